@@ -1,0 +1,16 @@
+//! Printers. Each turns a model, a contract or an obligation into text.
+
+pub mod c;
+pub mod dafny;
+pub mod mermaid;
+pub mod notation;
+pub mod smt;
+pub mod sysml;
+
+/// One file of an export.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Artifact {
+    /// A file name that is valid on every system.
+    pub name: String,
+    pub text: String,
+}

@@ -1,0 +1,1 @@
+//! SRA's own notation.

@@ -1,0 +1,1 @@
+//! Editor features, in terms of files and offsets.

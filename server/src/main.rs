@@ -1,0 +1,5 @@
+//! The `sra` binary.
+
+fn main() -> std::process::ExitCode {
+    sra::cli::main()
+}

@@ -1,0 +1,272 @@
+//! The declarations of a model that has passed every static check.
+
+use index_vec::{IndexVec, define_index_type};
+
+use super::{Block, Expr, Type};
+use crate::syntax::Span;
+
+define_index_type! { pub struct EnumId = u32; }
+define_index_type! { pub struct ClassId = u32; }
+define_index_type! { pub struct FieldId = u32; }
+define_index_type! { pub struct PredicateId = u32; }
+define_index_type! { pub struct MethodId = u32; }
+define_index_type! { pub struct TransitionId = u32; }
+define_index_type! { pub struct EdgeId = u32; }
+define_index_type! { pub struct LocalId = u32; }
+define_index_type! { pub struct ConstraintId = u32; }
+define_index_type! { pub struct ClaimId = u32; }
+define_index_type! { pub struct VarId = u32; }
+define_index_type! { pub struct InstanceId = u32; }
+define_index_type! {
+    /// The position of a value in its enum. Locations and phases are values too.
+    pub struct ValueId = u32;
+}
+
+/// A value of [`Scheduler::phase_enum`].
+pub type Phase = ValueId;
+
+/// A whole model: free of errors, and with a scheduler.
+#[derive(Debug)]
+pub struct Model {
+    pub enums: IndexVec<EnumId, Enum>,
+    pub classes: IndexVec<ClassId, Class>,
+    pub fields: IndexVec<FieldId, Field>,
+    pub predicates: IndexVec<PredicateId, Predicate>,
+    pub methods: IndexVec<MethodId, Method>,
+    pub transitions: IndexVec<TransitionId, Transition>,
+    pub scheduler: Scheduler,
+    pub constraints: IndexVec<ConstraintId, Constraint>,
+    /// Invariants, properties and asserts, in the order written.
+    pub claims: IndexVec<ClaimId, Claim>,
+    pub configurations: Vec<Configuration>,
+    /// Every bound variable and every parameter of a predicate or method.
+    pub vars: IndexVec<VarId, Var>,
+}
+
+/// What every declaration has.
+#[derive(Clone, Debug)]
+pub struct Decl {
+    pub name: String,
+    pub name_span: Span,
+    /// The whole declaration, without its doc comment.
+    pub span: Span,
+    pub doc: Option<String>,
+}
+
+#[derive(Debug)]
+pub struct Enum {
+    pub decl: Decl,
+    /// Never empty.
+    pub values: IndexVec<ValueId, Decl>,
+}
+
+#[derive(Debug)]
+pub struct Class {
+    pub decl: Decl,
+    /// In the order written. `executed` is among them, declared or not.
+    pub fields: Vec<FieldId>,
+    pub location: FieldId,
+    pub executed: FieldId,
+    /// In order of priority.
+    pub transitions: Vec<TransitionId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum FieldKind {
+    Var,
+    Location,
+    Executed,
+    Input,
+    /// Has type `Bool`.
+    Event,
+    /// Has type `Int`: the cycles that remain, 0 when inactive and never negative.
+    Timer,
+    /// A scalar or a reference.
+    Param,
+    Set,
+}
+
+impl FieldKind {
+    /// Whether the field is part of the state, and not of the configuration.
+    pub fn is_mutable(self) -> bool {
+        !matches!(self, Self::Param | Self::Set)
+    }
+}
+
+#[derive(Debug)]
+pub struct Field {
+    pub decl: Decl,
+    pub class: ClassId,
+    pub kind: FieldKind,
+    pub ty: Type,
+    /// The start value, implicit ones included (first location, `false`, 0 for a timer).
+    /// `None` for params and sets, and where the field starts at any value.
+    pub init: Option<Expr>,
+}
+
+#[derive(Debug)]
+pub struct Var {
+    pub name: String,
+    pub span: Span,
+    pub ty: Type,
+}
+
+#[derive(Debug)]
+pub struct Predicate {
+    pub decl: Decl,
+    pub class: Option<ClassId>,
+    pub params: Vec<VarId>,
+    pub body: Expr,
+}
+
+#[derive(Debug)]
+pub struct Method {
+    pub decl: Decl,
+    pub class: ClassId,
+    pub params: Vec<VarId>,
+    pub body: Block,
+}
+
+#[derive(Debug)]
+pub struct Transition {
+    pub decl: Decl,
+    pub class: ClassId,
+    pub from: ValueId,
+    pub to: ValueId,
+    /// The whole guard, events included.
+    pub guard: Expr,
+    /// The class's own events that the guard names, also through predicates. A step resets them.
+    pub consumes: Vec<FieldId>,
+    pub effect: Block,
+    pub phase: Phase,
+    pub phase_span: Span,
+}
+
+#[derive(Debug)]
+pub struct Scheduler {
+    /// The keyword `scheduler`.
+    pub span: Span,
+    pub phase_enum: EnumId,
+    pub initial: Phase,
+    pub last: Phase,
+    pub edges: IndexVec<EdgeId, Edge>,
+    pub locals: IndexVec<LocalId, LocalCondition>,
+}
+
+/// A transition of the scheduler. One from a phase to itself runs a round.
+#[derive(Debug)]
+pub struct Edge {
+    pub decl: Decl,
+    pub from: Phase,
+    pub to: Phase,
+    pub guard: Expr,
+}
+
+/// A declared local condition for one class: `local P : e` gives one of these for each class.
+/// Several for the same class and phase all hold.
+#[derive(Debug)]
+pub struct LocalCondition {
+    pub span: Span,
+    pub phase: Phase,
+    pub class: ClassId,
+    pub condition: Expr,
+}
+
+#[derive(Debug)]
+pub struct Constraint {
+    pub decl: Decl,
+    pub formula: Expr,
+}
+
+#[derive(Debug)]
+pub struct Claim {
+    /// An assert is named after its place, as `Class.transition.assert1` or `Class.method.assert2`,
+    /// and both of its spans are the statement.
+    pub decl: Decl,
+    pub kind: ClaimKind,
+}
+
+#[derive(Debug)]
+pub enum ClaimKind {
+    Invariant(Expr),
+    Property(Expr),
+    /// Its condition is in the statement that names this claim.
+    Assert(ClassId),
+}
+
+impl ClaimKind {
+    pub fn keyword(&self) -> &'static str {
+        match self {
+            Self::Invariant(_) => "invariant",
+            Self::Property(_) => "property",
+            Self::Assert(_) => "assert",
+        }
+    }
+}
+
+#[derive(Debug)]
+pub struct Configuration {
+    pub decl: Decl,
+    pub instances: IndexVec<InstanceId, Instance>,
+}
+
+#[derive(Debug)]
+pub struct Instance {
+    pub name: String,
+    pub span: Span,
+    pub class: ClassId,
+    /// Every param, and the sets that were given. Any other set is empty.
+    pub settings: Vec<(FieldId, Setting)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Setting {
+    Bool(bool),
+    Int(num_bigint::BigInt),
+    Enum(ValueId),
+    Object(InstanceId),
+    /// Sorted, and without repeats.
+    Set(Vec<InstanceId>),
+}
+
+impl Model {
+    pub fn phases(&self) -> impl Iterator<Item = Phase> + use<> {
+        self.enums[self.scheduler.phase_enum].values.indices()
+    }
+
+    pub fn phase_name(&self, phase: Phase) -> &str {
+        self.value_name(self.scheduler.phase_enum, phase)
+    }
+
+    pub fn value_name(&self, of: EnumId, value: ValueId) -> &str {
+        &self.enums[of].values[value].name
+    }
+
+    pub fn class_name(&self, class: ClassId) -> &str {
+        &self.classes[class].decl.name
+    }
+
+    pub fn field_name(&self, field: FieldId) -> &str {
+        &self.fields[field].decl.name
+    }
+
+    pub fn location_enum(&self, class: ClassId) -> EnumId {
+        match self.fields[self.classes[class].location].ty {
+            Type::Enum(id) => id,
+            _ => unreachable!("the checker admits only an enum as a location"),
+        }
+    }
+
+    /// The transitions of a class in one phase, in order of priority.
+    pub fn transitions_in(
+        &self,
+        class: ClassId,
+        phase: Phase,
+    ) -> impl Iterator<Item = TransitionId> {
+        self.classes[class]
+            .transitions
+            .iter()
+            .copied()
+            .filter(move |&t| self.transitions[t].phase == phase)
+    }
+}

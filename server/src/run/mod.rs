@@ -1,0 +1,1 @@
+//! The operational semantics, run on concrete configurations.

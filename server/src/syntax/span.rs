@@ -1,0 +1,25 @@
+//! Places in source text.
+
+index_vec::define_index_type! {
+    /// A file of one model. The file that the model was loaded from is number 0.
+    pub struct FileId = u32;
+}
+
+/// A range of bytes in the decoded (UTF-8) text of a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Span {
+    pub file: FileId,
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub fn range(self) -> std::ops::Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    /// Whether a cursor at `offset` is on this span, either end included.
+    pub fn touches(self, file: FileId, offset: u32) -> bool {
+        self.file == file && self.start <= offset && offset <= self.end
+    }
+}

@@ -1,0 +1,1 @@
+//! Answers already known, in memory and on disk.

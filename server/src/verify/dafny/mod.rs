@@ -1,0 +1,1 @@
+//! Dafny as a prover: batches of obligations and of local contracts.

@@ -1,0 +1,1 @@
+//! Proofs that hold for want of anything happening.

@@ -1,0 +1,1 @@
+//! Finding the invariants that prove a property.
