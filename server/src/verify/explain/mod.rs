@@ -1,7 +1,7 @@
 //! Why a claim is not proved: counterexamples to induction and real runs.
 
-#[derive(Debug, serde::Serialize)]
-pub struct Counterexample {}
+mod markdown;
+mod text;
+mod view;
 
-#[derive(Debug, serde::Serialize)]
-pub struct Run {}
+pub use view::*;
