@@ -1,5 +1,84 @@
-//! The command line.
+//! The command line. Each command has a file with its `Args` and its `run`.
 
-pub fn main() -> std::process::ExitCode {
-    std::process::ExitCode::FAILURE
+mod check;
+mod contracts;
+mod cosim;
+mod doctor;
+mod export;
+mod fmt;
+mod infer;
+mod lsp;
+mod outcome;
+mod project;
+mod render;
+mod runtime;
+mod setup;
+mod simulate;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use outcome::{Exit, Failure, Outcome};
+use project::Project;
+
+const EXIT_STATUSES: &str = "\
+Exit status:
+  0  every claim is proved
+  1  a claim is not proved, or the constraints are at fault
+  2  an error in the model or in the call
+  3  a prover is missing or broken";
+
+/// Verifies SRA models of control systems, for every legal configuration at once.
+#[derive(Parser)]
+#[command(name = "sra", version, after_help = EXIT_STATUSES)]
+enum Command {
+    /// Prove the claims of a model, and explain those that are not proved
+    Check(check::Args),
+    /// Print the generated contracts of the classes
+    Contracts(contracts::Args),
+    /// Run a configuration, checking the claims on the way
+    Simulate(simulate::Args),
+    /// Search for invariants that prove the properties
+    Infer(infer::Args),
+    /// Write a model as Dafny, SMT-LIB, C, SysML or Mermaid
+    Export(export::Args),
+    /// Run the generated C beside the interpreter, and report the first difference
+    Cosim(cosim::Args),
+    /// Format models in place
+    Fmt(fmt::Args),
+    /// Serve an editor over the Language Server Protocol
+    Lsp(lsp::Args),
+    /// Install the provers that are missing
+    Setup(setup::Args),
+    /// Say which provers are installed, and whether they work
+    Doctor(doctor::Args),
+}
+
+/// The value of `--format`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+enum Format {
+    #[default]
+    Human,
+    Json,
+}
+
+pub fn main() -> ExitCode {
+    let command = Command::parse();
+    runtime::run(move || async move {
+        let outcome = match command {
+            Command::Check(args) => check::run(args).await,
+            Command::Contracts(args) => contracts::run(args).await,
+            Command::Simulate(args) => simulate::run(args).await,
+            Command::Infer(args) => infer::run(args).await,
+            Command::Export(args) => export::run(args).await,
+            Command::Cosim(args) => cosim::run(args).await,
+            Command::Fmt(args) => fmt::run(args).await,
+            Command::Lsp(args) => return lsp::run(args).await,
+            Command::Setup(args) => setup::run(args).await,
+            Command::Doctor(args) => doctor::run(args).await,
+        };
+        outcome.unwrap_or_else(terminal::report_failure).into()
+    })
 }

@@ -1,0 +1,10 @@
+//! `sra cosim`.
+
+use super::{Failure, Outcome};
+
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub async fn run(_args: Args) -> Outcome {
+    Err(Failure::invalid("`sra cosim` is not written yet"))
+}
