@@ -1,0 +1,79 @@
+//! Shares the cores between provers, and keeps Z3 processes warm.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use tokio::sync::{OwnedSemaphorePermit, Semaphore, watch};
+
+use super::z3::Solver;
+use super::{Fault, Program, Session};
+
+/// Each prover's work starts in the order in which it was asked for, `jobs` at a time.
+///
+/// Dafny starts only on a core that nobody uses and no Z3 query waits for. Z3 never waits for
+/// Dafny, whose batches take seconds: a query that arrives during one runs beside it.
+///
+/// Do not wait for the pool while holding a [`Session`]: with one job, the wait never ends.
+#[derive(Clone)]
+pub struct Pool(Arc<Shared>);
+
+pub(super) struct Shared {
+    jobs: usize,
+    z3_queue: Arc<Semaphore>,
+    /// How many cores are in use or asked for by Z3.
+    demand: watch::Sender<usize>,
+    warm: Mutex<Vec<Solver>>,
+}
+
+/// A claim on a core, given up when dropped.
+pub(super) struct Turn {
+    demand: watch::Sender<usize>,
+    permit: Option<OwnedSemaphorePermit>,
+}
+
+impl Drop for Turn {
+    fn drop(&mut self) {
+        self.demand.send_modify(|demand| *demand -= 1);
+    }
+}
+
+impl Pool {
+    /// The default is one job for each core.
+    pub fn new(jobs: Option<usize>) -> Self {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        let jobs = jobs.unwrap_or_else(cores).clamp(1, Semaphore::MAX_PERMITS);
+        Self(Arc::new(Shared {
+            jobs,
+            z3_queue: Arc::new(Semaphore::new(jobs)),
+            demand: watch::Sender::new(0),
+            warm: Mutex::default(),
+        }))
+    }
+
+    pub fn jobs(&self) -> usize {
+        self.0.jobs
+    }
+
+    /// Waits for a turn, and hands out the Z3 that was used last or else a new one.
+    pub async fn z3(&self, program: &Program) -> Result<Session, Fault> {
+        self.0.demand.send_modify(|demand| *demand += 1);
+        let mut turn = Turn { demand: self.0.demand.clone(), permit: None };
+        turn.permit = self.0.z3_queue.clone().acquire_owned().await.ok();
+        let warm = {
+            let mut warm = self.0.warm();
+            warm.retain_mut(|solver| solver.program == *program && solver.is_running());
+            warm.pop()
+        };
+        let solver = warm.map_or_else(|| Solver::start(program), Ok)?;
+        Ok(Session::new(solver, self.0.clone(), turn))
+    }
+}
+
+impl Shared {
+    fn warm(&self) -> MutexGuard<'_, Vec<Solver>> {
+        self.warm.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn keep_warm(&self, solver: Solver) {
+        self.warm().push(solver);
+    }
+}
