@@ -1,1 +1,22 @@
-//! The operational semantics, run on concrete configurations.
+//! The concrete interpreter: the operational semantics on one configuration. It shares nothing with
+//! `logic`, so each checks the other. Whatever the semantics leaves open comes from the caller.
+
+mod blame;
+mod choice;
+mod eval;
+mod int;
+mod machine;
+mod state;
+mod step;
+mod system;
+mod value;
+
+pub use blame::Blame;
+pub use choice::{Choice, Odometer};
+pub use eval::Env;
+pub use int::Int;
+pub use machine::{Action, Machine, Move};
+pub use state::{Change, State};
+pub use step::{Exec, Halt, MAX_INT_BITS};
+pub use system::System;
+pub use value::{Set, Value};

@@ -1,0 +1,83 @@
+//! The mutable part of a system: the phase, and every variable of every instance.
+
+use super::system::Place;
+use super::{System, Value};
+use crate::model::{FieldId, FieldKind, InstanceId, Phase};
+
+/// It has a meaning only together with the [`System`] that made it, which reads and writes it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct State {
+    pub phase: Phase,
+    values: Vec<Value>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Change {
+    pub instance: InstanceId,
+    pub field: FieldId,
+    pub before: Value,
+    pub after: Value,
+}
+
+impl System<'_> {
+    /// The initial phase, with every variable [`Value::blank`].
+    pub fn blank_state(&self) -> State {
+        let values = self.variables().map(|(_, f)| Value::blank(self.model.fields[f].ty)).collect();
+        State { phase: self.model.scheduler.initial, values }
+    }
+
+    /// Every mutable field of every instance, in the order written.
+    pub fn variables(&self) -> impl Iterator<Item = (InstanceId, FieldId)> + '_ {
+        self.fields().filter(|&(_, field)| self.model.fields[field].kind.is_mutable())
+    }
+
+    pub fn fields_of_kind(
+        &self,
+        kind: FieldKind,
+    ) -> impl Iterator<Item = (InstanceId, FieldId)> + '_ {
+        self.fields().filter(move |&(_, field)| self.model.fields[field].kind == kind)
+    }
+
+    /// Reads any field, params and sets included.
+    pub fn get<'a>(&'a self, state: &'a State, instance: InstanceId, field: FieldId) -> &'a Value {
+        match self.place(instance, field) {
+            Place::Setting(index) => self.setting_at(index),
+            Place::Variable(index) => &state.values[index],
+        }
+    }
+
+    /// Writes a mutable field, and returns what it held.
+    pub fn set(
+        &self,
+        state: &mut State,
+        instance: InstanceId,
+        field: FieldId,
+        value: Value,
+    ) -> Value {
+        match self.place(instance, field) {
+            Place::Variable(index) => std::mem::replace(&mut state.values[index], value),
+            Place::Setting(_) => unreachable!("params and sets are immutable"),
+        }
+    }
+
+    /// The variables that differ between two states.
+    pub fn changes(&self, before: &State, after: &State) -> Vec<Change> {
+        (self.variables().zip(before.values.iter().zip(&after.values)))
+            .filter(|(_, (before, after))| before != after)
+            .map(|((instance, field), (before, after))| Change {
+                instance,
+                field,
+                before: before.clone(),
+                after: after.clone(),
+            })
+            .collect()
+    }
+
+    /// A value as a person reads it in that field: a timer at 0 is `inactive`.
+    pub fn show_field(&self, field: FieldId, value: &Value) -> String {
+        match self.model.fields[field].kind {
+            FieldKind::Timer if !value.as_int().is_positive() => "inactive".to_owned(),
+            _ => self.show(value),
+        }
+    }
+}
