@@ -22,7 +22,11 @@ impl Env {
         Self { this: Some(this), ..Self::default() }
     }
 
-    fn var(&self, var: VarId) -> &Value {
+    pub(super) fn binds(&self, var: VarId) -> bool {
+        self.vars.iter().any(|(bound, _)| *bound == var)
+    }
+
+    pub(super) fn var(&self, var: VarId) -> &Value {
         match self.vars.iter().rev().find(|(bound, _)| *bound == var) {
             Some((_, value)) => value,
             None => unreachable!("{var:?} is not bound"),

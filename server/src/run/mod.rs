@@ -2,9 +2,11 @@
 //! `logic`, so each checks the other. Whatever the semantics leaves open comes from the caller.
 
 mod blame;
+mod children;
 mod choice;
 mod eval;
 mod int;
+mod legal;
 mod machine;
 mod state;
 mod step;
@@ -15,6 +17,7 @@ pub use blame::Blame;
 pub use choice::{Choice, Odometer};
 pub use eval::Env;
 pub use int::Int;
+pub use legal::{check_configuration, check_configurations};
 pub use machine::{Action, Machine, Move};
 pub use state::{Change, State};
 pub use step::{Exec, Halt, MAX_INT_BITS};

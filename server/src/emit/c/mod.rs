@@ -1,1 +1,7 @@
 //! C99.
+
+pub fn export(
+    model: &crate::model::Model,
+) -> Result<Vec<super::Artifact>, Vec<crate::syntax::Diagnostic>> {
+    Err(crate::run::check_configurations(model))
+}

@@ -1,1 +1,5 @@
 //! Mermaid diagrams.
+
+pub fn export(_model: &crate::model::Model) -> Vec<super::Artifact> {
+    vec![]
+}
