@@ -112,7 +112,7 @@ impl fmt::Display for Fault {
             Problem::Unsupported(version) => {
                 let needed = match tool {
                     Tool::Z3 => "4.8 or later",
-                    Tool::Dafny => "4.5 or later, or 2.3",
+                    Tool::Dafny => "4.6 or later, or 2.3",
                 };
                 write!(f, "{tool} {version} is not supported: sra needs {needed}")
             }

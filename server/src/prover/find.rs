@@ -7,7 +7,8 @@ use std::time::Duration;
 
 use tokio::process::Command;
 
-use super::{Fault, Problem, Tool, process};
+use super::process::{self, Patience};
+use super::{Fault, Problem, Tool, dafny};
 
 /// Generous: .NET starts slowly on a busy machine.
 const DAFNY_STARTS_WITHIN: Duration = Duration::from_secs(60);
@@ -33,7 +34,7 @@ impl Version {
     }
 
     /// Finds the version in what a prover prints for `--version`.
-    pub fn announced(tool: Tool, output: &str) -> Option<Self> {
+    fn announced(tool: Tool, output: &str) -> Option<Self> {
         output.lines().map(str::trim).find_map(|line| match tool {
             Tool::Z3 => Self::parse(line.strip_prefix("Z3 version ")?),
             Tool::Dafny => Self::parse(line.strip_prefix("Dafny ").unwrap_or(line)),
@@ -43,7 +44,7 @@ impl Version {
     fn is_supported(self, tool: Tool) -> bool {
         match tool {
             Tool::Z3 => self >= Self::new(4, 8, 0),
-            Tool::Dafny => self >= Self::new(4, 5, 0) || (self.major, self.minor) == (2, 3),
+            Tool::Dafny => self >= Self::new(4, 6, 0) || (self.major, self.minor) == (2, 3),
         }
     }
 }
@@ -73,7 +74,7 @@ pub async fn find_dafny(chosen: Option<&Path>) -> Result<Program, Fault> {
     find(Tool::Dafny, chosen).await
 }
 
-async fn find(tool: Tool, chosen: Option<&Path>) -> Result<Program, Fault> {
+pub(super) async fn find(tool: Tool, chosen: Option<&Path>) -> Result<Program, Fault> {
     let chosen = chosen.filter(|path| !path.as_os_str().is_empty()).map(Path::to_owned);
     let path = match chosen.or_else(|| path_variable(tool.variable())) {
         Some(named) => resolve(named),
@@ -154,9 +155,12 @@ async fn ask_version(tool: Tool, path: &Path) -> Result<Version, Fault> {
     };
     let mut fault = tool.unreadable("");
     for flag in flags {
-        let mut command = Command::new(path);
+        let mut command = match tool {
+            Tool::Z3 => Command::new(path),
+            Tool::Dafny => dafny::command(path),
+        };
         command.arg(flag);
-        let output = process::run(tool, command, limit).await?;
+        let output = process::run(tool, command, Patience { total: limit, silence: limit }).await?;
         // Dafny 2.3 prints its banner and then fails, so the status matters only without a version.
         match Version::announced(tool, &output.stdout) {
             Some(version) => return Ok(version),

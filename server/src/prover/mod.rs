@@ -1,7 +1,10 @@
 //! Z3 and Dafny as processes: finding, installing, running and reading them.
 
+pub mod dafny;
 mod fault;
 mod find;
+mod health;
+pub mod install;
 mod pool;
 mod process;
 mod sexp;
@@ -9,6 +12,7 @@ mod z3;
 
 pub use fault::{Fault, Problem, Tool};
 pub use find::{Program, Version, cache_dir, find_dafny, find_z3};
+pub use health::{Health, examine};
 pub use pool::Pool;
 pub use sexp::Sexp;
 pub use z3::Session;

@@ -4,6 +4,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, watch};
 
+use super::dafny::{Dafny, Limits, Results};
 use super::z3::Solver;
 use super::{Fault, Program, Session};
 
@@ -19,6 +20,8 @@ pub struct Pool(Arc<Shared>);
 pub(super) struct Shared {
     jobs: usize,
     z3_queue: Arc<Semaphore>,
+    /// Held by the batch that is next to start.
+    dafny_queue: Semaphore,
     /// How many cores are in use or asked for by Z3.
     demand: watch::Sender<usize>,
     warm: Mutex<Vec<Solver>>,
@@ -44,6 +47,7 @@ impl Pool {
         Self(Arc::new(Shared {
             jobs,
             z3_queue: Arc::new(Semaphore::new(jobs)),
+            dafny_queue: Semaphore::new(1),
             demand: watch::Sender::new(0),
             warm: Mutex::default(),
         }))
@@ -55,8 +59,7 @@ impl Pool {
 
     /// Waits for a turn, and hands out the Z3 that was used last or else a new one.
     pub async fn z3(&self, program: &Program) -> Result<Session, Fault> {
-        self.0.demand.send_modify(|demand| *demand += 1);
-        let mut turn = Turn { demand: self.0.demand.clone(), permit: None };
+        let mut turn = self.claim();
         turn.permit = self.0.z3_queue.clone().acquire_owned().await.ok();
         let warm = {
             let mut warm = self.0.warm();
@@ -65,6 +68,30 @@ impl Pool {
         };
         let solver = warm.map_or_else(|| Solver::start(program), Ok)?;
         Ok(Session::new(solver, self.0.clone(), turn))
+    }
+
+    /// Waits for a free core, and verifies a text that has `count` methods and lemmas on it.
+    pub async fn dafny(
+        &self,
+        dafny: &Dafny,
+        text: &str,
+        count: usize,
+        limits: Limits,
+    ) -> Result<Results, Fault> {
+        let _turn = self.free_core().await;
+        dafny.verify(text, count, limits).await
+    }
+
+    async fn free_core(&self) -> Turn {
+        let _next = self.0.dafny_queue.acquire().await;
+        // The channel cannot close, since we hold a sender.
+        let _ = self.0.demand.subscribe().wait_for(|&demand| demand < self.0.jobs).await;
+        self.claim()
+    }
+
+    fn claim(&self) -> Turn {
+        self.0.demand.send_modify(|demand| *demand += 1);
+        Turn { demand: self.0.demand.clone(), permit: None }
     }
 }
 

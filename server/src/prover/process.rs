@@ -80,20 +80,35 @@ impl Drop for Process {
     }
 }
 
-/// Runs a command to its end, with nothing on its input.
-pub(super) async fn run(tool: Tool, command: Command, timeout: Duration) -> Result<Output, Fault> {
-    let (mut process, stdin, stdout) = Process::spawn(tool, command)?;
-    drop(stdin);
-    let mut output = Vec::new();
-    let mut stdout = stdout.take(OUTPUT_LIMIT as u64);
-    match tokio::time::timeout(timeout, stdout.read_to_end(&mut output)).await {
-        Err(_) => Err(tool.fault(Problem::TimedOut(timeout))),
-        Ok(Ok(length)) if length < OUTPUT_LIMIT => process.finish(&output).await,
-        Ok(_) => Err(tool.unreadable(&String::from_utf8_lossy(&output))),
-    }
+/// How long to wait for a command.
+#[derive(Clone, Copy)]
+pub(super) struct Patience {
+    pub total: Duration,
+    /// Without any output.
+    pub silence: Duration,
 }
 
-pub(super) fn cannot_start(tool: Tool, path: &Path, error: &io::Error) -> Fault {
+/// Runs a command to its end, with nothing on its input.
+pub(super) async fn run(tool: Tool, command: Command, patience: Patience) -> Result<Output, Fault> {
+    let (mut process, stdin, mut stdout) = Process::spawn(tool, command)?;
+    drop(stdin);
+    let timed_out = |limit| tool.fault(Problem::TimedOut(limit));
+    let mut output = Vec::new();
+    let read = async {
+        while output.len() < OUTPUT_LIMIT {
+            match tokio::time::timeout(patience.silence, stdout.read_buf(&mut output)).await {
+                Ok(Ok(1..)) => {}
+                Ok(_) => return Ok(()),
+                Err(_) => return Err(timed_out(patience.silence)),
+            }
+        }
+        Err(tool.unreadable(&String::from_utf8_lossy(&output)))
+    };
+    tokio::time::timeout(patience.total, read).await.map_err(|_| timed_out(patience.total))??;
+    process.finish(&output).await
+}
+
+fn cannot_start(tool: Tool, path: &Path, error: &io::Error) -> Fault {
     let reason = match error.kind() {
         _ if path.is_dir() => "it is a folder".into(),
         io::ErrorKind::NotFound if path.exists() => "its interpreter is missing".into(),
