@@ -5,6 +5,7 @@ pub mod dafny;
 pub mod mermaid;
 pub mod notation;
 pub mod smt;
+pub mod source;
 pub mod sysml;
 
 /// One file of an export.

@@ -1,0 +1,197 @@
+//! Expressions and statements of the typed model, printed as SRA on one line.
+
+use crate::model::{
+    BinaryOp, Domain, Expr, ExprKind, FieldId, FieldKind, Model, Quantifier, Stmt, StmtKind, VarId,
+};
+
+/// How tightly a form binds, loosest first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Level {
+    /// Reaches as far right as it can.
+    Open,
+    Iff,
+    Implies,
+    Or,
+    And,
+    Comparison,
+    Sum,
+    Product,
+    Prefix,
+    Atom,
+}
+
+#[derive(Clone)]
+pub struct Printer<'m> {
+    model: &'m Model,
+    this: Option<String>,
+    names: Vec<(VarId, String)>,
+}
+
+impl<'m> Printer<'m> {
+    pub fn new(model: &'m Model) -> Self {
+        Self { model, this: None, names: vec![] }
+    }
+
+    /// Prints `name` for `this`, and `name.f` for an own field.
+    pub fn this(mut self, name: impl Into<String>) -> Self {
+        self.this = Some(name.into());
+        self
+    }
+
+    /// Prints `text`, which must need no brackets, for a variable.
+    pub fn naming(mut self, var: VarId, text: impl Into<String>) -> Self {
+        self.names.push((var, text.into()));
+        self
+    }
+
+    pub fn expr(&self, expr: &Expr) -> String {
+        self.at(Level::Open, expr)
+    }
+
+    /// The statements, without braces around them.
+    pub fn block(&self, block: &[Stmt]) -> String {
+        block.iter().map(|stmt| self.statement(stmt)).collect::<Vec<_>>().join(" ")
+    }
+
+    pub fn statement(&self, stmt: &Stmt) -> String {
+        match &stmt.kind {
+            StmtKind::Assign { object, field, value } => {
+                format!("{} := {};", self.field(object, *field), self.assigned(*field, value))
+            }
+            StmtKind::Havoc { object, field } => format!("{} := *;", self.field(object, *field)),
+            StmtKind::AssignAll { var, set, assignments } => {
+                let var = self.var(*var);
+                let assignment = |(field, value): &(FieldId, Expr)| {
+                    let name = self.model.field_name(*field);
+                    format!(" {var}.{name} := {};", self.assigned(*field, value))
+                };
+                let body: String = assignments.iter().map(assignment).collect();
+                format!("forall {var} in {} {{{body} }}", self.at(Level::Sum, set))
+            }
+            StmtKind::If { condition, then, otherwise } => {
+                let head = format!("if {} {}", self.at(Level::Iff, condition), self.braced(then));
+                match otherwise.as_slice() {
+                    [] => head,
+                    [next @ Stmt { kind: StmtKind::If { .. }, .. }] => {
+                        format!("{head} else {}", self.statement(next))
+                    }
+                    _ => format!("{head} else {}", self.braced(otherwise)),
+                }
+            }
+            StmtKind::Assume(condition) => format!("assume {};", self.expr(condition)),
+            StmtKind::Assert(_, condition) => format!("assert {};", self.expr(condition)),
+            StmtKind::Call { method, args } => {
+                format!("{}({});", self.model.methods[*method].decl.name, self.list(args))
+            }
+        }
+    }
+
+    fn braced(&self, block: &[Stmt]) -> String {
+        if block.is_empty() { "{ }".to_owned() } else { format!("{{ {} }}", self.block(block)) }
+    }
+
+    fn assigned(&self, field: FieldId, value: &Expr) -> String {
+        let text = self.expr(value);
+        let stops = self.model.fields[field].kind == FieldKind::Timer && text == "0";
+        if stops { "inactive".to_owned() } else { text }
+    }
+
+    fn at(&self, least: Level, expr: &Expr) -> String {
+        let (level, text) = self.form(expr);
+        if level < least { format!("({text})") } else { text }
+    }
+
+    fn form(&self, expr: &Expr) -> (Level, String) {
+        let model = self.model;
+        let atom = |text| (Level::Atom, text);
+        let chain = |parts: &[Expr], least, operator| {
+            parts.iter().map(|part| self.at(least, part)).collect::<Vec<_>>().join(operator)
+        };
+        match &expr.kind {
+            ExprKind::Bool(b) => atom(b.to_string()),
+            ExprKind::Int(n) => atom(n.to_string()),
+            ExprKind::Enum(of, value) => atom(model.value_name(*of, *value).to_owned()),
+            ExprKind::This => atom(self.this.as_deref().unwrap_or("this").to_owned()),
+            ExprKind::Phase => atom("phase".to_owned()),
+            ExprKind::Var(var) => atom(self.var(*var).to_owned()),
+            ExprKind::Field(object, field) => atom(self.field(object, *field)),
+            ExprKind::TimerActive(object, field) => atom(self.field(object, *field) + ".active"),
+            ExprKind::TimerRemaining(object, f) => atom(self.field(object, *f) + ".remaining"),
+            ExprKind::Executed(var) => atom(format!("{}.executed", self.var(*var))),
+            ExprKind::AllOf(class) => atom(format!("All_{}", model.class_name(*class))),
+            ExprKind::SetLiteral(members) => atom(format!("{{{}}}", self.list(members))),
+            ExprKind::Size(set) => atom(format!("|{}|", self.at(Level::Sum, set))),
+            ExprKind::Not(inner) => (Level::Prefix, format!("!{}", self.at(Level::Atom, inner))),
+            ExprKind::Negate(inner) => (Level::Prefix, format!("-{}", self.at(Level::Atom, inner))),
+            ExprKind::And(parts) => (Level::And, chain(parts, Level::And, " && ")),
+            ExprKind::Or(parts) => (Level::Or, chain(parts, Level::Comparison, " || ")),
+            ExprKind::Binary(op, left, right) => {
+                let (symbol, level) = operator(*op);
+                let (on_left, on_right) = match level {
+                    Level::Iff | Level::Implies => (Level::Or, level.max(Level::Implies)),
+                    Level::Comparison => (Level::Sum, Level::Sum),
+                    Level::Sum => (Level::Sum, Level::Product),
+                    _ => (Level::Product, Level::Prefix),
+                };
+                (level, format!("{} {symbol} {}", self.at(on_left, left), self.at(on_right, right)))
+            }
+            ExprKind::If(condition, then, otherwise) => {
+                let (condition, then) = (self.at(Level::Iff, condition), self.at(Level::Iff, then));
+                (Level::Open, format!("if {condition} then {then} else {}", self.expr(otherwise)))
+            }
+            ExprKind::Quantified { quantifier, vars, domain, body } => {
+                let word = if *quantifier == Quantifier::Forall { "forall" } else { "exists" };
+                let vars = vars.iter().map(|&var| self.var(var)).collect::<Vec<_>>().join(", ");
+                let domain = match domain {
+                    Domain::All => "All".to_owned(),
+                    Domain::Set(set) => self.at(Level::Sum, set),
+                };
+                (Level::Open, format!("{word} {vars} in {domain} : {}", self.expr(body)))
+            }
+            ExprKind::Call { predicate, receiver, args } => {
+                let owner = receiver.as_ref().map(|object| self.owner(object)).unwrap_or_default();
+                let name = &model.predicates[*predicate].decl.name;
+                atom(format!("{owner}{name}({})", self.list(args)))
+            }
+        }
+    }
+
+    fn field(&self, object: &Expr, field: FieldId) -> String {
+        self.owner(object) + self.model.field_name(field)
+    }
+
+    fn owner(&self, object: &Expr) -> String {
+        match (&object.kind, &self.this) {
+            (ExprKind::This, None) => String::new(),
+            _ => self.at(Level::Atom, object) + ".",
+        }
+    }
+
+    fn var(&self, var: VarId) -> &str {
+        let given = self.names.iter().rev().find(|(named, _)| *named == var);
+        given.map_or_else(|| &self.model.vars[var].name, |(_, text)| text)
+    }
+
+    fn list(&self, items: &[Expr]) -> String {
+        items.iter().map(|item| self.expr(item)).collect::<Vec<_>>().join(", ")
+    }
+}
+
+fn operator(op: BinaryOp) -> (&'static str, Level) {
+    match op {
+        BinaryOp::Iff => ("<==>", Level::Iff),
+        BinaryOp::Implies => ("==>", Level::Implies),
+        BinaryOp::Eq => ("==", Level::Comparison),
+        BinaryOp::Ne => ("!=", Level::Comparison),
+        BinaryOp::Lt => ("<", Level::Comparison),
+        BinaryOp::Le | BinaryOp::Subset => ("<=", Level::Comparison),
+        BinaryOp::Gt => (">", Level::Comparison),
+        BinaryOp::Ge => (">=", Level::Comparison),
+        BinaryOp::In => ("in", Level::Comparison),
+        BinaryOp::NotIn => ("!in", Level::Comparison),
+        BinaryOp::Disjoint => ("!!", Level::Comparison),
+        BinaryOp::Add | BinaryOp::Union => ("+", Level::Sum),
+        BinaryOp::Sub | BinaryOp::Difference => ("-", Level::Sum),
+        BinaryOp::Mul | BinaryOp::Intersection => ("*", Level::Product),
+    }
+}
