@@ -1,0 +1,45 @@
+// The two webviews: the run that violates a claim, and the preview of the diagrams.
+
+import { posix } from "node:path";
+import * as vscode from "vscode";
+import { Panel } from "./panel";
+import type { Diagram, Failure, Target } from "./protocol";
+import type { Server } from "./server";
+import type { Statuses } from "./statuses";
+
+export class Views implements vscode.Disposable {
+  private readonly run: Panel<Failure>;
+  private readonly diagrams: Panel<Diagram[]>;
+
+  constructor(
+    root: vscode.Uri,
+    private readonly server: Server,
+    private readonly statuses: Statuses,
+  ) {
+    this.run = new Panel(root, "run", statuses);
+    this.diagrams = new Panel(root, "diagrams", statuses);
+  }
+
+  async showRun(target: Target): Promise<void> {
+    const { uri } = target;
+    const failure = await this.server.request("sra/run", target);
+    const { subject } = failure;
+    const load = async () => {
+      const claim = this.statuses.get(uri)?.claims.find((each) => each.subject === subject);
+      if (claim?.status === "proved") throw new Error(`${claim.name} is now proved.`);
+      return this.server.request("sra/run", { uri, subject });
+    };
+    this.run.show({ uri, title: `Run: ${failure.claim}`, load }, failure);
+  }
+
+  showDiagrams({ uri }: Target): void {
+    const title = `Diagrams: ${posix.basename(vscode.Uri.parse(uri).path)}`;
+    const load = async () => (await this.server.request("sra/diagrams", { uri })).diagrams;
+    this.diagrams.show({ uri, title, load });
+  }
+
+  dispose(): void {
+    this.run.dispose();
+    this.diagrams.dispose();
+  }
+}

@@ -1,0 +1,131 @@
+// Lays out boxes and labelled arrows, and draws them as SVG.
+
+import { graphlib, layout } from "@dagrejs/dagre";
+import { svg } from "./page";
+
+export interface Figure {
+  width: number;
+  height: number;
+  /** Drawn with its top left corner at the origin. */
+  element: SVGElement;
+}
+
+export interface Arrow {
+  from: string;
+  to: string;
+  label?: Figure;
+}
+
+interface Point {
+  x: number;
+  y: number;
+}
+
+/** The size of all text in a graph; style.css agrees. */
+const fontSize = 12;
+export const lineHeight = 16;
+const ruler = document.createElement("canvas").getContext("2d");
+
+export function textWidth(text: string, weight: "normal" | "bold" = "normal"): number {
+  if (!ruler) return text.length * fontSize;
+  ruler.font = `${weight} ${fontSize}px ${getComputedStyle(document.body).fontFamily}`;
+  return Math.ceil(ruler.measureText(text).width);
+}
+
+/** Centred lines of text, each with a class of its own. */
+export function caption(lines: { text: string; style: string }[]): Figure {
+  const width = Math.max(...lines.map(({ text, style }) => textWidth(text, style === "name" ? "bold" : "normal"))) + 8;
+  const height = lines.length * lineHeight + 2;
+  const texts = lines.map(({ text, style }, index) =>
+    svg("text", { class: `centred ${style}`, x: width / 2, y: (index + 0.5) * lineHeight + 1 }, text),
+  );
+  return { width, height, element: svg("g", { class: "caption" }, svg("rect", { width, height, rx: 3 }), ...texts) };
+}
+
+export function drawGraph(title: string, boxes: Map<string, Figure>, arrows: Arrow[]): SVGSVGElement {
+  // The library keeps nodes in plain objects, so a name such as `constructor` cannot be their key.
+  const ids = new Map([...boxes.keys()].map((name, index) => [name, `n${index}`]));
+  const graph = new graphlib.Graph({ multigraph: true });
+  const size = { width: 0, height: 0, nodesep: 24, edgesep: 16, ranksep: 36, marginx: 4, marginy: 4 };
+  graph.setGraph(size);
+
+  // The library draws loops poorly. Each becomes part of its box, which makes room for it.
+  const nodes = [...boxes].map(([name, box]) => {
+    const loops = arrows.flatMap(({ from, to, label }) => (from === name && to === name && label ? [label] : []));
+    const figure = withLoops(box, loops);
+    const place = { x: 0, y: 0, width: figure.width, height: figure.height };
+    graph.setNode(ids.get(name) ?? "", place);
+    return { name, box, figure, place };
+  });
+  const edges = arrows
+    .filter(({ from, to }) => from !== to)
+    .map(({ from, to, label }, index) => {
+      const points: Point[] = [];
+      const place = { x: 0, y: 0, width: label?.width ?? 0, height: label?.height ?? 0, labelpos: "c", points };
+      graph.setEdge(ids.get(from) ?? "", ids.get(to) ?? "", place, `e${index}`);
+      return { from, to, label, place };
+    });
+  layout(graph);
+
+  const outlines = new Map(nodes.map(({ name, box, place }) => [name, { ...place, width: box.width, height: box.height }]));
+  const { width, height } = graph.graph() as typeof size;
+  return svg(
+    "svg",
+    { class: "graph", role: "group", "aria-label": title, width, height, viewBox: `0 0 ${width} ${height}` },
+    ...edges.map(({ from, to, place }) => {
+      const bends = place.points.slice(1, -1);
+      return arrow([border(outlines.get(from), bends[0]), ...bends, border(outlines.get(to), bends.at(-1))]);
+    }),
+    ...edges.flatMap(({ label, place }) => (label ? [centred(label, place)] : [])),
+    ...nodes.map(({ figure, place }) => centred(figure, place)),
+  );
+}
+
+function centred({ element, width, height }: Figure, { x, y }: Point): SVGElement {
+  return svg("g", { transform: `translate(${x - width / 2} ${y - height / 2})` }, element);
+}
+
+/** The box in the middle, with one loop on its right and the loop's labels stacked beside that. */
+function withLoops(box: Figure, labels: Figure[]): Figure {
+  if (labels.length === 0) return box;
+  const reach = 26;
+  const stack = labels.reduce((sum, label) => sum + label.height, 0);
+  const width = box.width + 2 * (reach + Math.max(...labels.map((label) => label.width)));
+  const height = Math.max(box.height, stack);
+  const [x, y] = [(width + box.width) / 2, height / 2];
+  const loop = arrow([
+    { x, y: y - 6 },
+    { x: x + reach - 4, y: y - 16 },
+    { x: x + reach - 4, y: y + 16 },
+    { x, y: y + 6 },
+  ]);
+  let top = y - stack / 2;
+  const placed = labels.map((label) => {
+    top += label.height;
+    return centred(label, { x: x + reach + label.width / 2, y: top - label.height / 2 });
+  });
+  return { width, height, element: svg("g", {}, loop, ...placed, centred(box, { x: width / 2, y })) };
+}
+
+/** Where the line from the middle of a box towards a point leaves the box. */
+function border(box: (Point & { width: number; height: number }) | undefined, towards: Point | undefined): Point {
+  if (!box || !towards) return { x: 0, y: 0 };
+  const [dx, dy] = [towards.x - box.x, towards.y - box.y];
+  const scale = Math.min(box.width / 2 / Math.abs(dx), box.height / 2 / Math.abs(dy));
+  return { x: box.x + dx * scale, y: box.y + dy * scale };
+}
+
+/** A line through the points with its corners rounded, and a head at the last. */
+function arrow(points: Point[]): SVGElement {
+  const at = (index: number) => points.at(index) ?? { x: 0, y: 0 };
+  const halfway = (index: number) => `${(at(index).x + at(index + 1).x) / 2} ${(at(index).y + at(index + 1).y) / 2}`;
+  const curves = points.slice(1, -1).map(({ x, y }, index) => `Q ${x} ${y} ${halfway(index + 1)}`);
+  const [before, tip] = [at(-2), at(-1)];
+  const angle = (Math.atan2(tip.y - before.y, tip.x - before.x) * 180) / Math.PI;
+  return svg(
+    "g",
+    { class: "arrow" },
+    svg("path", { d: `M ${at(0).x} ${at(0).y} L ${halfway(0)} ${curves.join(" ")} L ${tip.x} ${tip.y}` }),
+    svg("polygon", { points: "0,0 -8,-3.5 -8,3.5", transform: `translate(${tip.x} ${tip.y}) rotate(${angle})` }),
+  );
+}

@@ -1,0 +1,96 @@
+// The run view: why a claim fails, as a table of steps beside a picture of the instances.
+
+import type { Failure, Violation } from "../protocol";
+import { drawInstances } from "./instances";
+import { type Child, html, linked, mount, send } from "./page";
+import { type Row, rowsOf, type Update } from "./timeline";
+
+function heading({ claim, run, counterexample }: Failure): Child[] {
+  const name = html("code", {}, claim);
+  if (run) {
+    const cycles = run.cycles.length === 1 ? "its first cycle" : `cycle ${run.cycles.length}`;
+    return [html("h1", {}, name, " is violated"), html("p", {}, `This run starts in the initial state and breaks it in ${cycles}.`)];
+  }
+  const what = counterexample?.step ? "This step breaks it, from a state" : "It is false in this state, one";
+  return [
+    html("h1", {}, name, " is not proved"),
+    html("p", {}, `${what} that the invariants allow. If the system never gets there, add an invariant that says why.`),
+  ];
+}
+
+function violationBox({ formula, given }: Violation, failure: Failure): HTMLElement {
+  const premises = given.flatMap((premise, index) => [index === 0 ? ", although " : " and ", html("code", {}, premise)]);
+  const claim = linked(html("code", {}, formula), failure.violationLocation);
+  return html("p", { class: "violation" }, "In the end ", claim, " is false", ...premises, ".");
+}
+
+function updateLine({ instance, field, from, to }: Update, actor: string | null | undefined): HTMLElement {
+  const name = html("span", {}, instance === actor ? field : `${instance}.${field}`);
+  const value = from === undefined ? ["= ", html("mark", {}, to)] : [html("del", {}, from), " → ", html("mark", {}, to)];
+  return html("div", { class: "update" }, name, " ", html("span", {}, ...value));
+}
+
+function tableRow({ heading, step, location, updates }: Row, number: number): HTMLTableRowElement {
+  const changes = html("td", {}, ...updates.map((update) => updateLine(update, step?.instance)));
+  if (!step) return html("tr", { class: "cycle" }, html("th", { colspan: 3, scope: "row" }, heading ?? ""), changes);
+  return html(
+    "tr",
+    { class: step.kind },
+    html("td", { class: "faint" }, String(number)),
+    html("td", { class: "faint" }, step.phase),
+    html("td", {}, linked(html("span", {}, step.description), location)),
+    changes,
+  );
+}
+
+/** A table in which one row is selected, by mouse or arrow keys; at first it is the last. */
+function table(rows: Row[], onSelect: (index: number) => void): HTMLTableElement {
+  let steps = 0;
+  const elements = rows.map((row) => tableRow(row, row.step ? ++steps : steps));
+  function select(index: number): void {
+    elements.forEach((element, at) => {
+      element.setAttribute("aria-selected", String(at === index));
+      element.tabIndex = at === index ? 0 : -1;
+    });
+    onSelect(index);
+  }
+  elements.forEach((element, index) => {
+    element.addEventListener("focusin", () => select(index));
+    element.addEventListener("keydown", (event) => {
+      const move = { ArrowUp: -1, ArrowDown: 1 }[event.key];
+      if (move === undefined) return;
+      event.preventDefault();
+      elements[index + move]?.focus();
+    });
+  });
+  select(rows.length - 1);
+  const titles = ["#", "Phase", "Step", "Changes"].map((title) => html("th", { scope: "col" }, title));
+  return html("table", { role: "grid" }, html("thead", {}, html("tr", {}, ...titles)), html("tbody", {}, ...elements));
+}
+
+function configuration(text: string): HTMLElement {
+  const button = html("button", {}, "Copy");
+  button.addEventListener("click", () => {
+    send({ copy: text });
+    button.textContent = "Copied";
+  });
+  return html("section", {}, html("h2", {}, "Configuration ", button), html("pre", {}, text));
+}
+
+mount((failure: Failure) => {
+  const shown = failure.run ?? failure.counterexample;
+  if (!shown) return [];
+  const rows = rowsOf(failure);
+  const picture = html("figure");
+  const steps = table(rows, (index) => {
+    const number = rows.slice(0, index + 1).filter((row) => row.step).length;
+    const when = rows[index]?.step ? `After step ${number}` : (rows[index]?.heading ?? "");
+    picture.replaceChildren(drawInstances(shown.instances, rows, index, shown.violation.values), html("figcaption", {}, when));
+  });
+  return [
+    ...heading(failure),
+    violationBox(shown.violation, failure),
+    html("div", { class: "run" }, html("div", { class: "scroll" }, steps), picture),
+    ...(failure.run ? [configuration(failure.run.configuration)] : []),
+  ];
+});

@@ -1,0 +1,72 @@
+// A run or a counterexample as rows of a table, each with the state that it leaves.
+
+import type { Counterexample, Fact, Failure, Location, Run, Step } from "../protocol";
+
+export interface Update {
+  instance: string;
+  field: string;
+  /** Missing where the row gives a field its first value. */
+  from?: string;
+  to: string;
+}
+
+export interface Row {
+  /** Set on the row that opens a cycle. */
+  heading?: string;
+  step?: Step;
+  location?: Location | null;
+  updates: Update[];
+}
+
+/** For each instance, the value of each field. */
+export type State = Map<string, Map<string, string>>;
+
+export function rowsOf({ run, counterexample, locations }: Failure): Row[] {
+  const rows = run ? runRows(run) : counterexample ? counterexampleRows(counterexample) : [];
+  rows.filter((row) => row.step).forEach((row, index) => (row.location = locations[index]));
+  return rows;
+}
+
+function given({ instance, field, value }: Fact): Update {
+  return { instance, field, to: value };
+}
+
+function stepRow(step: Step): Row {
+  return { step, updates: step.changes };
+}
+
+function runRows({ initial, cycles }: Run): Row[] {
+  return cycles.flatMap(({ number, inputs, steps }, index) => {
+    const before = cycles[index - 1]?.inputs;
+    const updates = before
+      ? inputs.flatMap((input) => {
+          const from = before.find((old) => old.instance === input.instance && old.field === input.field)?.value;
+          return from === input.value ? [] : [{ ...given(input), from }];
+        })
+      : [...initial, ...inputs].map(given);
+    return [{ heading: `Cycle ${number}`, updates }, ...steps.map(stepRow)];
+  });
+}
+
+function counterexampleRows({ phase, before, step }: Counterexample): Row[] {
+  return [{ heading: `A state in phase ${phase}`, updates: before.map(given) }, ...(step ? [stepRow(step)] : [])];
+}
+
+/**
+ * The state after the row at `index`, of the fields that the rows or the violation mention. Before a
+ * field's first change it has the value that it changes from; one that never changes has its last.
+ */
+export function stateAfter(rows: Row[], index: number, last: Fact[]): State {
+  const state: State = new Map();
+  const fields = (instance: string) => state.get(instance) ?? state.set(instance, new Map()).get(instance);
+  rows.forEach(({ updates }, at) => {
+    for (const { instance, field, from, to } of updates) {
+      if (at <= index) fields(instance)?.set(field, to);
+      else if (!fields(instance)?.has(field)) fields(instance)?.set(field, from ?? to);
+    }
+  });
+  for (const { instance, field, value } of last) {
+    if (!fields(instance)?.has(field)) fields(instance)?.set(field, value);
+  }
+  return state;
+}
