@@ -20,6 +20,8 @@ pub struct Blame {
     pub calls: Vec<Span>,
     /// The fields that the part reads, params and sets included.
     pub reads: Vec<(InstanceId, FieldId)>,
+    /// What each of `reads` held. After a failed assert the state moves on.
+    pub values: Vec<Value>,
     /// The other fields that matter: those of the premises, conditions and sets on the way to it.
     pub context: Vec<(InstanceId, FieldId)>,
 }
@@ -32,7 +34,7 @@ impl System<'_> {
     }
 
     /// Descends into a formula that is known to be false.
-    pub(super) fn blame(&self, state: &State, formula: &Expr, mut env: Env) -> Blame {
+    fn blame(&self, state: &State, formula: &Expr, mut env: Env) -> Blame {
         let (mut part, mut value) = (formula, false);
         let mut calls = vec![];
         env.reads = Some(vec![]);
@@ -50,7 +52,9 @@ impl System<'_> {
         let mut seen = FxHashSet::default();
         reads.retain(|&read| seen.insert(read));
         context.retain(|&read| seen.insert(read));
-        Blame { span: part.span, value, this: env.this, bindings: env.vars, calls, reads, context }
+        let values = reads.iter().map(|&(i, field)| self.get(state, i, field).clone()).collect();
+        let (this, bindings) = (env.this, env.vars);
+        Blame { span: part.span, value, this, bindings, calls, reads, values, context }
     }
 
     /// The one part that gives `formula` its `value`, with the variables bound for it.
