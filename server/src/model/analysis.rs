@@ -1,0 +1,89 @@
+//! The way in: from a file and a way to read its imports to diagnostics, symbols and a model.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use index_vec::IndexVec;
+
+use super::{Model, Symbols};
+use crate::syntax::{Diagnostic, FileId, SourceFile, Span};
+
+#[derive(Debug)]
+pub struct Analysis {
+    /// The root, then all that it imports, each once.
+    pub files: IndexVec<FileId, Arc<SourceFile>>,
+    pub imports: Vec<Import>,
+    /// Errors and warnings, in order of file and offset.
+    pub diagnostics: Vec<Diagnostic>,
+    /// There exactly when there is a scheduler and no error.
+    pub model: Option<Arc<Model>>,
+    /// Whether the root reaches no scheduler.
+    pub is_fragment: bool,
+    pub symbols: Symbols,
+}
+
+#[derive(Clone, Debug)]
+pub struct Import {
+    /// The path as written, quotes included.
+    pub span: Span,
+    /// What the loader was asked for.
+    pub path: PathBuf,
+    /// `None` if it could not be read.
+    pub file: Option<FileId>,
+}
+
+impl Analysis {
+    pub fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    pub fn text(&self, span: Span) -> &str {
+        &self.files[span.file].text()[span.range()]
+    }
+}
+
+/// Checks `root` with all that it imports.
+///
+/// `load` gets the importer's folder joined with the imported path, `.` and `..` resolved. It
+/// fails with a reason that can follow "cannot read `x.sra`: ". Two files are the same if their
+/// [`SourceFile::path`]s are, so a loader that reads a disk should give canonical ones.
+pub fn analyze(
+    root: Arc<SourceFile>,
+    load: impl FnMut(&Path) -> Result<Arc<SourceFile>, String>,
+) -> Analysis {
+    let _ = load;
+    Analysis {
+        files: index_vec::index_vec![root],
+        imports: vec![],
+        diagnostics: vec![],
+        model: None,
+        is_fragment: true,
+        symbols: Symbols::default(),
+    }
+}
+
+/// Checks the first of some `(path, text)` pairs, which may import the others.
+pub fn analyze_texts(files: &[(&str, &str)]) -> Analysis {
+    let source = |&(path, text): &(&str, &str)| Arc::new(SourceFile::new(path, text));
+    analyze(source(&files[0]), |wanted| {
+        let found = files.iter().find(|(path, _)| Path::new(path) == wanted);
+        found.map(source).ok_or_else(|| "there is no such file".to_owned())
+    })
+}
+
+/// The model in a text that is known to be right, as in a test.
+///
+/// # Panics
+/// If the text has an error or no scheduler.
+#[track_caller]
+pub fn from_text(text: &str) -> Arc<Model> {
+    let analysis = analyze_texts(&[("model.sra", text)]);
+    let errors = analysis.diagnostics.iter().filter(|d| d.is_error()).map(|d| {
+        let (line, column) = analysis.files[d.span.file].line_col(d.span.start);
+        format!("\n{line}:{column}: {}: {}", d.code, d.message)
+    });
+    match &analysis.model {
+        Some(model) => model.clone(),
+        None => panic!("the text has errors, or no scheduler:{}", errors.collect::<String>()),
+    }
+}

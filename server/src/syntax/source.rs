@@ -1,0 +1,114 @@
+//! One version of one file: its text and everything that follows from the text alone.
+
+use std::path::{Path, PathBuf};
+
+use tree_sitter::Tree;
+
+use super::token::tokenize;
+use super::{DecodeError, Encoding, LineIndex, Token, decode, parse};
+
+/// The longest text that is parsed.
+pub const MAX_FILE_BYTES: usize = 16 << 20;
+
+pub struct SourceFile {
+    path: PathBuf,
+    name: String,
+    text: String,
+    encoding: Encoding,
+    tree: Tree,
+    lines: LineIndex,
+    tokens: Vec<Token>,
+}
+
+impl SourceFile {
+    pub fn new(path: impl Into<PathBuf>, text: impl Into<String>) -> Self {
+        let text = text.into();
+        let tree = parse(&text, None);
+        Self::with_tree(path, text, tree)
+    }
+
+    /// `tree` is what [`parse`] gave for this very text.
+    pub fn with_tree(path: impl Into<PathBuf>, text: impl Into<String>, tree: Tree) -> Self {
+        let (path, text) = (path.into(), text.into());
+        Self {
+            name: path.display().to_string(),
+            encoding: Encoding::default(),
+            lines: LineIndex::new(&text),
+            tokens: if text.len() > MAX_FILE_BYTES { vec![] } else { tokenize(&text) },
+            path,
+            text,
+            tree,
+        }
+    }
+
+    pub fn from_bytes(path: impl Into<PathBuf>, bytes: &[u8]) -> Result<Self, DecodeError> {
+        let (text, encoding) = decode(bytes)?;
+        Ok(Self { encoding, ..Self::new(path, text) })
+    }
+
+    /// Sets what messages call the file, where its path would be long-winded.
+    pub fn named(self, name: impl Into<String>) -> Self {
+        Self { name: name.into(), ..self }
+    }
+
+    /// What imports are relative to, and what tells this file from others.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// What messages call the file.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    pub fn encoding(&self) -> Encoding {
+        self.encoding
+    }
+
+    pub fn tree(&self) -> &Tree {
+        &self.tree
+    }
+
+    pub fn lines(&self) -> &LineIndex {
+        &self.lines
+    }
+
+    /// In order, comments included.
+    pub fn tokens(&self) -> &[Token] {
+        &self.tokens
+    }
+
+    /// The line and the column in characters, both counted from 1.
+    pub fn line_col(&self, offset: u32) -> (u32, u32) {
+        let line = self.lines.line_of(offset);
+        let start = self.lines.range(line).start as usize;
+        let before = &self.text.as_bytes()[start..self.text.len().min(offset as usize)];
+        let is_first_byte = |byte: &&u8| **byte & 0xC0 != 0x80;
+        (line + 1, before.iter().filter(is_first_byte).count() as u32 + 1)
+    }
+
+    /// How the first line ends, and so how a new line should. LF if there is only one.
+    pub fn line_end(&self) -> &'static str {
+        match &self.text.as_bytes()[self.lines.range(0).end as usize..] {
+            [b'\r', b'\n', ..] => "\r\n",
+            [b'\r', ..] => "\r",
+            _ => "\n",
+        }
+    }
+
+    /// The spaces and tabs that start the line of `offset`.
+    pub fn indentation(&self, offset: u32) -> &str {
+        let line = self.lines.range(self.lines.line_of(offset)).of(&self.text);
+        &line[..line.len() - line.trim_start_matches([' ', '\t']).len()]
+    }
+}
+
+impl std::fmt::Debug for SourceFile {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("SourceFile").field("path", &self.path).finish_non_exhaustive()
+    }
+}

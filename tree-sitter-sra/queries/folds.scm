@@ -1,0 +1,17 @@
+[
+  (enum_declaration)
+  (class_declaration)
+  (scheduler_declaration)
+  (configuration_declaration)
+  (instance_declaration)
+  (predicate_declaration)
+  (method_declaration)
+  (transition_declaration)
+  (scheduler_transition)
+  (constraint_declaration)
+  (invariant_declaration)
+  (property_declaration)
+  (if_statement)
+  (forall_statement)
+  (block_comment)
+] @fold
