@@ -1,11 +1,11 @@
 //! The way in: from a file and a way to read its imports to diagnostics, symbols and a model.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use index_vec::IndexVec;
 
-use super::{Model, Symbols};
+use super::{Import, Model, Symbols, calls, check, growth, imports, rules, warnings};
 use crate::syntax::{Diagnostic, FileId, SourceFile, Span};
 
 #[derive(Debug)]
@@ -20,16 +20,6 @@ pub struct Analysis {
     /// Whether the root reaches no scheduler.
     pub is_fragment: bool,
     pub symbols: Symbols,
-}
-
-#[derive(Clone, Debug)]
-pub struct Import {
-    /// The path as written, quotes included.
-    pub span: Span,
-    /// What the loader was asked for.
-    pub path: PathBuf,
-    /// `None` if it could not be read.
-    pub file: Option<FileId>,
 }
 
 impl Analysis {
@@ -51,15 +41,46 @@ pub fn analyze(
     root: Arc<SourceFile>,
     load: impl FnMut(&Path) -> Result<Arc<SourceFile>, String>,
 ) -> Analysis {
-    let _ = load;
-    Analysis {
-        files: index_vec::index_vec![root],
-        imports: vec![],
-        diagnostics: vec![],
-        model: None,
-        is_fragment: true,
-        symbols: Symbols::default(),
+    let mut diagnostics = vec![];
+    let (files, imports) = imports::gather(root, load, &mut diagnostics);
+    let all_read = diagnostics.is_empty();
+    let check::Checked { mut model, symbols, all, has_scheduler, mut errors } =
+        check::check(&files, all_read);
+    let order = calls::callees_first(&model, &mut errors);
+    rules::check(&mut model, &all, &order, &mut errors);
+    growth::check(&model, &order, &mut errors);
+    diagnostics.extend(outside_repairs(&files, errors));
+    for (id, file) in files.iter_enumerated() {
+        diagnostics.extend(file.ast().errors.iter().map(|error| error.in_file(id)));
     }
+
+    let model = (has_scheduler && diagnostics.is_empty()).then(|| Arc::new(model));
+    if let Some(model) = &model {
+        diagnostics = warnings::find(model, &symbols);
+    }
+    diagnostics.sort_by_key(|d| d.span);
+    // A `local` for every class is checked once for each, and can fail in each.
+    diagnostics.dedup_by_key(|d| (d.span, d.code));
+    Analysis { files, imports, diagnostics, model, is_fragment: !has_scheduler, symbols }
+}
+
+/// Leaves out the errors in declarations that have a syntax error, since they may come of a wrong
+/// guess at what was meant.
+fn outside_repairs(
+    files: &IndexVec<FileId, Arc<SourceFile>>,
+    errors: Vec<Diagnostic>,
+) -> impl Iterator<Item = Diagnostic> {
+    errors.into_iter().filter(|error| {
+        let mut items = &files[error.span.file].ast().items[..];
+        let mut damaged = false;
+        while let Some(item) = items[..items.partition_point(|i| i.range.start <= error.span.start)]
+            .last()
+            .filter(|item| error.span.start <= item.range.end)
+        {
+            (damaged, items) = (item.damaged, item.members());
+        }
+        !damaged
+    })
 }
 
 /// Checks the first of some `(path, text)` pairs, which may import the others.

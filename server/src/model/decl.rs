@@ -91,6 +91,18 @@ impl FieldKind {
     pub fn is_mutable(self) -> bool {
         !matches!(self, Self::Param | Self::Set)
     }
+
+    /// The word that declares such a field.
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::Var | Self::Location | Self::Executed => "var",
+            Self::Input => "input",
+            Self::Event => "event",
+            Self::Timer => "timer",
+            Self::Param => "param",
+            Self::Set => "set",
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -102,6 +114,17 @@ pub struct Field {
     /// The start value, implicit ones included (first location, `false`, 0 for a timer).
     /// `None` for params and sets, and where the field starts at any value.
     pub init: Option<Expr>,
+}
+
+impl Field {
+    /// For a message, as in "the input `obstacle`".
+    pub fn describe(&self) -> String {
+        match self.kind {
+            FieldKind::Location | FieldKind::Executed => format!("`{}`", self.decl.name),
+            FieldKind::Var => format!("the variable `{}`", self.decl.name),
+            kind => format!("the {} `{}`", kind.keyword(), self.decl.name),
+        }
+    }
 }
 
 #[derive(Debug)]

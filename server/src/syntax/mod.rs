@@ -1,19 +1,28 @@
 //! Source text, its parse tree, and the diagnostics that point into it.
 
+pub mod ast;
 mod diagnostic;
 mod encoding;
+mod error;
 mod lines;
+mod lower;
 mod parse;
+mod recovery;
 mod source;
 mod span;
+mod spelling;
 mod token;
+mod tree;
 
 pub use diagnostic::{Diagnostic, Edit, Fix, Label, Severity};
 pub use encoding::{DecodeError, Encoding, decode};
+pub use error::SyntaxError;
 pub use lines::LineIndex;
+pub use lower::MAX_DEPTH;
 pub use parse::{language, parse};
 pub use source::{MAX_FILE_BYTES, SourceFile};
 pub use span::{FileId, Range, Span};
+pub use spelling::closest;
 pub use token::{RESERVED_WORDS, Token, TokenKind, is_name};
 
 pub fn format(file: &SourceFile) -> Result<String, Vec<Diagnostic>> {

@@ -1,11 +1,15 @@
 //! One version of one file: its text and everything that follows from the text alone.
 
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use tree_sitter::Tree;
 
+use super::ast::Ast;
 use super::token::tokenize;
-use super::{DecodeError, Encoding, LineIndex, Token, decode, parse};
+use super::tree::FlatTree;
+use super::{DecodeError, Encoding, LineIndex, Range, SyntaxError, Token, TokenKind};
+use super::{decode, lower, parse, recovery};
 
 /// The longest text that is parsed.
 pub const MAX_FILE_BYTES: usize = 16 << 20;
@@ -18,6 +22,7 @@ pub struct SourceFile {
     tree: Tree,
     lines: LineIndex,
     tokens: Vec<Token>,
+    ast: OnceLock<Ast>,
 }
 
 impl SourceFile {
@@ -35,6 +40,7 @@ impl SourceFile {
             encoding: Encoding::default(),
             lines: LineIndex::new(&text),
             tokens: if text.len() > MAX_FILE_BYTES { vec![] } else { tokenize(&text) },
+            ast: OnceLock::new(),
             path,
             text,
             tree,
@@ -80,6 +86,44 @@ impl SourceFile {
     /// In order, comments included.
     pub fn tokens(&self) -> &[Token] {
         &self.tokens
+    }
+
+    /// The declarations and the syntax errors. They follow from the text alone, whatever edits
+    /// the tree has been through.
+    pub fn ast(&self) -> &Ast {
+        self.ast.get_or_init(|| {
+            let mut ast = Ast::default();
+            if self.text.len() > MAX_FILE_BYTES {
+                let message = format!("this file is larger than {} MiB", MAX_FILE_BYTES >> 20);
+                let error = SyntaxError::new("too-large", Range::default(), message);
+                ast.errors.push(error.help("split it into files that import each other"));
+            } else if self.is_well_formed() {
+                let tree = FlatTree::new(self.tree.root_node());
+                ast.items = tree.root().parts().map(|n| lower::item(n, &mut ast.errors)).collect();
+            } else {
+                ast = recovery::recover(self);
+            }
+            ast
+        })
+    }
+
+    /// Whether the tree holds the whole text, with no error.
+    pub(super) fn is_well_formed(&self) -> bool {
+        let root = self.tree.root_node();
+        !root.has_error()
+            && self.tokens.last().is_none_or(|t| t.range.end <= root.end_byte() as u32)
+    }
+
+    /// The text of the `///` comments before the token at `offset`.
+    pub fn doc(&self, offset: u32) -> Option<String> {
+        let before = &self.tokens[..self.tokens.partition_point(|t| t.range.start < offset)];
+        let comments = before.iter().rev().take_while(|t| t.kind.is_comment());
+        let mut lines: Vec<&str> = (comments.filter(|t| t.kind == TokenKind::DocComment))
+            .map(|t| &t.range.of(&self.text)["///".len()..])
+            .map(|line| line.strip_prefix(' ').unwrap_or(line).trim_end())
+            .collect();
+        lines.reverse();
+        (!lines.is_empty()).then(|| lines.join("\n"))
     }
 
     /// The line and the column in characters, both counted from 1.

@@ -1,0 +1,216 @@
+//! Classes: their members, their transitions, and the `location` that each must have.
+
+use super::*;
+use crate::syntax::{Edit, Fix};
+
+impl<'a> Checker<'a> {
+    fn enter_class(&mut self, item: &Item) -> ClassId {
+        let class = self.declared_classes[&self.span(item.range)];
+        let parent = Some(self.symbols.classes[class]);
+        self.scope = Scope { class: Some(class), parent, ..Scope::default() };
+        class
+    }
+
+    pub(super) fn declare_members(&mut self, item: &'a Item) {
+        let class = self.enter_class(item);
+        for member in item.members() {
+            let (id, def) = match &member.kind {
+                ItemKind::Field(field) => {
+                    let (id, def) = self.declare_field(class, member, field);
+                    (Member::Field(id), def)
+                }
+                ItemKind::Predicate(params, _) => {
+                    let (id, def) = self.declare_predicate(member, params);
+                    (Member::Predicate(id), def)
+                }
+                ItemKind::Method(params, _) => {
+                    let (def, params) =
+                        self.declare_callable(DefKind::Method, "method", member, params);
+                    let method = Method { decl: self.decl(def), class, params, body: vec![] };
+                    (Member::Method(self.model.methods.push(method)), def)
+                }
+                _ => continue,
+            };
+            let name = self.text(member.name);
+            if name == "executed" && !matches!(id, Member::Field(_)) {
+                self.refuse_reserved(member.name);
+                self.implicit_field(class, FieldKind::Executed);
+            } else {
+                let earlier = register(&mut self.members[class], name, id, def);
+                self.refuse_duplicate(def, earlier);
+            }
+            self.declared_members.insert(self.span(member.range), (id, def));
+        }
+        self.model.classes[class].location =
+            self.own_field(class, "location").unwrap_or_else(|| {
+                self.missing_location(class, item);
+                self.implicit_field(class, FieldKind::Location)
+            });
+        self.model.classes[class].executed = (self.own_field(class, "executed"))
+            .unwrap_or_else(|| self.implicit_field(class, FieldKind::Executed));
+    }
+
+    pub(super) fn own_field(&self, class: ClassId, name: &str) -> Option<FieldId> {
+        match self.members[class].get(name)?.0 {
+            Member::Field(field) => Some(field),
+            _ => None,
+        }
+    }
+
+    fn missing_location(&mut self, class: ClassId, item: &Item) {
+        let is_unnamed = |member: &Item| member.name.start == member.name.end;
+        if self.skipped.contains("location") || item.members().iter().any(is_unnamed) {
+            return;
+        }
+        let message = format!("the class `{}` has no `location`", self.text(item.name));
+        let mut error = self.error("missing-location", item.name, message);
+        let fields = names_in(&self.members[class], |member| matches!(member, Member::Field(_)));
+        if let Some(near) = closest("location", fields) {
+            let span = self.symbols[self.members[class][near].1].name_span;
+            error = error.label(span, "is this meant to be it?");
+            error = error.fix(format!("Rename `{near}` to `location`"), span, "location");
+        }
+        if self.errors.len() < MAX_SUGGESTIONS {
+            error.fixes.extend(self.location_fix(item));
+        }
+        self.errors.push(error.help(
+            "every class is a state machine: add `var location : E`, where the enum `E` lists its \
+             locations",
+        ));
+    }
+
+    /// Adds a `location` of the enum that has all that the transitions name, or of a new one.
+    fn location_fix(&self, item: &Item) -> Option<Fix> {
+        let mut seen = FxHashSet::default();
+        let mut named = vec![];
+        for member in item.members() {
+            if let ItemKind::Transition(transition) = &member.kind {
+                named.extend([transition.from, transition.to].map(|value| self.text(value.name)));
+            }
+        }
+        named.retain(|name| !name.is_empty() && seen.insert(*name));
+        let fits = |id: &&EnumId| {
+            **id != self.model.scheduler.phase_enum
+                && named.iter().all(|name| self.values[**id].contains_key(name))
+        };
+        let existing = named.first().and_then(|name| self.enums_with.get(name)?.iter().find(fits));
+
+        let source = self.source();
+        let (line_end, indent) = (source.line_end(), source.indentation(item.range.start));
+        let tokens = source.tokens();
+        let from = |offset| tokens.partition_point(|token| token.range.start < offset);
+        let brace = tokens[from(item.name.end)..].iter().find(|t| !t.kind.is_comment())?.range;
+        let insert = |offset, text| Edit { span: self.span(Range::empty(offset)), text };
+        let mut edits = vec![];
+        let name = match existing {
+            Some(&id) => self.model.enums[id].decl.name.clone(),
+            None => {
+                let mut name = format!("{}Location", self.text(item.name));
+                while self.globals.contains_key(name.as_str()) {
+                    name.push('_');
+                }
+                let values = if named.is_empty() { "Idle".into() } else { named.join(", ") };
+                // The class's doc comment has to stay next to the class.
+                let before = tokens[..from(item.range.start)].iter().rev();
+                let docs = before.take_while(|t| t.kind == crate::syntax::TokenKind::DocComment);
+                let start = docs.last().map_or(item.range.start, |doc| doc.range.start);
+                let text = format!("enum {name} {{ {values} }}{line_end}{line_end}{indent}");
+                edits.push(insert(start, text));
+                name
+            }
+        };
+        edits.push(insert(brace.end, format!("{line_end}{indent}  var location : {name}")));
+        Some(Fix { title: format!("Add `var location : {name}`"), edits })
+    }
+
+    pub(super) fn class_body(&mut self, item: &'a Item) {
+        let class = self.enter_class(item);
+        self.open_container(item, self.symbols.classes[class]);
+        let mut transitions = Namespace::default();
+        for member in item.members() {
+            self.enter_class(item);
+            match &member.kind {
+                ItemKind::Transition(transition) => {
+                    self.transition(class, member, transition, &mut transitions);
+                }
+                _ => self.member_body(member),
+            }
+        }
+    }
+
+    /// Notes for the editor that the members of `def` are declared and named within `item`.
+    pub(super) fn open_container(&mut self, item: &Item, def: DefId) {
+        let is_closed = self.text(item.range).ends_with('}') && !item.damaged;
+        let inside = if is_closed {
+            Range { end: item.range.end - 1, ..item.range }
+        } else {
+            self.with_gap(item.range)
+        };
+        let inside = Range { start: item.name.end.min(inside.end), ..inside };
+        self.expect(inside, Expected::Declaration(Some(def)));
+        if self.symbols[def].kind != DefKind::Scheduler {
+            self.symbols.member_scopes.push((self.span(inside), def));
+        }
+    }
+
+    /// The body of a field, a method or a predicate, the last also at top level.
+    pub(super) fn member_body(&mut self, item: &'a Item) {
+        let (member, def) = self.declared_members[&self.span(item.range)];
+        self.scope.parent = Some(def);
+        let in_scope = |params: &[ast::Param], vars: &[VarId]| {
+            params.iter().map(|param| self.text(param.name)).zip(vars.iter().copied()).collect()
+        };
+        match (member, &item.kind) {
+            (Member::Field(id), ItemKind::Field(field @ ast::Field { value: Some(value), .. })) => {
+                self.initial_value(id, field, value);
+            }
+            (Member::Predicate(id), ItemKind::Predicate(params, body)) => {
+                self.scope.vars = in_scope(params, &self.model.predicates[id].params);
+                self.model.predicates[id].body = self.check(body, Type::Bool);
+            }
+            (Member::Method(id), ItemKind::Method(params, body)) => {
+                self.scope.vars = in_scope(params, &self.model.methods[id].params);
+                self.model.methods[id].body = self.block(self.model.methods[id].class, body);
+            }
+            _ => {}
+        }
+    }
+
+    fn transition(
+        &mut self,
+        class: ClassId,
+        item: &Item,
+        transition: &ast::Transition,
+        taken: &mut Namespace<'a, ()>,
+    ) {
+        let name = self.text(item.name);
+        let [from, to, phase] =
+            [transition.from, transition.to, transition.phase].map(|value| self.text(value.name));
+        let signature = format!("transition {name} = ({from}, …, {to}, {{ … }}, {phase})");
+        let def = self.define(DefKind::Transition, item.name, item.range, signature);
+        let earlier = register(taken, name, (), def);
+        self.refuse_duplicate(def, earlier);
+        self.scope.parent = Some(def);
+
+        let locations = match self.type_of(self.model.classes[class].location) {
+            Some(Type::Enum(id)) => Some(id),
+            _ => None,
+        };
+        let mut location = |value| {
+            locations.and_then(|id| self.value_in(id, value, "location")).unwrap_or(ValueId::new(0))
+        };
+        let transition = Transition {
+            from: location(transition.from),
+            to: location(transition.to),
+            decl: self.decl(def),
+            class,
+            guard: self.check(&transition.guard, Type::Bool),
+            consumes: vec![],
+            effect: self.block(class, &transition.effect),
+            phase: self.phase(transition.phase).unwrap_or(Phase::new(0)),
+            phase_span: self.span(transition.phase.range()),
+        };
+        let id = self.model.transitions.push(transition);
+        self.model.classes[class].transitions.push(id);
+    }
+}

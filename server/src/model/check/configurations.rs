@@ -1,0 +1,170 @@
+//! `configuration` blocks: instances, and the values of their params and sets.
+
+use super::*;
+
+/// The instances of a configuration. One of an unknown class has no id.
+type Instances<'a> = Namespace<'a, Option<(InstanceId, ClassId)>>;
+
+impl<'a> Checker<'a> {
+    pub(super) fn configuration(&mut self, item: &'a Item) {
+        let name = self.text(item.name);
+        let signature = format!("configuration {name}");
+        let def = self.define(DefKind::Configuration, item.name, item.range, signature);
+        let earlier = register(&mut self.configurations, name, (), def);
+        self.refuse_duplicate(def, earlier);
+        self.open_container(item, def);
+        self.scope.parent = Some(def);
+
+        let mut instances = IndexVec::new();
+        let mut names = Instances::default();
+        let mut groups = vec![];
+        for member in item.members() {
+            let ItemKind::Instances(group) = &member.kind else { continue };
+            let class = self.class_named(group.class);
+            let first = instances.next_idx();
+            for &range in &group.names {
+                let (name, span) = (self.text(range), self.span(range));
+                let signature = format!("{name} : {}", self.text(group.class));
+                let def = self.define(DefKind::Instance, range, member.range, signature);
+                self.symbols.definitions[def].ty = class.map(Type::Object);
+                let instance = class.map(|class| {
+                    let instance = Instance { name: name.into(), span, class, settings: vec![] };
+                    (instances.push(instance), class)
+                });
+                let earlier = register(&mut names, name, instance, def);
+                self.refuse_duplicate(def, earlier);
+            }
+            groups.extend(class.map(|class| (group, class, first..instances.next_idx())));
+        }
+        for (group, class, ids) in groups {
+            let settings = self.settings(group, class, &names);
+            instances[ids].iter_mut().for_each(|instance| instance.settings = settings.clone());
+        }
+        self.model.configurations.push(Configuration { decl: self.decl(def), instances });
+    }
+
+    fn settings(
+        &mut self,
+        group: &ast::Instances,
+        class: ClassId,
+        names: &Instances<'a>,
+    ) -> Vec<(FieldId, Setting)> {
+        if let Some(braces) = group.braces {
+            self.expect(braces, Expected::Setting(class));
+        }
+        let mut settings = vec![];
+        let mut given = FxHashMap::default();
+        let mut all_known = true;
+        for (name, value) in &group.settings {
+            self.expect(*name, Expected::Setting(class));
+            let Some(field) = self.settable(class, *name) else {
+                all_known = false;
+                continue;
+            };
+            if let Some(earlier) = given.insert(field, *name) {
+                let message = format!("`{}` is given twice", self.text(*name));
+                let error = self.error("duplicate-name", *name, message);
+                self.errors
+                    .push(error.label(self.span(earlier), "also given here").help("keep one"));
+            }
+            let setting = self.type_of(field).and_then(|ty| self.setting(value, ty, names));
+            settings.extend(setting.map(|setting| (field, setting)));
+        }
+        let is_missing = |field: &&FieldId| {
+            self.model.fields[**field].kind == FieldKind::Param
+                && !given.contains_key(*field)
+                && self.own_field(class, self.model.field_name(**field)) == Some(**field)
+                && self.type_of(**field).is_some()
+        };
+        let fields = self.model.classes[class].fields.iter();
+        let missing: Vec<_> =
+            fields.filter(is_missing).map(|&f| self.model.field_name(f)).collect();
+        if all_known && let Some(first) = missing.first() {
+            let instance = self.text(group.names[0]);
+            let message = format!("`{instance}` has no value for {}", listed(&missing));
+            let help = format!("every param needs one: write `{{ {first} = … }}` after the class");
+            self.errors.push(self.error("missing-param", group.names[0], message).help(help));
+        }
+        settings
+    }
+
+    fn settable(&mut self, class: ClassId, name: Range) -> Option<FieldId> {
+        let text = self.text(name);
+        let Some(field) = self.own_field(class, text) else {
+            let owner = self.model.class_name(class);
+            let message = format!("`{owner}` has no param or set `{text}`");
+            let error = self.error("unknown-name", name, message).help("declare it in the class");
+            return self.unknown(error, |this| {
+                names_in(&this.members[class], |member| {
+                    matches!(member, Member::Field(f) if !this.model.fields[f].kind.is_mutable())
+                })
+            });
+        };
+        self.refer(name, self.field_defs[field]);
+        if !self.model.fields[field].kind.is_mutable() {
+            return Some(field);
+        }
+        let message = format!("a configuration cannot set {}", self.model.fields[field].describe());
+        let help = "it sets only params and sets; a variable can start from a param";
+        self.fail(self.error("invalid-setting", name, message).help(help))
+    }
+
+    fn setting(&mut self, value: &ast::Expr, ty: Type, names: &Instances<'a>) -> Option<Setting> {
+        use ast::ExprKind as Written;
+        self.expect(value.range, Expected::Value(Some(ty)));
+        let value = value.without_parentheses();
+        let help = match (ty, &value.kind) {
+            (Type::Object(class), Written::Name) => {
+                return self.instance(value.range, class, names).map(Setting::Object);
+            }
+            (Type::Set(class), Written::Set(elements)) => {
+                self.expect(value.range, Expected::Value(Some(Type::Object(class))));
+                let members = elements.iter().filter_map(|element| {
+                    match self.setting(element, Type::Object(class), names)? {
+                        Setting::Object(id) => Some(id),
+                        _ => None,
+                    }
+                });
+                let mut members: Vec<_> = members.collect();
+                members.sort_unstable();
+                members.dedup();
+                return Some(Setting::Set(members));
+            }
+            (Type::Object(_), _) => "name one instance of this configuration",
+            (Type::Set(_), _) => "list its instances in braces, as in `{a, b}` or `{}`",
+            _ => match self.check_if_known(value, Some(ty))?.kind {
+                ExprKind::Bool(value) => return Some(Setting::Bool(value)),
+                ExprKind::Int(value) => return Some(Setting::Int(value)),
+                ExprKind::Enum(_, value) => return Some(Setting::Enum(value)),
+                ExprKind::Negate(operand) => match operand.kind {
+                    ExprKind::Int(value) => return Some(Setting::Int(-value)),
+                    _ => "write the number itself",
+                },
+                _ => "write the value itself, not a formula for it",
+            },
+        };
+        let message = format!("expected a plain value of type `{}`", self.symbols.type_name(ty));
+        self.fail(self.error("invalid-setting", value.range, message).help(help))
+    }
+
+    fn instance(
+        &mut self,
+        name: Range,
+        class: ClassId,
+        names: &Instances<'a>,
+    ) -> Option<InstanceId> {
+        let text = self.text(name);
+        let Some(&(instance, def)) = names.get(text) else {
+            let message = format!("this configuration has no instance `{text}`");
+            let help = format!("declare it with `{text} : {}`", self.model.class_name(class));
+            return self.unknown(self.error("unknown-name", name, message).help(help), |_| {
+                names_in(names, |instance| instance.is_some_and(|(_, of)| of == class))
+            });
+        };
+        self.refer(name, def);
+        match instance? {
+            (id, of) if of == class => Some(id),
+            (_, of) => self.fail(self.mismatch(name, Type::Object(class), Type::Object(of))),
+        }
+    }
+}

@@ -1,0 +1,286 @@
+//! Enters declarations into their namespaces, and resolves the types they are declared with.
+
+use super::*;
+
+const BUILT_IN_TYPES: [&str; 5] = ["Int", "Bool", "Event", "Timer", "PhaseEnum"];
+
+/// What a type as written stands for.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Written {
+    Value(Type),
+    Event,
+    Timer,
+}
+
+impl<'a> Checker<'a> {
+    /// Adds a definition within the current declaration.
+    pub(super) fn define(
+        &mut self,
+        kind: DefKind,
+        name: Range,
+        whole: Range,
+        signature: String,
+    ) -> DefId {
+        self.expect(name, Expected::NewName);
+        self.symbols.definitions.push(Definition {
+            kind,
+            name: self.text(name).to_owned(),
+            name_span: self.span(name),
+            span: self.span(whole),
+            doc: self.source().doc(whole.start),
+            signature,
+            parent: self.scope.parent,
+            ty: None,
+            params: vec![],
+            implicit: false,
+        })
+    }
+
+    pub(super) fn decl(&self, def: DefId) -> Decl {
+        let Definition { name, name_span, span, doc, .. } = &self.symbols[def];
+        Decl { name: name.clone(), name_span: *name_span, span: *span, doc: doc.clone() }
+    }
+
+    pub(super) fn refuse_duplicate(&mut self, def: DefId, earlier: Option<DefId>) {
+        let Some(earlier) = earlier else { return };
+        let mut both = [&self.symbols[earlier], &self.symbols[def]];
+        both.sort_by_key(|def| def.name_span);
+        let message = format!("`{}` is declared twice", both[1].name);
+        let error = Diagnostic::error("duplicate-name", both[1].name_span, message);
+        self.errors.push(error.label(both[0].name_span, "also declared here").help("rename one"));
+    }
+
+    /// Refuses a name for a field or a variable that would hide one of the language's own.
+    pub(super) fn refuse_built_in(&mut self, name: Range) {
+        let text = self.text(name);
+        if text == "phase" || text == "All" || self.class_of_all(text).is_some() {
+            self.refuse_reserved(name);
+        }
+    }
+
+    pub(super) fn refuse_reserved(&mut self, name: Range) {
+        let message = format!("`{}` is built in, and cannot be declared", self.text(name));
+        self.errors.push(self.error("reserved-name", name, message).help("choose another name"));
+    }
+
+    pub(super) fn declare_type(&mut self, item: &'a Item) {
+        let name = self.text(item.name);
+        let (global, def) = match &item.kind {
+            ItemKind::Enum(values) => {
+                let shown: Vec<_> = values.iter().map(|&value| self.text(value)).collect();
+                let signature = format!("enum {name} {{ {} }}", shown.join(", "));
+                let def = self.define(DefKind::Enum, item.name, item.range, signature);
+                (Global::Enum(self.declare_enum(def, self.decl(def), values)), def)
+            }
+            ItemKind::Class(_) => {
+                let def =
+                    self.define(DefKind::Class, item.name, item.range, format!("class {name}"));
+                let (location, executed) = (FieldId::new(0), FieldId::new(0));
+                let decl = self.decl(def);
+                let class = Class { decl, fields: vec![], location, executed, transitions: vec![] };
+                let id = self.model.classes.push(class);
+                self.symbols.classes.push(def);
+                self.symbols.definitions[def].ty = Some(Type::Object(id));
+                self.members.push(Namespace::default());
+                self.declared_classes.insert(self.span(item.range), id);
+                (Global::Class(id), def)
+            }
+            _ => return,
+        };
+        if BUILT_IN_TYPES.contains(&name) {
+            self.refuse_reserved(item.name);
+            self.incomplete = true;
+        }
+        let earlier = register(&mut self.globals, name, global, def);
+        self.refuse_duplicate(def, earlier);
+    }
+
+    /// Declares the values of an enum, or the phases if `def` is the scheduler.
+    pub(super) fn declare_enum(&mut self, def: DefId, decl: Decl, names: &[Range]) -> EnumId {
+        let id = self.symbols.enums.push(def);
+        self.symbols.definitions[def].ty = Some(Type::Enum(id));
+        self.values.push(Namespace::default());
+        self.scope.parent = Some(def);
+        let is_phase = self.symbols[def].kind == DefKind::Scheduler;
+        let kind = if is_phase { DefKind::Phase } else { DefKind::EnumValue };
+        let mut values = IndexVec::new();
+        for &range in names {
+            let name = self.text(range);
+            if name == "phase" {
+                self.refuse_reserved(range);
+            }
+            let value = self.define(kind, range, range, format!("{}.{name}", decl.name));
+            self.symbols.definitions[value].ty = Some(Type::Enum(id));
+            let position = values.push(self.decl(value));
+            let earlier = register(&mut self.values[id], name, position, value);
+            self.refuse_duplicate(value, earlier);
+            if earlier.is_none() && !name.is_empty() {
+                self.enums_with.entry(name).or_default().push(id);
+            }
+        }
+        self.model.enums.push(Enum { decl, values })
+    }
+
+    pub(super) fn declare_signatures(&mut self, item: &'a Item) {
+        match &item.kind {
+            ItemKind::Class(_) => self.declare_members(item),
+            ItemKind::Predicate(params, _) => {
+                let (id, def) = self.declare_predicate(item, params);
+                let name = self.text(item.name);
+                let earlier = register(&mut self.globals, name, Global::Predicate(id), def);
+                self.refuse_duplicate(def, earlier);
+            }
+            _ => {}
+        }
+    }
+
+    pub(super) fn declare_predicate(
+        &mut self,
+        item: &Item,
+        params: &[ast::Param],
+    ) -> (PredicateId, DefId) {
+        let (def, params) = self.declare_callable(DefKind::Predicate, "predicate", item, params);
+        self.symbols.definitions[def].ty = Some(Type::Bool);
+        let (decl, class) = (self.decl(def), self.scope.class);
+        let body = self.stand_in(item.range, Type::Bool);
+        let id = self.model.predicates.push(Predicate { decl, class, params, body });
+        self.declared_members.insert(self.span(item.range), (Member::Predicate(id), def));
+        (id, def)
+    }
+
+    pub(super) fn declare_callable(
+        &mut self,
+        kind: DefKind,
+        keyword: &str,
+        item: &Item,
+        params: &[ast::Param],
+    ) -> (DefId, Vec<VarId>) {
+        let shown =
+            params.iter().map(|p| format!("{} : {}", self.text(p.name), self.type_text(p.ty)));
+        let shown = shown.collect::<Vec<_>>().join(", ");
+        let signature = format!("{keyword} {}({shown})", self.text(item.name));
+        let def = self.define(kind, item.name, item.range, signature);
+        if item.damaged {
+            self.damaged.insert(def);
+        }
+        let outer = self.scope.parent.replace(def);
+        let mut taken = Namespace::default();
+        let vars = params.iter().map(|param| {
+            let ty = self.parameter_type(param.ty);
+            self.declare_var(DefKind::Parameter, param.name, ty, item.range, &mut taken)
+        });
+        let vars: Vec<_> = vars.collect();
+        self.scope.parent = outer;
+        self.symbols.definitions[def].params = vars.iter().map(|&v| self.var_defs[v]).collect();
+        (def, vars)
+    }
+
+    fn parameter_type(&mut self, ty: ast::Type) -> Option<Type> {
+        let help = match self.written_type(ty)? {
+            Written::Value(ty) => return Some(ty),
+            Written::Event => "pass the event's value as a `Bool`, or the instance that has it",
+            Written::Timer => "pass `t.remaining` as an `Int`, or the instance that has the timer",
+        };
+        let message = format!("a parameter cannot have the type `{}`", self.text(ty.range));
+        self.fail(self.error("invalid-type", ty.range, message).help(help))
+    }
+
+    /// Declares a variable that can be named within `scope`. `taken` holds those declared with it.
+    pub(super) fn declare_var(
+        &mut self,
+        kind: DefKind,
+        name: Range,
+        ty: Option<Type>,
+        scope: Range,
+        taken: &mut Namespace<'a, ()>,
+    ) -> VarId {
+        self.refuse_built_in(name);
+        let (text, span) = (self.text(name), self.span(name));
+        // A `local` for every class is checked several times, but is written once.
+        let repeated = self.scope.every_class.then(|| {
+            let recent = self.var_defs.iter().rev().map(|&def| (def, self.symbols[def].name_span));
+            recent
+                .take_while(|(def, _)| self.symbols[*def].parent == self.scope.parent)
+                .find(|d| d.1 == span)
+        });
+        let def = repeated.flatten().map(|(def, _)| def).unwrap_or_else(|| {
+            let shown = ty.map_or("?".into(), |ty| self.symbols.type_name(ty));
+            let def = self.define(kind, name, name, format!("{text} : {shown}"));
+            self.symbols.definitions[def].ty = ty;
+            self.symbols.variable_scopes.push((self.span(self.with_gap(scope)), def));
+            def
+        });
+        let earlier = register(taken, text, (), def);
+        self.refuse_duplicate(def, earlier);
+        self.var_defs.push(def);
+        self.var_types.push(ty);
+        self.model.vars.push(Var { name: text.to_owned(), span, ty: ty.unwrap_or(Type::Bool) })
+    }
+
+    pub(super) fn type_text(&self, ty: ast::Type) -> String {
+        let name = self.text(ty.name);
+        if ty.is_set { format!("Set<{name}>") } else { name.to_owned() }
+    }
+
+    pub(super) fn written_type(&mut self, ty: ast::Type) -> Option<Written> {
+        if ty.is_set {
+            return Some(Written::Value(Type::Set(self.class_named(ty.name)?)));
+        }
+        self.expect(ty.name, Expected::Type);
+        let name = self.text(ty.name);
+        Some(Written::Value(match (name, self.globals.get(name).copied()) {
+            (_, Some((Global::Enum(id), def))) => {
+                self.refer(ty.name, def);
+                Type::Enum(id)
+            }
+            (_, Some((Global::Class(id), def))) => {
+                self.refer(ty.name, def);
+                Type::Object(id)
+            }
+            ("Int", _) => Type::Int,
+            ("Bool", _) => Type::Bool,
+            ("PhaseEnum", _) => Type::Enum(self.model.scheduler.phase_enum),
+            ("Event", _) => return Some(Written::Event),
+            ("Timer", _) => return Some(Written::Timer),
+            _ => {
+                let error =
+                    self.error("unknown-name", ty.name, format!("there is no type `{name}`"));
+                let meant = match name.to_lowercase().as_str() {
+                    "boolean" => Some("Bool"),
+                    "integer" | "nat" => Some("Int"),
+                    _ => None,
+                };
+                if let Some(meant) = meant {
+                    return self.fail(self.suggest(error, meant));
+                }
+                let help = "a type is `Int`, `Bool`, `Event`, `Timer`, `Set<C>`, or an enum or a \
+                            class that is declared here or imported";
+                return self.unknown(error.help(help), |this| {
+                    let declared = names_in(&this.globals, |g| !matches!(g, Global::Predicate(_)));
+                    [&BUILT_IN_TYPES, &declared[..]].concat()
+                });
+            }
+        }))
+    }
+
+    pub(super) fn class_named(&mut self, name: Range) -> Option<ClassId> {
+        self.expect(name, Expected::Class);
+        let text = self.text(name);
+        match self.globals.get(text).copied() {
+            Some((Global::Class(id), def)) => {
+                self.refer(name, def);
+                Some(id)
+            }
+            other if other.is_some() || BUILT_IN_TYPES.contains(&text) => {
+                let error = self.error("invalid-type", name, format!("`{text}` is not a class"));
+                self.fail(error.help("only a class has instances, and a set holds only instances"))
+            }
+            _ => {
+                let error = self.error("unknown-name", name, format!("there is no class `{text}`"));
+                self.unknown(error.help("declare it, or import the file that does"), |this| {
+                    names_in(&this.globals, |global| matches!(global, Global::Class(_)))
+                })
+            }
+        }
+    }
+}

@@ -1,0 +1,319 @@
+//! Names and types. Everything is declared first, so that order does not matter; then the bodies
+//! are checked in the order written.
+//!
+//! After an error a model is still built, with stand-ins, so that the rest gets checked. Whatever
+//! gives `None` here has been reported, and its callers stay silent.
+
+mod calls;
+mod classes;
+mod configurations;
+mod declare;
+mod exprs;
+mod fields;
+mod members;
+mod names;
+mod operators;
+mod scheduler;
+mod stmts;
+
+use std::sync::Arc;
+
+use index_vec::IndexVec;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::*;
+use crate::syntax::ast::{self, Item, ItemKind};
+use crate::syntax::{Diagnostic, FileId, Range, SourceFile, Span, closest};
+
+/// Looking for near names takes a pass over all of them, so only this many errors get one.
+const MAX_SUGGESTIONS: usize = 200;
+
+pub(super) struct Checked {
+    /// Fit for use only if there is a scheduler and no error.
+    pub model: Model,
+    pub symbols: Symbols,
+    /// For the body of each quantifier over `All`, where that word is.
+    pub all: FxHashMap<Span, Span>,
+    pub has_scheduler: bool,
+    pub errors: Vec<Diagnostic>,
+}
+
+#[derive(Clone, Copy)]
+enum Global {
+    Enum(EnumId),
+    Class(ClassId),
+    Predicate(PredicateId),
+}
+
+#[derive(Clone, Copy)]
+enum Member {
+    Field(FieldId),
+    Predicate(PredicateId),
+    Method(MethodId),
+}
+
+/// Names with what they stand for.
+type Namespace<'a, T> = FxHashMap<&'a str, (T, DefId)>;
+
+struct Checker<'a> {
+    files: &'a IndexVec<FileId, Arc<SourceFile>>,
+    model: Model,
+    symbols: Symbols,
+    all: FxHashMap<Span, Span>,
+    errors: Vec<Diagnostic>,
+
+    globals: Namespace<'a, Global>,
+    members: IndexVec<ClassId, Namespace<'a, Member>>,
+    values: IndexVec<EnumId, Namespace<'a, ValueId>>,
+    /// The enums that have a value of each name.
+    enums_with: FxHashMap<&'a str, Vec<EnumId>>,
+    /// Constraints, invariants and properties.
+    formulas: Namespace<'a, ()>,
+    configurations: Namespace<'a, ()>,
+    field_defs: IndexVec<FieldId, DefId>,
+    var_defs: IndexVec<VarId, DefId>,
+    /// `None` where an error hides the type.
+    var_types: IndexVec<VarId, Option<Type>>,
+    /// What each item was declared as, by its span, for the pass over bodies.
+    declared_classes: FxHashMap<Span, ClassId>,
+    declared_members: FxHashMap<Span, (Member, DefId)>,
+
+    /// Whether an import is missing, which might have declared any name.
+    incomplete: bool,
+    /// The words that syntax errors hid, which might have been declared.
+    skipped: FxHashSet<&'a str>,
+    /// Predicates and methods whose parameters are in doubt after a syntax error.
+    damaged: FxHashSet<DefId>,
+    /// The scheduler that counts, if there are several.
+    scheduler: Option<Span>,
+
+    file: FileId,
+    scope: Scope<'a>,
+}
+
+/// Where in the model the checker is.
+#[derive(Default)]
+struct Scope<'a> {
+    class: Option<ClassId>,
+    /// The declaration that bound variables belong to.
+    parent: Option<DefId>,
+    vars: Vec<(&'a str, VarId)>,
+    /// How many asserts the declaration has had so far.
+    asserts: u32,
+    /// Whether this is a `local` for every class.
+    every_class: bool,
+}
+
+pub(super) fn check(files: &IndexVec<FileId, Arc<SourceFile>>, all_read: bool) -> Checked {
+    let mut checker = Checker::new(files, all_read);
+    checker.for_each_item(Checker::declare_type);
+    checker.declare_phases();
+    checker.for_each_item(Checker::declare_signatures);
+    checker.for_each_item(Checker::body);
+    let Checker { model, mut symbols, all, errors, scheduler, .. } = checker;
+    symbols.references.sort_by_key(|reference| reference.span);
+    Checked { model, symbols, all, has_scheduler: scheduler.is_some(), errors }
+}
+
+impl<'a> Checker<'a> {
+    fn new(files: &'a IndexVec<FileId, Arc<SourceFile>>, all_read: bool) -> Self {
+        let file = FileId::new(0);
+        let scheduler = Scheduler {
+            span: Range::default().in_file(file),
+            phase_enum: EnumId::new(0),
+            initial: Phase::new(0),
+            last: Phase::new(0),
+            edges: IndexVec::new(),
+            locals: IndexVec::new(),
+        };
+        let items = files.iter().flat_map(|file| &file.ast().items);
+        let is_damaged_import =
+            |item: &Item| item.damaged && matches!(item.kind, ItemKind::Import(_));
+        let skipped = files.iter().flat_map(|f| f.ast().skipped.iter().map(|r| r.of(f.text())));
+        Self {
+            files,
+            model: Model {
+                enums: IndexVec::new(),
+                classes: IndexVec::new(),
+                fields: IndexVec::new(),
+                predicates: IndexVec::new(),
+                methods: IndexVec::new(),
+                transitions: IndexVec::new(),
+                scheduler,
+                constraints: IndexVec::new(),
+                claims: IndexVec::new(),
+                configurations: vec![],
+                vars: IndexVec::new(),
+            },
+            symbols: Symbols::default(),
+            all: FxHashMap::default(),
+            errors: vec![],
+            globals: Namespace::default(),
+            members: IndexVec::new(),
+            values: IndexVec::new(),
+            enums_with: FxHashMap::default(),
+            formulas: Namespace::default(),
+            configurations: Namespace::default(),
+            field_defs: IndexVec::new(),
+            var_defs: IndexVec::new(),
+            var_types: IndexVec::new(),
+            declared_classes: FxHashMap::default(),
+            declared_members: FxHashMap::default(),
+            incomplete: !all_read || items.clone().any(is_damaged_import),
+            skipped: skipped.collect(),
+            damaged: FxHashSet::default(),
+            scheduler: None,
+            file,
+            scope: Scope::default(),
+        }
+    }
+
+    fn for_each_item(&mut self, visit: fn(&mut Self, &'a Item)) {
+        for (id, file) in self.files.iter_enumerated() {
+            self.file = id;
+            for item in &file.ast().items {
+                self.scope = Scope::default();
+                visit(self, item);
+            }
+        }
+    }
+
+    fn body(&mut self, item: &'a Item) {
+        match &item.kind {
+            ItemKind::Class(_) => self.class_body(item),
+            ItemKind::Scheduler(_) => self.scheduler_body(item),
+            ItemKind::Configuration(_) => self.configuration(item),
+            ItemKind::Predicate(..) => self.member_body(item),
+            ItemKind::Constraint(body) => {
+                let (decl, formula) = self.formula(DefKind::Constraint, "constraint", item, body);
+                self.model.constraints.push(Constraint { decl, formula });
+            }
+            ItemKind::Invariant(body) => {
+                let (decl, formula) = self.formula(DefKind::Invariant, "invariant", item, body);
+                self.model.claims.push(Claim { decl, kind: ClaimKind::Invariant(formula) });
+            }
+            ItemKind::Property(body) => {
+                let (decl, formula) = self.formula(DefKind::Property, "property", item, body);
+                self.model.claims.push(Claim { decl, kind: ClaimKind::Property(formula) });
+            }
+            _ => {}
+        }
+    }
+
+    fn formula(
+        &mut self,
+        kind: DefKind,
+        keyword: &str,
+        item: &Item,
+        body: &ast::Expr,
+    ) -> (Decl, Expr) {
+        let name = self.text(item.name);
+        let def = self.define(kind, item.name, item.range, format!("{keyword} {name}"));
+        let earlier = register(&mut self.formulas, name, (), def);
+        self.refuse_duplicate(def, earlier);
+        self.scope.parent = Some(def);
+        (self.decl(def), self.check(body, Type::Bool))
+    }
+
+    fn source(&self) -> &'a SourceFile {
+        &self.files[self.file]
+    }
+
+    fn text(&self, range: Range) -> &'a str {
+        range.of(self.source().text())
+    }
+
+    fn span(&self, range: Range) -> Span {
+        range.in_file(self.file)
+    }
+
+    fn error(&self, code: &'static str, range: Range, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::error(code, self.span(range), message)
+    }
+
+    fn fail<T>(&mut self, error: Diagnostic) -> Option<T> {
+        self.errors.push(error);
+        None
+    }
+
+    /// Whether an earlier error explains why nothing has this name.
+    fn is_excused(&self, name: &str) -> bool {
+        self.incomplete || name.is_empty() || self.skipped.contains(name)
+    }
+
+    /// Reports a name that stands for nothing, with the nearest of `candidates` as a fix.
+    fn unknown<T, S: AsRef<str>>(
+        &mut self,
+        error: Diagnostic,
+        candidates: impl FnOnce(&Self) -> Vec<S>,
+    ) -> Option<T> {
+        let name = &self.source().text()[error.span.range()];
+        if self.is_excused(name) {
+            return None;
+        }
+        let candidates =
+            if self.errors.len() < MAX_SUGGESTIONS { candidates(self) } else { vec![] };
+        self.fail(match closest(name, candidates.iter().map(S::as_ref)) {
+            Some(meant) => self.suggest(error, meant),
+            None => error,
+        })
+    }
+
+    fn suggest(&self, error: Diagnostic, meant: &str) -> Diagnostic {
+        let span = error.span;
+        error.help(format!("did you mean `{meant}`?")).fix(
+            format!("Change to `{meant}`"),
+            span,
+            meant,
+        )
+    }
+
+    fn refer(&mut self, name: Range, def: DefId) {
+        self.symbols.references.push(Reference { span: self.span(name), def, write: false });
+    }
+
+    /// Notes what may be written at `range`. Where something is missing, that is the whole gap.
+    fn expect(&mut self, range: Range, expected: Expected) {
+        let range = if range.start == range.end { self.with_gap(range) } else { range };
+        self.symbols.expectations.push((self.span(range), expected));
+    }
+
+    /// A range with the blank text after it, where a cursor is that is about to go on.
+    fn with_gap(&self, range: Range) -> Range {
+        let rest = &self.source().text()[range.end as usize..];
+        Range { end: range.end + (rest.len() - rest.trim_start().len()) as u32, ..range }
+    }
+}
+
+/// Enters a name, unless it is taken: then gives what has it.
+fn register<'a, T>(
+    names: &mut Namespace<'a, T>,
+    name: &'a str,
+    value: T,
+    def: DefId,
+) -> Option<DefId> {
+    if name.is_empty() {
+        return None;
+    }
+    Some(names.entry(name).or_insert((value, def)).1).filter(|&holder| holder != def)
+}
+
+/// The names whose meaning is wanted, in the order declared.
+fn names_in<'a, T: Copy>(names: &Namespace<'a, T>, wanted: impl Fn(T) -> bool) -> Vec<&'a str> {
+    let mut found: Vec<_> = names.iter().filter(|(_, (value, _))| wanted(*value)).collect();
+    found.sort_by_key(|(_, (_, def))| *def);
+    found.into_iter().map(|(name, _)| *name).collect()
+}
+
+/// "`a`, `b` and `c`", cut short if it is long.
+fn listed(names: &[&str]) -> String {
+    const SHOWN: usize = 8;
+    let mut quoted: Vec<_> = names.iter().take(SHOWN).map(|name| format!("`{name}`")).collect();
+    if names.len() > SHOWN {
+        quoted.push(format!("{} more", names.len() - SHOWN));
+    }
+    match quoted.split_last() {
+        Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
+        _ => quoted.concat(),
+    }
+}

@@ -1,0 +1,255 @@
+//! Bare names in expressions: variables, own fields, `phase`, `All_C` and the values of enums.
+
+use super::exprs::{Hint, Typed};
+use super::*;
+
+impl<'a> Checker<'a> {
+    pub(super) fn variable(&self, name: &str) -> Option<VarId> {
+        self.scope.vars.iter().rev().find(|(bound, _)| *bound == name).map(|&(_, var)| var)
+    }
+
+    /// The field of `this` that a bare name stands for.
+    pub(super) fn bare_field(&self, name: &str) -> Option<FieldId> {
+        self.own_field(self.scope.class?, name).filter(|_| self.variable(name).is_none())
+    }
+
+    pub(super) fn class_of_all(&self, name: &str) -> Option<(ClassId, DefId)> {
+        match *self.globals.get(name.strip_prefix("All_")?)? {
+            (Global::Class(class), def) => Some((class, def)),
+            _ => None,
+        }
+    }
+
+    fn enums_with(&self, name: &str) -> &[EnumId] {
+        self.enums_with.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether a name can be resolved with no expected type.
+    pub(super) fn has_one_meaning(&self, name: &str) -> bool {
+        let is_other = self.variable(name).is_some()
+            || self.bare_field(name).is_some()
+            || name == "phase"
+            || self.class_of_all(name).is_some();
+        // In a fragment, any value may also be one of the phases that are not known.
+        let phases_are_unknown = self.values[self.model.scheduler.phase_enum].is_empty();
+        match self.enums_with(name) {
+            [] => is_other,
+            [_] => !is_other && !phases_are_unknown,
+            _ => false,
+        }
+    }
+
+    pub(super) fn implicit_this(&self, class: ClassId, at: Range) -> Expr {
+        Expr { kind: ExprKind::This, ty: Type::Object(class), span: self.span(at) }
+    }
+
+    pub(super) fn name(&mut self, range: Range, hint: Hint) -> Typed {
+        let name = self.text(range);
+        let expected_enum = match hint {
+            Hint::Is(Type::Enum(id)) => Some(id),
+            _ => None,
+        };
+        let expected_value = expected_enum.filter(|&id| self.values[id].contains_key(name));
+        let variable = self.variable(name);
+        let field = self.bare_field(name);
+        if let Some(id) = expected_value {
+            let rival = variable.map_or(field.and_then(|f| self.type_of(f)), |v| self.var_types[v]);
+            if rival != hint.ty() {
+                return self.value(id, range);
+            }
+            let of = &self.model.enums[id].decl.name;
+            let message = format!("`{name}` is both a variable and a value of `{of}`");
+            let help = format!("rename the variable, or write `{of}.{name}` for the value");
+            return self.fail(self.error("ambiguous-name", range, message).help(help));
+        }
+        if let Some(var) = variable {
+            return self.read_variable(var, range);
+        }
+        if let (Some(class), Some(field)) = (self.scope.class, field) {
+            return self.read_field(self.implicit_this(class, range), field, range);
+        }
+        if name == "phase" {
+            return Some((ExprKind::Phase, Type::Enum(self.model.scheduler.phase_enum)));
+        }
+        if let Some((class, def)) = self.class_of_all(name) {
+            self.refer(Range { start: range.start + "All_".len() as u32, ..range }, def);
+            return Some((ExprKind::AllOf(class), Type::Set(class)));
+        }
+        match (self.enums_with(name), expected_enum) {
+            (_, Some(id)) if self.values[id].is_empty() => None,
+            ([_, ..], Some(id)) => self.value(id, range),
+            (&[id], None) => self.value(id, range),
+            ([], _) => self.unresolved(range, hint),
+            (&[id, ..], None) => match hint {
+                Hint::Is(ty) => self.fail(self.mismatch(range, ty, Type::Enum(id))),
+                Hint::Any => self.fail(self.ambiguous(range)),
+                Hint::Lost => None,
+            },
+        }
+    }
+
+    fn read_variable(&mut self, var: VarId, range: Range) -> Typed {
+        self.refer(range, self.var_defs[var]);
+        match self.var_types[var]? {
+            Type::AnyObject => self.fail(self.only_executed(range, range)),
+            ty => Some((ExprKind::Var(var), ty)),
+        }
+    }
+
+    pub(super) fn only_executed(&self, variable: Range, at: Range) -> Diagnostic {
+        let name = self.text(variable);
+        let message = format!("`{name}` may be of any class, so it offers only `{name}.executed`");
+        self.error("misused-name", at, message).help("bind it over one class, with `All_C`")
+    }
+
+    fn ambiguous(&self, range: Range) -> Diagnostic {
+        let name = self.text(range);
+        let enums = self.enums_with(name).iter().map(|&id| self.model.enums[id].decl.name.as_str());
+        let enums: Vec<_> = enums.collect();
+        let message = format!("`{name}` is a value of {}", listed(&enums));
+        let error = self.error("ambiguous-name", range, message);
+        let error = error.help(format!("say which, as in `{}.{name}`", enums[0]));
+        enums.iter().take(8).map(|of| format!("{of}.{name}")).fold(error, |error, qualified| {
+            error.fix(format!("Change to `{qualified}`"), self.span(range), qualified)
+        })
+    }
+
+    fn unresolved(&mut self, range: Range, hint: Hint) -> Typed {
+        let name = self.text(range);
+        let member = self.scope.class.and_then(|class| self.members[class].get(name).copied());
+        if let Some((member, def)) = member {
+            return self.not_a_field(member, def, range);
+        }
+        let misused = |message: String| self.error("misused-name", range, message);
+        match (name, self.globals.get(name).copied()) {
+            (_, Some((Global::Predicate(id), def))) => {
+                return self.not_a_field(Member::Predicate(id), def, range);
+            }
+            (_, Some((Global::Class(_), def))) => {
+                let error = misused(format!("`{name}` is a class, not a value"));
+                self.refer(range, def);
+                return self.fail(self.suggest(error, &format!("All_{name}")));
+            }
+            (_, Some((Global::Enum(id), def))) => {
+                let error = misused(format!("`{name}` is an enum, not a value"));
+                self.refer(range, def);
+                return self.fail(error.help(self.list_values(id)));
+            }
+            ("All", _) => {
+                let error = misused("`All` can only follow `forall x in` or `exists x in`".into());
+                return self.fail(error.help("the instances of one class `C` are the set `All_C`"));
+            }
+            ("inactive", _) if hint != Hint::Lost => {
+                let error = misused("`inactive` can only be assigned to a timer".into());
+                return self.fail(error.help("to test a timer, write `!t.active`"));
+            }
+            _ => {}
+        }
+        // With its type lost, it may be a value of an enum that is yet to be declared.
+        if hint == Hint::Lost {
+            return None;
+        }
+        let message = match self.scope.class {
+            Some(class) if self.scope.every_class => {
+                format!("`{}` has no field `{name}`", self.model.class_name(class))
+            }
+            _ => format!("unknown name `{name}`"),
+        };
+        let error = self.error("unknown-name", range, message).help(self.way_out(name, hint));
+        self.unknown(error, |this| this.candidates(hint))
+    }
+
+    fn way_out(&self, name: &str, hint: Hint) -> String {
+        let holder = self.scope.vars.iter().rev().find(|&&(_, var)| {
+            matches!(self.var_types[var], Some(Type::Object(c)) if self.own_field(c, name).is_some())
+        });
+        match (holder, hint, self.scope.class) {
+            (Some((holder, _)), ..) => format!("the field of `{holder}` is `{holder}.{name}`"),
+            _ if self.scope.every_class => {
+                "this must make sense in every class; for one class, write `local P for C`".into()
+            }
+            (_, Hint::Is(Type::Enum(id)), _) => self.list_values(id),
+            (_, _, Some(_)) => "declare it in the class, with `var`, `input` or `param`".into(),
+            _ => "outside a class, a field needs an instance: `forall x in All_C : x.field`".into(),
+        }
+    }
+
+    /// The names that could stand here, the likelier first.
+    fn candidates(&self, hint: Hint) -> Vec<String> {
+        let mut names = match hint {
+            Hint::Is(Type::Enum(id)) => names_in(&self.values[id], |_| true),
+            _ => vec![],
+        };
+        names.extend(self.scope.vars.iter().rev().map(|&(name, _)| name));
+        match self.scope.class {
+            Some(class) => {
+                names.extend(names_in(&self.members[class], |m| matches!(m, Member::Field(_))));
+                names.push("this");
+            }
+            None => names.extend(["phase", "All"]),
+        }
+        names.extend(["true", "false"]);
+        if hint == Hint::Any {
+            names.extend(self.values.iter().flat_map(|values| names_in(values, |_| true)));
+            names.extend(names_in(&self.globals, |global| matches!(global, Global::Enum(_))));
+        }
+        let sets = self.model.classes.iter().map(|class| format!("All_{}", class.decl.name));
+        names.into_iter().map(str::to_owned).chain(sets).collect()
+    }
+
+    pub(super) fn list_values(&self, id: EnumId) -> String {
+        let values = self.model.enums[id].values.iter().map(|value| value.name.as_str());
+        format!("`{}` has {}", self.model.enums[id].decl.name, listed(&values.collect::<Vec<_>>()))
+    }
+
+    pub(super) fn value(&mut self, id: EnumId, name: Range) -> Typed {
+        Some((ExprKind::Enum(id, self.value_named(id, name, "value")?), Type::Enum(id)))
+    }
+
+    fn value_named(&mut self, id: EnumId, name: Range, noun: &str) -> Option<ValueId> {
+        let text = self.text(name);
+        if let Some(&(value, def)) = self.values[id].get(text) {
+            self.refer(name, def);
+            return Some(value);
+        }
+        if self.values[id].is_empty() {
+            return None;
+        }
+        let message = match noun {
+            "phase" => format!("the scheduler has no phase `{text}`"),
+            _ => format!("`{}` has no {noun} `{text}`", self.model.enums[id].decl.name),
+        };
+        let error = self.error("unknown-name", name, message).help(self.list_values(id));
+        self.unknown(error, |this| names_in(&this.values[id], |_| true))
+    }
+
+    pub(super) fn enum_named(&self, name: &str) -> Option<(EnumId, Option<DefId>)> {
+        match self.globals.get(name) {
+            Some(&(Global::Enum(id), def)) => Some((id, Some(def))),
+            _ => (name == "PhaseEnum").then_some((self.model.scheduler.phase_enum, None)),
+        }
+    }
+
+    /// A location or a phase in its slot.
+    pub(super) fn value_in(
+        &mut self,
+        id: EnumId,
+        value: ast::Value,
+        noun: &str,
+    ) -> Option<ValueId> {
+        self.expect(value.name, Expected::ValueOf(id));
+        if let Some(qualifier) = value.qualifier {
+            let named = self.enum_named(self.text(qualifier));
+            if let Some((_, Some(def))) = named {
+                self.refer(qualifier, def);
+            }
+            if named.map(|(named, _)| named) != Some(id) {
+                let wanted = &self.model.enums[id].decl.name;
+                let message = format!("a {noun} here is a value of `{wanted}`");
+                let error = self.error("type-mismatch", qualifier, message);
+                return self.fail(self.suggest(error, wanted));
+            }
+        }
+        self.value_named(id, value.name, noun)
+    }
+}

@@ -1,0 +1,203 @@
+//! Statements, and what an effect may assign.
+
+use super::*;
+use ast::StmtKind as Written;
+
+impl Checker<'_> {
+    pub(super) fn block(&mut self, class: ClassId, block: &ast::Block) -> Block {
+        self.expect(block.range, Expected::Statement);
+        let stmts = block.stmts.iter().filter_map(|stmt| {
+            Some(Stmt { kind: self.stmt(class, stmt)?, span: self.span(stmt.range) })
+        });
+        stmts.collect()
+    }
+
+    fn stmt(&mut self, class: ClassId, stmt: &ast::Stmt) -> Option<StmtKind> {
+        match &stmt.kind {
+            Written::Assign(assign) => self.assign(class, assign),
+            Written::If(condition, then, otherwise) => Some(StmtKind::If {
+                condition: self.check(condition, Type::Bool),
+                then: self.block(class, then),
+                otherwise: otherwise.as_ref().map_or(vec![], |block| self.block(class, block)),
+            }),
+            Written::Forall(name, set, body) => self.assign_all(class, *name, set, body),
+            Written::Assume(condition) => Some(StmtKind::Assume(self.check(condition, Type::Bool))),
+            Written::Assert(condition) => self.assert(class, stmt.range, condition),
+            Written::Call(call) => self.method_call(call),
+        }
+    }
+
+    fn assert(&mut self, class: ClassId, range: Range, condition: &ast::Expr) -> Option<StmtKind> {
+        self.scope.asserts += 1;
+        let (owner, place) = (self.model.class_name(class), &self.symbols[self.scope.parent?].name);
+        let name = format!("{owner}.{place}.assert{}", self.scope.asserts);
+        let span = self.span(range);
+        let decl = Decl { name, name_span: span, span, doc: self.source().doc(range.start) };
+        let claim = self.model.claims.push(Claim { decl, kind: ClaimKind::Assert(class) });
+        Some(StmtKind::Assert(claim, self.check(condition, Type::Bool)))
+    }
+
+    fn assign(&mut self, class: ClassId, assign: &ast::Assign) -> Option<StmtKind> {
+        let target = self.target(class, assign);
+        let field = target.as_ref().map(|(_, field)| *field);
+        let value = match &assign.value {
+            Ok(value) => value,
+            Err(star) => return self.havoc(target?, *star),
+        };
+        let value = match field.map(|field| self.model.fields[field].kind) {
+            Some(FieldKind::Timer) => self.timer_value(value),
+            _ => self.check_if_known(value, field.and_then(|field| self.type_of(field)))?,
+        };
+        let (object, field) = target?;
+        let assigned = &self.model.fields[field];
+        if assigned.kind == FieldKind::Event && !matches!(value.kind, ExprKind::Bool(true)) {
+            let message = format!("{} can only be assigned `true`", assigned.describe());
+            return self.fail(Diagnostic::error("not-assignable", value.span, message).help(
+                "an event becomes false when a transition consumes it; to raise it only \
+                 sometimes, use `if`",
+            ));
+        }
+        Some(StmtKind::Assign { object, field, value })
+    }
+
+    fn havoc(&mut self, (object, field): (Expr, FieldId), star: Range) -> Option<StmtKind> {
+        let help = match self.model.fields[field].kind {
+            FieldKind::Event => "an event can only be assigned `true`; havoc a `var` and test that",
+            FieldKind::Timer => "havoc an `Int` variable, and start the timer with that",
+            _ => return Some(StmtKind::Havoc { object, field }),
+        };
+        let message = format!("{} cannot be assigned `*`", self.model.fields[field].describe());
+        self.fail(self.error("not-assignable", star, message).help(help))
+    }
+
+    /// An `Int`, where `inactive` is 0, also in the branches of an `if`.
+    fn timer_value(&mut self, value: &ast::Expr) -> Expr {
+        let inner = value.without_parentheses();
+        let name = self.text(inner.range);
+        let is_declared = self.variable(name).is_some()
+            || self.bare_field(name).is_some_and(|field| self.type_of(field) == Some(Type::Int));
+        let kind = match &inner.kind {
+            ast::ExprKind::Name if name == "inactive" && is_declared => {
+                let message = "`inactive` is both a variable and what stops a timer";
+                let error = self.error("ambiguous-name", inner.range, message);
+                self.errors.push(error.help("rename the variable"));
+                ExprKind::Int(0.into())
+            }
+            ast::ExprKind::Name if name == "inactive" => ExprKind::Int(0.into()),
+            ast::ExprKind::If(condition, then, otherwise) => ExprKind::If(
+                Box::new(self.check(condition, Type::Bool)),
+                Box::new(self.timer_value(then)),
+                Box::new(self.timer_value(otherwise)),
+            ),
+            _ => self.check(value, Type::Int).kind,
+        };
+        self.expect(value.range, Expected::TimerValue);
+        Expr { kind, ty: Type::Int, span: self.span(value.range) }
+    }
+
+    /// The object and the field that are assigned, if that is allowed.
+    fn target(&mut self, class: ClassId, assign: &ast::Assign) -> Option<(Expr, FieldId)> {
+        let name = assign.field;
+        let (object, field) = match &assign.object {
+            Some(object) => {
+                let object = self.receiver(object, name)?;
+                let field = self.field_of(&object, name)?;
+                (object, field)
+            }
+            None => {
+                self.expect(name, Expected::Statement);
+                self.refuse_variable(class, name)?;
+                (self.implicit_this(class, name), self.field_named(class, name)?)
+            }
+        };
+        let def = self.field_defs[field];
+        self.symbols.references.push(Reference { span: self.span(name), def, write: true });
+        self.type_of(field)?;
+        let assigned = &self.model.fields[field];
+        let help = match assigned.kind {
+            FieldKind::Var | FieldKind::Event | FieldKind::Timer => return Some((object, field)),
+            FieldKind::Location => "a location changes only by a transition of its own instance",
+            FieldKind::Executed => "the scheduler sets it when the instance has had its turn",
+            FieldKind::Input => "inputs change only between cycles; copy it to a `var`",
+            FieldKind::Param => "params are fixed by the configuration; copy it to a `var`",
+            FieldKind::Set => {
+                "sets are fixed by the configuration; mark their members with a `var`"
+            }
+        };
+        let message = format!("{} cannot be assigned", assigned.describe());
+        self.fail(self.error("not-assignable", name, message).help(help))
+    }
+
+    fn refuse_variable(&mut self, class: ClassId, name: Range) -> Option<()> {
+        let text = self.text(name);
+        let help = match self.variable(text) {
+            Some(var) => {
+                self.refer(name, self.var_defs[var]);
+                match self.own_field(class, text) {
+                    Some(_) => format!("for the field of that name, write `this.{text}`"),
+                    None => "only fields can be assigned".into(),
+                }
+            }
+            None if text == "phase" => "only the scheduler changes the phase".into(),
+            None => return Some(()),
+        };
+        self.fail(
+            self.error("not-assignable", name, format!("`{text}` cannot be assigned")).help(help),
+        )
+    }
+
+    fn assign_all(
+        &mut self,
+        class: ClassId,
+        name: Range,
+        set: &ast::Expr,
+        body: &ast::Block,
+    ) -> Option<StmtKind> {
+        let set = if self.text(set.range) == "All" {
+            let error = self.error("global-in-class", set.range, "a class cannot mention `All`");
+            self.fail(error.help("give the class a `set` of the instances that it assigns"))
+        } else {
+            self.set(set)
+        };
+        let ty = set.as_ref().map(|(_, of)| Type::Object(*of));
+        let var =
+            self.declare_var(DefKind::Variable, name, ty, body.range, &mut Namespace::default());
+        self.scope.vars.push((self.text(name), var));
+        let stmts = self.block(class, body);
+        self.scope.vars.pop();
+
+        let x = self.text(name);
+        let mut assignments = vec![];
+        let mut assigned = FxHashMap::default();
+        for Stmt { kind, span } in stmts {
+            let refuse = |message: String| Diagnostic::error("invalid-forall", span, message);
+            self.errors.push(match kind {
+                StmtKind::Assign { object: Expr { kind: ExprKind::Var(of), .. }, field, value }
+                    if of == var =>
+                {
+                    assignments.push((field, value));
+                    let Some(earlier) = assigned.insert(field, span) else { continue };
+                    refuse(format!(
+                        "this `forall` assigns `{x}.{}` twice",
+                        self.model.field_name(field)
+                    ))
+                    .label(earlier, "also assigned here")
+                    .help("its assignments happen at once; keep one, or write two `forall`s")
+                }
+                StmtKind::Havoc { .. } => refuse("a `forall` cannot assign `*`".into())
+                    .help("havoc a variable before it, and assign that"),
+                other => refuse(format!("a `forall` can only hold assignments `{x}.field := …;`"))
+                    .help(match other {
+                        StmtKind::If { .. } => {
+                            format!("write `{x}.f := if condition then value else {x}.f;`")
+                        }
+                        StmtKind::Assume(_) | StmtKind::Assert(..) => {
+                            format!("move it out, and begin its condition with `forall {x} in … :`")
+                        }
+                        _ => "move this statement out of the `forall`".into(),
+                    }),
+            });
+        }
+        Some(StmtKind::AssignAll { var, set: set?.0, assignments })
+    }
+}

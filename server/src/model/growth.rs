@@ -1,0 +1,151 @@
+//! Limits on what a declaration grows to once its calls are replaced by their bodies. The sizes
+//! are computed without doing that, so a model that would explode is refused at once.
+
+use index_vec::IndexVec;
+
+use super::calls::CallOrder;
+use super::{ClaimKind, Expr, ExprKind, MethodId, Model, PredicateId, Stmt, StmtKind, VarId};
+use crate::syntax::{Diagnostic, MAX_DEPTH, Span};
+
+/// Counted in names, operators and statements.
+const MAX_DECLARATION_SIZE: u64 = 200_000;
+const MAX_MODEL_SIZE: u64 = 10_000_000;
+
+/// The extent of a body with its calls expanded.
+#[derive(Clone, Default)]
+struct Extent {
+    size: u64,
+    depth: u32,
+    /// How many copies of the receiver, and then of each argument, a call makes.
+    copies: Vec<u64>,
+}
+
+struct Growth<'m> {
+    /// One that is recursive or has been refused stays empty, so that its callers are not blamed.
+    predicates: IndexVec<PredicateId, Extent>,
+    methods: IndexVec<MethodId, Extent>,
+    /// Of the body being measured.
+    params: &'m [VarId],
+    current: Extent,
+    errors: &'m mut Vec<Diagnostic>,
+}
+
+pub(super) fn check(model: &Model, order: &CallOrder, errors: &mut Vec<Diagnostic>) {
+    let mut growth = Growth {
+        predicates: model.predicates.iter().map(|_| Extent::default()).collect(),
+        methods: model.methods.iter().map(|_| Extent::default()).collect(),
+        params: &[],
+        current: Extent::default(),
+        errors,
+    };
+    for &id in &order.predicates {
+        let p = &model.predicates[id];
+        growth.predicates[id] = growth.measure(p.decl.name_span, &p.params, Some(&p.body), &[]);
+    }
+    for &id in &order.methods {
+        let m = &model.methods[id];
+        growth.methods[id] = growth.measure(m.decl.name_span, &m.params, None, &m.body);
+    }
+
+    let claims = model.claims.iter().filter_map(|claim| match &claim.kind {
+        ClaimKind::Invariant(e) | ClaimKind::Property(e) => Some((claim.decl.name_span, e)),
+        ClaimKind::Assert(_) => None,
+    });
+    let formulas = claims
+        .chain(model.constraints.iter().map(|c| (c.decl.name_span, &c.formula)))
+        .chain(model.fields.iter().filter_map(|f| Some((f.decl.name_span, f.init.as_ref()?))))
+        .chain(model.scheduler.edges.iter().map(|e| (e.decl.name_span, &e.guard)))
+        .chain(model.scheduler.locals.iter().map(|l| (l.span, &l.condition)));
+    let transitions = model.transitions.iter().map(|t| (t.decl.name_span, &t.guard, &t.effect[..]));
+    let mut total = 0;
+    for (span, expr, block) in transitions.chain(formulas.map(|(span, e)| (span, e, &[][..]))) {
+        total += growth.measure(span, &[], Some(expr), block).size;
+        if total > MAX_MODEL_SIZE {
+            return growth.errors.push(too_large(span, "the model up to here", MAX_MODEL_SIZE));
+        }
+    }
+}
+
+fn too_large(span: Span, what: &str, limit: u64) -> Diagnostic {
+    let message = format!("with its calls written out, {what} has more than {limit} terms");
+    Diagnostic::error("too-large", span, message).help(
+        "each call stands for a copy of its body, so predicates or methods that call one another \
+         several times multiply; call them fewer times",
+    )
+}
+
+impl<'m> Growth<'m> {
+    fn measure(
+        &mut self,
+        span: Span,
+        params: &'m [VarId],
+        expr: Option<&Expr>,
+        block: &[Stmt],
+    ) -> Extent {
+        self.params = params;
+        self.current = Extent { copies: vec![0; params.len() + 1], ..Extent::default() };
+        let depth = expr.map_or(0, |e| self.expr(e, 1)).max(self.block(block));
+        if self.current.size > MAX_DECLARATION_SIZE {
+            self.errors.push(too_large(span, "this declaration", MAX_DECLARATION_SIZE));
+        } else if depth > MAX_DEPTH {
+            let message =
+                format!("with its calls written out, this nests more than {MAX_DEPTH} levels deep");
+            let help = "shorten the chain of predicates or methods that call one another";
+            self.errors.push(Diagnostic::error("too-deep", span, message).help(help));
+        } else {
+            return Extent { depth, ..std::mem::take(&mut self.current) };
+        }
+        Extent::default()
+    }
+
+    /// Counts `times` copies of an expression, and gives its depth.
+    fn expr(&mut self, expr: &Expr, times: u64) -> u32 {
+        self.current.size = self.current.size.saturating_add(times);
+        let slot = match &expr.kind {
+            ExprKind::This => Some(0),
+            // The parameters of one declaration are numbered in a row.
+            ExprKind::Var(var) => self.params.binary_search(var).ok().map(|index| index + 1),
+            ExprKind::Call { predicate, receiver, args } => {
+                let callee = self.predicates[*predicate].clone();
+                return self.call(&callee, receiver.as_deref(), args, times);
+            }
+            _ => None,
+        };
+        if let Some(slot) = slot {
+            self.current.copies[slot] = self.current.copies[slot].saturating_add(times);
+        }
+        let mut depth = 0;
+        expr.for_each_child(|child| depth = depth.max(self.expr(child, times)));
+        match &expr.kind {
+            ExprKind::Quantified { vars, .. } => depth + vars.len() as u32,
+            _ => depth + 1,
+        }
+    }
+
+    fn call(&mut self, callee: &Extent, receiver: Option<&Expr>, args: &[Expr], times: u64) -> u32 {
+        self.current.size = self.current.size.saturating_add(callee.size.saturating_mul(times));
+        let mut depth = 0;
+        for (slot, arg) in receiver.map(|r| (0, r)).into_iter().chain((1..).zip(args)) {
+            let copies = callee.copies.get(slot).map_or(1, |&copies| copies.max(1));
+            depth = depth.max(self.expr(arg, times.saturating_mul(copies)));
+        }
+        callee.depth + depth.max(1)
+    }
+
+    fn block(&mut self, block: &[Stmt]) -> u32 {
+        block.iter().map(|stmt| self.stmt(stmt)).max().unwrap_or(0)
+    }
+
+    fn stmt(&mut self, stmt: &Stmt) -> u32 {
+        self.current.size = self.current.size.saturating_add(1);
+        if let StmtKind::Call { method, args } = &stmt.kind {
+            return self.call(&self.methods[*method].clone(), None, args, 1);
+        }
+        let mut depth = 0;
+        stmt.for_each_expr(|expr| depth = depth.max(self.expr(expr, 1)));
+        if let StmtKind::If { then, otherwise, .. } = &stmt.kind {
+            depth = depth.max(self.block(then)).max(self.block(otherwise));
+        }
+        depth + 1
+    }
+}

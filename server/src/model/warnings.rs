@@ -1,0 +1,178 @@
+//! What is legal but probably not meant, as far as it shows without a prover.
+
+use index_vec::IndexVec;
+use rustc_hash::FxHashSet;
+
+use super::*;
+use crate::syntax::Diagnostic;
+
+/// The code of the warnings whose text an editor may fade.
+pub const UNUSED: &str = "unused";
+
+pub(super) fn find(model: &Model, symbols: &Symbols) -> Vec<Diagnostic> {
+    let mut warnings = vec![];
+    unused(model, symbols, &mut warnings);
+    let unused = warnings.iter().map(|warning| warning.span).collect::<FxHashSet<_>>();
+    let mut others = vec![];
+    events(model, &mut others);
+    locations(model, &mut others);
+    phases(model, &mut others);
+    warnings.extend(others.into_iter().filter(|warning| !unused.contains(&warning.span)));
+    warnings
+}
+
+fn statements<'m>(model: &'m Model, mut visit: impl FnMut(&'m StmtKind)) {
+    let effects = model.transitions.iter().map(|transition| &transition.effect);
+    for block in effects.chain(model.methods.iter().map(|method| &method.body)) {
+        for_each_stmt(block, &mut |stmt| visit(&stmt.kind));
+    }
+}
+
+fn unused(model: &Model, symbols: &Symbols, warnings: &mut Vec<Diagnostic>) {
+    let mut used: IndexVec<DefId, bool> = symbols.definitions.iter().map(|_| false).collect();
+    for reference in &symbols.references {
+        used[reference.def] = true;
+        if let (DefKind::EnumValue, Some(of)) =
+            (symbols[reference.def].kind, symbols[reference.def].parent)
+        {
+            used[of] = true;
+        }
+    }
+    // A value needs no mention where the world can supply it. Locations have their own warning.
+    let open = |field: &&Field| field.init.is_none() || field.kind == FieldKind::Location;
+    let mut open: FxHashSet<Type> = model.fields.iter().filter(open).map(|f| f.ty).collect();
+    statements(model, |stmt| {
+        if let StmtKind::Havoc { field, .. } = stmt {
+            open.insert(model.fields[*field].ty);
+        }
+    });
+
+    for (id, def) in symbols.definitions.iter_enumerated() {
+        let parent_is_used = def.parent.is_some_and(|parent| used[parent]);
+        let noun = match def.kind {
+            _ if used[id] || def.name.starts_with('_') => continue,
+            DefKind::Enum => "enum",
+            DefKind::EnumValue if parent_is_used && def.ty.is_some_and(|t| !open.contains(&t)) => {
+                "value"
+            }
+            DefKind::Field(FieldKind::Location | FieldKind::Executed) => continue,
+            DefKind::Field(FieldKind::Var) => "variable",
+            DefKind::Field(kind) => kind.keyword(),
+            DefKind::Predicate => "predicate",
+            DefKind::Method => "method",
+            DefKind::Parameter => "parameter",
+            _ => continue,
+        };
+        let message = format!("the {noun} `{}` is never used", def.name);
+        let help = "remove it, or start its name with `_` to keep it";
+        warnings.push(Diagnostic::warning(UNUSED, def.name_span, message).help(help));
+    }
+}
+
+fn events(model: &Model, warnings: &mut Vec<Diagnostic>) {
+    let mut raised = FxHashSet::default();
+    statements(model, |stmt| match stmt {
+        StmtKind::Assign { field, .. } => raised.extend([*field]),
+        StmtKind::AssignAll { assignments, .. } => raised.extend(assignments.iter().map(|a| a.0)),
+        _ => {}
+    });
+    let consumed: FxHashSet<_> = model.transitions.iter().flat_map(|t| &t.consumes).collect();
+    for (id, Field { decl, kind, .. }) in model.fields.iter_enumerated() {
+        let name = &decl.name;
+        let (code, message, help) = match kind {
+            FieldKind::Event if name.starts_with('_') => continue,
+            FieldKind::Event if !raised.contains(&id) => (
+                "event-never-raised",
+                format!("the event `{name}` is never raised, so it is always false"),
+                format!("raise it in an effect with `{name} := true;`, or make it an `input`"),
+            ),
+            FieldKind::Event if !consumed.contains(&id) => (
+                "event-never-consumed",
+                format!("the event `{name}` is never consumed, so once raised it stays true"),
+                "name it in the guard of a transition of its class, or make it a `var`".into(),
+            ),
+            _ => continue,
+        };
+        warnings.push(Diagnostic::warning(code, decl.name_span, message).help(help));
+    }
+}
+
+/// Which values of an enum some path of `steps` leads to from `start`.
+fn reachable(
+    of: &Enum,
+    start: ValueId,
+    steps: impl Iterator<Item = (ValueId, ValueId)>,
+) -> IndexVec<ValueId, bool> {
+    let mut targets: IndexVec<ValueId, Vec<ValueId>> = of.values.iter().map(|_| vec![]).collect();
+    steps.for_each(|(from, to)| targets[from].push(to));
+    let mut reached: IndexVec<ValueId, bool> = of.values.iter().map(|_| false).collect();
+    let mut pending = vec![start];
+    while let Some(value) = pending.pop() {
+        reached[value] = true;
+        pending.append(&mut targets[value]);
+    }
+    reached
+}
+
+fn locations(model: &Model, warnings: &mut Vec<Diagnostic>) {
+    let mut uses: IndexVec<EnumId, u32> = model.enums.iter().map(|_| 0).collect();
+    for field in &model.fields {
+        if let Type::Enum(id) = field.ty {
+            uses[id] += 1;
+        }
+    }
+    for class in &model.classes {
+        let Some(Expr { kind: ExprKind::Enum(id, start), .. }) = model.fields[class.location].init
+        else {
+            continue;
+        };
+        let transitions = || class.transitions.iter().map(|&t| &model.transitions[t]);
+        let values = &model.enums[id].values;
+        let reached = reachable(&model.enums[id], start, transitions().map(|t| (t.from, t.to)));
+        let mut warn = |value: ValueId, span| {
+            let (class, name) = (&class.decl.name, &values[value].name);
+            let message = format!("`{class}` can never reach the location `{name}`");
+            let help = format!("no chain of transitions leads there from `{}`", values[start].name);
+            warnings.push(Diagnostic::warning("unreachable-location", span, message).help(help));
+        };
+        if uses[id] == 1 {
+            values.indices().filter(|&v| !reached[v]).for_each(|v| warn(v, values[v].name_span));
+        } else {
+            // A shared enum may well have values that this class has no use for.
+            transitions().filter(|t| !reached[t.from]).for_each(|t| warn(t.from, t.decl.name_span));
+        }
+    }
+}
+
+fn phases(model: &Model, warnings: &mut Vec<Diagnostic>) {
+    let scheduler = &model.scheduler;
+    let phases = &model.enums[scheduler.phase_enum];
+    let steps = || scheduler.edges.iter().map(|edge| (edge.from, edge.to));
+    let reached = reachable(phases, scheduler.initial, steps());
+    for (_, phase) in phases.values.iter_enumerated().filter(|&(phase, _)| !reached[phase]) {
+        let message = format!("the scheduler can never reach the phase `{}`", phase.name);
+        let initial = model.phase_name(scheduler.initial);
+        let help = format!("no chain of its transitions leads there from `{initial}`");
+        warnings
+            .push(Diagnostic::warning("unreachable-phase", phase.name_span, message).help(help));
+    }
+
+    let mut settled: FxHashSet<Phase> = steps().filter(|(a, b)| a == b).map(|(a, _)| a).collect();
+    for transition in &model.transitions {
+        if reached[transition.phase] && settled.insert(transition.phase) {
+            let phase = model.phase_name(transition.phase);
+            let message = format!("no transition ever runs in the phase `{phase}`");
+            let help = if transition.phase == scheduler.last {
+                "the final phase only ends the cycle; use an earlier one".into()
+            } else {
+                format!(
+                    "instances run when the scheduler goes from a phase to itself; give it \
+                     `transition run{phase} = ({phase}, forall x in All : !x.executed, {phase})`"
+                )
+            };
+            let warning =
+                Diagnostic::warning("phase-without-round", transition.phase_span, message);
+            warnings.push(warning.help(help));
+        }
+    }
+}

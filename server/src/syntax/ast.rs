@@ -1,0 +1,208 @@
+//! The typed view of a file's tree. It is complete even for a file with syntax errors: what a
+//! repair put in has an empty range.
+
+use super::Range;
+
+/// The range of a name in the text. It is empty where the name is missing.
+pub type Name = Range;
+
+#[derive(Debug, Default)]
+pub struct Ast {
+    pub items: Vec<Item>,
+    pub errors: Vec<super::SyntaxError>,
+    /// Tokens that recovery left out. A name among them may have been meant as a declaration.
+    pub skipped: Vec<Range>,
+}
+
+/// A declaration, at top level or within another.
+#[derive(Debug)]
+pub struct Item {
+    pub range: Range,
+    /// For an item with no name, or several, its first token.
+    pub name: Name,
+    /// Whether it was repaired, so that it may not be what was meant. Members have their own flag.
+    pub damaged: bool,
+    pub kind: ItemKind,
+}
+
+#[derive(Debug)]
+pub enum ItemKind {
+    /// The path, quotes included.
+    Import(Range),
+    Enum(Vec<Name>),
+    Class(Vec<Item>),
+    Scheduler(Vec<Item>),
+    Configuration(Vec<Item>),
+    Predicate(Vec<Param>, Expr),
+    Constraint(Expr),
+    Invariant(Expr),
+    Property(Expr),
+    Field(Field),
+    Method(Vec<Param>, Block),
+    Transition(Box<Transition>),
+    Phases(Vec<Name>),
+    Initial(Value),
+    Final(Value),
+    Edge {
+        from: Value,
+        guard: Expr,
+        to: Value,
+    },
+    Local {
+        phase: Value,
+        class: Option<Name>,
+        condition: Expr,
+    },
+    Instances(Instances),
+}
+
+impl Item {
+    pub fn members(&self) -> &[Item] {
+        use ItemKind::*;
+        match &self.kind {
+            Class(members) | Scheduler(members) | Configuration(members) => members,
+            _ => &[],
+        }
+    }
+}
+
+#[derive(Debug)]
+pub struct Field {
+    pub keyword: &'static str,
+    pub keyword_range: Range,
+    pub ty: Type,
+    pub value: Option<Expr>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Type {
+    pub range: Range,
+    /// For `Set<C>` it is `C`.
+    pub name: Name,
+    pub is_set: bool,
+}
+
+#[derive(Debug)]
+pub struct Param {
+    pub name: Name,
+    pub ty: Type,
+}
+
+#[derive(Debug)]
+pub struct Transition {
+    pub from: Value,
+    pub guard: Expr,
+    pub to: Value,
+    pub effect: Block,
+    pub phase: Value,
+}
+
+/// A location or a phase: `A` or `Enum.A`.
+#[derive(Clone, Copy, Debug)]
+pub struct Value {
+    pub qualifier: Option<Name>,
+    pub name: Name,
+}
+
+impl Value {
+    pub fn range(self) -> Range {
+        self.qualifier.unwrap_or(self.name).to(self.name)
+    }
+}
+
+#[derive(Debug)]
+pub struct Instances {
+    pub names: Vec<Name>,
+    pub class: Name,
+    /// The settings with their braces, if they are written.
+    pub braces: Option<Range>,
+    pub settings: Vec<(Name, Expr)>,
+}
+
+#[derive(Debug)]
+pub struct Expr {
+    pub range: Range,
+    pub kind: ExprKind,
+}
+
+#[derive(Debug)]
+pub enum ExprKind {
+    /// What has already been refused.
+    Invalid,
+    Bool(bool),
+    Int,
+    This,
+    Name,
+    Parenthesized(Box<Expr>),
+    Member(Box<Expr>, Name),
+    Call(Call),
+    Set(Vec<Expr>),
+    Size(Box<Expr>),
+    Not(Box<Expr>),
+    Negate(Box<Expr>),
+    And(Vec<Expr>),
+    Or(Vec<Expr>),
+    Binary(Operator, Box<Expr>, Box<Expr>),
+    If(Box<Expr>, Box<Expr>, Box<Expr>),
+    Quantified {
+        universal: bool,
+        vars: Vec<Name>,
+        domain: Box<Expr>,
+        body: Box<Expr>,
+    },
+}
+
+impl Expr {
+    pub fn without_parentheses(&self) -> &Expr {
+        let mut expr = self;
+        while let ExprKind::Parenthesized(inner) = &expr.kind {
+            expr = inner;
+        }
+        expr
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Operator {
+    /// As the language writes it, such as `==>` or `!in`.
+    pub text: &'static str,
+    pub range: Range,
+}
+
+#[derive(Debug)]
+pub struct Call {
+    pub receiver: Option<Box<Expr>>,
+    pub name: Name,
+    pub args: Vec<Expr>,
+    pub parentheses: Range,
+}
+
+#[derive(Debug)]
+pub struct Block {
+    pub range: Range,
+    pub stmts: Vec<Stmt>,
+}
+
+#[derive(Debug)]
+pub struct Stmt {
+    pub range: Range,
+    pub kind: StmtKind,
+}
+
+#[derive(Debug)]
+pub enum StmtKind {
+    Assign(Assign),
+    If(Expr, Block, Option<Block>),
+    Forall(Name, Expr, Block),
+    Assume(Expr),
+    Assert(Expr),
+    Call(Call),
+}
+
+#[derive(Debug)]
+pub struct Assign {
+    pub object: Option<Expr>,
+    pub field: Name,
+    /// `Err` is the `*` of a havoc.
+    pub value: Result<Expr, Range>,
+}

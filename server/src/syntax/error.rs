@@ -1,0 +1,44 @@
+//! A mistake that the text of one file shows by itself.
+
+use super::{Diagnostic, FileId, Range};
+
+/// A [`Diagnostic`] that does not yet know the number of its file.
+#[derive(Clone, Debug)]
+pub struct SyntaxError {
+    code: &'static str,
+    pub(super) range: Range,
+    message: String,
+    label: Option<(Range, String)>,
+    help: Option<String>,
+    fix: Option<(String, Range, String)>,
+}
+
+impl SyntaxError {
+    pub(super) fn new(code: &'static str, range: Range, message: impl Into<String>) -> Self {
+        Self { code, range, message: message.into(), label: None, help: None, fix: None }
+    }
+
+    pub(super) fn label(self, range: Range, message: impl Into<String>) -> Self {
+        Self { label: Some((range, message.into())), ..self }
+    }
+
+    pub(super) fn help(self, help: impl Into<String>) -> Self {
+        Self { help: Some(help.into()), ..self }
+    }
+
+    pub(super) fn fix(self, title: String, range: Range, text: impl Into<String>) -> Self {
+        Self { fix: Some((title, range, text.into())), ..self }
+    }
+
+    pub fn in_file(&self, file: FileId) -> Diagnostic {
+        let mut diagnostic = Diagnostic::error(self.code, self.range.in_file(file), &self.message);
+        diagnostic.help = self.help.clone();
+        if let Some((range, message)) = &self.label {
+            diagnostic = diagnostic.label(range.in_file(file), message);
+        }
+        if let Some((title, range, text)) = &self.fix {
+            diagnostic = diagnostic.fix(title, range.in_file(file), text);
+        }
+        diagnostic
+    }
+}
