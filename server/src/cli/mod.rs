@@ -17,6 +17,7 @@ mod simulate;
 mod terminal;
 
 use std::process::ExitCode;
+use std::time::Duration;
 
 use clap::Parser;
 
@@ -62,6 +63,16 @@ enum Format {
     #[default]
     Human,
     Json,
+}
+
+/// Reads the value of `--timeout`.
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    // A year is as good as for ever, and cannot overflow a deadline.
+    const YEAR: f64 = 365.0 * 24.0 * 3600.0;
+    match text.parse::<f64>() {
+        Ok(seconds) if seconds > 0.0 => Ok(Duration::from_secs_f64(seconds.min(YEAR))),
+        _ => Err("expected a number of seconds above 0, such as 30 or 0.5"),
+    }
 }
 
 pub fn main() -> ExitCode {

@@ -1,42 +1,108 @@
 //! A model read from disk, with all that it imports.
 
-use std::path::{Path, PathBuf};
+use std::io::{ErrorKind, Read};
+use std::path::Path;
 use std::sync::Arc;
 
-use index_vec::IndexVec;
+use serde::Serialize;
 
 use super::{Exit, Failure, render, terminal};
-use crate::model::Model;
-use crate::syntax::{Diagnostic, FileId};
+use crate::model::{Analysis, Model, analyze};
+use crate::syntax::{Diagnostic, MAX_FILE_BYTES, SourceFile, Span};
 
 pub struct Project {
-    pub files: IndexVec<FileId, (PathBuf, String)>,
-    /// What the static checks found.
-    pub diagnostics: Vec<Diagnostic>,
-    /// `None` for a fragment, and where there are errors.
-    pub model: Option<Arc<Model>>,
+    pub analysis: Analysis,
+}
+
+/// A span as JSON gives it. Lines and columns count from 1, and columns count characters.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Place {
+    pub file: String,
+    pub line: u32,
+    pub column: u32,
+    pub end_line: u32,
+    pub end_column: u32,
+}
+
+impl Place {
+    pub fn start_of(path: &Path) -> Self {
+        Self { file: path.display().to_string(), line: 1, column: 1, end_line: 1, end_column: 1 }
+    }
 }
 
 impl Project {
     /// Fails only where the file itself cannot be read.
     pub fn read(path: &Path) -> Result<Self, Failure> {
-        Err(Failure::invalid(format!("cannot read {}: no parser yet", path.display())))
+        let root = read_named(path)?;
+        let here = std::env::current_dir().and_then(|here| here.canonicalize()).ok();
+        let analysis = analyze(Arc::new(root), |import| {
+            let file = read_source(import)?;
+            // An import is called by the same kind of path as the file that was asked for.
+            let base = here.as_deref().filter(|_| path.is_relative());
+            let short = base.and_then(|base| file.path().strip_prefix(base).ok());
+            let name = short.unwrap_or(file.path()).display().to_string();
+            Ok(Arc::new(file.named(name)))
+        });
+        Ok(Self { analysis })
     }
 
     /// For a command that needs a whole model. Its errors go to standard error.
     pub fn load(path: &Path) -> Result<(Self, Arc<Model>), Failure> {
         let project = Self::read(path)?;
-        if let Some(model) = project.model.clone() {
+        if let Some(model) = project.analysis.model.clone() {
             return Ok((project, model));
         }
-        for error in project.diagnostics.iter().filter(|each| each.is_error()) {
-            terminal::eprintln(project.render(error));
+        if project.analysis.has_errors() {
+            return Err(project.refuse(&project.analysis.diagnostics));
         }
-        Err(Failure::silent(Exit::Invalid))
+        Err(Failure::invalid(format!("`{}` is a fragment: it has no scheduler", path.display()))
+            .help("name the file that has the scheduler and imports this one"))
+    }
+
+    /// Prints the errors among `diagnostics` on standard error, as the reason to stop.
+    pub fn refuse(&self, diagnostics: &[Diagnostic]) -> Failure {
+        for error in diagnostics.iter().filter(|each| each.is_error()) {
+            terminal::eprintln(self.render(error));
+        }
+        Failure::silent(Exit::Invalid)
     }
 
     /// A report with source excerpts, for `terminal::println`. It ends in a line break.
     pub fn render(&self, diagnostic: &Diagnostic) -> String {
-        render::diagnostic(diagnostic, |file| (&self.files[file].0, &self.files[file].1))
+        render::diagnostic(diagnostic, |file| &self.analysis.files[file])
     }
+
+    pub fn place(&self, span: Span) -> Place {
+        let file = &self.analysis.files[span.file];
+        let ((line, column), (end_line, end_column)) =
+            (file.line_col(span.start), file.line_col(span.end));
+        Place { file: file.name().to_owned(), line, column, end_line, end_column }
+    }
+}
+
+/// Reads a file that was named on the command line. Messages call it by that name.
+pub fn read_named(path: &Path) -> Result<SourceFile, Failure> {
+    let name = path.display().to_string();
+    match read_source(path) {
+        Ok(file) => Ok(file.named(name)),
+        Err(reason) => Err(Failure::invalid(format!("cannot read `{name}`: {reason}"))),
+    }
+}
+
+fn read_source(path: &Path) -> Result<SourceFile, String> {
+    let explain = |error: std::io::Error| match error.kind() {
+        ErrorKind::NotFound => "there is no such file".to_owned(),
+        _ if path.is_dir() => "it is a folder".to_owned(),
+        _ => error.to_string(),
+    };
+    // UTF-16 can take twice the bytes of the text that it holds.
+    let most = 2 * MAX_FILE_BYTES as u64 + 2;
+    let mut bytes = vec![];
+    let file = std::fs::File::open(path).map_err(explain)?;
+    if file.take(most + 1).read_to_end(&mut bytes).map_err(explain)? as u64 > most {
+        return Err(format!("it is larger than the limit of {} MB", MAX_FILE_BYTES >> 20));
+    }
+    // A pipe has no canonical path.
+    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    SourceFile::from_bytes(path, &bytes).map_err(|error| error.to_string())
 }

@@ -1,15 +1,13 @@
 //! Diagnostics as compiler-style reports with source excerpts.
 
-use std::path::Path;
-
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
-use crate::syntax::{Diagnostic, FileId, Severity};
+use crate::syntax::{Diagnostic, FileId, Severity, SourceFile};
 
-/// `source` gives the path and the text of a file. The report ends in a line break.
+/// The report ends in a line break.
 pub fn diagnostic<'a>(
     diagnostic: &Diagnostic,
-    source: impl Fn(FileId) -> (&'a Path, &'a str),
+    source: impl Fn(FileId) -> &'a SourceFile,
 ) -> String {
     let level = match diagnostic.severity {
         Severity::Error => Level::ERROR,
@@ -28,16 +26,14 @@ pub fn diagnostic<'a>(
         }
     }
     let snippets = files.into_iter().map(|file| {
-        let (path, text) = source(file);
+        let text = source(file).text();
         let boundary =
             |offset: u32| (0..=offset as usize).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0);
         let marks =
             marks.iter().filter(|(span, ..)| span.file == file).map(|&(span, kind, label)| {
                 kind.span(boundary(span.start)..boundary(span.end)).label(label)
             });
-        Snippet::source(with_plain_line_ends(text))
-            .path(path.display().to_string())
-            .annotations(marks)
+        Snippet::source(with_plain_line_ends(text)).path(source(file).name()).annotations(marks)
     });
     let group = Group::with_title(level.primary_title(&diagnostic.message).id(diagnostic.code))
         .elements(snippets)

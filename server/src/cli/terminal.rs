@@ -4,9 +4,13 @@
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
 
+use annotate_snippets::renderer::{AnsiColor, Style};
 use annotate_snippets::{Group, Level, Renderer};
 
 use super::{Exit, Failure};
+
+pub const GOOD: Style = AnsiColor::Green.on_default().bold();
+pub const BAD: Style = AnsiColor::BrightRed.on_default().bold();
 
 /// Writes `text` and a line break to standard output.
 pub fn println(text: impl Display) -> Result<(), Failure> {

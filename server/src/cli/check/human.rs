@@ -1,0 +1,140 @@
+//! The reports and the summary line that `sra check` prints for people.
+
+use std::collections::HashSet;
+
+use annotate_snippets::Level;
+
+use super::{Args, Checked};
+use crate::cli::{Exit, Failure, terminal};
+use crate::model::{ClaimId, Model};
+use crate::syntax::{Diagnostic, Severity};
+use crate::verify::{ClaimReport, Prover, Report, Shard, Status};
+
+pub struct Printer {
+    shard: Option<Shard>,
+    /// Models that share an import would repeat what is said of it.
+    shown: HashSet<String>,
+}
+
+impl Printer {
+    pub fn new(args: &Args) -> Self {
+        Self { shard: args.shard, shown: HashSet::new() }
+    }
+
+    pub fn print(&mut self, checked: &Checked) -> Result<(), Failure> {
+        let mut explanations = explanations(checked);
+        for (index, diagnostic) in checked.diagnostics.iter().enumerate() {
+            let text = checked.project.render(diagnostic);
+            if self.shown.insert(text.clone()) {
+                terminal::println(text)?;
+            }
+            for (_, text) in explanations.extract_if(.., |(after, _)| *after == Some(index)) {
+                terminal::println(text)?;
+            }
+        }
+        for (_, text) in explanations {
+            terminal::println(text)?;
+        }
+        let style = if checked.exit == Exit::Success { terminal::GOOD } else { terminal::BAD };
+        let (path, summary) = (checked.path.display(), self.summary(checked));
+        let seconds = checked.elapsed.as_secs_f64();
+        terminal::println(format!("{style}{path}{style:#}: {summary} ({seconds:.2} s)"))
+    }
+
+    fn summary(&self, checked: &Checked) -> String {
+        let with = |severity| checked.diagnostics.iter().filter(|d| d.severity == severity).count();
+        let (errors, warnings) = (with(Severity::Error), with(Severity::Warning));
+        let mut summary = match (&checked.report, self.shard) {
+            (Some(report), Some(Shard { index, count: of })) => {
+                let cached = report.obligations.iter().filter(|each| each.cached).count();
+                let queries = count(report.obligations.len(), "obligation");
+                format!("shard {}/{of}: {queries}, {cached} already in the cache", index + 1)
+            }
+            (Some(report), None) => verdicts(report, errors),
+            (None, _) if errors > 0 => count(errors, "error"),
+            (None, _) if checked.project.analysis.model.is_some() => {
+                "no errors; no proof was tried".into()
+            }
+            (None, _) => {
+                "no errors; a fragment (it has no scheduler), so no proof was tried".into()
+            }
+        };
+        if warnings > 0 {
+            summary += &format!("; {}", count(warnings, "warning"));
+        }
+        summary
+    }
+}
+
+/// The whole counterexample and run of each claim, with the diagnostic that they should follow.
+fn explanations(checked: &Checked) -> Vec<(Option<usize>, String)> {
+    let (Some(model), Some(report)) = (&checked.project.analysis.model, &checked.report) else {
+        return vec![];
+    };
+    let mut blocks = vec![];
+    for (id, claim) in report.claims.iter_enumerated() {
+        let after = checked.diagnostics.iter().rposition(|each| is_about(model, id, each));
+        if let Some(counterexample) = &claim.counterexample {
+            let title = format!("the smallest step that breaks `{}`", counterexample.claim);
+            blocks.push((after, block("counterexample", &title, &counterexample.text())));
+        }
+        if let Some(run) = &claim.run {
+            let title = format!("from the initial state to a violation of `{}`", run.claim);
+            blocks.push((after, block("run", &title, &run.text())));
+        }
+    }
+    blocks
+}
+
+fn is_about(model: &Model, claim: ClaimId, diagnostic: &Diagnostic) -> bool {
+    model.claims[claim].decl.span.touches(diagnostic.span.file, diagnostic.span.start)
+}
+
+fn block(name: &str, title: &str, body: &str) -> String {
+    let heading = terminal::message(Level::INFO.with_name(name), None, title, None);
+    body.lines().fold(heading + "\n", |text, line| text + "    " + line + "\n")
+}
+
+fn verdicts(report: &Report, errors: usize) -> String {
+    let with = |status| report.claims.iter().filter(move |claim| claim.status == status);
+    let (proved, total) = (with(Status::Proved).count(), report.claims.len());
+    let mut summary = match total {
+        0 => "no claims to prove".to_owned(),
+        _ => format!("{proved} of {} proved", count(total, "claim")),
+    };
+    let used = |prover| with(Status::Proved).filter(|c| c.provers.contains(&prover)).count();
+    match (used(Prover::Z3), used(Prover::Dafny)) {
+        (0, 0) => {}
+        (_, 0) => summary += " by Z3",
+        (0, _) => summary += " by Dafny",
+        (z3, dafny) if z3 == dafny => summary += " by Z3 and Dafny",
+        (z3, dafny) => summary += &format!(" ({z3} by Z3, {dafny} by Dafny)"),
+    }
+    let others =
+        [(Status::Failed, "failed"), (Status::Blocked, "blocked"), (Status::Unknown, "unknown")];
+    for (status, word) in others {
+        match with(status).count() {
+            0 => {}
+            some => summary += &format!(", {some} {word}"),
+        }
+    }
+    match report.claims.iter().filter(|claim: &&ClaimReport| claim.run.is_some()).count() {
+        0 => {}
+        violated => summary += &format!("; {violated} violated by a real run"),
+    }
+    if proved == total && errors > 0 {
+        summary += &format!("; {}", count(errors, "error"));
+    }
+    summary
+}
+
+fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+pub fn prover_name(prover: Prover) -> &'static str {
+    match prover {
+        Prover::Z3 => "Z3",
+        Prover::Dafny => "Dafny",
+    }
+}
