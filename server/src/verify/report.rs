@@ -30,6 +30,8 @@ pub enum Status {
 #[derive(Clone, Debug, Default)]
 pub struct ClaimReport {
     pub status: Status,
+    /// Not decided yet. Only a partial report has such claims.
+    pub pending: bool,
     /// The provers that proved it. Empty unless it is proved.
     pub provers: Vec<Prover>,
     pub counterexample: Option<Arc<Counterexample>>,
@@ -89,6 +91,6 @@ pub enum Event {
         done: usize,
         total: usize,
     },
-    /// All that is known so far; it replaces the one before. The first has the claims decided.
+    /// All that is known so far; it replaces the one before. Failures come as they are found.
     Partial(Report),
 }

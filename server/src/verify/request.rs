@@ -33,6 +33,8 @@ pub struct Request {
     pub strategy: Strategy,
     pub slicing: bool,
     pub grounding: bool,
+    /// With [`ProverChoice::Z3`], also credit Dafny with what the cache says it has confirmed.
+    pub recall_dafny: bool,
     /// Look for counterexamples and violating runs of unproved claims.
     pub explain: bool,
     /// Warn of hollow proofs.
@@ -52,6 +54,7 @@ impl Default for Request {
             strategy: Strategy::default(),
             slicing: true,
             grounding: true,
+            recall_dafny: false,
             explain: true,
             hollow: true,
             shard: None,

@@ -1,0 +1,255 @@
+//! Expanded terms as SMT-LIB, with the declarations that they need.
+//!
+//! Every generated name has one of `$ ! ?` in it, which no SRA name and no SMT-LIB keyword has.
+
+use std::borrow::Cow;
+use std::fmt::Write;
+use std::sync::Arc;
+
+use num_traits::Signed;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::logic::{ArithOp, CompareOp, Kind, Meaning, Query, SetOp, Symbol, Term, Var};
+use crate::model::{ClassId, EnumId, FieldId, Model, Quantifier, Type};
+
+/// Keeps to printable ASCII. Different names stay different.
+pub(super) fn escape(name: &str) -> Cow<'_, str> {
+    let plain = |c: char| c == ' ' || c.is_ascii_graphic();
+    if name.chars().all(plain) {
+        return name.into();
+    }
+    name.chars().map(|c| if plain(c) { c.to_string() } else { format!("%{:x}%", u32::from(c)) }).collect()
+}
+
+pub(super) struct Printer<'m> {
+    model: &'m Model,
+    declarations: String,
+    sorts: FxHashMap<Type, String>,
+    functions: FxHashSet<String>,
+    symbols: FxHashMap<Arc<Symbol>, String>,
+    free: Vec<Var>,
+    bound: Vec<Var>,
+    instances: Vec<(ClassId, u32)>,
+}
+
+impl<'m> Printer<'m> {
+    pub fn new(model: &'m Model, query: &Query) -> Self {
+        let mut printer = Self {
+            model,
+            declarations: String::new(),
+            sorts: FxHashMap::default(),
+            functions: FxHashSet::default(),
+            symbols: FxHashMap::default(),
+            free: Vec::new(),
+            bound: Vec::new(),
+            instances: Vec::new(),
+        };
+        Term::symbols(query.terms()).into_iter().for_each(|symbol| printer.define(symbol));
+        printer
+    }
+
+    pub fn declarations(self) -> String {
+        self.declarations
+    }
+
+    pub fn print(&mut self, term: &Term) -> String {
+        let mut out = String::new();
+        self.term(term, &mut out);
+        out
+    }
+
+    fn sort(&mut self, ty: Type) -> String {
+        if let Some(name) = self.sorts.get(&ty) {
+            return name.clone();
+        }
+        let name = match ty {
+            Type::Int => "Int".to_owned(),
+            Type::Enum(id) => {
+                let values: String = self.model.enums[id].values.indices().map(|it| format!("({})", self.value(id, it))).collect();
+                // A warm Z3 knows a datatype by its name even after `pop`, so an edited enum needs a new one.
+                let name = format!("${}${}", escape(&self.model.enums[id].decl.name), &blake3::hash(values.as_bytes()).to_hex()[..12]);
+                let _ = writeln!(self.declarations, "(declare-datatypes (({name} 0)) (({values})))");
+                name
+            }
+            Type::Object(class) => {
+                let name = format!("${}", escape(self.model.class_name(class)));
+                let _ = writeln!(self.declarations, "(declare-sort {name} 0)");
+                name
+            }
+            Type::Bool | Type::Set(_) | Type::AnyObject => "Bool".to_owned(),
+        };
+        self.sorts.insert(ty, name.clone());
+        name
+    }
+
+    fn value(&self, of: EnumId, value: crate::model::ValueId) -> String {
+        format!("{}${}", escape(&self.model.enums[of].decl.name), escape(self.model.value_name(of, value)))
+    }
+
+    fn field(&self, field: FieldId) -> String {
+        format!("{}${}", escape(self.model.class_name(self.model.fields[field].class)), escape(self.model.field_name(field)))
+    }
+
+    fn define(&mut self, symbol: Arc<Symbol>) {
+        let name = format!("{}!!{}", escape(&symbol.name).replace('\'', "~"), self.symbols.len());
+        let sort = self.sort(symbol.ty);
+        let declaration = match &symbol.meaning {
+            Meaning::Free => format!("(declare-const {name} {sort})"),
+            // An equation, since Z3 would expand a chain of macros at each use.
+            Meaning::Value(body) => format!("(declare-const {name} {sort})\n(assert (= {name} {}))", self.print(body)),
+            Meaning::Function(class, body) => {
+                let domain = self.sort(Type::Object(*class));
+                self.bound.push(Var::each(*class));
+                let body = self.print(body);
+                self.bound.pop();
+                format!("(define-fun {name} ((x?0 {domain})) {sort} {body})")
+            }
+        };
+        let _ = writeln!(self.declarations, "{declaration}");
+        self.symbols.insert(symbol, name);
+    }
+
+    /// An uninterpreted function, declared at its first use.
+    fn call(&mut self, name: &str, args: &[&Term], result: Type, out: &mut String) {
+        if !self.functions.contains(name) {
+            let domain: Vec<String> = args.iter().map(|arg| self.sort(arg.ty(self.model))).collect();
+            let range = self.sort(result);
+            let _ = writeln!(self.declarations, "(declare-fun {name} ({}) {range})", domain.join(" "));
+            self.functions.insert(name.to_owned());
+        }
+        if args.is_empty() { out.push_str(name) } else { self.apply(name, args.iter().copied(), out) }
+    }
+
+    fn apply<'t>(&mut self, head: &str, args: impl Iterator<Item = &'t Term>, out: &mut String) {
+        out.push('(');
+        out.push_str(head);
+        for arg in args {
+            out.push(' ');
+            self.term(arg, out);
+        }
+        out.push(')');
+    }
+
+    fn variable(&mut self, var: &Var, out: &mut String) {
+        if let Some(depth) = self.bound.iter().rposition(|it| it == var) {
+            let _ = write!(out, "{}?{depth}", escape(&self.bound[depth].name));
+            return;
+        }
+        let index = self.free.iter().position(|it| it == var).unwrap_or_else(|| {
+            self.free.push(var.clone());
+            self.free.len() - 1
+        });
+        self.call(&format!("{}!{index}", escape(&var.name)), &[], Type::Object(var.class), out);
+    }
+
+    fn instance(&mut self, class: ClassId, number: u32, out: &mut String) {
+        let class_name = escape(self.model.class_name(class));
+        self.call(&format!("{class_name}${number}"), &[], Type::Object(class), out);
+        if !self.instances.contains(&(class, number)) {
+            for (_, other) in self.instances.iter().filter(|it| it.0 == class) {
+                let _ = writeln!(self.declarations, "(assert (distinct {class_name}${number} {class_name}${other}))");
+            }
+            self.instances.push((class, number));
+        }
+    }
+
+    fn member(&mut self, object: &Term, set: &Term, out: &mut String) {
+        match set.kind() {
+            Kind::AllOf(class) => self.call(&format!("{}$$all", escape(self.model.class_name(*class))), &[object], Type::Bool, out),
+            Kind::Field(field, owner) => self.call(&self.field(*field), &[owner, object], Type::Bool, out),
+            _ => unreachable!("expansion leaves no other set"),
+        }
+    }
+
+    /// Names the pattern of a set in prefix form, and collects the objects in it.
+    fn pattern<'t>(&self, set: &'t Term, name: &mut String, objects: &mut Vec<&'t Term>) {
+        let _ = match set.kind() {
+            Kind::AllOf(class) => write!(name, "/{}", escape(self.model.class_name(*class))),
+            Kind::Field(field, _) => write!(name, "/{}", self.field(*field)),
+            Kind::SetLiteral(class, members) => write!(name, "/{}${}", escape(self.model.class_name(*class)), members.len()),
+            Kind::SetOp(op, a, b) => {
+                name.push_str(match op {
+                    SetOp::Union => "/+",
+                    SetOp::Difference => "/-",
+                    SetOp::Intersection => "/*",
+                });
+                self.pattern(a, name, objects);
+                return self.pattern(b, name, objects);
+            }
+            _ => unreachable!("expansion leaves no other set"),
+        };
+        objects.extend(set.kind().children());
+    }
+
+    fn term(&mut self, term: &Term, out: &mut String) {
+        let ty = || term.ty(self.model);
+        let head = match term.kind() {
+            Kind::Bool(value) => return out.push_str(if *value { "true" } else { "false" }),
+            Kind::Int(value) if value.is_negative() => return out.push_str(&format!("(- {})", value.magnitude())),
+            Kind::Int(value) => return out.push_str(&value.to_string()),
+            Kind::Enum(id, value) => {
+                self.sort(Type::Enum(*id));
+                return out.push_str(&self.value(*id, *value));
+            }
+            Kind::Phase => return self.call("$$phase", &[], ty(), out),
+            Kind::Var(var) => return self.variable(var, out),
+            Kind::Instance(class, number) => return self.instance(*class, *number, out),
+            Kind::Symbol(symbol, None) => return out.push_str(&self.symbols[symbol]),
+            Kind::Symbol(symbol, Some(_)) => return self.apply(&self.symbols[symbol].clone(), term.kind().children(), out),
+            Kind::Field(field, object) => return self.call(&self.field(*field), &[object], ty(), out),
+            Kind::NextInput(field, object) => return self.call(&format!("{}$next", self.field(*field)), &[object], ty(), out),
+            Kind::Slot(field, n, object) => return self.call(&format!("{}$slot{n}", self.field(*field)), &[object], ty(), out),
+            Kind::Filled(field, n, object) => return self.call(&format!("{}$filled{n}", self.field(*field)), &[object], ty(), out),
+            Kind::Member(object, set) => return self.member(object, set, out),
+            Kind::Size(set) => {
+                let (mut name, mut objects) = ("$$size".to_owned(), Vec::new());
+                self.pattern(set, &mut name, &mut objects);
+                return self.call(&name, &objects, Type::Int, out);
+            }
+            Kind::Quantified(quantifier, ..) => return self.quantified(*quantifier, term, out),
+            Kind::Not(_) => "not",
+            Kind::And(_) => "and",
+            Kind::Or(_) => "or",
+            Kind::Implies(..) => "=>",
+            Kind::Eq(..) => "=",
+            Kind::Ite(..) => "ite",
+            Kind::Compare(CompareOp::Lt, ..) => "<",
+            Kind::Compare(CompareOp::Le, ..) => "<=",
+            Kind::Compare(CompareOp::Gt, ..) => ">",
+            Kind::Compare(CompareOp::Ge, ..) => ">=",
+            Kind::Arith(ArithOp::Add, ..) => "+",
+            Kind::Arith(ArithOp::Sub, ..) => "-",
+            Kind::Arith(ArithOp::Mul, ..) => "*",
+            Kind::AllOf(_) | Kind::SetLiteral(..) | Kind::SetOp(..) | Kind::Subset(..) | Kind::Disjoint(..) => {
+                unreachable!("expansion leaves no set algebra")
+            }
+        };
+        self.apply(head, term.kind().children(), out);
+    }
+
+    /// Directly nested quantifiers of one kind become one, which Z3 instantiates in one go.
+    fn quantified(&mut self, quantifier: Quantifier, mut term: &Term, out: &mut String) {
+        let depth = self.bound.len();
+        let (mut binders, mut ranges) = (String::new(), String::new());
+        while let Kind::Quantified(inner, var, set, body) = term.kind()
+            && *inner == quantifier
+        {
+            // The set lies outside the variable's scope, so the variable is bound under a stand-in first.
+            let stand_in = Var::fresh(&var.name, var.class);
+            let _ = write!(binders, "({}?{} {})", escape(&var.name), self.bound.len(), self.sort(Type::Object(var.class)));
+            self.bound.push(stand_in.clone());
+            ranges.push(' ');
+            self.member(&stand_in.term(), set, &mut ranges);
+            self.bound.pop();
+            self.bound.push(var.clone());
+            term = body;
+        }
+        let _ = match quantifier {
+            Quantifier::Forall => write!(out, "(forall ({binders}) (=>{ranges} "),
+            Quantifier::Exists => write!(out, "(exists ({binders}) (and{ranges} "),
+        };
+        self.term(term, out);
+        out.push_str("))");
+        self.bound.truncate(depth);
+    }
+}

@@ -1,0 +1,195 @@
+//! Symbolic execution of an effect. Every field is a function of the object, so aliasing needs no
+//! special case; large values get a name, so a contract grows in step with its effect.
+
+use std::cell::Cell;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::lower::{Lowering, Scope};
+use super::{Assertion, Assumption, Case, CompareOp, Kind, MAX_TERM_SIZE, Meaning, Symbol, Term, TooLarge, Update, Var};
+use crate::model::{Block, ClassId, Expr, FieldId, FieldKind, Model, Stmt, StmtKind, Type};
+
+/// A value of more nodes than this is named before it is used again.
+const NAMED_ABOVE: u32 = 24;
+
+/// Each symbol may rest on the one before, and printers follow that chain by recursion.
+const MAX_SYMBOLS: u32 = 2_000;
+
+/// The case of an effect alone: always enabled, and without the end of the step.
+pub(super) fn execute(model: &Model, class: ClassId, effect: &Block) -> Result<Case, TooLarge> {
+    let case = Case::empty();
+    let fuel = Cell::new(MAX_TERM_SIZE);
+    let mut execution = Execution { model, class, case, fuel, numbers: FxHashMap::default(), symbols: 0 };
+    execution.block(effect, &Term::bool(true), &mut Scope::new(Some(Var::this(class).term())))?;
+    let mut case = execution.case;
+    case.updates.retain(|&field, update| *update != Update::unchanged(model, field));
+    Ok(case)
+}
+
+struct Execution<'m> {
+    model: &'m Model,
+    class: ClassId,
+    case: Case,
+    fuel: Cell<u32>,
+    /// How many symbols are named after each stem.
+    numbers: FxHashMap<String, u32>,
+    symbols: u32,
+}
+
+impl Execution<'_> {
+    fn eval(&self, expr: &Expr, scope: &mut Scope) -> Result<Term, TooLarge> {
+        let term = Lowering { model: self.model, written: &self.case.updates, fuel: &self.fuel }.expr(expr, scope)?;
+        self.spend(term.size())?;
+        Ok(term)
+    }
+
+    fn spend(&self, fuel: u32) -> Result<(), TooLarge> {
+        self.fuel.set(self.fuel.get().checked_sub(fuel).ok_or(TooLarge)?);
+        Ok(())
+    }
+
+    fn symbol(&mut self, stem: &str, ty: Type, meaning: Meaning) -> Arc<Symbol> {
+        self.symbols += 1;
+        let number = self.numbers.entry(stem.to_owned()).or_default();
+        *number += 1;
+        // No SRA name has a prime in it.
+        Symbol::new(format!("{stem}'{number}"), ty, meaning)
+    }
+
+    /// `value` itself, or a name for it if it is large. `of` is the class that it may be a function of.
+    fn named(&mut self, stem: &str, value: Term, of: Option<ClassId>) -> Term {
+        let ty = value.ty(self.model);
+        if value.size() <= NAMED_ABOVE || matches!(ty, Type::Object(_) | Type::Set(_)) {
+            return value;
+        }
+        let (meaning, argument) = match of.map(Var::each).filter(|each| value.mentions(each)) {
+            Some(each) => (Meaning::Function(each.class, value), Some(each.term())),
+            None => (Meaning::Value(value), None),
+        };
+        Term::new(Kind::Symbol(self.symbol(stem, ty, meaning), argument))
+    }
+
+    fn current(&self, updates: &BTreeMap<FieldId, Update>, field: FieldId) -> Update {
+        updates.get(&field).cloned().unwrap_or_else(|| Update::unchanged(self.model, field))
+    }
+
+    fn store(&mut self, field: FieldId, own: Option<Term>, others: Term) {
+        let (stem, class) = (self.model.field_name(field), self.model.fields[field].class);
+        let own = own.filter(|own| *own != others.substitute(&Var::each(class), &Var::this(class).term()));
+        let own = own.map(|own| self.named(stem, own, None));
+        let others = self.named(stem, others, Some(class));
+        self.case.updates.insert(field, Update { class, own, others });
+    }
+
+    /// Writes `value` in the objects that satisfy `chosen`. Both are functions of [`Var::each`].
+    fn write(&mut self, field: FieldId, chosen: &Term, value: Term) {
+        let old = self.current(&self.case.updates, field);
+        let value = self.stored_form(field, value);
+        let at_this = |term: &Term| term.substitute(&Var::each(old.class), &Var::this(old.class).term());
+        let own = old.own.clone().map(|own| Term::ite(at_this(chosen), at_this(&value), own));
+        self.store(field, own, Term::ite(chosen.clone(), value, old.others.clone()));
+    }
+
+    fn assign(&mut self, object: Term, field: FieldId, value: Term) {
+        let old = self.current(&self.case.updates, field);
+        if object == Var::this(self.class).term() {
+            let value = self.stored_form(field, value);
+            self.store(field, Some(value), old.others);
+        } else {
+            self.write(field, &Term::equal(Var::each(old.class).term(), object), value);
+        }
+    }
+
+    /// A timer that is given no positive number stays inactive.
+    fn stored_form(&self, field: FieldId, value: Term) -> Term {
+        if self.model.fields[field].kind != FieldKind::Timer {
+            return value;
+        }
+        Term::ite(Term::compare(CompareOp::Gt, value.clone(), Term::int(0)), value, Term::int(0))
+    }
+
+    fn block(&mut self, block: &Block, path: &Term, scope: &mut Scope) -> Result<(), TooLarge> {
+        for statement in block {
+            self.spend(1)?;
+            self.statement(statement, path, scope)?;
+            if self.symbols > MAX_SYMBOLS {
+                return Err(TooLarge);
+            }
+        }
+        Ok(())
+    }
+
+    fn statement(&mut self, statement: &Stmt, path: &Term, scope: &mut Scope) -> Result<(), TooLarge> {
+        let model = self.model;
+        match &statement.kind {
+            StmtKind::Assign { object, field, value } => {
+                let (object, value) = (self.eval(object, scope)?, self.eval(value, scope)?);
+                self.assign(object, *field, value);
+            }
+            StmtKind::Havoc { object, field } => {
+                let object = self.eval(object, scope)?;
+                let symbol = self.symbol(model.field_name(*field), model.fields[*field].ty, Meaning::Free);
+                self.case.havocs.push((symbol.clone(), path.clone()));
+                self.assign(object, *field, Term::new(Kind::Symbol(symbol, None)));
+            }
+            StmtKind::AssignAll { var, set, assignments } => {
+                let set = self.eval(set, scope)?;
+                let each = Var::each(set.class(model)).term();
+                scope.vars.push((*var, each.clone()));
+                let values: Result<Vec<_>, _> = assignments.iter().map(|(_, value)| self.eval(value, scope)).collect();
+                scope.vars.pop();
+                let chosen = Term::member(each, set);
+                for ((field, _), value) in assignments.iter().zip(values?) {
+                    self.write(*field, &chosen, value);
+                }
+            }
+            StmtKind::If { condition, then, otherwise } => {
+                let condition = self.eval(condition, scope)?;
+                let condition = self.named("test", condition, None);
+                self.branch(&condition, then, otherwise, path, scope)?;
+            }
+            StmtKind::Assume(condition) => {
+                let condition = self.eval(condition, scope)?;
+                self.case.assumptions.push(Assumption { span: statement.span, path: path.clone(), condition });
+            }
+            StmtKind::Assert(claim, condition) => {
+                let (condition, assumed) = (self.eval(condition, scope)?, self.case.assumptions.len());
+                self.case.assertions.push(Assertion { claim: *claim, path: path.clone(), condition, assumed });
+            }
+            StmtKind::Call { method, args } => {
+                let method = &model.methods[*method];
+                let mut inner = Scope::new(Some(Var::this(self.class).term()));
+                for (&param, argument) in method.params.iter().zip(args) {
+                    let value = self.eval(argument, scope)?;
+                    inner.vars.push((param, self.named(&model.vars[param].name, value, None)));
+                }
+                self.block(&method.body, path, &mut inner)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn branch(&mut self, condition: &Term, then: &Block, otherwise: &Block, path: &Term, scope: &mut Scope) -> Result<(), TooLarge> {
+        self.spend(path.size())?;
+        let before = self.case.updates.clone();
+        self.block(then, &Term::and([path.clone(), condition.clone()]), scope)?;
+        let taken = std::mem::replace(&mut self.case.updates, before);
+        self.block(otherwise, &Term::and([path.clone(), !condition.clone()]), scope)?;
+        let skipped = self.case.updates.clone();
+        let fields: std::collections::BTreeSet<_> = taken.keys().chain(skipped.keys()).copied().collect();
+        let mut join = Vec::new();
+        for field in fields {
+            let (a, b) = (self.current(&taken, field), self.current(&skipped, field));
+            if a != b {
+                let this = Var::this(a.class).term();
+                let own = (a.own.is_some() || b.own.is_some()).then(|| Term::ite(condition.clone(), a.at(&this), b.at(&this)));
+                self.store(field, own, Term::ite(condition.clone(), a.others, b.others));
+                join.push((field, self.case.updates[&field].clone()));
+            }
+        }
+        self.case.joins.push(join);
+        Ok(())
+    }
+}

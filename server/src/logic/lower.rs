@@ -1,0 +1,161 @@
+//! From typed expressions to terms. Predicates are inlined, and `All` is split by class.
+
+use std::cell::Cell;
+use std::collections::BTreeMap;
+
+use super::term::class_in;
+use super::{ArithOp, CompareOp, Kind, SetOp, Term, Update, Var};
+use crate::model::{BinaryOp, ClassId, Domain, Expr, ExprKind, FieldId, Model, Quantifier, VarId};
+use crate::syntax::{Diagnostic, Span};
+
+/// The most nodes that one formula, or one transition's contract, may have.
+pub const MAX_TERM_SIZE: u32 = 1_000_000;
+
+/// A formula grew past [`MAX_TERM_SIZE`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TooLarge;
+
+impl TooLarge {
+    pub(super) fn at(self, span: Span) -> Diagnostic {
+        Diagnostic::error("too-large", span, "this is too large to verify once its predicates, methods and `All` are written out")
+            .help("split it, call fewer predicates and methods from each other, or nest fewer quantifiers over `All`")
+    }
+}
+
+/// The term for an expression without free variables. `class` is the class of `this`, if it has one.
+pub fn lower(model: &Model, class: Option<ClassId>, expr: &Expr) -> Result<Term, TooLarge> {
+    let this = class.map(|class| Var::this(class).term());
+    Lowering { model, written: &BTreeMap::new(), fuel: &Cell::new(MAX_TERM_SIZE) }.expr(expr, &mut Scope::new(this))
+}
+
+/// What `this` and the variables stand for.
+#[derive(Clone)]
+pub(super) struct Scope {
+    this: Option<Term>,
+    pub vars: Vec<(VarId, Term)>,
+}
+
+impl Scope {
+    pub fn new(this: Option<Term>) -> Self {
+        Self { this, vars: Vec::new() }
+    }
+
+    fn get(&self, var: VarId) -> Term {
+        let found = self.vars.iter().rfind(|(id, _)| *id == var);
+        found.expect("the checker resolves only variables in scope").1.clone()
+    }
+}
+
+pub(super) struct Lowering<'a> {
+    pub model: &'a Model,
+    /// The fields assigned so far. All others are read in the state before the step.
+    pub written: &'a BTreeMap<FieldId, Update>,
+    /// How many more nodes may be visited. Size alone would miss work that simplifies away.
+    pub fuel: &'a Cell<u32>,
+}
+
+impl Lowering<'_> {
+    pub fn expr(&self, expr: &Expr, scope: &mut Scope) -> Result<Term, TooLarge> {
+        self.fuel.set(self.fuel.get().checked_sub(1).ok_or(TooLarge)?);
+        let term = self.node(expr, scope)?;
+        if term.size() > MAX_TERM_SIZE { Err(TooLarge) } else { Ok(term) }
+    }
+
+    fn all(&self, exprs: &[Expr], scope: &mut Scope) -> Result<Vec<Term>, TooLarge> {
+        exprs.iter().map(|expr| self.expr(expr, scope)).collect()
+    }
+
+    fn read(&self, field: FieldId, object: Term) -> Term {
+        match self.written.get(&field) {
+            Some(update) => update.at(&object),
+            None => Term::field(field, object),
+        }
+    }
+
+    fn node(&self, expr: &Expr, scope: &mut Scope) -> Result<Term, TooLarge> {
+        Ok(match &expr.kind {
+            ExprKind::Bool(value) => Term::bool(*value),
+            ExprKind::Int(value) => Term::int(value.clone()),
+            ExprKind::Enum(id, value) => Term::new(Kind::Enum(*id, *value)),
+            ExprKind::This => scope.this.clone().expect("the checker admits `this` only in a class"),
+            ExprKind::Phase => Term::new(Kind::Phase),
+            ExprKind::Var(var) => scope.get(*var),
+            ExprKind::Field(object, field) | ExprKind::TimerRemaining(object, field) => {
+                self.read(*field, self.expr(object, scope)?)
+            }
+            ExprKind::TimerActive(object, field) => {
+                Term::compare(CompareOp::Gt, self.read(*field, self.expr(object, scope)?), Term::int(0))
+            }
+            ExprKind::Executed(var) => {
+                let object = scope.get(*var);
+                self.read(self.model.classes[object.class(self.model)].executed, object)
+            }
+            ExprKind::AllOf(class) => Term::all_of(*class),
+            ExprKind::SetLiteral(members) => Term::new(Kind::SetLiteral(class_in(expr.ty), self.all(members, scope)?)),
+            ExprKind::Size(set) => Term::new(Kind::Size(self.expr(set, scope)?)),
+            ExprKind::Not(inner) => !self.expr(inner, scope)?,
+            ExprKind::Negate(inner) => Term::arith(ArithOp::Sub, Term::int(0), self.expr(inner, scope)?),
+            ExprKind::And(parts) => Term::and(self.all(parts, scope)?),
+            ExprKind::Or(parts) => Term::or(self.all(parts, scope)?),
+            ExprKind::Binary(op, a, b) => binary(*op, self.expr(a, scope)?, self.expr(b, scope)?),
+            ExprKind::If(condition, a, b) => {
+                Term::ite(self.expr(condition, scope)?, self.expr(a, scope)?, self.expr(b, scope)?)
+            }
+            ExprKind::Quantified { quantifier, vars, domain, body } => {
+                let sets = match domain {
+                    Domain::All => self.model.classes.indices().map(Term::all_of).collect(),
+                    Domain::Set(set) => vec![self.expr(set, scope)?],
+                };
+                self.quantified(*quantifier, vars, &sets, body, scope)?
+            }
+            ExprKind::Call { predicate, receiver, args } => {
+                let predicate = &self.model.predicates[*predicate];
+                let mut inner = Scope::new(receiver.as_ref().map(|object| self.expr(object, scope)).transpose()?);
+                inner.vars.extend(predicate.params.iter().copied().zip(self.all(args, scope)?));
+                self.expr(&predicate.body, &mut inner)?
+            }
+        })
+    }
+
+    fn quantified(
+        &self,
+        quantifier: Quantifier,
+        vars: &[VarId],
+        sets: &[Term],
+        body: &Expr,
+        scope: &mut Scope,
+    ) -> Result<Term, TooLarge> {
+        let Some((&first, rest)) = vars.split_first() else { return self.expr(body, scope) };
+        let mut parts = Vec::new();
+        for set in sets {
+            let var = Var::fresh(&self.model.vars[first].name, set.class(self.model));
+            scope.vars.push((first, var.term()));
+            let body = self.quantified(quantifier, rest, sets, body, scope)?;
+            scope.vars.pop();
+            parts.push(Term::quantified(quantifier, var, set.clone(), body));
+        }
+        Ok(if quantifier == Quantifier::Forall { Term::and(parts) } else { Term::or(parts) })
+    }
+}
+
+fn binary(op: BinaryOp, a: Term, b: Term) -> Term {
+    match op {
+        BinaryOp::Iff | BinaryOp::Eq => Term::equal(a, b),
+        BinaryOp::Ne => !Term::equal(a, b),
+        BinaryOp::Implies => Term::implies(a, b),
+        BinaryOp::Lt => Term::compare(CompareOp::Lt, a, b),
+        BinaryOp::Le => Term::compare(CompareOp::Le, a, b),
+        BinaryOp::Gt => Term::compare(CompareOp::Gt, a, b),
+        BinaryOp::Ge => Term::compare(CompareOp::Ge, a, b),
+        BinaryOp::Add => Term::arith(ArithOp::Add, a, b),
+        BinaryOp::Sub => Term::arith(ArithOp::Sub, a, b),
+        BinaryOp::Mul => Term::arith(ArithOp::Mul, a, b),
+        BinaryOp::In => Term::member(a, b),
+        BinaryOp::NotIn => !Term::member(a, b),
+        BinaryOp::Subset => Term::new(Kind::Subset(a, b)),
+        BinaryOp::Disjoint => Term::new(Kind::Disjoint(a, b)),
+        BinaryOp::Union => Term::new(Kind::SetOp(SetOp::Union, a, b)),
+        BinaryOp::Difference => Term::new(Kind::SetOp(SetOp::Difference, a, b)),
+        BinaryOp::Intersection => Term::new(Kind::SetOp(SetOp::Intersection, a, b)),
+    }
+}

@@ -1,0 +1,136 @@
+//! Queries: formulas in first-order form whose satisfiability a solver decides.
+
+use rustc_hash::FxHashSet;
+
+use super::contract::after;
+use super::expand::at_least;
+use super::{CompareOp, Expansion, Grounding, Kind, Obligation, Step, Term, TooLarge, Var};
+use crate::model::{Model, Quantifier};
+
+/// Free variables and free symbols are the solver's to choose. Every term must be expanded.
+#[derive(Clone, Debug, Default)]
+pub struct Query {
+    /// Formulas that an unsat core names by their position.
+    pub tracked: Vec<Term>,
+    pub asserted: Vec<Term>,
+    /// Scalars whose values are wanted if it is satisfiable.
+    pub observed: Vec<Term>,
+}
+
+impl Obligation {
+    /// That the step breaks the goal, in terms of the state before it; not expanded.
+    pub fn violation(&self, model: &Model) -> Term {
+        let mut goal = self.goal_in_phase(model);
+        // One witness serves every case, which spares the solver a search for each.
+        let mut parts = Vec::new();
+        while let Kind::Quantified(Quantifier::Forall, var, set, body) = goal.kind()
+            && !set.reads_any(&|field| model.fields[field].kind.is_mutable())
+        {
+            let witness = Var::fresh(&var.name, var.class).term();
+            parts.push(Term::member(witness.clone(), set.clone()));
+            goal = body.substitute(var, &witness);
+        }
+        parts.push(match &self.step {
+            Step::None => !goal,
+            Step::Global { updates, .. } => !after(updates, &goal),
+            Step::Exec(cases) => Term::or(cases.iter().map(|case| Term::and([case.condition(), !case.after(&goal)]))),
+        });
+        Term::and(parts)
+    }
+
+    /// Unsatisfiable if the obligation holds. The hypotheses are tracked, in order.
+    pub fn query(&self, model: &Model, grounding: Option<&Grounding>) -> Result<Query, TooLarge> {
+        let hypotheses = self.hypotheses.iter().map(|it| if it.reads.phase { it.formula.in_phase(model, self.phase) } else { it.formula.clone() });
+        Query::expand(model, grounding, hypotheses, [self.violation(model)])
+    }
+}
+
+impl Query {
+    /// Expands formulas about configurations of any size.
+    pub fn expand(
+        model: &Model,
+        grounding: Option<&Grounding>,
+        tracked: impl IntoIterator<Item = Term>,
+        asserted: impl IntoIterator<Item = Term>,
+    ) -> Result<Query, TooLarge> {
+        let mut expansion = Expansion::new(model, grounding);
+        let mut query = Query {
+            tracked: tracked.into_iter().map(|term| expansion.apply(&term)).collect::<Result<_, _>>()?,
+            asserted: asserted.into_iter().map(|term| expansion.apply(&term)).collect::<Result<_, _>>()?,
+            observed: Vec::new(),
+        };
+        for law in size_laws(model, &query.counted_sets()) {
+            query.asserted.push(expansion.apply(&law)?);
+        }
+        Ok(query)
+    }
+
+    pub fn terms(&self) -> impl Iterator<Item = &Term> {
+        self.tracked.iter().chain(&self.asserted).chain(&self.observed)
+    }
+
+    /// The sets whose size is left to the solver. If there is any, a model of the query may
+    /// miscount, and is no evidence of a real configuration.
+    pub fn counted_sets(&self) -> Vec<Term> {
+        fn visit(term: &Term, found: &mut Vec<Term>) {
+            if let Kind::Size(set) = term.kind() {
+                found.push(set.clone());
+            } else {
+                term.kind().children().for_each(|child| visit(child, found));
+            }
+        }
+        let symbols = Term::symbols(self.terms());
+        let mut found = Vec::new();
+        self.terms().chain(symbols.iter().filter_map(|it| it.meaning.body())).for_each(|term| visit(term, &mut found));
+        found
+    }
+}
+
+impl Term {
+    /// A set without `if`, with each object in it replaced. Sets that differ only in those objects
+    /// have one pattern, and their size is a function of the objects.
+    pub fn set_pattern(&self, hole: &mut impl FnMut(&Term) -> Term) -> Term {
+        match self.kind() {
+            Kind::Field(field, owner) => Term::field(*field, hole(owner)),
+            Kind::SetLiteral(class, members) => Term::new(Kind::SetLiteral(*class, members.iter().map(hole).collect())),
+            Kind::SetOp(op, a, b) => Term::new(Kind::SetOp(*op, a.set_pattern(hole), b.set_pattern(hole))),
+            _ => self.clone(),
+        }
+    }
+}
+
+/// Laws are stated between at most this many patterns; their number is quadratic.
+const MAX_RELATED: usize = 6;
+
+/// True statements about the sizes that the solver cannot count for itself.
+fn size_laws(model: &Model, sets: &[Term]) -> Vec<Term> {
+    let general = |set: &Term| {
+        let mut vars = Vec::new();
+        let set = set.set_pattern(&mut |object| {
+            vars.push(Var::fresh("o", object.class(model)));
+            vars[vars.len() - 1].term()
+        });
+        (vars, set)
+    };
+    let closed = |vars: &[Var], law| {
+        vars.iter().rfold(law, |law, var| Term::quantified(Quantifier::Forall, var.clone(), Term::all_of(var.class), law))
+    };
+    let mut seen = FxHashSet::default();
+    let patterns: Vec<&Term> = sets.iter().filter(|set| seen.insert(set.set_pattern(&mut |it| Var::each(it.class(model)).term()))).collect();
+    let size = |set: &Term| Term::new(Kind::Size(set.clone()));
+    let mut laws = Vec::new();
+    for (index, &pattern) in patterns.iter().enumerate() {
+        let (class, (vars, set)) = (pattern.class(model), general(pattern));
+        // `|s| * 1`, unsimplified, keeps the comparison from being expanded in its turn.
+        let opaque = |set| Term::new(Kind::Arith(super::ArithOp::Mul, size(set), Term::int(1)));
+        let steps = (0..=2).map(|n| Term::equal(Term::compare(CompareOp::Ge, opaque(&set), Term::int(n)), at_least(class, &set, n, true)));
+        laws.push(closed(&vars, Term::and(steps)));
+        for &rival in patterns.iter().take(MAX_RELATED).filter(|it| index < MAX_RELATED && it.class(model) == class) {
+            let (more, larger) = general(rival);
+            let inside = Term::new(Kind::Subset(set.clone(), larger.clone()));
+            let law = Term::implies(inside, Term::compare(CompareOp::Le, size(&set), size(&larger)));
+            laws.push(closed(&[vars.clone(), more].concat(), law));
+        }
+    }
+    laws
+}

@@ -1,0 +1,203 @@
+//! Constructors that simplify. Every rule is an equivalence that needs no hypothesis.
+
+use num_bigint::BigInt;
+use num_traits::{One, Signed, Zero};
+use rustc_hash::FxHashSet;
+
+use super::{ArithOp, CompareOp, Kind, Term, Var};
+use crate::model::{ClassId, FieldId, Quantifier};
+
+/// Repeated squaring would otherwise fold into a number that fills the memory.
+const MAX_FOLDED_BITS: u64 = 4096;
+
+impl CompareOp {
+    fn negated(self) -> Self {
+        match self {
+            Self::Lt => Self::Ge,
+            Self::Le => Self::Gt,
+            Self::Gt => Self::Le,
+            Self::Ge => Self::Lt,
+        }
+    }
+
+    /// The same comparison with its sides exchanged.
+    pub(super) fn mirrored(self) -> Self {
+        match self {
+            Self::Lt => Self::Gt,
+            Self::Le => Self::Ge,
+            Self::Gt => Self::Lt,
+            Self::Ge => Self::Le,
+        }
+    }
+}
+
+impl std::ops::Not for Term {
+    type Output = Term;
+
+    fn not(self) -> Term {
+        match self.kind() {
+            Kind::Bool(value) => Term::bool(!value),
+            Kind::Not(term) => term.clone(),
+            Kind::Compare(op, a, b) => Term::compare(op.negated(), a.clone(), b.clone()),
+            _ => Term::new(Kind::Not(self)),
+        }
+    }
+}
+
+impl Term {
+    pub fn bool(value: bool) -> Self {
+        Self::new(Kind::Bool(value))
+    }
+
+    pub fn int(value: impl Into<BigInt>) -> Self {
+        Self::new(Kind::Int(value.into()))
+    }
+
+    pub fn field(field: FieldId, object: Term) -> Self {
+        Self::new(Kind::Field(field, object))
+    }
+
+    pub fn all_of(class: ClassId) -> Self {
+        Self::new(Kind::AllOf(class))
+    }
+
+    pub fn and(terms: impl IntoIterator<Item = Term>) -> Self {
+        Self::junction(true, terms)
+    }
+
+    pub fn or(terms: impl IntoIterator<Item = Term>) -> Self {
+        Self::junction(false, terms)
+    }
+
+    /// A conjunction if `unit` is true, else a disjunction.
+    fn junction(unit: bool, terms: impl IntoIterator<Item = Term>) -> Self {
+        let mut parts = Vec::new();
+        for term in terms {
+            match term.kind() {
+                Kind::Bool(value) if *value == unit => {}
+                Kind::Bool(_) => return term,
+                Kind::And(inner) if unit => parts.extend(inner.iter().cloned()),
+                Kind::Or(inner) if !unit => parts.extend(inner.iter().cloned()),
+                _ => parts.push(term),
+            }
+        }
+        if parts.len() > 1 {
+            let mut seen = FxHashSet::with_capacity_and_hasher(parts.len(), Default::default());
+            parts.retain(|part| seen.insert(part.clone()));
+            if parts.iter().any(|part| matches!(part.kind(), Kind::Not(inner) if seen.contains(inner))) {
+                return Self::bool(!unit);
+            }
+        }
+        match parts.len() {
+            0 => Self::bool(unit),
+            1 => parts.remove(0),
+            _ if unit => Self::new(Kind::And(parts)),
+            _ => Self::new(Kind::Or(parts)),
+        }
+    }
+
+    pub fn implies(a: Term, b: Term) -> Self {
+        match (a.as_bool(), b.as_bool()) {
+            (Some(true), _) => b,
+            (Some(false), _) | (_, Some(true)) => Self::bool(true),
+            (_, Some(false)) => !a,
+            _ if a == b => Self::bool(true),
+            _ => Self::new(Kind::Implies(a, b)),
+        }
+    }
+
+    fn is_literal(&self) -> bool {
+        matches!(self.kind(), Kind::Bool(_) | Kind::Int(_) | Kind::Enum(..) | Kind::Instance(..))
+    }
+
+    pub fn equal(a: Term, b: Term) -> Self {
+        match (a.as_bool(), b.as_bool()) {
+            _ if a == b => Self::bool(true),
+            _ if a.is_literal() && b.is_literal() => Self::bool(false),
+            (Some(value), _) => if value { b } else { !b },
+            (_, Some(value)) => if value { a } else { !a },
+            _ => Self::new(Kind::Eq(a, b)),
+        }
+    }
+
+    pub fn compare(op: CompareOp, a: Term, b: Term) -> Self {
+        match (a.kind(), b.kind()) {
+            (Kind::Int(x), Kind::Int(y)) => Self::bool(match op {
+                CompareOp::Lt => x < y,
+                CompareOp::Le => x <= y,
+                CompareOp::Gt => x > y,
+                CompareOp::Ge => x >= y,
+            }),
+            _ if a == b => Self::bool(matches!(op, CompareOp::Le | CompareOp::Ge)),
+            _ => Self::new(Kind::Compare(op, a, b)),
+        }
+    }
+
+    pub fn arith(op: ArithOp, a: Term, b: Term) -> Self {
+        use ArithOp::{Add, Mul, Sub};
+        match (op, a.kind(), b.kind()) {
+            (Add, _, Kind::Int(y)) => a.offset(y.clone()),
+            (Sub, _, Kind::Int(y)) => a.offset(-y),
+            (Mul, Kind::Int(x), Kind::Int(y)) if x.bits() + y.bits() <= MAX_FOLDED_BITS => Self::int(x * y),
+            (Add, Kind::Int(x), _) if x.is_zero() => b,
+            (Mul, Kind::Int(x), _) if x.is_one() => b,
+            (Mul, _, Kind::Int(y)) if y.is_one() => a,
+            _ => Self::new(Kind::Arith(op, a, b)),
+        }
+    }
+
+    /// `self + by`, merged with a constant that `self` already adds or subtracts.
+    fn offset(&self, by: BigInt) -> Self {
+        if let Kind::Arith(op @ (ArithOp::Add | ArithOp::Sub), base, last) = self.kind()
+            && let Kind::Int(n) = last.kind()
+        {
+            return base.offset(if *op == ArithOp::Add { by + n } else { by - n });
+        }
+        match self.kind() {
+            Kind::Int(n) => Self::int(n + by),
+            _ if by.is_zero() => self.clone(),
+            _ if by.is_negative() => Self::new(Kind::Arith(ArithOp::Sub, self.clone(), Self::int(-by))),
+            _ => Self::new(Kind::Arith(ArithOp::Add, self.clone(), Self::int(by))),
+        }
+    }
+
+    pub fn ite(condition: Term, a: Term, b: Term) -> Self {
+        if let Some(value) = condition.as_bool() {
+            return if value { a } else { b };
+        }
+        match (condition.kind(), a.kind(), b.kind()) {
+            _ if a == b => a,
+            (_, Kind::Bool(true), _) => Self::or([condition, b]),
+            (_, Kind::Bool(false), _) => Self::and([!condition, b]),
+            (_, _, Kind::Bool(true)) => Self::or([!condition, a]),
+            (_, _, Kind::Bool(false)) => Self::and([condition, a]),
+            (Kind::Not(inner), ..) => Self::ite(inner.clone(), b, a),
+            (_, Kind::Ite(again, a, _), _) if *again == condition => Self::ite(condition, a.clone(), b),
+            (_, _, Kind::Ite(again, _, b)) if *again == condition => Self::ite(condition, a, b.clone()),
+            _ => Self::new(Kind::Ite(condition, a, b)),
+        }
+    }
+
+    /// A body that decides nothing is dropped. One that decides everything is not: the set may be empty.
+    pub fn quantified(quantifier: Quantifier, var: Var, set: Term, body: Term) -> Self {
+        if body.as_bool() == Some(quantifier == Quantifier::Forall) {
+            body
+        } else {
+            Self::new(Kind::Quantified(quantifier, var, set, body))
+        }
+    }
+
+    /// `forall x in All_C : body(x)`.
+    pub fn for_each(class: ClassId, body: impl FnOnce(Term) -> Term) -> Self {
+        let var = Var::fresh("x", class);
+        let body = body(var.term());
+        Self::quantified(Quantifier::Forall, var, Self::all_of(class), body)
+    }
+
+    pub fn member(object: Term, set: Term) -> Self {
+        match set.kind() {
+            Kind::SetLiteral(_, members) => Self::or(members.iter().map(|m| Self::equal(object.clone(), m.clone()))),
+            _ => Self::new(Kind::Member(object, set)),
+        }
+    }
+}

@@ -1,0 +1,146 @@
+//! Slicing: leaving out what cannot matter to a goal.
+//!
+//! Dropping a step that writes nothing the goal reads is exact. Everything else here only weakens
+//! hypotheses, so a proof of the slice is a proof of the whole, while a failure means nothing yet.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::{Assumption, Case, Check, Hypothesis, Kind, Obligation, Reads, Source, Step, Subject, Term, Theory};
+use crate::model::{FieldId, FieldKind, Model, Quantifier};
+
+impl Theory {
+    /// Whether a check is about a step that cannot change the value of the subject's formula.
+    pub(super) fn is_untouched(&self, subject: Subject, check: Check) -> bool {
+        let Some(fact) = self.facts.get(&subject) else { return false };
+        if let Check::Exec(class, phase) | Check::Stable(class, phase) = check {
+            return self.rounds[&(class, phase)].is_disjoint(&fact.reads.fields);
+        }
+        match self.step(check) {
+            Step::Global { updates, .. } => !fact.reads.phase && !fact.reads.fields.iter().any(|it| updates.contains_key(it)),
+            _ => false,
+        }
+    }
+}
+
+impl Obligation {
+    /// An equivalent obligation without the cases that leave the goal alone, or `None` if nothing
+    /// is left to prove. The subject must be among the hypotheses.
+    pub(super) fn framed(mut self, model: &Model) -> Option<Obligation> {
+        let goal = self.goal_in_phase(model);
+        if goal.is_true() && !self.goal.is_true() && !matches!(self.step, Step::None) {
+            return None;
+        }
+        if let Step::Exec(cases) = &mut self.step {
+            let read = goal.reads().fields;
+            cases.retain(|case| case.updates.keys().any(|field| read.contains(field)));
+            if cases.is_empty() {
+                return None;
+            }
+        }
+        Some(self)
+    }
+
+    /// The part that is likely to prove the goal: the claims that share state with it, directly or
+    /// through each other, and what the guards and Γ say of the same fields.
+    pub fn sliced(&self, model: &Model) -> Obligation {
+        let goal = self.goal_in_phase(model).reads();
+        let mut relevant = goal.fields.clone();
+        let is_claim = |it: &&Hypothesis| matches!(it.source, Source::Subject(subject) if subject.is_invariant());
+        let shares = |it: &Hypothesis, relevant: &BTreeSet<FieldId>| {
+            it.reads.fields.iter().any(|field| relevant.contains(field) && model.fields[*field].kind.is_mutable())
+        };
+        let mut rest: Vec<&Hypothesis> = self.hypotheses.iter().filter(is_claim).collect();
+        if self.subject.local_to(model).is_none() {
+            while let Some(index) = rest.iter().position(|it| shares(it, &relevant)) {
+                relevant.extend(&rest.swap_remove(index).reads.fields);
+            }
+        }
+        let left_out: FxHashSet<Source> = rest.iter().map(|it| it.source).collect();
+
+        let mut used = goal.clone();
+        let step = match &self.step {
+            Step::Exec(cases) => Step::Exec(slice_cases(cases, &goal.fields, &relevant, &mut used)),
+            step => step.clone(),
+        };
+        let mut hypotheses = Vec::new();
+        for it in &self.hypotheses {
+            let kept = match it.source {
+                Source::Constraint(_) | Source::Structure(_) => continue,
+                Source::Subject(_) | Source::Objects if left_out.contains(&it.source) => continue,
+                Source::Subject(_) | Source::Objects => it.clone(),
+                _ if it.reads.fields.is_disjoint(&relevant) => continue,
+                _ => Hypothesis::new(it.source, weaken(&it.formula, true, &relevant)),
+            };
+            if !kept.formula.is_true() {
+                used.merge(&kept.reads);
+                hypotheses.push(kept);
+            }
+        }
+        let legality = self.legality_of(model, used);
+        let (subject, check, only, phase) = (self.subject, self.check, self.only, self.phase);
+        let (objects, goal) = (self.objects.clone(), self.goal.clone());
+        Obligation { subject, check, only, objects, phase, hypotheses: [legality, hypotheses].concat(), step, goal }
+    }
+
+    /// The constraints that speak of what is `used`, and the structure of every field in play.
+    fn legality_of(&self, model: &Model, used: Reads) -> Vec<Hypothesis> {
+        let mut kept: Vec<Hypothesis> = Vec::new();
+        for it in self.hypotheses.iter().filter(|it| matches!(it.source, Source::Constraint(_))) {
+            let only_counts = it.reads.fields.is_empty() && !it.reads.classes.is_disjoint(&used.classes);
+            if only_counts || !it.reads.fields.is_disjoint(&used.fields) {
+                kept.push(it.clone());
+            }
+        }
+        let mut fields = used.fields;
+        fields.extend(kept.iter().flat_map(|it| &it.reads.fields));
+        fields.retain(|&field| !model.fields[field].kind.is_mutable() || model.fields[field].kind == FieldKind::Timer);
+        let structure = self.hypotheses.iter().filter(|it| matches!(it.source, Source::Structure(field) if fields.contains(&field)));
+        kept.extend(structure.cloned());
+        kept
+    }
+}
+
+/// The cases with only the updates of `goal` and the conditions on `relevant`. Equal ones are merged.
+fn slice_cases(cases: &[Arc<Case>], goal: &BTreeSet<FieldId>, relevant: &BTreeSet<FieldId>, used: &mut Reads) -> Vec<Arc<Case>> {
+    let mut seen = FxHashSet::default();
+    let mut sliced = Vec::new();
+    for case in cases {
+        let updates: BTreeMap<_, _> = goal.iter().filter_map(|field| Some((*field, case.updates.get(field)?.clone()))).collect();
+        let yields = case.yields.iter().map(|(id, term)| (*id, weaken(term, true, relevant)));
+        let case = Case {
+            transition: case.transition,
+            guard: weaken(&case.guard, true, relevant),
+            yields: yields.filter(|(_, term)| !term.is_true()).collect(),
+            havocs: case.havocs.clone(),
+            // An assumption is usually about a havoc, which no field leads to.
+            assumptions: case.assumptions.clone(),
+            updates,
+            ..Case::empty()
+        };
+        if seen.insert((case.condition(), case.updates.clone())) {
+            used.add(&case.selected());
+            case.assumptions.iter().map(Assumption::formula).for_each(|term| used.add(&term));
+            case.updates.values().flat_map(|it| it.own.iter().chain([&it.others])).for_each(|term| used.add(term));
+            sliced.push(Arc::new(case));
+        }
+    }
+    sliced
+}
+
+/// A formula that `term` implies (or, if not `positive`, that implies it), without the parts that
+/// read nothing relevant.
+fn weaken(term: &Term, positive: bool, relevant: &BTreeSet<FieldId>) -> Term {
+    match term.kind() {
+        Kind::Bool(_) => term.clone(),
+        Kind::And(_) | Kind::Or(_) => term.map_children(|part| weaken(part, positive, relevant)),
+        Kind::Not(inner) => !weaken(inner, !positive, relevant),
+        _ if !term.reads_any(&|field| relevant.contains(&field)) => Term::bool(positive),
+        Kind::Quantified(Quantifier::Forall, var, set, body) if positive && matches!(body.kind(), Kind::And(_)) => {
+            Term::quantified(Quantifier::Forall, var.clone(), set.clone(), weaken(body, positive, relevant))
+        }
+        _ => term.clone(),
+    }
+}

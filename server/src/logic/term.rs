@@ -1,0 +1,340 @@
+//! Terms: immutable, shared, and equal up to the names of bound variables.
+
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use num_bigint::BigInt;
+
+use super::Reads;
+use crate::model::{ClassId, EnumId, FieldId, Model, Quantifier, Type, ValueId};
+
+/// Ids below this belong to [`Var::this`], [`Var::other`] and [`Var::each`].
+const FIRST_FRESH: u64 = 3;
+
+/// Ids only tell things apart. No printer shows one, so equal input gives equal text.
+fn fresh_id() -> u64 {
+    static NEXT: AtomicU64 = AtomicU64::new(FIRST_FRESH);
+    NEXT.fetch_add(1, Ordering::Relaxed)
+}
+
+/// A variable that ranges over the instances of one class.
+#[derive(Clone, Debug)]
+pub struct Var {
+    id: u64,
+    pub class: ClassId,
+    /// A suggestion for printers, which must keep different variables apart themselves.
+    pub name: Arc<str>,
+}
+
+impl Var {
+    pub fn fresh(name: &str, class: ClassId) -> Self {
+        Self { id: fresh_id(), class, name: name.into() }
+    }
+
+    /// The instance that takes a step.
+    pub fn this(class: ClassId) -> Self {
+        Self { id: 0, class, name: "this".into() }
+    }
+
+    /// An instance that waits for its turn while `this` takes a step.
+    pub fn other(class: ClassId) -> Self {
+        Self { id: 1, class, name: "other".into() }
+    }
+
+    /// The parameter of an update, and of a symbol that is a function.
+    pub fn each(class: ClassId) -> Self {
+        Self { id: 2, class, name: "x".into() }
+    }
+
+    pub fn is_this(&self) -> bool {
+        self.id == 0
+    }
+
+    pub fn term(&self) -> Term {
+        Term::new(Kind::Var(self.clone()))
+    }
+}
+
+impl PartialEq for Var {
+    fn eq(&self, other: &Self) -> bool {
+        self.id == other.id && self.class == other.class
+    }
+}
+
+impl Eq for Var {}
+
+impl Hash for Var {
+    /// All fresh variables hash alike, so that renaming one keeps the hash of a term.
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.id.min(FIRST_FRESH), self.class).hash(state);
+    }
+}
+
+/// A scalar with a name: a value chosen by `:= *`, or an intermediate value of an effect that is too
+/// large to repeat. Its meaning may mention `this`, the state before the step, and earlier symbols.
+#[derive(Debug)]
+pub struct Symbol {
+    id: u64,
+    /// Unique within one case of a contract.
+    pub name: String,
+    pub ty: Type,
+    pub meaning: Meaning,
+    pub(super) reads: Reads,
+}
+
+#[derive(Clone, Debug)]
+pub enum Meaning {
+    /// Any value.
+    Free,
+    Value(Term),
+    /// A function of [`Var::each`] of this class.
+    Function(ClassId, Term),
+}
+
+impl Symbol {
+    pub fn new(name: String, ty: Type, meaning: Meaning) -> Arc<Self> {
+        let reads = meaning.body().map(Term::reads).unwrap_or_default();
+        Arc::new(Self { id: fresh_id(), name, ty, meaning, reads })
+    }
+}
+
+impl Meaning {
+    pub fn body(&self) -> Option<&Term> {
+        match self {
+            Self::Free => None,
+            Self::Value(body) | Self::Function(_, body) => Some(body),
+        }
+    }
+}
+
+impl PartialEq for Symbol {
+    fn eq(&self, other: &Self) -> bool {
+        self.id == other.id
+    }
+}
+
+impl Eq for Symbol {}
+
+impl Hash for Symbol {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.id.hash(state);
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum ArithOp {
+    Add,
+    Sub,
+    Mul,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum CompareOp {
+    Lt,
+    Le,
+    Gt,
+    Ge,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum SetOp {
+    Union,
+    Difference,
+    Intersection,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Kind {
+    Bool(bool),
+    Int(BigInt),
+    Enum(EnumId, ValueId),
+    Phase,
+    Var(Var),
+    /// One of the distinct objects of a finite scope. It need not be in `All_C`.
+    Instance(ClassId, u32),
+    /// The argument is there exactly when the symbol is a function.
+    Symbol(Arc<Symbol>, Option<Term>),
+    /// Any field, sets included. A timer is the number of cycles that remain.
+    Field(FieldId, Term),
+    /// The value that an input takes in the next cycle.
+    NextInput(FieldId, Term),
+    /// Place `n` of a grounded set.
+    Slot(FieldId, u32, Term),
+    /// Whether place `n` of a grounded set is in use.
+    Filled(FieldId, u32, Term),
+    Not(Term),
+    And(Vec<Term>),
+    Or(Vec<Term>),
+    Implies(Term, Term),
+    /// On Booleans this is `<==>`.
+    Eq(Term, Term),
+    Compare(CompareOp, Term, Term),
+    Arith(ArithOp, Term, Term),
+    Ite(Term, Term, Term),
+    /// The variable, the set that it ranges over, and the body.
+    Quantified(Quantifier, Var, Term, Term),
+    /// An object and a set.
+    Member(Term, Term),
+    AllOf(ClassId),
+    SetLiteral(ClassId, Vec<Term>),
+    SetOp(SetOp, Term, Term),
+    Subset(Term, Term),
+    Disjoint(Term, Term),
+    Size(Term),
+}
+
+impl Kind {
+    /// The direct subterms. The meaning of a symbol is not among them.
+    pub fn children(&self) -> impl Iterator<Item = &Term> {
+        use Kind::*;
+        let (few, many): ([Option<&Term>; 3], &[Term]) = match self {
+            Bool(_) | Int(_) | Enum(..) | Phase | Var(_) | Instance(..) | AllOf(_) => ([None; 3], &[]),
+            Symbol(_, a) => ([a.as_ref(), None, None], &[]),
+            Field(_, a) | NextInput(_, a) | Slot(_, _, a) | Filled(_, _, a) | Not(a) | Size(a) => {
+                ([Some(a), None, None], &[])
+            }
+            Implies(a, b) | Eq(a, b) | Compare(_, a, b) | Arith(_, a, b) | Quantified(_, _, a, b) | Member(a, b)
+            | SetOp(_, a, b) | Subset(a, b) | Disjoint(a, b) => ([Some(a), Some(b), None], &[]),
+            Ite(a, b, c) => ([Some(a), Some(b), Some(c)], &[]),
+            And(terms) | Or(terms) | SetLiteral(_, terms) => ([None; 3], terms),
+        };
+        few.into_iter().flatten().chain(many)
+    }
+}
+
+#[derive(Clone)]
+pub struct Term(Arc<Node>);
+
+struct Node {
+    kind: Kind,
+    hash: u64,
+    size: u32,
+}
+
+impl Term {
+    /// Builds exactly this node. The named constructors simplify as they build.
+    pub fn new(kind: Kind) -> Self {
+        let size = kind.children().fold(1u32, |sum, child| sum.saturating_add(child.size()));
+        let mut hasher = rustc_hash::FxHasher::default();
+        kind.hash(&mut hasher);
+        Self(Arc::new(Node { kind, hash: hasher.finish(), size }))
+    }
+
+    pub fn kind(&self) -> &Kind {
+        &self.0.kind
+    }
+
+    /// The number of nodes when written out, a symbol counting as one.
+    pub fn size(&self) -> u32 {
+        self.0.size
+    }
+
+    pub(super) fn is_same_node(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    pub fn as_bool(&self) -> Option<bool> {
+        match self.kind() {
+            Kind::Bool(value) => Some(*value),
+            _ => None,
+        }
+    }
+
+    pub fn is_true(&self) -> bool {
+        self.as_bool() == Some(true)
+    }
+
+    pub fn conjuncts(&self) -> &[Term] {
+        match self.kind() {
+            Kind::And(terms) => terms,
+            Kind::Bool(true) => &[],
+            _ => std::slice::from_ref(self),
+        }
+    }
+
+    pub fn ty(&self, model: &Model) -> Type {
+        match self.kind() {
+            Kind::Int(_) | Kind::Arith(..) | Kind::Size(_) => Type::Int,
+            Kind::Enum(id, _) => Type::Enum(*id),
+            Kind::Phase => Type::Enum(model.scheduler.phase_enum),
+            Kind::Var(var) => Type::Object(var.class),
+            Kind::Instance(class, _) => Type::Object(*class),
+            Kind::Symbol(symbol, _) => symbol.ty,
+            Kind::Field(field, _) | Kind::NextInput(field, _) => model.fields[*field].ty,
+            Kind::Slot(field, ..) => Type::Object(class_in(model.fields[*field].ty)),
+            Kind::Ite(_, term, _) | Kind::SetOp(_, term, _) => term.ty(model),
+            Kind::AllOf(class) | Kind::SetLiteral(class, _) => Type::Set(*class),
+            _ => Type::Bool,
+        }
+    }
+
+    /// The class of an object, or of the members of a set.
+    pub fn class(&self, model: &Model) -> ClassId {
+        class_in(self.ty(model))
+    }
+
+    /// `binders` pairs the variables of the enclosing quantifiers, outermost first.
+    fn equals<'a>(&'a self, other: &'a Self, binders: &mut Vec<(&'a Var, &'a Var)>) -> bool {
+        use Kind::*;
+        if self.0.hash != other.0.hash || self.size() != other.size() {
+            return false;
+        }
+        if binders.is_empty() && self.is_same_node(other) {
+            return true;
+        }
+        let same_head = match (self.kind(), other.kind()) {
+            (Var(a), Var(b)) => match binders.iter().rfind(|(x, y)| *x == a || *y == b) {
+                Some((x, y)) => *x == a && *y == b,
+                None => a == b,
+            },
+            (Quantified(q, x, s, a), Quantified(r, y, t, b)) => {
+                if q != r || x.class != y.class || !s.equals(t, binders) {
+                    return false;
+                }
+                binders.push((x, y));
+                let same = a.equals(b, binders);
+                binders.pop();
+                return same;
+            }
+            (Bool(_) | Int(_) | Enum(..) | Phase | Instance(..) | AllOf(_), kind) => self.kind() == kind,
+            (Symbol(a, _), Symbol(b, _)) => a == b,
+            (Field(a, _), Field(b, _)) | (NextInput(a, _), NextInput(b, _)) => a == b,
+            (Slot(a, i, _), Slot(b, j, _)) | (Filled(a, i, _), Filled(b, j, _)) => a == b && i == j,
+            (Compare(a, ..), Compare(b, ..)) => a == b,
+            (Arith(a, ..), Arith(b, ..)) => a == b,
+            (SetOp(a, ..), SetOp(b, ..)) => a == b,
+            (SetLiteral(a, xs), SetLiteral(b, ys)) => a == b && xs.len() == ys.len(),
+            (And(xs), And(ys)) | (Or(xs), Or(ys)) => xs.len() == ys.len(),
+            (a, b) => std::mem::discriminant(a) == std::mem::discriminant(b),
+        };
+        same_head && self.kind().children().zip(other.kind().children()).all(|(a, b)| a.equals(b, binders))
+    }
+}
+
+pub(super) fn class_in(ty: Type) -> ClassId {
+    match ty {
+        Type::Object(class) | Type::Set(class) => class,
+        _ => unreachable!("the checker admits only an object or a set here"),
+    }
+}
+
+impl PartialEq for Term {
+    fn eq(&self, other: &Self) -> bool {
+        self.equals(other, &mut Vec::new())
+    }
+}
+
+impl Eq for Term {}
+
+impl Hash for Term {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.0.hash);
+    }
+}
+
+impl std::fmt::Debug for Term {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.kind().fmt(f)
+    }
+}
