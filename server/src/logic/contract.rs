@@ -37,7 +37,11 @@ impl Update {
         let elsewhere = || self.others.substitute(&Var::each(self.class), object);
         match &self.own {
             None => elsewhere(),
-            Some(own) => Term::ite(Term::equal(object.clone(), Var::this(self.class).term()), own.clone(), elsewhere()),
+            Some(own) => Term::ite(
+                Term::equal(object.clone(), Var::this(self.class).term()),
+                own.clone(),
+                elsewhere(),
+            ),
         }
     }
 }
@@ -102,12 +106,18 @@ impl Case {
 
     /// When this is the case that the instance takes.
     pub fn selected(&self) -> Term {
-        Term::and(std::iter::once(self.guard.clone()).chain(self.yields.iter().map(|(_, term)| term.clone())))
+        Term::and(
+            std::iter::once(self.guard.clone())
+                .chain(self.yields.iter().map(|(_, term)| term.clone())),
+        )
     }
 
     /// When it is taken and survives its assumptions.
     pub fn condition(&self) -> Term {
-        Term::and(std::iter::once(self.selected()).chain(self.assumptions.iter().map(Assumption::formula)))
+        Term::and(
+            std::iter::once(self.selected())
+                .chain(self.assumptions.iter().map(Assumption::formula)),
+        )
     }
 
     /// The value that a term has after this case, in terms of the state before it.
@@ -145,15 +155,26 @@ impl Contracts {
         for &id in &model.classes[class].fields {
             let field = &model.fields[id];
             if let Some(value) = &field.init {
-                init.push((id, lower(model, Some(class), value).map_err(|error| error.at(value.span))?));
+                init.push((
+                    id,
+                    lower(model, Some(class), value).map_err(|error| error.at(value.span))?,
+                ));
             }
             if field.kind == FieldKind::Timer {
                 let remaining = Term::field(id, this.clone());
                 let active = Term::compare(CompareOp::Gt, remaining.clone(), Term::int(0));
-                tick.push((id, Term::ite(active, Term::arith(ArithOp::Sub, remaining, Term::int(1)), Term::int(0))));
+                tick.push((
+                    id,
+                    Term::ite(
+                        active,
+                        Term::arith(ArithOp::Sub, remaining, Term::int(1)),
+                        Term::int(0),
+                    ),
+                ));
             }
         }
-        let exec = model.phases().map(|phase| cases(model, class, phase)).collect::<Result<_, _>>()?;
+        let exec =
+            model.phases().map(|phase| cases(model, class, phase)).collect::<Result<_, _>>()?;
         Ok(Self { init, exec, tick })
     }
 }
@@ -161,7 +182,8 @@ impl Contracts {
 fn cases(model: &Model, class: ClassId, phase: Phase) -> Result<Vec<Arc<Case>>, Box<Diagnostic>> {
     let (location, executed) = (model.classes[class].location, model.classes[class].executed);
     let place = |value| Term::new(Kind::Enum(model.location_enum(class), value));
-    let own = |field, value| (field, Update { own: Some(value), ..Update::unchanged(model, field) });
+    let own =
+        |field, value| (field, Update { own: Some(value), ..Update::unchanged(model, field) });
     let mut cases = Vec::new();
     let mut rivals: BTreeMap<_, Vec<(TransitionId, Term)>> = BTreeMap::new();
     let mut none_enabled = Vec::new();
@@ -170,7 +192,8 @@ fn cases(model: &Model, class: ClassId, phase: Phase) -> Result<Vec<Arc<Case>>, 
         let too_large = |error: super::TooLarge| error.at(transition.decl.name_span);
         let guard = lower(model, Some(class), &transition.guard).map_err(too_large)?;
         let mut case = execute(model, class, &transition.effect).map_err(too_large)?;
-        let at_source = Term::equal(Term::field(location, Var::this(class).term()), place(transition.from));
+        let at_source =
+            Term::equal(Term::field(location, Var::this(class).term()), place(transition.from));
         let earlier = rivals.entry(transition.from).or_default();
         case.transition = Some(id);
         case.guard = Term::and([at_source, guard.clone()]);
@@ -179,7 +202,8 @@ fn cases(model: &Model, class: ClassId, phase: Phase) -> Result<Vec<Arc<Case>>, 
         none_enabled.push((id, !case.guard.clone()));
         // A step ends with these, whatever the effect did to the events.
         for &event in &transition.consumes {
-            case.updates.entry(event).or_insert_with(|| Update::unchanged(model, event)).own = Some(Term::bool(false));
+            case.updates.entry(event).or_insert_with(|| Update::unchanged(model, event)).own =
+                Some(Term::bool(false));
         }
         if transition.to != transition.from {
             case.updates.extend([own(location, place(transition.to))]);
@@ -187,6 +211,10 @@ fn cases(model: &Model, class: ClassId, phase: Phase) -> Result<Vec<Arc<Case>>, 
         case.updates.extend([own(executed, Term::bool(true))]);
         cases.push(Arc::new(case));
     }
-    cases.push(Arc::new(Case { yields: none_enabled, updates: [own(executed, Term::bool(true))].into(), ..Case::empty() }));
+    cases.push(Arc::new(Case {
+        yields: none_enabled,
+        updates: [own(executed, Term::bool(true))].into(),
+        ..Case::empty()
+    }));
     Ok(cases)
 }

@@ -8,7 +8,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::lower::{Lowering, Scope};
-use super::{Assertion, Assumption, Case, CompareOp, Kind, MAX_TERM_SIZE, Meaning, Symbol, Term, TooLarge, Update, Var};
+use super::{
+    Assertion, Assumption, Case, CompareOp, Kind, MAX_TERM_SIZE, Meaning, Symbol, Term, TooLarge,
+    Update, Var,
+};
 use crate::model::{Block, ClassId, Expr, FieldId, FieldKind, Model, Stmt, StmtKind, Type};
 
 /// A value of more nodes than this is named before it is used again.
@@ -21,7 +24,8 @@ const MAX_SYMBOLS: u32 = 2_000;
 pub(super) fn execute(model: &Model, class: ClassId, effect: &Block) -> Result<Case, TooLarge> {
     let case = Case::empty();
     let fuel = Cell::new(MAX_TERM_SIZE);
-    let mut execution = Execution { model, class, case, fuel, numbers: FxHashMap::default(), symbols: 0 };
+    let mut execution =
+        Execution { model, class, case, fuel, numbers: FxHashMap::default(), symbols: 0 };
     execution.block(effect, &Term::bool(true), &mut Scope::new(Some(Var::this(class).term())))?;
     let mut case = execution.case;
     case.updates.retain(|&field, update| *update != Update::unchanged(model, field));
@@ -40,7 +44,8 @@ struct Execution<'m> {
 
 impl Execution<'_> {
     fn eval(&self, expr: &Expr, scope: &mut Scope) -> Result<Term, TooLarge> {
-        let term = Lowering { model: self.model, written: &self.case.updates, fuel: &self.fuel }.expr(expr, scope)?;
+        let term = Lowering { model: self.model, written: &self.case.updates, fuel: &self.fuel }
+            .expr(expr, scope)?;
         self.spend(term.size())?;
         Ok(term)
     }
@@ -77,7 +82,8 @@ impl Execution<'_> {
 
     fn store(&mut self, field: FieldId, own: Option<Term>, others: Term) {
         let (stem, class) = (self.model.field_name(field), self.model.fields[field].class);
-        let own = own.filter(|own| *own != others.substitute(&Var::each(class), &Var::this(class).term()));
+        let own = own
+            .filter(|own| *own != others.substitute(&Var::each(class), &Var::this(class).term()));
         let own = own.map(|own| self.named(stem, own, None));
         let others = self.named(stem, others, Some(class));
         self.case.updates.insert(field, Update { class, own, others });
@@ -87,7 +93,8 @@ impl Execution<'_> {
     fn write(&mut self, field: FieldId, chosen: &Term, value: Term) {
         let old = self.current(&self.case.updates, field);
         let value = self.stored_form(field, value);
-        let at_this = |term: &Term| term.substitute(&Var::each(old.class), &Var::this(old.class).term());
+        let at_this =
+            |term: &Term| term.substitute(&Var::each(old.class), &Var::this(old.class).term());
         let own = old.own.clone().map(|own| Term::ite(at_this(chosen), at_this(&value), own));
         self.store(field, own, Term::ite(chosen.clone(), value, old.others.clone()));
     }
@@ -121,7 +128,12 @@ impl Execution<'_> {
         Ok(())
     }
 
-    fn statement(&mut self, statement: &Stmt, path: &Term, scope: &mut Scope) -> Result<(), TooLarge> {
+    fn statement(
+        &mut self,
+        statement: &Stmt,
+        path: &Term,
+        scope: &mut Scope,
+    ) -> Result<(), TooLarge> {
         let model = self.model;
         match &statement.kind {
             StmtKind::Assign { object, field, value } => {
@@ -130,7 +142,8 @@ impl Execution<'_> {
             }
             StmtKind::Havoc { object, field } => {
                 let object = self.eval(object, scope)?;
-                let symbol = self.symbol(model.field_name(*field), model.fields[*field].ty, Meaning::Free);
+                let symbol =
+                    self.symbol(model.field_name(*field), model.fields[*field].ty, Meaning::Free);
                 self.case.havocs.push((symbol.clone(), path.clone()));
                 self.assign(object, *field, Term::new(Kind::Symbol(symbol, None)));
             }
@@ -138,7 +151,8 @@ impl Execution<'_> {
                 let set = self.eval(set, scope)?;
                 let each = Var::each(set.class(model)).term();
                 scope.vars.push((*var, each.clone()));
-                let values: Result<Vec<_>, _> = assignments.iter().map(|(_, value)| self.eval(value, scope)).collect();
+                let values: Result<Vec<_>, _> =
+                    assignments.iter().map(|(_, value)| self.eval(value, scope)).collect();
                 scope.vars.pop();
                 let chosen = Term::member(each, set);
                 for ((field, _), value) in assignments.iter().zip(values?) {
@@ -152,11 +166,21 @@ impl Execution<'_> {
             }
             StmtKind::Assume(condition) => {
                 let condition = self.eval(condition, scope)?;
-                self.case.assumptions.push(Assumption { span: statement.span, path: path.clone(), condition });
+                self.case.assumptions.push(Assumption {
+                    span: statement.span,
+                    path: path.clone(),
+                    condition,
+                });
             }
             StmtKind::Assert(claim, condition) => {
-                let (condition, assumed) = (self.eval(condition, scope)?, self.case.assumptions.len());
-                self.case.assertions.push(Assertion { claim: *claim, path: path.clone(), condition, assumed });
+                let (condition, assumed) =
+                    (self.eval(condition, scope)?, self.case.assumptions.len());
+                self.case.assertions.push(Assertion {
+                    claim: *claim,
+                    path: path.clone(),
+                    condition,
+                    assumed,
+                });
             }
             StmtKind::Call { method, args } => {
                 let method = &model.methods[*method];
@@ -171,20 +195,29 @@ impl Execution<'_> {
         Ok(())
     }
 
-    fn branch(&mut self, condition: &Term, then: &Block, otherwise: &Block, path: &Term, scope: &mut Scope) -> Result<(), TooLarge> {
+    fn branch(
+        &mut self,
+        condition: &Term,
+        then: &Block,
+        otherwise: &Block,
+        path: &Term,
+        scope: &mut Scope,
+    ) -> Result<(), TooLarge> {
         self.spend(path.size())?;
         let before = self.case.updates.clone();
         self.block(then, &Term::and([path.clone(), condition.clone()]), scope)?;
         let taken = std::mem::replace(&mut self.case.updates, before);
         self.block(otherwise, &Term::and([path.clone(), !condition.clone()]), scope)?;
         let skipped = self.case.updates.clone();
-        let fields: std::collections::BTreeSet<_> = taken.keys().chain(skipped.keys()).copied().collect();
+        let fields: std::collections::BTreeSet<_> =
+            taken.keys().chain(skipped.keys()).copied().collect();
         let mut join = Vec::new();
         for field in fields {
             let (a, b) = (self.current(&taken, field), self.current(&skipped, field));
             if a != b {
                 let this = Var::this(a.class).term();
-                let own = (a.own.is_some() || b.own.is_some()).then(|| Term::ite(condition.clone(), a.at(&this), b.at(&this)));
+                let own = (a.own.is_some() || b.own.is_some())
+                    .then(|| Term::ite(condition.clone(), a.at(&this), b.at(&this)));
                 self.store(field, own, Term::ite(condition.clone(), a.others, b.others));
                 join.push((field, self.case.updates[&field].clone()));
             }

@@ -7,7 +7,9 @@ use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive};
 use rustc_hash::FxHashMap;
 
-use super::{ArithOp, CompareOp, Grounding, Kind, MAX_TERM_SIZE, SetOp, Symbol, Term, TooLarge, Var};
+use super::{
+    ArithOp, CompareOp, Grounding, Kind, MAX_TERM_SIZE, SetOp, Symbol, Term, TooLarge, Var,
+};
 use crate::model::{ClassId, Model, Quantifier, Type};
 
 /// `|s|` is expanded against a constant up to this one.
@@ -67,46 +69,62 @@ impl<'a> Expansion<'a> {
 
     fn node(&mut self, term: &Term, positive: bool) -> Term {
         let both_ways = |a: &Term, b: &Term| {
-            Term::and([Term::new(Kind::Subset(a.clone(), b.clone())), Term::new(Kind::Subset(b.clone(), a.clone()))])
+            Term::and([
+                Term::new(Kind::Subset(a.clone(), b.clone())),
+                Term::new(Kind::Subset(b.clone(), a.clone())),
+            ])
         };
         match term.kind() {
             Kind::Not(inner) => !self.term(inner, !positive),
             Kind::Implies(a, b) => Term::implies(self.term(a, !positive), self.term(b, positive)),
-            Kind::Eq(a, b) if matches!(a.ty(self.model), Type::Set(_)) => self.term(&both_ways(a, b), positive),
+            Kind::Eq(a, b) if matches!(a.ty(self.model), Type::Set(_)) => {
+                self.term(&both_ways(a, b), positive)
+            }
             Kind::Subset(a, b) | Kind::Disjoint(a, b) => {
                 let var = Var::fresh("m", a.class(self.model));
                 let inside = Term::member(var.term(), b.clone());
                 let body = if matches!(term.kind(), Kind::Subset(..)) { inside } else { !inside };
                 self.quantified(Quantifier::Forall, &var, a, &body, positive)
             }
-            Kind::Quantified(quantifier, var, set, body) => self.quantified(*quantifier, var, set, body, positive),
+            Kind::Quantified(quantifier, var, set, body) => {
+                self.quantified(*quantifier, var, set, body, positive)
+            }
             Kind::Member(object, set) => {
                 let object = self.term(object, positive);
                 self.member(&object, set)
             }
             Kind::Size(set) => match (self.candidates(set), split_on_if(set)) {
                 (Some(candidates), _) => count(&candidates),
-                (None, Some((condition, a, b))) => {
-                    self.term(&Term::ite(condition, Term::new(Kind::Size(a)), Term::new(Kind::Size(b))), positive)
+                (None, Some((condition, a, b))) => self.term(
+                    &Term::ite(condition, Term::new(Kind::Size(a)), Term::new(Kind::Size(b))),
+                    positive,
+                ),
+                (None, None) => {
+                    Term::new(Kind::Size(set.set_pattern(&mut |object| self.term(object, true))))
                 }
-                (None, None) => Term::new(Kind::Size(set.set_pattern(&mut |object| self.term(object, true)))),
             },
             Kind::Symbol(symbol, argument) if symbol.meaning.body().is_some() => {
                 let argument = argument.as_ref().map(|argument| self.term(argument, positive));
-                if let Some(body) = symbol.meaning.body().filter(|_| !self.symbols.contains_key(symbol)) {
+                if let Some(body) =
+                    symbol.meaning.body().filter(|_| !self.symbols.contains_key(symbol))
+                {
                     let expanded = symbol.with_body(self.term(body, true));
                     self.symbols.insert(symbol.clone(), expanded);
                 }
                 Term::new(Kind::Symbol(self.symbols[symbol].clone(), argument))
             }
-            _ => self.counted(term, positive).unwrap_or_else(|| term.map_children(|child| self.term(child, positive))),
+            _ => self
+                .counted(term, positive)
+                .unwrap_or_else(|| term.map_children(|child| self.term(child, positive))),
         }
     }
 
     fn is_primitive(&self, set: &Term) -> bool {
         match set.kind() {
             Kind::AllOf(_) => true,
-            Kind::Field(field, _) => self.grounding.is_none_or(|grounding| !grounding.bounds.contains_key(field)),
+            Kind::Field(field, _) => {
+                self.grounding.is_none_or(|grounding| !grounding.bounds.contains_key(field))
+            }
             _ => false,
         }
     }
@@ -114,7 +132,11 @@ impl<'a> Expansion<'a> {
     /// `object` is expanded already.
     fn member(&mut self, object: &Term, set: &Term) -> Term {
         let among = |candidates: Candidates| {
-            Term::or(candidates.into_iter().map(|(when, it)| Term::and([when, Term::equal(object.clone(), it)])))
+            Term::or(
+                candidates
+                    .into_iter()
+                    .map(|(when, it)| Term::and([when, Term::equal(object.clone(), it)])),
+            )
         };
         match set.kind() {
             Kind::SetOp(op, a, b) => {
@@ -125,11 +147,19 @@ impl<'a> Expansion<'a> {
                     SetOp::Difference => Term::and([a, !b]),
                 }
             }
-            Kind::Ite(condition, a, b) => Term::ite(self.term(condition, true), self.member(object, a), self.member(object, b)),
-            Kind::AllOf(_) if self.scope.is_some() && !matches!(object.kind(), Kind::Instance(..)) => {
+            Kind::Ite(condition, a, b) => Term::ite(
+                self.term(condition, true),
+                self.member(object, a),
+                self.member(object, b),
+            ),
+            Kind::AllOf(_)
+                if self.scope.is_some() && !matches!(object.kind(), Kind::Instance(..)) =>
+            {
                 among(self.candidates(set).unwrap_or_default())
             }
-            _ if self.is_primitive(set) => Term::member(object.clone(), set.map_children(|owner| self.term(owner, true))),
+            _ if self.is_primitive(set) => {
+                Term::member(object.clone(), set.map_children(|owner| self.term(owner, true)))
+            }
             _ => among(self.candidates(set).unwrap_or_default()),
         }
     }
@@ -137,13 +167,19 @@ impl<'a> Expansion<'a> {
     /// `None` if the set has no known bound.
     fn candidates(&mut self, set: &Term) -> Option<Candidates> {
         if let Kind::SetLiteral(_, members) = set.kind() {
-            return Some(members.iter().map(|member| (Term::bool(true), self.term(member, true))).collect());
+            return Some(
+                members.iter().map(|member| (Term::bool(true), self.term(member, true))).collect(),
+            );
         }
         if let Some(scope) = self.scope {
             let class = set.class(self.model);
             let instances = (0..scope[class]).map(|n| Term::new(Kind::Instance(class, n)));
             let present = |it: &Term| Term::member(it.clone(), Term::all_of(class));
-            return Some(instances.map(|it| (Term::and([present(&it), self.member(&it, set)]), it)).collect());
+            return Some(
+                instances
+                    .map(|it| (Term::and([present(&it), self.member(&it, set)]), it))
+                    .collect(),
+            );
         }
         let only = |candidates: Candidates, test: &mut dyn FnMut(&Term) -> Term| -> Candidates {
             candidates.into_iter().map(|(when, it)| (Term::and([when, test(&it)]), it)).collect()
@@ -153,8 +189,12 @@ impl<'a> Expansion<'a> {
                 let owner = self.term(owner, true);
                 self.grounding?.places(*field, &owner)
             }
-            Kind::SetOp(SetOp::Union, a, b) => Some([self.candidates(a)?, self.candidates(b)?].concat()),
-            Kind::SetOp(SetOp::Difference, a, b) => Some(only(self.candidates(a)?, &mut |it| !self.member(it, b))),
+            Kind::SetOp(SetOp::Union, a, b) => {
+                Some([self.candidates(a)?, self.candidates(b)?].concat())
+            }
+            Kind::SetOp(SetOp::Difference, a, b) => {
+                Some(only(self.candidates(a)?, &mut |it| !self.member(it, b)))
+            }
             Kind::SetOp(SetOp::Intersection, a, b) => match self.candidates(a) {
                 Some(found) => Some(only(found, &mut |it| self.member(it, b))),
                 None => Some(only(self.candidates(b)?, &mut |it| self.member(it, a))),
@@ -162,15 +202,27 @@ impl<'a> Expansion<'a> {
             Kind::Ite(condition, a, b) => {
                 let (a, b) = (self.candidates(a)?, self.candidates(b)?);
                 let condition = self.term(condition, true);
-                Some([only(a, &mut |_| condition.clone()), only(b, &mut |_| !condition.clone())].concat())
+                Some(
+                    [only(a, &mut |_| condition.clone()), only(b, &mut |_| !condition.clone())]
+                        .concat(),
+                )
             }
             _ => None,
         }
     }
 
-    fn quantified(&mut self, quantifier: Quantifier, var: &Var, set: &Term, body: &Term, positive: bool) -> Term {
+    fn quantified(
+        &mut self,
+        quantifier: Quantifier,
+        var: &Var,
+        set: &Term,
+        body: &Term,
+        positive: bool,
+    ) -> Term {
         let forall = quantifier == Quantifier::Forall;
-        let guarded = |when: Term, body: Term| if forall { Term::implies(when, body) } else { Term::and([when, body]) };
+        let guarded = |when: Term, body: Term| {
+            if forall { Term::implies(when, body) } else { Term::and([when, body]) }
+        };
         let joined = |parts: Vec<Term>| if forall { Term::and(parts) } else { Term::or(parts) };
         let candidates = self.candidates(set);
         if self.scope.is_some() {
@@ -183,12 +235,18 @@ impl<'a> Expansion<'a> {
         }
         let body = self.term(body, positive);
         match candidates {
-            Some(found) if found.len() <= 1 || body.size() <= MAX_COPIED => {
-                joined(found.into_iter().map(|(when, it)| guarded(when, body.substitute(var, &it))).collect())
-            }
-            _ if self.is_primitive(set) => {
-                Term::quantified(quantifier, var.clone(), set.map_children(|owner| self.term(owner, true)), body)
-            }
+            Some(found) if found.len() <= 1 || body.size() <= MAX_COPIED => joined(
+                found
+                    .into_iter()
+                    .map(|(when, it)| guarded(when, body.substitute(var, &it)))
+                    .collect(),
+            ),
+            _ if self.is_primitive(set) => Term::quantified(
+                quantifier,
+                var.clone(),
+                set.map_children(|owner| self.term(owner, true)),
+                body,
+            ),
             _ => {
                 let body = guarded(self.member(&var.term(), set), body);
                 Term::quantified(quantifier, var.clone(), Term::all_of(var.class), body)
@@ -199,7 +257,10 @@ impl<'a> Expansion<'a> {
     /// The first-order form of `|s|` against a constant, if `term` is that.
     fn counted(&mut self, term: &Term, positive: bool) -> Option<Term> {
         let (op, set, limit) = term.as_size_comparison()?;
-        if self.scope.is_some() || *limit > BigInt::from(MAX_COUNTED) || self.candidates(set).is_some() {
+        if self.scope.is_some()
+            || *limit > BigInt::from(MAX_COUNTED)
+            || self.candidates(set).is_some()
+        {
             return None;
         }
         if limit.is_negative() {
@@ -238,17 +299,21 @@ impl Term {
 /// `|set| >= count`, in the form whose outer quantifiers a solver can replace by constants.
 pub(super) fn at_least(class: ClassId, set: &Term, count: u32, positive: bool) -> Term {
     let exists = |vars: &[Var], body| {
-        vars.iter().rfold(body, |body, var| Term::quantified(Quantifier::Exists, var.clone(), set.clone(), body))
+        vars.iter().rfold(body, |body, var| {
+            Term::quantified(Quantifier::Exists, var.clone(), set.clone(), body)
+        })
     };
     let vars: Vec<Var> = (0..count).map(|_| Var::fresh("m", class)).collect();
     match vars.split_last() {
         Some((last, cover)) if !positive && count > 2 => {
             let covered = Term::or(cover.iter().map(|var| Term::equal(last.term(), var.term())));
-            let all_covered = Term::quantified(Quantifier::Forall, last.clone(), set.clone(), covered);
+            let all_covered =
+                Term::quantified(Quantifier::Forall, last.clone(), set.clone(), covered);
             Term::and([exists(&vars[..1], Term::bool(true)), !exists(cover, all_covered)])
         }
         _ => {
-            let pairs = vars.iter().enumerate().flat_map(|(i, a)| vars[..i].iter().map(move |b| (a, b)));
+            let pairs =
+                vars.iter().enumerate().flat_map(|(i, a)| vars[..i].iter().map(move |b| (a, b)));
             exists(&vars, Term::and(pairs.map(|(a, b)| !Term::equal(b.term(), a.term()))))
         }
     }
@@ -260,8 +325,12 @@ fn split_on_if(set: &Term) -> Option<(Term, Term, Term)> {
         Kind::Ite(condition, a, b) => Some((condition.clone(), a.clone(), b.clone())),
         Kind::SetOp(op, left, right) => {
             let join = |a: &Term, b: &Term| Term::new(Kind::SetOp(*op, a.clone(), b.clone()));
-            let in_left = split_on_if(left).map(|(condition, a, b)| (condition, join(&a, right), join(&b, right)));
-            in_left.or_else(|| split_on_if(right).map(|(condition, a, b)| (condition, join(left, &a), join(left, &b))))
+            let in_left = split_on_if(left)
+                .map(|(condition, a, b)| (condition, join(&a, right), join(&b, right)));
+            in_left.or_else(|| {
+                split_on_if(right)
+                    .map(|(condition, a, b)| (condition, join(left, &a), join(left, &b)))
+            })
         }
         _ => None,
     }
@@ -271,7 +340,9 @@ fn split_on_if(set: &Term) -> Option<(Term, Term, Term)> {
 fn count(candidates: &Candidates) -> Term {
     let mut sum = Term::int(0);
     for (index, (when, it)) in candidates.iter().enumerate() {
-        let repeats = candidates[..index].iter().map(|(was, other)| Term::and([was.clone(), Term::equal(other.clone(), it.clone())]));
+        let repeats = candidates[..index]
+            .iter()
+            .map(|(was, other)| Term::and([was.clone(), Term::equal(other.clone(), it.clone())]));
         let new = Term::and([when.clone(), !Term::or(repeats)]);
         sum = Term::arith(ArithOp::Add, sum, Term::ite(new, Term::int(1), Term::int(0)));
     }

@@ -31,11 +31,15 @@ impl Grounding {
         let mut grounding = Self::default();
         for (constraint, formula) in constraints {
             for conjunct in formula.conjuncts() {
-                let Kind::Quantified(Quantifier::Forall, var, set, body) = conjunct.kind() else { continue };
+                let Kind::Quantified(Quantifier::Forall, var, set, body) = conjunct.kind() else {
+                    continue;
+                };
                 if !matches!(set.kind(), Kind::AllOf(_)) {
                     continue;
                 }
-                for (field, slots, exact) in body.conjuncts().iter().filter_map(|atom| bound_in(atom, var)) {
+                for (field, slots, exact) in
+                    body.conjuncts().iter().filter_map(|atom| bound_in(atom, var))
+                {
                     let known = grounding.bounds.get(&field);
                     if known.is_none_or(|known| (slots, !exact) < (known.slots, !known.exact)) {
                         grounding.bounds.insert(field, Bound { slots, exact, constraint });
@@ -50,7 +54,11 @@ impl Grounding {
     pub fn places(&self, field: FieldId, object: &Term) -> Option<Vec<(Term, Term)>> {
         let bound = self.bounds.get(&field)?;
         let place = |n| {
-            let filled = if bound.exact { Term::bool(true) } else { Term::new(Kind::Filled(field, n, object.clone())) };
+            let filled = if bound.exact {
+                Term::bool(true)
+            } else {
+                Term::new(Kind::Filled(field, n, object.clone()))
+            };
             (filled, Term::new(Kind::Slot(field, n, object.clone())))
         };
         Some((0..bound.slots).map(place).collect())
@@ -62,9 +70,14 @@ impl Grounding {
             let set = Term::field(field, object.clone());
             let places = self.places(field, &object).unwrap_or_default();
             let member = Var::fresh("m", set.class(model));
-            let placed = places.iter().map(|(filled, slot)| Term::and([filled.clone(), Term::equal(member.term(), slot.clone())]));
-            let covered = Term::quantified(Quantifier::Forall, member.clone(), set.clone(), Term::or(placed));
-            let members = places.iter().map(|(filled, slot)| Term::implies(filled.clone(), Term::member(slot.clone(), set.clone())));
+            let placed = places.iter().map(|(filled, slot)| {
+                Term::and([filled.clone(), Term::equal(member.term(), slot.clone())])
+            });
+            let covered =
+                Term::quantified(Quantifier::Forall, member.clone(), set.clone(), Term::or(placed));
+            let members = places.iter().map(|(filled, slot)| {
+                Term::implies(filled.clone(), Term::member(slot.clone(), set.clone()))
+            });
             Term::and(members.chain([covered]))
         })
     }
@@ -78,7 +91,9 @@ fn bound_in(atom: &Term, var: &Var) -> Option<(FieldId, u32, bool)> {
         Some(_) => return None,
     };
     match set.kind() {
-        Kind::Field(field, object) if *object == var.term() && (1..=MAX_SLOTS).contains(&slots) => Some((*field, slots, op.is_none())),
+        Kind::Field(field, object) if *object == var.term() && (1..=MAX_SLOTS).contains(&slots) => {
+            Some((*field, slots, op.is_none()))
+        }
         _ => None,
     }
 }

@@ -25,7 +25,8 @@ impl TooLarge {
 /// The term for an expression without free variables. `class` is the class of `this`, if it has one.
 pub fn lower(model: &Model, class: Option<ClassId>, expr: &Expr) -> Result<Term, TooLarge> {
     let this = class.map(|class| Var::this(class).term());
-    Lowering { model, written: &BTreeMap::new(), fuel: &Cell::new(MAX_TERM_SIZE) }.expr(expr, &mut Scope::new(this))
+    Lowering { model, written: &BTreeMap::new(), fuel: &Cell::new(MAX_TERM_SIZE) }
+        .expr(expr, &mut Scope::new(this))
 }
 
 /// What `this` and the variables stand for.
@@ -77,24 +78,32 @@ impl Lowering<'_> {
             ExprKind::Bool(value) => Term::bool(*value),
             ExprKind::Int(value) => Term::int(value.clone()),
             ExprKind::Enum(id, value) => Term::new(Kind::Enum(*id, *value)),
-            ExprKind::This => scope.this.clone().expect("the checker admits `this` only in a class"),
+            ExprKind::This => {
+                scope.this.clone().expect("the checker admits `this` only in a class")
+            }
             ExprKind::Phase => Term::new(Kind::Phase),
             ExprKind::Var(var) => scope.get(*var),
             ExprKind::Field(object, field) | ExprKind::TimerRemaining(object, field) => {
                 self.read(*field, self.expr(object, scope)?)
             }
-            ExprKind::TimerActive(object, field) => {
-                Term::compare(CompareOp::Gt, self.read(*field, self.expr(object, scope)?), Term::int(0))
-            }
+            ExprKind::TimerActive(object, field) => Term::compare(
+                CompareOp::Gt,
+                self.read(*field, self.expr(object, scope)?),
+                Term::int(0),
+            ),
             ExprKind::Executed(var) => {
                 let object = scope.get(*var);
                 self.read(self.model.classes[object.class(self.model)].executed, object)
             }
             ExprKind::AllOf(class) => Term::all_of(*class),
-            ExprKind::SetLiteral(members) => Term::new(Kind::SetLiteral(class_in(expr.ty), self.all(members, scope)?)),
+            ExprKind::SetLiteral(members) => {
+                Term::new(Kind::SetLiteral(class_in(expr.ty), self.all(members, scope)?))
+            }
             ExprKind::Size(set) => Term::new(Kind::Size(self.expr(set, scope)?)),
             ExprKind::Not(inner) => !self.expr(inner, scope)?,
-            ExprKind::Negate(inner) => Term::arith(ArithOp::Sub, Term::int(0), self.expr(inner, scope)?),
+            ExprKind::Negate(inner) => {
+                Term::arith(ArithOp::Sub, Term::int(0), self.expr(inner, scope)?)
+            }
             ExprKind::And(parts) => Term::and(self.all(parts, scope)?),
             ExprKind::Or(parts) => Term::or(self.all(parts, scope)?),
             ExprKind::Binary(op, a, b) => binary(*op, self.expr(a, scope)?, self.expr(b, scope)?),
@@ -110,7 +119,9 @@ impl Lowering<'_> {
             }
             ExprKind::Call { predicate, receiver, args } => {
                 let predicate = &self.model.predicates[*predicate];
-                let mut inner = Scope::new(receiver.as_ref().map(|object| self.expr(object, scope)).transpose()?);
+                let mut inner = Scope::new(
+                    receiver.as_ref().map(|object| self.expr(object, scope)).transpose()?,
+                );
                 inner.vars.extend(predicate.params.iter().copied().zip(self.all(args, scope)?));
                 self.expr(&predicate.body, &mut inner)?
             }

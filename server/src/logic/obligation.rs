@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::{Case, Kind, Reads, Rewriter, Term, Update, Var};
-use crate::model::{ClaimId, ClassId, ConstraintId, EdgeId, FieldId, LocalId, Model, Phase, TransitionId};
+use crate::model::{
+    ClaimId, ClassId, ConstraintId, EdgeId, FieldId, LocalId, Model, Phase, TransitionId,
+};
 
 /// How the step of an instance is put to a prover.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -35,7 +37,11 @@ pub enum Subject {
 impl Subject {
     pub fn claim(self) -> Option<ClaimId> {
         match self {
-            Self::Invariant(id) | Self::Always(id) | Self::AtEnd(id) | Self::Property(id) | Self::Assert(id) => Some(id),
+            Self::Invariant(id)
+            | Self::Always(id)
+            | Self::AtEnd(id)
+            | Self::Property(id)
+            | Self::Assert(id) => Some(id),
             Self::Local(_) | Self::NotExecuted(..) => None,
         }
     }
@@ -53,7 +59,9 @@ impl Subject {
     /// The class and phase of a local condition.
     pub fn local_to(self, model: &Model) -> Option<(ClassId, Phase)> {
         match self {
-            Self::Local(id) => Some((model.scheduler.locals[id].class, model.scheduler.locals[id].phase)),
+            Self::Local(id) => {
+                Some((model.scheduler.locals[id].class, model.scheduler.locals[id].phase))
+            }
             Self::NotExecuted(class, phase) => Some((class, phase)),
             _ => None,
         }
@@ -62,7 +70,9 @@ impl Subject {
     /// Different for each subject of a model.
     pub fn name(self, model: &Model) -> String {
         let claim = |id: ClaimId| &model.claims[id].decl.name;
-        let local = |(class, phase)| format!("local.{}.{}", model.class_name(class), model.phase_name(phase));
+        let local = |(class, phase)| {
+            format!("local.{}.{}", model.class_name(class), model.phase_name(phase))
+        };
         match self {
             Self::Invariant(id) | Self::Property(id) | Self::Assert(id) => claim(id).clone(),
             Self::Always(id) => format!("{}.always", claim(id)),
@@ -71,7 +81,11 @@ impl Subject {
             Self::Local(id) => {
                 let locals = &model.scheduler.locals;
                 let place = (locals[id].class, locals[id].phase);
-                let number = locals.iter().take(id.index() + 1).filter(|it| (it.class, it.phase) == place).count();
+                let number = locals
+                    .iter()
+                    .take(id.index() + 1)
+                    .filter(|it| (it.class, it.phase) == place)
+                    .count();
                 format!("{}.{number}", local(place))
             }
         }
@@ -100,7 +114,9 @@ impl Check {
         match self {
             Self::Init => "initialization",
             Self::NewCycle => "new-cycle",
-            Self::PhaseChange(edge) if model.scheduler.edges[edge].to == model.scheduler.last => "final",
+            Self::PhaseChange(edge) if model.scheduler.edges[edge].to == model.scheduler.last => {
+                "final"
+            }
             Self::PhaseChange(_) => "phase-change",
             Self::Establish(_) => "establishment",
             Self::Exec(..) => "self-loop",
@@ -134,11 +150,15 @@ impl Check {
         let kind = self.kind(model);
         match self {
             Self::Init | Self::NewCycle | Self::Implies => kind.to_owned(),
-            Self::PhaseChange(edge) | Self::Establish(edge) => format!("{kind}/{}", model.scheduler.edges[edge].decl.name),
+            Self::PhaseChange(edge) | Self::Establish(edge) => {
+                format!("{kind}/{}", model.scheduler.edges[edge].decl.name)
+            }
             Self::Exec(class, phase) | Self::Stable(class, phase) => {
                 format!("{kind}/{}/{}", model.class_name(class), model.phase_name(phase))
             }
-            Self::Assert(transition) => format!("{kind}/{}", model.transitions[transition].decl.name),
+            Self::Assert(transition) => {
+                format!("{kind}/{}", model.transitions[transition].decl.name)
+            }
         }
     }
 }
@@ -216,13 +236,18 @@ impl Obligation {
     /// One obligation for each case of the step. Together they say the same as this one.
     pub fn split(&self) -> Vec<Obligation> {
         let Step::Exec(cases) = &self.step else { return vec![self.clone()] };
-        let single = |case: &Arc<Case>| Self { only: Some(case.transition), step: Step::Exec(vec![case.clone()]), ..self.clone() };
+        let single = |case: &Arc<Case>| Self {
+            only: Some(case.transition),
+            step: Step::Exec(vec![case.clone()]),
+            ..self.clone()
+        };
         cases.iter().map(single).collect()
     }
 
     /// The goal with the phase after the step written in.
     pub fn goal_in_phase(&self, model: &Model) -> Term {
-        self.goal.in_phase(model, if let Step::Global { to, .. } = self.step { to } else { self.phase })
+        self.goal
+            .in_phase(model, if let Step::Global { to, .. } = self.step { to } else { self.phase })
     }
 }
 
@@ -230,6 +255,7 @@ impl Term {
     /// The term with a known value for `phase`.
     pub fn in_phase(&self, model: &Model, phase: Phase) -> Term {
         let value = Term::new(Kind::Enum(model.scheduler.phase_enum, phase));
-        Rewriter::new(|node: &Term| matches!(node.kind(), Kind::Phase).then(|| value.clone())).apply(self)
+        Rewriter::new(|node: &Term| matches!(node.kind(), Kind::Phase).then(|| value.clone()))
+            .apply(self)
     }
 }

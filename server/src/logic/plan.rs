@@ -22,9 +22,12 @@ impl Plan {
         let evident = |subject: &Subject| match *subject {
             Subject::Always(_) => false,
             Subject::NotExecuted(class, _) => {
-                let none_ran = Term::for_each(class, |x| !Term::field(model.classes[class].executed, x));
+                let none_ran =
+                    Term::for_each(class, |x| !Term::field(model.classes[class].executed, x));
                 theory.checks(*subject).iter().all(|check| match check {
-                    Check::Establish(edge) => theory.guards[*edge].formula.conjuncts().contains(&none_ran),
+                    Check::Establish(edge) => {
+                        theory.guards[*edge].formula.conjuncts().contains(&none_ran)
+                    }
                     _ => true,
                 })
             }
@@ -33,8 +36,14 @@ impl Plan {
         let assumed: BTreeSet<Subject> = theory.facts.keys().copied().filter(evident).collect();
         let claims = model.claims.indices().map(|claim| theory.subject_of(claim));
         let subjects: BTreeSet<Subject> = assumed.iter().copied().chain(claims).collect();
-        let checks = subjects.iter().flat_map(|&subject| theory.checks(subject).into_iter().map(move |check| (subject, check)));
-        let obligations = checks.flat_map(|(subject, check)| theory.obligations(subject, check, &assumed, strategy, true)).collect();
+        let checks = subjects.iter().flat_map(|&subject| {
+            theory.checks(subject).into_iter().map(move |check| (subject, check))
+        });
+        let obligations = checks
+            .flat_map(|(subject, check)| {
+                theory.obligations(subject, check, &assumed, strategy, true)
+            })
+            .collect();
         Self { theory, obligations, grounded }
     }
 }
@@ -42,7 +51,14 @@ impl Plan {
 impl Theory {
     /// The obligations of one check under a strategy. With `framing`, only for the steps that can
     /// affect the subject, which may be none.
-    pub fn obligations(&self, subject: Subject, check: Check, assumed: &BTreeSet<Subject>, strategy: Strategy, framing: bool) -> Vec<Obligation> {
+    pub fn obligations(
+        &self,
+        subject: Subject,
+        check: Check,
+        assumed: &BTreeSet<Subject>,
+        strategy: Strategy,
+        framing: bool,
+    ) -> Vec<Obligation> {
         let framing = framing && assumed.contains(&subject);
         if framing && self.is_untouched(subject, check) {
             return Vec::new();

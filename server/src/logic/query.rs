@@ -33,14 +33,18 @@ impl Obligation {
         parts.push(match &self.step {
             Step::None => !goal,
             Step::Global { updates, .. } => !after(updates, &goal),
-            Step::Exec(cases) => Term::or(cases.iter().map(|case| Term::and([case.condition(), !case.after(&goal)]))),
+            Step::Exec(cases) => {
+                Term::or(cases.iter().map(|case| Term::and([case.condition(), !case.after(&goal)])))
+            }
         });
         Term::and(parts)
     }
 
     /// Unsatisfiable if the obligation holds. The hypotheses are tracked, in order.
     pub fn query(&self, model: &Model, grounding: Option<&Grounding>) -> Result<Query, TooLarge> {
-        let hypotheses = self.hypotheses.iter().map(|it| if it.reads.phase { it.formula.in_phase(model, self.phase) } else { it.formula.clone() });
+        let hypotheses = self.hypotheses.iter().map(|it| {
+            if it.reads.phase { it.formula.in_phase(model, self.phase) } else { it.formula.clone() }
+        });
         Query::expand(model, grounding, hypotheses, [self.violation(model)])
     }
 }
@@ -55,8 +59,14 @@ impl Query {
     ) -> Result<Query, TooLarge> {
         let mut expansion = Expansion::new(model, grounding);
         let mut query = Query {
-            tracked: tracked.into_iter().map(|term| expansion.apply(&term)).collect::<Result<_, _>>()?,
-            asserted: asserted.into_iter().map(|term| expansion.apply(&term)).collect::<Result<_, _>>()?,
+            tracked: tracked
+                .into_iter()
+                .map(|term| expansion.apply(&term))
+                .collect::<Result<_, _>>()?,
+            asserted: asserted
+                .into_iter()
+                .map(|term| expansion.apply(&term))
+                .collect::<Result<_, _>>()?,
             observed: Vec::new(),
         };
         for law in size_laws(model, &query.counted_sets()) {
@@ -81,7 +91,9 @@ impl Query {
         }
         let symbols = Term::symbols(self.terms());
         let mut found = Vec::new();
-        self.terms().chain(symbols.iter().filter_map(|it| it.meaning.body())).for_each(|term| visit(term, &mut found));
+        self.terms()
+            .chain(symbols.iter().filter_map(|it| it.meaning.body()))
+            .for_each(|term| visit(term, &mut found));
         found
     }
 }
@@ -92,8 +104,12 @@ impl Term {
     pub fn set_pattern(&self, hole: &mut impl FnMut(&Term) -> Term) -> Term {
         match self.kind() {
             Kind::Field(field, owner) => Term::field(*field, hole(owner)),
-            Kind::SetLiteral(class, members) => Term::new(Kind::SetLiteral(*class, members.iter().map(hole).collect())),
-            Kind::SetOp(op, a, b) => Term::new(Kind::SetOp(*op, a.set_pattern(hole), b.set_pattern(hole))),
+            Kind::SetLiteral(class, members) => {
+                Term::new(Kind::SetLiteral(*class, members.iter().map(hole).collect()))
+            }
+            Kind::SetOp(op, a, b) => {
+                Term::new(Kind::SetOp(*op, a.set_pattern(hole), b.set_pattern(hole)))
+            }
             _ => self.clone(),
         }
     }
@@ -113,22 +129,37 @@ fn size_laws(model: &Model, sets: &[Term]) -> Vec<Term> {
         (vars, set)
     };
     let closed = |vars: &[Var], law| {
-        vars.iter().rfold(law, |law, var| Term::quantified(Quantifier::Forall, var.clone(), Term::all_of(var.class), law))
+        vars.iter().rfold(law, |law, var| {
+            Term::quantified(Quantifier::Forall, var.clone(), Term::all_of(var.class), law)
+        })
     };
     let mut seen = FxHashSet::default();
-    let patterns: Vec<&Term> = sets.iter().filter(|set| seen.insert(set.set_pattern(&mut |it| Var::each(it.class(model)).term()))).collect();
+    let patterns: Vec<&Term> = sets
+        .iter()
+        .filter(|set| seen.insert(set.set_pattern(&mut |it| Var::each(it.class(model)).term())))
+        .collect();
     let size = |set: &Term| Term::new(Kind::Size(set.clone()));
     let mut laws = Vec::new();
     for (index, &pattern) in patterns.iter().enumerate() {
         let (class, (vars, set)) = (pattern.class(model), general(pattern));
         // `|s| * 1`, unsimplified, keeps the comparison from being expanded in its turn.
         let opaque = |set| Term::new(Kind::Arith(super::ArithOp::Mul, size(set), Term::int(1)));
-        let steps = (0..=2).map(|n| Term::equal(Term::compare(CompareOp::Ge, opaque(&set), Term::int(n)), at_least(class, &set, n, true)));
+        let steps = (0..=2).map(|n| {
+            Term::equal(
+                Term::compare(CompareOp::Ge, opaque(&set), Term::int(n)),
+                at_least(class, &set, n, true),
+            )
+        });
         laws.push(closed(&vars, Term::and(steps)));
-        for &rival in patterns.iter().take(MAX_RELATED).filter(|it| index < MAX_RELATED && it.class(model) == class) {
+        for &rival in patterns
+            .iter()
+            .take(MAX_RELATED)
+            .filter(|it| index < MAX_RELATED && it.class(model) == class)
+        {
             let (more, larger) = general(rival);
             let inside = Term::new(Kind::Subset(set.clone(), larger.clone()));
-            let law = Term::implies(inside, Term::compare(CompareOp::Le, size(&set), size(&larger)));
+            let law =
+                Term::implies(inside, Term::compare(CompareOp::Le, size(&set), size(&larger)));
             laws.push(closed(&[vars.clone(), more].concat(), law));
         }
     }

@@ -20,7 +20,10 @@ pub struct Reads {
 impl Reads {
     pub fn add(&mut self, term: &Term) {
         match term.kind() {
-            Kind::Field(field, _) | Kind::NextInput(field, _) | Kind::Slot(field, ..) | Kind::Filled(field, ..) => {
+            Kind::Field(field, _)
+            | Kind::NextInput(field, _)
+            | Kind::Slot(field, ..)
+            | Kind::Filled(field, ..) => {
                 self.fields.insert(*field);
             }
             Kind::AllOf(class) => {
@@ -68,7 +71,11 @@ impl Term {
 
     /// The symbols of some terms, each after those that its meaning uses.
     pub fn symbols<'a>(terms: impl IntoIterator<Item = &'a Term>) -> Vec<Arc<Symbol>> {
-        fn visit<'a>(term: &'a Term, seen: &mut FxHashSet<&'a Symbol>, found: &mut Vec<Arc<Symbol>>) {
+        fn visit<'a>(
+            term: &'a Term,
+            seen: &mut FxHashSet<&'a Symbol>,
+            found: &mut Vec<Arc<Symbol>>,
+        ) {
             if let Kind::Symbol(symbol, _) = term.kind()
                 && seen.insert(symbol)
             {
@@ -103,14 +110,21 @@ impl Term {
             Kind::Compare(op, ..) => Term::compare(*op, at(0), at(1)),
             Kind::Arith(op, ..) => Term::arith(*op, at(0), at(1)),
             Kind::Ite(..) => Term::ite(at(0), at(1), at(2)),
-            Kind::Quantified(quantifier, var, ..) => Term::quantified(*quantifier, var.clone(), at(0), at(1)),
+            Kind::Quantified(quantifier, var, ..) => {
+                Term::quantified(*quantifier, var.clone(), at(0), at(1))
+            }
             Kind::Member(..) => Term::member(at(0), at(1)),
             Kind::SetLiteral(class, _) => Term::new(Kind::SetLiteral(*class, mapped)),
             Kind::SetOp(op, ..) => Term::new(Kind::SetOp(*op, at(0), at(1))),
             Kind::Subset(..) => Term::new(Kind::Subset(at(0), at(1))),
             Kind::Disjoint(..) => Term::new(Kind::Disjoint(at(0), at(1))),
             Kind::Size(_) => Term::new(Kind::Size(at(0))),
-            Kind::Bool(_) | Kind::Int(_) | Kind::Enum(..) | Kind::Phase | Kind::Var(_) | Kind::Instance(..)
+            Kind::Bool(_)
+            | Kind::Int(_)
+            | Kind::Enum(..)
+            | Kind::Phase
+            | Kind::Var(_)
+            | Kind::Instance(..)
             | Kind::AllOf(_) => self.clone(),
         }
     }
@@ -120,7 +134,9 @@ impl Term {
     pub fn substitute(&self, var: &Var, value: &Term) -> Term {
         match self.kind() {
             Kind::Var(found) if found == var => value.clone(),
-            Kind::Quantified(quantifier, bound, set, body) if bound == var || value.mentions(bound) => {
+            Kind::Quantified(quantifier, bound, set, body)
+                if bound == var || value.mentions(bound) =>
+            {
                 let renamed = Var::fresh(&bound.name, bound.class);
                 let body = body.substitute(bound, &renamed.term()).substitute(var, value);
                 Term::quantified(*quantifier, renamed, set.substitute(var, value), body)
@@ -161,7 +177,9 @@ impl Symbol {
     pub(super) fn with_body(self: &Arc<Self>, body: Term) -> Arc<Self> {
         let meaning = match &self.meaning {
             Meaning::Value(old) if !old.is_same_node(&body) => Meaning::Value(body),
-            Meaning::Function(class, old) if !old.is_same_node(&body) => Meaning::Function(*class, body),
+            Meaning::Function(class, old) if !old.is_same_node(&body) => {
+                Meaning::Function(*class, body)
+            }
             _ => return self.clone(),
         };
         Symbol::new(self.name.clone(), self.ty, meaning)

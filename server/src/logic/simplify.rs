@@ -84,7 +84,10 @@ impl Term {
         if parts.len() > 1 {
             let mut seen = FxHashSet::with_capacity_and_hasher(parts.len(), Default::default());
             parts.retain(|part| seen.insert(part.clone()));
-            if parts.iter().any(|part| matches!(part.kind(), Kind::Not(inner) if seen.contains(inner))) {
+            if parts
+                .iter()
+                .any(|part| matches!(part.kind(), Kind::Not(inner) if seen.contains(inner)))
+            {
                 return Self::bool(!unit);
             }
         }
@@ -114,8 +117,20 @@ impl Term {
         match (a.as_bool(), b.as_bool()) {
             _ if a == b => Self::bool(true),
             _ if a.is_literal() && b.is_literal() => Self::bool(false),
-            (Some(value), _) => if value { b } else { !b },
-            (_, Some(value)) => if value { a } else { !a },
+            (Some(value), _) => {
+                if value {
+                    b
+                } else {
+                    !b
+                }
+            }
+            (_, Some(value)) => {
+                if value {
+                    a
+                } else {
+                    !a
+                }
+            }
             _ => Self::new(Kind::Eq(a, b)),
         }
     }
@@ -138,7 +153,9 @@ impl Term {
         match (op, a.kind(), b.kind()) {
             (Add, _, Kind::Int(y)) => a.offset(y.clone()),
             (Sub, _, Kind::Int(y)) => a.offset(-y),
-            (Mul, Kind::Int(x), Kind::Int(y)) if x.bits() + y.bits() <= MAX_FOLDED_BITS => Self::int(x * y),
+            (Mul, Kind::Int(x), Kind::Int(y)) if x.bits() + y.bits() <= MAX_FOLDED_BITS => {
+                Self::int(x * y)
+            }
             (Add, Kind::Int(x), _) if x.is_zero() => b,
             (Mul, Kind::Int(x), _) if x.is_one() => b,
             (Mul, _, Kind::Int(y)) if y.is_one() => a,
@@ -156,7 +173,9 @@ impl Term {
         match self.kind() {
             Kind::Int(n) => Self::int(n + by),
             _ if by.is_zero() => self.clone(),
-            _ if by.is_negative() => Self::new(Kind::Arith(ArithOp::Sub, self.clone(), Self::int(-by))),
+            _ if by.is_negative() => {
+                Self::new(Kind::Arith(ArithOp::Sub, self.clone(), Self::int(-by)))
+            }
             _ => Self::new(Kind::Arith(ArithOp::Add, self.clone(), Self::int(by))),
         }
     }
@@ -172,8 +191,12 @@ impl Term {
             (_, _, Kind::Bool(true)) => Self::or([!condition, a]),
             (_, _, Kind::Bool(false)) => Self::and([condition, a]),
             (Kind::Not(inner), ..) => Self::ite(inner.clone(), b, a),
-            (_, Kind::Ite(again, a, _), _) if *again == condition => Self::ite(condition, a.clone(), b),
-            (_, _, Kind::Ite(again, _, b)) if *again == condition => Self::ite(condition, a, b.clone()),
+            (_, Kind::Ite(again, a, _), _) if *again == condition => {
+                Self::ite(condition, a.clone(), b)
+            }
+            (_, _, Kind::Ite(again, _, b)) if *again == condition => {
+                Self::ite(condition, a, b.clone())
+            }
             _ => Self::new(Kind::Ite(condition, a, b)),
         }
     }
@@ -196,7 +219,9 @@ impl Term {
 
     pub fn member(object: Term, set: Term) -> Self {
         match set.kind() {
-            Kind::SetLiteral(_, members) => Self::or(members.iter().map(|m| Self::equal(object.clone(), m.clone()))),
+            Kind::SetLiteral(_, members) => {
+                Self::or(members.iter().map(|m| Self::equal(object.clone(), m.clone())))
+            }
             _ => Self::new(Kind::Member(object, set)),
         }
     }

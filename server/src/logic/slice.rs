@@ -8,18 +8,22 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::{Assumption, Case, Check, Hypothesis, Kind, Obligation, Reads, Source, Step, Subject, Term, Theory};
+use super::{
+    Case, Check, Hypothesis, Kind, Obligation, Reads, Source, Step, Subject, Term, Theory,
+};
 use crate::model::{FieldId, FieldKind, Model, Quantifier};
 
 impl Theory {
     /// Whether a check is about a step that cannot change the value of the subject's formula.
-    pub(super) fn is_untouched(&self, subject: Subject, check: Check) -> bool {
+    pub fn is_untouched(&self, subject: Subject, check: Check) -> bool {
         let Some(fact) = self.facts.get(&subject) else { return false };
         if let Check::Exec(class, phase) | Check::Stable(class, phase) = check {
             return self.rounds[&(class, phase)].is_disjoint(&fact.reads.fields);
         }
         match self.step(check) {
-            Step::Global { updates, .. } => !fact.reads.phase && !fact.reads.fields.iter().any(|it| updates.contains_key(it)),
+            Step::Global { updates, .. } => {
+                !fact.reads.phase && !fact.reads.fields.iter().any(|it| updates.contains_key(it))
+            }
             _ => false,
         }
     }
@@ -50,7 +54,10 @@ impl Obligation {
         let mut relevant = goal.fields.clone();
         let is_claim = |it: &&Hypothesis| matches!(it.source, Source::Subject(subject) if subject.is_invariant());
         let shares = |it: &Hypothesis, relevant: &BTreeSet<FieldId>| {
-            it.reads.fields.iter().any(|field| relevant.contains(field) && model.fields[*field].kind.is_mutable())
+            it.reads
+                .fields
+                .iter()
+                .any(|field| relevant.contains(field) && model.fields[*field].kind.is_mutable())
         };
         let mut rest: Vec<&Hypothesis> = self.hypotheses.iter().filter(is_claim).collect();
         if self.subject.local_to(model).is_none() {
@@ -79,36 +86,104 @@ impl Obligation {
                 hypotheses.push(kept);
             }
         }
-        let legality = self.legality_of(model, used);
+        self.with([self.legality_of(model, used), hypotheses].concat(), step)
+    }
+
+    /// With only the hypotheses at the positions of an unsat core, and those that the query took for
+    /// granted: the structure of the fields in play, and the bounds of grounded sets.
+    pub fn keeping(&self, core: &[usize], theory: &Theory) -> Obligation {
+        let needed =
+            |index: usize, it: &Hypothesis| it.source == Source::Objects || core.contains(&index);
+        let mut used = self.goal.reads();
+        self.hypotheses
+            .iter()
+            .enumerate()
+            .filter(|(index, it)| needed(*index, it))
+            .for_each(|(_, it)| used.merge(&it.reads));
+        if let Step::Exec(cases) = &self.step {
+            cases.iter().for_each(|case| used.add_case(case));
+        }
+        let bounds: Vec<Source> = used
+            .fields
+            .iter()
+            .filter_map(|it| Some(Source::Constraint(theory.grounding.bounds.get(it)?.constraint)))
+            .collect();
+        let granted = |it: &Hypothesis| match it.source {
+            Source::Structure(field) => {
+                used.fields.contains(&field) && !theory.model.fields[field].kind.is_mutable()
+            }
+            source => bounds.contains(&source),
+        };
+        let kept = self
+            .hypotheses
+            .iter()
+            .enumerate()
+            .filter(|(index, it)| needed(*index, it) || granted(it));
+        self.with(kept.map(|(_, it)| it.clone()).collect(), self.step.clone())
+    }
+
+    fn with(&self, hypotheses: Vec<Hypothesis>, step: Step) -> Obligation {
         let (subject, check, only, phase) = (self.subject, self.check, self.only, self.phase);
-        let (objects, goal) = (self.objects.clone(), self.goal.clone());
-        Obligation { subject, check, only, objects, phase, hypotheses: [legality, hypotheses].concat(), step, goal }
+        Obligation {
+            subject,
+            check,
+            only,
+            objects: self.objects.clone(),
+            phase,
+            hypotheses,
+            step,
+            goal: self.goal.clone(),
+        }
     }
 
     /// The constraints that speak of what is `used`, and the structure of every field in play.
     fn legality_of(&self, model: &Model, used: Reads) -> Vec<Hypothesis> {
         let mut kept: Vec<Hypothesis> = Vec::new();
         for it in self.hypotheses.iter().filter(|it| matches!(it.source, Source::Constraint(_))) {
-            let only_counts = it.reads.fields.is_empty() && !it.reads.classes.is_disjoint(&used.classes);
+            let only_counts =
+                it.reads.fields.is_empty() && !it.reads.classes.is_disjoint(&used.classes);
             if only_counts || !it.reads.fields.is_disjoint(&used.fields) {
                 kept.push(it.clone());
             }
         }
         let mut fields = used.fields;
         fields.extend(kept.iter().flat_map(|it| &it.reads.fields));
-        fields.retain(|&field| !model.fields[field].kind.is_mutable() || model.fields[field].kind == FieldKind::Timer);
-        let structure = self.hypotheses.iter().filter(|it| matches!(it.source, Source::Structure(field) if fields.contains(&field)));
+        fields.retain(|&field| {
+            !model.fields[field].kind.is_mutable() || model.fields[field].kind == FieldKind::Timer
+        });
+        let structure = self
+            .hypotheses
+            .iter()
+            .filter(|it| matches!(it.source, Source::Structure(field) if fields.contains(&field)));
         kept.extend(structure.cloned());
         kept
     }
 }
 
+impl Reads {
+    fn add_case(&mut self, case: &Case) {
+        self.add(&case.condition());
+        case.updates
+            .values()
+            .flat_map(|it| it.own.iter().chain([&it.others]))
+            .for_each(|term| self.add(term));
+    }
+}
+
 /// The cases with only the updates of `goal` and the conditions on `relevant`. Equal ones are merged.
-fn slice_cases(cases: &[Arc<Case>], goal: &BTreeSet<FieldId>, relevant: &BTreeSet<FieldId>, used: &mut Reads) -> Vec<Arc<Case>> {
+fn slice_cases(
+    cases: &[Arc<Case>],
+    goal: &BTreeSet<FieldId>,
+    relevant: &BTreeSet<FieldId>,
+    used: &mut Reads,
+) -> Vec<Arc<Case>> {
     let mut seen = FxHashSet::default();
     let mut sliced = Vec::new();
     for case in cases {
-        let updates: BTreeMap<_, _> = goal.iter().filter_map(|field| Some((*field, case.updates.get(field)?.clone()))).collect();
+        let updates: BTreeMap<_, _> = goal
+            .iter()
+            .filter_map(|field| Some((*field, case.updates.get(field)?.clone())))
+            .collect();
         let yields = case.yields.iter().map(|(id, term)| (*id, weaken(term, true, relevant)));
         let case = Case {
             transition: case.transition,
@@ -121,9 +196,7 @@ fn slice_cases(cases: &[Arc<Case>], goal: &BTreeSet<FieldId>, relevant: &BTreeSe
             ..Case::empty()
         };
         if seen.insert((case.condition(), case.updates.clone())) {
-            used.add(&case.selected());
-            case.assumptions.iter().map(Assumption::formula).for_each(|term| used.add(&term));
-            case.updates.values().flat_map(|it| it.own.iter().chain([&it.others])).for_each(|term| used.add(term));
+            used.add_case(&case);
             sliced.push(Arc::new(case));
         }
     }
@@ -138,8 +211,15 @@ fn weaken(term: &Term, positive: bool, relevant: &BTreeSet<FieldId>) -> Term {
         Kind::And(_) | Kind::Or(_) => term.map_children(|part| weaken(part, positive, relevant)),
         Kind::Not(inner) => !weaken(inner, !positive, relevant),
         _ if !term.reads_any(&|field| relevant.contains(&field)) => Term::bool(positive),
-        Kind::Quantified(Quantifier::Forall, var, set, body) if positive && matches!(body.kind(), Kind::And(_)) => {
-            Term::quantified(Quantifier::Forall, var.clone(), set.clone(), weaken(body, positive, relevant))
+        Kind::Quantified(Quantifier::Forall, var, set, body)
+            if positive && matches!(body.kind(), Kind::And(_)) =>
+        {
+            Term::quantified(
+                Quantifier::Forall,
+                var.clone(),
+                set.clone(),
+                weaken(body, positive, relevant),
+            )
         }
         _ => term.clone(),
     }

@@ -189,13 +189,22 @@ impl Kind {
     pub fn children(&self) -> impl Iterator<Item = &Term> {
         use Kind::*;
         let (few, many): ([Option<&Term>; 3], &[Term]) = match self {
-            Bool(_) | Int(_) | Enum(..) | Phase | Var(_) | Instance(..) | AllOf(_) => ([None; 3], &[]),
+            Bool(_) | Int(_) | Enum(..) | Phase | Var(_) | Instance(..) | AllOf(_) => {
+                ([None; 3], &[])
+            }
             Symbol(_, a) => ([a.as_ref(), None, None], &[]),
             Field(_, a) | NextInput(_, a) | Slot(_, _, a) | Filled(_, _, a) | Not(a) | Size(a) => {
                 ([Some(a), None, None], &[])
             }
-            Implies(a, b) | Eq(a, b) | Compare(_, a, b) | Arith(_, a, b) | Quantified(_, _, a, b) | Member(a, b)
-            | SetOp(_, a, b) | Subset(a, b) | Disjoint(a, b) => ([Some(a), Some(b), None], &[]),
+            Implies(a, b)
+            | Eq(a, b)
+            | Compare(_, a, b)
+            | Arith(_, a, b)
+            | Quantified(_, _, a, b)
+            | Member(a, b)
+            | SetOp(_, a, b)
+            | Subset(a, b)
+            | Disjoint(a, b) => ([Some(a), Some(b), None], &[]),
             Ite(a, b, c) => ([Some(a), Some(b), Some(c)], &[]),
             And(terms) | Or(terms) | SetLiteral(_, terms) => ([None; 3], terms),
         };
@@ -297,7 +306,9 @@ impl Term {
                 binders.pop();
                 return same;
             }
-            (Bool(_) | Int(_) | Enum(..) | Phase | Instance(..) | AllOf(_), kind) => self.kind() == kind,
+            (Bool(_) | Int(_) | Enum(..) | Phase | Instance(..) | AllOf(_), kind) => {
+                self.kind() == kind
+            }
             (Symbol(a, _), Symbol(b, _)) => a == b,
             (Field(a, _), Field(b, _)) | (NextInput(a, _), NextInput(b, _)) => a == b,
             (Slot(a, i, _), Slot(b, j, _)) | (Filled(a, i, _), Filled(b, j, _)) => a == b && i == j,
@@ -308,7 +319,12 @@ impl Term {
             (And(xs), And(ys)) | (Or(xs), Or(ys)) => xs.len() == ys.len(),
             (a, b) => std::mem::discriminant(a) == std::mem::discriminant(b),
         };
-        same_head && self.kind().children().zip(other.kind().children()).all(|(a, b)| a.equals(b, binders))
+        same_head
+            && self
+                .kind()
+                .children()
+                .zip(other.kind().children())
+                .all(|(a, b)| a.equals(b, binders))
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::cache::Key;
 use crate::logic::Strategy;
 use crate::syntax::Span;
 
@@ -21,6 +22,13 @@ pub enum ProverChoice {
 pub struct Shard {
     pub index: u32,
     pub count: u32,
+}
+
+impl Shard {
+    /// Whether a piece of work is in this share.
+    pub fn owns(self, work: &Key) -> bool {
+        work.number() % self.count.max(1) == self.index
+    }
 }
 
 #[derive(Clone, Debug)]
