@@ -29,7 +29,7 @@ pub struct Blame {
 impl System<'_> {
     /// `None` if the formula is true.
     pub fn why_false(&self, state: &State, formula: &Expr, env: &Env) -> Option<Blame> {
-        let mut env = Env { this: env.this, vars: env.vars.clone(), reads: None };
+        let mut env = Env { this: env.this, vars: env.vars.clone(), ..Env::default() };
         (!self.test(state, formula, &mut env)).then(|| self.blame(state, formula, env))
     }
 

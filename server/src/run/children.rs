@@ -2,9 +2,16 @@
 
 use crate::model::{Domain, Expr, ExprKind};
 
-macro_rules! children {
-    ($kind:expr, $iter:ident) => {
-        match $kind {
+impl Expr {
+    /// In the order written. The body of a called predicate is not among them.
+    pub fn children(&self) -> Vec<&Self> {
+        let mut children = vec![];
+        self.for_each_child(|child| children.push(child));
+        children
+    }
+
+    pub fn children_mut(&mut self) -> Vec<&mut Self> {
+        match &mut self.kind {
             ExprKind::Bool(_)
             | ExprKind::Int(_)
             | ExprKind::Enum(..)
@@ -26,23 +33,10 @@ macro_rules! children {
             ExprKind::SetLiteral(parts)
             | ExprKind::And(parts)
             | ExprKind::Or(parts)
-            | ExprKind::Call { receiver: None, args: parts, .. } => parts.$iter().collect(),
+            | ExprKind::Call { receiver: None, args: parts, .. } => parts.iter_mut().collect(),
             ExprKind::Call { receiver: Some(receiver), args, .. } => {
-                let mut parts: Vec<_> = args.$iter().collect();
-                parts.insert(0, receiver);
-                parts
+                [&mut **receiver].into_iter().chain(args).collect()
             }
         }
-    };
-}
-
-impl Expr {
-    /// In the order written. The body of a called predicate is not among them.
-    pub fn children(&self) -> Vec<&Self> {
-        children!(&self.kind, iter)
-    }
-
-    pub fn children_mut(&mut self) -> Vec<&mut Self> {
-        children!(&mut self.kind, iter_mut)
     }
 }

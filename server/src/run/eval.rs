@@ -14,12 +14,19 @@ pub struct Env {
     pub vars: Vec<(VarId, Value)>,
     /// Make it `Some` to collect the fields that are read, repeats included.
     pub reads: Option<Vec<(InstanceId, FieldId)>>,
+    /// Set once a sum, difference, product or negation does not fit 64 bits.
+    pub overflowed: bool,
 }
 
 impl Env {
     /// The scope of an instance.
     pub fn of(this: InstanceId) -> Self {
         Self { this: Some(this), ..Self::default() }
+    }
+
+    fn note(&mut self, result: Value) -> Value {
+        self.overflowed |= matches!(&result, Value::Int(n) if n.to_i64().is_none());
+        result
     }
 
     pub(super) fn binds(&self, var: VarId) -> bool {
@@ -106,7 +113,10 @@ impl System<'_> {
                 Value::Set(members.iter().map(|member| self.object(state, member, env)).collect())
             }
             ExprKind::Size(set) => Value::from(self.eval(state, set, env).as_set().len() as i64),
-            ExprKind::Negate(inner) => Value::Int(-self.eval(state, inner, env).as_int()),
+            ExprKind::Negate(inner) => {
+                let negated = -self.eval(state, inner, env).as_int();
+                env.note(Value::Int(negated))
+            }
             ExprKind::Not(_)
             | ExprKind::And(_)
             | ExprKind::Or(_)
@@ -114,7 +124,8 @@ impl System<'_> {
             | ExprKind::Quantified { .. } => Value::Bool(self.test(state, expr, env)),
             ExprKind::Binary(op, left, right) => {
                 let left = self.eval(state, left, env);
-                apply(*op, &left, &self.eval(state, right, env))
+                let right = self.eval(state, right, env);
+                env.note(apply(*op, &left, &right))
             }
             ExprKind::If(condition, then, otherwise) => {
                 let branch = if self.test(state, condition, env) { then } else { otherwise };

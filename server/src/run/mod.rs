@@ -8,6 +8,7 @@ mod eval;
 mod int;
 mod legal;
 mod machine;
+pub mod simulation;
 mod state;
 mod step;
 mod system;

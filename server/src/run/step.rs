@@ -1,6 +1,8 @@
 //! The steps of the semantics, each on a bare [`State`].
 
-use super::{Blame, Choice, Env, Int, State, System, Value};
+use rustc_hash::FxHashSet;
+
+use super::{Blame, Change, Choice, Env, Int, State, System, Value};
 use crate::model::{
     ClaimId, EdgeId, FieldId, FieldKind, InstanceId, Phase, Stmt, StmtKind, TransitionId,
 };
@@ -87,6 +89,22 @@ impl System<'_> {
         }
         effect.write(instance, self.model.classes[class].executed, Value::Bool(true));
         effect.exec
+    }
+
+    /// What a step changed in all, given the state just after it.
+    pub fn changes_of(&self, exec: &Exec, state: &State) -> Vec<Change> {
+        let mut seen = FxHashSet::default();
+        (exec.writes.iter())
+            .filter(|(instance, field, _)| seen.insert((*instance, *field)))
+            .cloned()
+            .map(|(instance, field, before)| Change {
+                instance,
+                field,
+                before,
+                after: self.get(state, instance, field).clone(),
+            })
+            .filter(|change| change.before != change.after)
+            .collect()
     }
 
     /// Takes back a step, whether it halted or not.

@@ -1,0 +1,259 @@
+//! One seeded run of a system, a cycle at a time, with its claims checked after every step.
+
+mod cell;
+mod dice;
+mod ending;
+mod inputs;
+mod monitor;
+
+pub use ending::Ending;
+pub use inputs::{InputError, Inputs};
+
+use super::{Action, Change, Env, Exec, Halt, State, System, Value};
+use crate::model::{EdgeId, FieldId, FieldKind, InstanceId, Phase};
+use dice::Dice;
+use monitor::Monitor;
+
+/// A false `assume` discards a run, so the values that led to it are drawn again: those of the
+/// step's havocs so often, and then those of the cycle so often.
+const HAVOC_ATTEMPTS: usize = 64;
+const CYCLE_ATTEMPTS: usize = 200;
+
+/// Enough rounds to show how a cycle that does not end goes on.
+const ROUNDS_KEPT: usize = 8;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    pub seed: u64,
+    /// How many transitions the scheduler may take in one cycle.
+    pub max_rounds: usize,
+    /// Whether a false invariant or property ends the run. A false assert always does.
+    pub check_claims: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { seed: 0, max_rounds: 1000, check_claims: true }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Cycle {
+    /// From 1.
+    pub number: usize,
+    /// With the inputs of this cycle.
+    pub start: State,
+    pub steps: Vec<Step>,
+    pub end: State,
+    /// Why the run goes no further.
+    pub ending: Option<Ending>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Step {
+    /// The phase in which it starts.
+    pub phase: Phase,
+    pub action: Action,
+    /// In the order of execution.
+    pub havocs: Vec<Value>,
+    pub changes: Vec<Change>,
+}
+
+/// Yields cycles for ever, or up to the first that has an [`Ending`].
+pub struct Simulation<'a> {
+    system: &'a System<'a>,
+    inputs: &'a Inputs,
+    options: Options,
+    /// Inputs have dice of their own, so that an edit to an effect leaves them as they were.
+    input_dice: Dice,
+    dice: Dice,
+    /// `None` once the run has ended.
+    state: Option<State>,
+    cycles: usize,
+}
+
+impl<'a> Simulation<'a> {
+    pub fn new(system: &'a System<'a>, inputs: &'a Inputs, options: Options) -> Self {
+        let mut dice = Dice::new(system, options.seed);
+        let mut input_dice = dice.fork();
+        let state = Some(system.initial(|choice| input_dice.value(system, choice.field)));
+        Self { system, inputs, options, input_dice, dice, state, cycles: 0 }
+    }
+
+    /// The fields that are drawn at random at the start of this cycle.
+    fn open_fields(&self) -> Vec<(InstanceId, FieldId)> {
+        let is_open = |&(instance, id): &(InstanceId, FieldId)| {
+            let field = &self.system.model.fields[id];
+            match field.kind {
+                FieldKind::Input => !self.inputs.covers(instance, id),
+                _ => self.cycles == 1 && field.init.is_none(),
+            }
+        };
+        self.system.variables().filter(is_open).collect()
+    }
+
+    fn attempt(&mut self, start: &State) -> (Cycle, Vec<(InstanceId, FieldId)>) {
+        let mut attempt = Attempt {
+            system: self.system,
+            dice: &mut self.dice,
+            monitor: self.options.check_claims.then(|| Monitor::new(self.system)),
+            state: start.clone(),
+            steps: vec![],
+            suspects: vec![],
+        };
+        let ending = attempt.cycle(self.options.max_rounds).err();
+        let Attempt { state: end, steps, mut suspects, .. } = attempt;
+        suspects.sort_unstable();
+        (Cycle { number: self.cycles, start: start.clone(), steps, end, ending }, suspects)
+    }
+}
+
+impl Iterator for Simulation<'_> {
+    type Item = Cycle;
+
+    fn next(&mut self) -> Option<Cycle> {
+        let system = self.system;
+        let mut start = self.state.take()?;
+        self.cycles += 1;
+        if self.cycles > 1 {
+            system.new_cycle(&mut start, |choice| self.input_dice.value(system, choice.field));
+        }
+        for (instance, field, value) in self.inputs.in_cycle(self.cycles) {
+            system.set(&mut start, instance, field, value.clone());
+        }
+        let (mut cycle, mut suspects) = self.attempt(&start);
+        for count in 1..CYCLE_ATTEMPTS {
+            if !matches!(cycle.ending, Some(Ending::Halted(_, Halt::Assume(_)))) {
+                break;
+            }
+            // Drawing everything again would hardly ever satisfy the assumes of many instances.
+            let mut open = self.open_fields();
+            let is_suspect = |field: &_| suspects.binary_search(field).is_ok();
+            if count % 50 != 0 && open.iter().any(is_suspect) {
+                open.retain(is_suspect);
+            }
+            for (instance, field) in open {
+                system.set(&mut start, instance, field, self.dice.value(system, field));
+            }
+            (cycle, suspects) = self.attempt(&start);
+        }
+        self.state = cycle.ending.is_none().then(|| cycle.end.clone());
+        Some(cycle)
+    }
+}
+
+/// One try at a cycle.
+struct Attempt<'a> {
+    system: &'a System<'a>,
+    dice: &'a mut Dice,
+    monitor: Option<Monitor<'a>>,
+    state: State,
+    steps: Vec<Step>,
+    /// What the steps with a false `assume` read.
+    suspects: Vec<(InstanceId, FieldId)>,
+}
+
+impl Attempt<'_> {
+    fn cycle(&mut self, max_rounds: usize) -> Result<(), Ending> {
+        let scheduler = &self.system.model.scheduler;
+        let mut taken: Vec<EdgeId> = vec![];
+        let mut kept = 0;
+        self.check(None)?;
+        while self.state.phase != scheduler.last {
+            if taken.len() <= ROUNDS_KEPT {
+                kept = self.steps.len();
+            }
+            if taken.len() == max_rounds {
+                self.steps.truncate(kept);
+                return Err(Ending::TooLong(taken));
+            }
+            let enabled: Vec<_> = self.system.enabled_edges(&self.state).collect();
+            let id = self.dice.pick(&enabled).ok_or(Ending::Stuck)?;
+            let (edge, first) = (&scheduler.edges[id], self.steps.len());
+            taken.push(id);
+            if edge.from != edge.to {
+                self.change_phase(id)?;
+                continue;
+            }
+            self.round(id)?;
+            // If no step changed anything or had a choice, no other order would do better.
+            let is_idle = |step: &Step| step.changes.is_empty() && step.havocs.is_empty();
+            let only_loops = enabled.iter().all(|&other| scheduler.edges[other].to == edge.from);
+            if only_loops && self.steps[first..].iter().all(is_idle) {
+                return Err(Ending::Endless(id));
+            }
+        }
+        Ok(())
+    }
+
+    fn change_phase(&mut self, id: EdgeId) -> Result<(), Ending> {
+        let before = self.state.clone();
+        self.system.change_phase(&mut self.state, self.system.model.scheduler.edges[id].to);
+        let (action, changes) =
+            (Action::PhaseChange(id), self.system.changes(&before, &self.state));
+        self.steps.push(Step { phase: before.phase, action, havocs: vec![], changes });
+        self.check(None)
+    }
+
+    fn round(&mut self, id: EdgeId) -> Result<(), Ending> {
+        let phase = self.state.phase;
+        self.steps.push(Step { phase, action: Action::Round(id), havocs: vec![], changes: vec![] });
+        let mut waiting = self.dice.shuffled(self.system.instances());
+        while let Some(instance) = waiting.pop() {
+            let (exec, havocs) = self.exec(instance);
+            let changes = self.system.changes_of(&exec, &self.state);
+            let outcome = match (exec.failed.as_slice(), exec.halt) {
+                ([], None) => self.check(Some(&changes)),
+                ([], Some(halt)) => {
+                    self.find_other_suspects(&exec, &waiting);
+                    Err(Ending::Halted(instance, halt))
+                }
+                (failed, _) => Err(Ending::Violated(failed.to_vec())),
+            };
+            self.steps.push(Step { phase, action: Action::Exec(exec), havocs, changes });
+            outcome?;
+        }
+        Ok(())
+    }
+
+    fn exec(&mut self, instance: InstanceId) -> (Exec, Vec<Value>) {
+        let system = self.system;
+        let mut attempts = 0;
+        loop {
+            let mut havocs = vec![];
+            let mut env = Env { reads: Some(vec![]), ..Env::default() };
+            let exec = system.exec_in(&mut self.state, instance, &mut env, |choice| {
+                let value = self.dice.value(system, choice.field);
+                havocs.push(value.clone());
+                value
+            });
+            attempts += 1;
+            if exec.halt.is_none() || !exec.failed.is_empty() {
+                return (exec, havocs);
+            }
+            if havocs.is_empty() || attempts == HAVOC_ATTEMPTS {
+                self.suspects.extend(env.reads.unwrap_or_default());
+                return (exec, havocs);
+            }
+            system.undo(&mut self.state, &exec);
+        }
+    }
+
+    fn find_other_suspects(&mut self, halted: &Exec, waiting: &[InstanceId]) {
+        self.system.undo(&mut self.state, halted);
+        for &other in waiting {
+            let (exec, _) = self.exec(other);
+            self.system.undo(&mut self.state, &exec);
+        }
+    }
+
+    /// With `None`, anything may have changed.
+    fn check(&mut self, changes: Option<&[Change]>) -> Result<(), Ending> {
+        let Some(monitor) = &mut self.monitor else { return Ok(()) };
+        let violated = match changes {
+            Some(changes) => monitor.after(&self.state, changes),
+            None => monitor.afresh(&self.state),
+        };
+        if violated.is_empty() { Ok(()) } else { Err(Ending::Violated(violated)) }
+    }
+}

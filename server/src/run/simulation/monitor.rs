@@ -1,0 +1,100 @@
+//! Checks the claims after each step without evaluating all of them again. A claim about every
+//! instance of a class falls into one part for each, and a part is due when what it read changes.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::model::{ClaimId, Domain, Expr, ExprKind, FieldId, InstanceId, Quantifier};
+use crate::run::{Blame, Change, Env, State, System, Value};
+
+/// A part that reads more than this watches those fields in every instance, to save memory.
+const MAX_READS: usize = 256;
+
+pub struct Monitor<'a> {
+    system: &'a System<'a>,
+    watchers: FxHashMap<(Option<InstanceId>, FieldId), FxHashSet<Part>>,
+}
+
+/// A claim, with the instance for its first variable if it has been split.
+type Part = (ClaimId, Option<InstanceId>);
+
+impl<'a> Monitor<'a> {
+    pub fn new(system: &'a System<'a>) -> Self {
+        Self { system, watchers: FxHashMap::default() }
+    }
+
+    /// The claims that are false, where anything may have changed.
+    pub fn afresh(&mut self, state: &State) -> Vec<(ClaimId, Blame)> {
+        let system = self.system;
+        self.watchers.clear();
+        let mut parts = vec![];
+        for claim in system.model.claims.indices() {
+            match system.due(state, claim).map(|formula| range(system, formula)) {
+                Some(Some(instances)) => parts.extend(instances.iter().map(|&i| (claim, Some(i)))),
+                Some(None) => parts.push((claim, None)),
+                None => {}
+            }
+        }
+        self.check(state, parts)
+    }
+
+    /// The claims that are false after one instance's step.
+    pub fn after(&mut self, state: &State, changes: &[Change]) -> Vec<(ClaimId, Blame)> {
+        let keys = changes.iter().flat_map(|c| [(Some(c.instance), c.field), (None, c.field)]);
+        let mut parts: Vec<_> =
+            keys.filter_map(|key| self.watchers.remove(&key)).flatten().collect();
+        parts.sort_unstable();
+        parts.dedup();
+        self.check(state, parts)
+    }
+
+    fn check(&mut self, state: &State, parts: Vec<Part>) -> Vec<(ClaimId, Blame)> {
+        let system = self.system;
+        let mut violated: Vec<(ClaimId, Blame)> = vec![];
+        for part @ (claim, _) in parts {
+            let Some(formula) = system.due(state, claim) else { continue };
+            if violated.last().is_none_or(|(last, _)| *last != claim)
+                && !self.holds(state, formula, part)
+            {
+                violated
+                    .extend(system.why_false(state, formula, &Env::default()).map(|b| (claim, b)));
+            }
+        }
+        violated
+    }
+
+    fn holds(&mut self, state: &State, formula: &Expr, part: Part) -> bool {
+        let system = self.system;
+        let mut env = Env { reads: Some(vec![]), ..Env::default() };
+        let holds = match (&formula.kind, part.1) {
+            (ExprKind::Quantified { vars, body, .. }, Some(instance)) => {
+                env.vars.push((vars[0], Value::Object(instance)));
+                let all = system.instances_of(system.class_of(instance));
+                !system.witness(state, &vars[1..], all, body, false, &mut env)
+            }
+            _ => system.test(state, formula, &mut env),
+        };
+        let reads = env.reads.unwrap_or_default();
+        let is_exact = reads.len() <= MAX_READS;
+        let keys: FxHashSet<_> = (reads.into_iter())
+            .filter(|&(_, field)| system.model.fields[field].kind.is_mutable())
+            .map(|(instance, field)| (is_exact.then_some(instance), field))
+            .collect();
+        for key in keys {
+            self.watchers.entry(key).or_default().insert(part);
+        }
+        holds
+    }
+}
+
+/// The instances that `forall x in All_C : …` ranges over.
+fn range<'a>(system: &'a System, formula: &Expr) -> Option<&'a [InstanceId]> {
+    match &formula.kind {
+        ExprKind::Quantified {
+            quantifier: Quantifier::Forall, domain: Domain::Set(set), ..
+        } => {
+            let ExprKind::AllOf(class) = set.kind else { return None };
+            Some(system.instances_of(class))
+        }
+        _ => None,
+    }
+}
