@@ -1,0 +1,215 @@
+//! Random expressions of a given type, which keep to the rules of the place where they stand.
+
+use sra::model::FieldKind;
+
+use super::Generator;
+use super::shape::{Routine, Ty};
+
+/// Which fields an expression may read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reads {
+    Fixed,
+    Scheduler,
+    NoEvents,
+    Anything,
+}
+
+impl Reads {
+    fn allows(self, kind: FieldKind) -> bool {
+        use FieldKind::{Event, Executed, Timer};
+        match self {
+            Self::Fixed => !kind.is_mutable(),
+            Self::Scheduler => !kind.is_mutable() || matches!(kind, Event | Timer | Executed),
+            Self::NoEvents => kind != Event,
+            Self::Anything => true,
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Scope {
+    pub this: Option<usize>,
+    /// Whether `All_C` may be mentioned.
+    pub is_global: bool,
+    pub reads: Reads,
+    pub vars: Vec<(String, Ty)>,
+}
+
+impl Scope {
+    pub fn of(class: usize, reads: Reads) -> Self {
+        Self { this: Some(class), is_global: false, reads, vars: vec![] }
+    }
+
+    pub fn global(reads: Reads) -> Self {
+        Self { this: None, is_global: true, reads, vars: vec![] }
+    }
+
+    pub fn with(&self, name: &str, ty: Ty) -> Self {
+        let mut scope = self.clone();
+        scope.vars.push((name.to_owned(), ty));
+        scope
+    }
+}
+
+impl Generator {
+    /// Every variable and field in reach, through at most one reference.
+    pub fn terms(&self, scope: &Scope) -> Vec<(String, Ty)> {
+        let mut terms = scope.vars.clone();
+        // What the innermost variable offers comes up more often, so quantifiers are not idle.
+        terms.extend(scope.vars.last().into_iter().cycle().take(2).cloned());
+        terms.extend(scope.this.map(|class| ("this".to_owned(), Ty::Object(class))));
+        let near: Vec<_> = terms.iter().flat_map(|term| self.fields_of(term, scope)).collect();
+        let far: Vec<_> = near.iter().flat_map(|term| self.fields_of(term, scope)).collect();
+        terms.extend(near.iter().chain(&near).chain(&far).cloned());
+        if scope.is_global {
+            let classes = self.shape.classes.iter().enumerate();
+            terms.extend(classes.map(|(i, class)| (format!("All_{}", class.name), Ty::Set(i))));
+        }
+        terms
+    }
+
+    fn fields_of(&self, (object, ty): &(String, Ty), scope: &Scope) -> Vec<(String, Ty)> {
+        let Ty::Object(class) = *ty else { return vec![] };
+        let owner = if object == "this" { String::new() } else { format!("{object}.") };
+        let fields = self.shape.classes[class].fields.iter();
+        (fields.filter(|field| scope.reads.allows(field.kind)))
+            .flat_map(|field| match (format!("{owner}{}", field.name), field.kind) {
+                (timer, FieldKind::Timer) => {
+                    vec![(timer.clone() + ".active", Ty::Bool), (timer + ".remaining", Ty::Int)]
+                }
+                (path, _) => vec![(path, field.ty)],
+            })
+            .collect()
+    }
+
+    pub fn term(&mut self, scope: &Scope, fits: impl Fn(Ty) -> bool) -> Option<(String, Ty)> {
+        let terms: Vec<_> = self.terms(scope).into_iter().filter(|(_, ty)| fits(*ty)).collect();
+        self.pick(&terms)
+    }
+
+    /// `None` where no object or set of that class is in reach.
+    pub fn expr(&mut self, scope: &Scope, ty: Ty, depth: u32) -> Option<String> {
+        if ty == Ty::Bool {
+            return Some(self.formula(scope, depth));
+        }
+        let roll = if depth == 0 { 100 } else { self.rng.u32(..100) };
+        let both = |this: &mut Self| {
+            Some((this.expr(scope, ty, depth - 1)?, this.expr(scope, ty, depth - 1)?))
+        };
+        let compound = match (ty, roll) {
+            (_, ..10) => both(self).map(|(then, otherwise)| {
+                format!("(if {} then {then} else {otherwise})", self.formula(scope, depth - 1))
+            }),
+            (Ty::Int, ..40) => {
+                both(self).map(|(a, b)| format!("({a} {} {b})", self.word(&["+", "-"])))
+            }
+            // One factor is fixed, so that no number grows faster than exponentially.
+            (Ty::Int, ..45) => {
+                (self.expr(&Scope { reads: Reads::Fixed, vars: vec![], ..*scope }, ty, 0))
+                    .zip(self.expr(scope, ty, depth - 1))
+                    .map(|(a, b)| format!("({a} * {b})"))
+            }
+            (Ty::Int, ..48) => self.expr(scope, ty, depth - 1).map(|inner| format!("-({inner})")),
+            (Ty::Int, ..51) => self.set(scope, depth - 1).map(|(set, _)| format!("|{set}|")),
+            (Ty::Set(_), ..35) => {
+                both(self).map(|(a, b)| format!("({a} {} {b})", self.word(&["+", "-", "*"])))
+            }
+            (Ty::Set(class), ..47) => (0..self.rng.u32(1..=2))
+                .map(|_| self.expr(scope, Ty::Object(class), 0))
+                .collect::<Option<Vec<_>>>()
+                .map(|members| format!("{{{}}}", members.join(", "))),
+            _ => None,
+        };
+        compound.or_else(|| {
+            let term = self.term(scope, |other| other == ty).map(|(text, _)| text);
+            let is_scalar = matches!(ty, Ty::Int | Ty::Enum(_));
+            if is_scalar && (term.is_none() || self.chance(45)) {
+                return Some(self.shape.literal(&mut self.rng, ty));
+            }
+            term
+        })
+    }
+
+    /// A set of any class, and that class.
+    pub fn set(&mut self, scope: &Scope, depth: u32) -> Option<(String, usize)> {
+        let (_, Ty::Set(class)) = self.term(scope, |ty| matches!(ty, Ty::Set(_)))? else {
+            return None;
+        };
+        Some((self.expr(scope, Ty::Set(class), depth)?, class))
+    }
+
+    pub fn formula(&mut self, scope: &Scope, depth: u32) -> String {
+        let roll = if depth == 0 { 100 } else { self.rng.u32(..100) };
+        let compound = match roll {
+            ..28 => {
+                let operator = self.word(&["&&", "&&", "||", "||", "==>", "==>", "<==>", "!="]);
+                let left = self.formula(scope, depth - 1);
+                Some(format!("({left} {operator} {})", self.formula(scope, depth - 1)))
+            }
+            28..33 => Some(format!("!({})", self.formula(scope, depth - 1))),
+            33..35 => {
+                let [a, b, c] = [(); 3].map(|()| self.formula(scope, depth - 1));
+                Some(format!("(if {a} then {b} else {c})"))
+            }
+            35..57 => self.quantified(scope, depth),
+            57..69 => self.predicate_call(scope),
+            _ => None,
+        };
+        compound.unwrap_or_else(|| self.atom(scope, depth.min(1)))
+    }
+
+    fn quantified(&mut self, scope: &Scope, depth: u32) -> Option<String> {
+        let (set, class) = self.set(scope, depth.min(2) - 1)?;
+        let count = if self.chance(12) { 2 } else { 1 };
+        let vars: Vec<_> = (0..count).map(|_| self.names.fresh("x")).collect();
+        let inner = vars.iter().fold(scope.clone(), |all, var| all.with(var, Ty::Object(class)));
+        let word = self.word(&["forall", "exists"]);
+        let body = self.formula(&inner, depth - 1);
+        Some(format!("({word} {} in {set} : {body})", vars.join(", ")))
+    }
+
+    fn predicate_call(&mut self, scope: &Scope) -> Option<String> {
+        let predicate = self.rng.choice(&self.shape.predicates)?.clone();
+        if !predicate.is_fixed && matches!(scope.reads, Reads::Fixed | Reads::Scheduler) {
+            return None;
+        }
+        let receiver = match predicate.class {
+            Some(class) => self.expr(scope, Ty::Object(class), 0)? + ".",
+            None => String::new(),
+        };
+        let receiver = if receiver == "this." { "" } else { &receiver };
+        Some(format!("{receiver}{}", self.call(scope, &predicate)?))
+    }
+
+    pub fn call(&mut self, scope: &Scope, routine: &Routine) -> Option<String> {
+        let args = routine.params.iter().map(|&ty| self.expr(scope, ty, 1));
+        Some(format!("{}({})", routine.name, args.collect::<Option<Vec<_>>>()?.join(", ")))
+    }
+
+    pub fn atom(&mut self, scope: &Scope, depth: u32) -> String {
+        let is_scalar = |ty| !matches!(ty, Ty::Object(_) | Ty::Set(_));
+        let scalar = self.chance(75).then(|| self.term(scope, is_scalar)).flatten();
+        let Some((term, ty)) = scalar.or_else(|| self.term(scope, |_| true)) else {
+            return self.rng.bool().to_string();
+        };
+        let (operator, other) = match ty {
+            Ty::Bool => return format!("{}{term}", self.word(&["", "!"])),
+            Ty::Int => (self.word(&["==", "!=", "<", "<=", "<=", ">", ">=", ">="]), ty),
+            Ty::Object(class) if self.chance(55) => (self.word(&["in", "!in"]), Ty::Set(class)),
+            Ty::Set(_) if self.chance(35) => {
+                let set = self.expr(scope, ty, depth).unwrap_or(term);
+                let operator = self.word(&["==", "<=", ">=", "<", ">", "!="]);
+                return format!("(|{set}| {operator} {})", self.rng.u32(..3));
+            }
+            Ty::Set(_) => (self.word(&["==", "!=", "<=", "<=", "!!", "!!"]), ty),
+            Ty::Enum(_) | Ty::Object(_) => (self.word(&["==", "!="]), ty),
+        };
+        // A term compared with itself says nothing, so try again a few times.
+        let right = (0..3).filter_map(|_| self.expr(scope, other, depth)).find(|r| *r != term);
+        match (right, other) {
+            (Some(right), _) => format!("({term} {operator} {right})"),
+            (None, Ty::Set(_)) if ty == other => format!("({term} {operator} {{}})"),
+            (None, _) => format!("({term} == {term})"),
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! Seeded random models, as SRA text: well typed, small enough to search exhaustively, and with a
+//! legal configuration named `sample`. The same seed always gives the same text.
+
+// Each test binary uses a part of this module.
+#![allow(dead_code, unused_imports)]
+
+mod behaviour;
+mod claims;
+mod expressions;
+mod names;
+mod search;
+mod shape;
+
+pub use search::{Exploration, explore, legal_systems, random_system};
+
+use fastrand::Rng;
+
+use names::Names;
+use shape::Shape;
+
+pub fn model(seed: u64) -> String {
+    Generator::new(seed, false).model()
+}
+
+/// A model whose names are reserved in C, Dafny, SMT-LIB, SysML or Mermaid, or are not ASCII.
+pub fn awkward_model(seed: u64) -> String {
+    Generator::new(seed, true).model()
+}
+
+/// A model with no configuration and `count` random constraints, which may contradict each other.
+pub fn constrained_model(seed: u64, count: usize) -> String {
+    let mut generator = Generator::new(seed, false);
+    let text = generator.declarations();
+    text + &(0..count).map(|_| generator.constraint()).collect::<String>()
+}
+
+/// The seeds for a property test: `0..quick`, or the range in `SRA_SEEDS`, such as `0..10000`.
+pub fn seeds(quick: u64) -> std::ops::Range<u64> {
+    let Ok(range) = std::env::var("SRA_SEEDS") else { return 0..quick };
+    let bounds = range.split_once("..").and_then(|(a, b)| Some(a.parse().ok()?..b.parse().ok()?));
+    bounds.expect("SRA_SEEDS should look like 0..10000")
+}
+
+struct Generator {
+    rng: Rng,
+    names: Names,
+    shape: Shape,
+}
+
+impl Generator {
+    fn new(seed: u64, awkward: bool) -> Self {
+        let mut rng = Rng::with_seed(seed.wrapping_mul(0x9E37_79B9_7F4A_7C15));
+        let mut names = Names::new(&mut rng, awkward);
+        let shape = Shape::random(&mut rng, &mut names);
+        Self { rng, names, shape }
+    }
+
+    fn model(mut self) -> String {
+        let text = self.declarations() + &self.shape.configuration(&mut self.rng, &mut self.names);
+        self.with_claims(text)
+    }
+
+    fn chance(&mut self, percent: u32) -> bool {
+        self.rng.u32(..100) < percent
+    }
+
+    fn pick<T: Clone>(&mut self, options: &[T]) -> Option<T> {
+        self.rng.choice(options).cloned()
+    }
+
+    fn word(&mut self, words: &[&'static str]) -> &'static str {
+        words[self.rng.usize(..words.len())]
+    }
+}

@@ -1,0 +1,45 @@
+//! The generator keeps its promises, or the property tests that use it would prove little.
+
+use sra::model::from_text;
+use sra::run::{System, check_configurations};
+
+use crate::generator::{awkward_model, explore, model, seeds};
+
+#[test]
+fn are_well_typed_and_have_a_legal_configuration() {
+    for seed in seeds(60) {
+        let text = if seed % 3 == 0 { awkward_model(seed) } else { model(seed) };
+        assert_eq!(check_configurations(&from_text(&text)), [], "seed {seed}\n{text}");
+    }
+}
+
+#[test]
+fn a_seed_always_gives_the_same_model() {
+    assert_eq!(model(7), model(7));
+    assert_ne!(model(7), model(8));
+}
+
+#[test]
+fn use_the_whole_language() {
+    let texts: Vec<_> = (0..60).map(model).collect();
+    let features = ":= *,assume ,assert ,Timer,Event,inactive,.remaining,else if,method ,predicate ,\
+                    local ,| == 1,| <= , !! , !in ,<==>,{ forall ,(if ,this,input ,property ";
+    for feature in features.split(',') {
+        let count = texts.iter().filter(|text| text.contains(feature)).count();
+        assert!(count >= 3, "`{feature}` is in {count} models");
+    }
+}
+
+#[test]
+fn have_both_true_and_false_claims() {
+    let (mut claims, mut violated, mut complete) = (0, 0, 0);
+    for seed in 0..40 {
+        let model = from_text(&model(seed));
+        let found = explore(&System::of(&model, &model.configurations[0]), 400);
+        claims += model.claims.len();
+        violated += found.violated.len();
+        complete += usize::from(found.is_complete);
+    }
+    assert!(violated * 5 > claims && violated * 5 < claims * 4, "{violated} of {claims}");
+    assert!(complete >= 10, "{complete} searches were complete");
+}
