@@ -1,1 +1,69 @@
-//! Editor features, in terms of files and offsets.
+//! What an editor asks about a model, in terms of offsets. Nothing here knows of LSP.
+
+pub mod claims;
+pub mod completion;
+pub mod contract;
+pub mod folding;
+pub mod highlight;
+pub mod hover;
+pub mod insertion;
+mod keywords;
+pub mod markdown;
+pub mod navigation;
+pub mod outline;
+pub mod rename;
+pub mod shift;
+pub mod signature;
+pub mod subject;
+
+use crate::model::{Analysis, DefId};
+use crate::syntax::{FileId, SourceFile, Span, Token};
+
+/// A place in one file of a model.
+#[derive(Clone, Copy)]
+pub struct Cursor<'a> {
+    pub analysis: &'a Analysis,
+    pub file: FileId,
+    pub offset: u32,
+}
+
+impl<'a> Cursor<'a> {
+    pub fn source(self) -> &'a SourceFile {
+        &self.analysis.files[self.file]
+    }
+
+    pub fn is_on(self, span: Span) -> bool {
+        span.touches(self.file, self.offset)
+    }
+
+    /// The name under the cursor, and what it stands for.
+    pub fn name(self) -> Option<(Span, DefId)> {
+        let symbols = &self.analysis.symbols;
+        symbols.at(self.file, self.offset).or_else(|| {
+            // Only the end of `All_Sensor` is a reference.
+            let end = self.token().filter(|token| self.text(*token).starts_with("All_"))?.range.end;
+            symbols.at(self.file, end)
+        })
+    }
+
+    /// The tokens that start before the cursor.
+    fn tokens_before(self) -> &'a [Token] {
+        let tokens = self.source().tokens();
+        &tokens[..tokens.partition_point(|token| token.range.start < self.offset)]
+    }
+
+    /// The token that holds the character after the cursor.
+    fn token(self) -> Option<Token> {
+        let next = Self { offset: self.offset + 1, ..self };
+        next.tokens_before().last().copied().filter(|token| self.offset < token.range.end)
+    }
+
+    fn text(self, token: Token) -> &'a str {
+        token.range.of(self.source().text())
+    }
+}
+
+/// The tokens of a file that are not comments.
+fn code(source: &SourceFile) -> impl DoubleEndedIterator<Item = Token> {
+    source.tokens().iter().copied().filter(|token| !token.kind.is_comment())
+}

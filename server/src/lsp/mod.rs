@@ -1,6 +1,96 @@
-//! The language server.
+//! The language server. `server` takes the client's messages and posts them to the one `session`,
+//! which keeps the documents and models; `requests` and `commands` answer from its frozen `view`s.
+
+mod capabilities;
+mod commands;
+mod diagnostics;
+mod disk;
+mod document;
+mod files;
+mod imports;
+mod input;
+mod mailbox;
+mod models;
+mod outbox;
+mod positions;
+mod progress;
+mod project;
+mod protocol;
+mod publish;
+mod refusal;
+mod requests;
+mod scratch;
+mod server;
+mod service;
+mod session;
+mod settings;
+mod status;
+mod verification;
+mod view;
+
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
+use tokio_util::sync::CancellationToken;
+use tower_lsp::LspService;
+
+use mailbox::Mailbox;
+use outbox::Outbox;
+use server::Server;
+use service::{Farewell, Guarded};
+
+/// Handlers only wait, so many cost nothing, and slow ones must never keep an edit from its turn.
+const HANDLERS: usize = 4096;
+
+/// How long answers that are under way get once the client has left.
+const LAST_WORDS: Duration = Duration::from_millis(500);
 
 /// Serves one client on standard input and output, until it leaves.
-pub async fn serve() -> std::process::ExitCode {
-    std::process::ExitCode::FAILURE
+pub async fn serve() -> ExitCode {
+    start_log();
+    let (session, inbox) = Mailbox::new();
+    let (outbox, postman) = Outbox::new();
+    let server = Server { session: session.clone(), outbox: outbox.clone() };
+    let mut client = None;
+    let service = LspService::build(|given| {
+        client = Some(given);
+        server
+    })
+    .custom_method("window/workDoneProgress/cancel", Server::cancel_progress)
+    .custom_method("sra/document", Server::page)
+    .custom_method("sra/run", Server::run)
+    .custom_method("sra/diagrams", Server::diagrams);
+    #[cfg(debug_assertions)]
+    let service = service.custom_method("sra/panic", Server::panic);
+    let (inner, socket) = service.finish();
+    let (Some(client), Ok(_running)) = (client, session.start(inbox, outbox)) else {
+        tracing::error!("cannot start a thread for the session");
+        return ExitCode::FAILURE;
+    };
+
+    let (farewell, ended) = (Arc::<Farewell>::default(), CancellationToken::new());
+    let stdin = input::screened_stdin(ended.clone());
+    let transport = tower_lsp::Server::new(stdin, tokio::io::stdout(), socket);
+    let serving =
+        transport.concurrency_level(HANDLERS).serve(Guarded { inner, farewell: farewell.clone() });
+    let left = async {
+        farewell.exited.run_until_cancelled(ended.cancelled()).await;
+        tokio::time::sleep(LAST_WORDS).await;
+    };
+    tokio::select! {
+        () = serving => {}
+        () = left => {}
+        // On this thread, which provers and their answers never keep busy.
+        () = postman.deliver(client) => {}
+    }
+    if farewell.shut_down.load(Ordering::SeqCst) { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+/// `SRA_LOG` names the least level to write to standard error.
+fn start_log() {
+    let level = std::env::var("SRA_LOG").ok().and_then(|level| level.parse().ok());
+    let log = tracing_subscriber::fmt().with_writer(std::io::stderr).log_internal_errors(false);
+    log.with_max_level(level.unwrap_or(tracing::Level::ERROR)).try_init().ok();
 }

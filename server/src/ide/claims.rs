@@ -1,0 +1,172 @@
+//! How each claim stands, for the text as it is now.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use super::code;
+use super::contract::ContractCache;
+use super::shift::Shift;
+use crate::model::{Analysis, ClaimId, DefKind};
+use crate::syntax::{Diagnostic, FileId, Span};
+use crate::verify::{ClaimReport, Prover, Report, Stage, Status};
+
+/// From best to worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Standing {
+    Proved,
+    Stale,
+    Running,
+    Unknown,
+    Blocked,
+    Failed,
+    /// A real run breaks it.
+    Violated,
+}
+
+impl Standing {
+    /// Whether verification has decided against the claim.
+    pub fn is_unproved(self) -> bool {
+        self > Self::Running
+    }
+
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Proved => "proved",
+            Self::Stale => "not verified",
+            Self::Running => "running",
+            Self::Unknown => "unknown",
+            Self::Blocked => "blocked",
+            Self::Failed => "failed",
+            Self::Violated => "violated",
+        }
+    }
+}
+
+/// A model, with what verification has to say of its present text.
+#[derive(Clone)]
+pub struct Checked {
+    pub analysis: Arc<Analysis>,
+    pub contracts: Arc<ContractCache>,
+    /// The shift leads from the text that was verified to the present one.
+    pub findings: Option<(Arc<Report>, Arc<Shift>)>,
+    /// Set while a verification is under way.
+    pub stage: Option<Stage>,
+    /// The claims that had a counterexample or a run before the last edits, by name.
+    pub earlier: Arc<HashMap<String, ClaimReport>>,
+}
+
+#[derive(Clone)]
+pub struct ClaimState {
+    /// Only a model without errors has ids.
+    pub id: Option<ClaimId>,
+    pub name: String,
+    pub keyword: &'static str,
+    pub span: Span,
+    pub name_span: Span,
+    pub standing: Standing,
+    pub report: ClaimReport,
+    /// Dafny has yet to answer for it.
+    pub confirming: bool,
+}
+
+impl Checked {
+    pub fn report(&self) -> Option<&Report> {
+        self.findings.as_ref().map(|(report, _)| &**report)
+    }
+
+    /// What verification found, at the places where the text is now.
+    pub fn failures(&self) -> impl Iterator<Item = Diagnostic> {
+        let findings = self.findings.iter();
+        findings
+            .flat_map(|(report, shift)| report.diagnostics.iter().map(|it| shift.diagnostic(it)))
+    }
+
+    pub fn claim(&self, id: ClaimId) -> Option<ClaimState> {
+        let claim = self.analysis.model.as_ref()?.claims.get(id)?;
+        let report =
+            self.report().and_then(|report| report.claims.get(id)).filter(|it| !it.pending);
+        let standing = match report.map(|report| (report.status, report.run.is_some())) {
+            None if self.stage.is_some() => Standing::Running,
+            None => Standing::Stale,
+            Some((_, true)) => Standing::Violated,
+            Some((Status::Proved, _)) => Standing::Proved,
+            Some((Status::Failed, _)) => Standing::Failed,
+            Some((Status::Blocked, _)) => Standing::Blocked,
+            Some((Status::Unknown, _)) => Standing::Unknown,
+        };
+        let report = report.cloned().unwrap_or_default();
+        Some(ClaimState {
+            id: Some(id),
+            name: claim.decl.name.clone(),
+            keyword: claim.kind.keyword(),
+            span: claim.decl.span,
+            name_span: claim.decl.name_span,
+            standing,
+            confirming: self.stage == Some(Stage::Confirming)
+                && !report.provers.contains(&Prover::Dafny),
+            report,
+        })
+    }
+
+    /// Every claim of the model. They are there despite errors, so that lenses do not come and go.
+    pub fn claims(&self) -> Vec<ClaimState> {
+        let analysis = &*self.analysis;
+        if let Some(model) = &analysis.model {
+            return model.claims.indices().filter_map(|id| self.claim(id)).collect();
+        }
+        let stale = |name: &str, keyword, span, name_span| ClaimState {
+            id: None,
+            name: name.to_owned(),
+            keyword,
+            span,
+            name_span,
+            standing: Standing::Stale,
+            report: ClaimReport::default(),
+            confirming: false,
+        };
+        let declared = analysis.symbols.definitions.iter().filter_map(|it| match it.kind {
+            DefKind::Invariant => Some(stale(&it.name, "invariant", it.span, it.name_span)),
+            DefKind::Property => Some(stale(&it.name, "property", it.span, it.name_span)),
+            _ => None,
+        });
+        let asserts = analysis.files.indices().flat_map(|file| asserts(analysis, file));
+        declared.chain(asserts.map(|span| stale("assert", "assert", span, span))).collect()
+    }
+}
+
+fn asserts(analysis: &Analysis, file: FileId) -> impl Iterator<Item = Span> {
+    let source = &analysis.files[file];
+    let keywords = code(source).filter(|token| token.range.of(source.text()) == "assert");
+    keywords.map(move |token| token.range.in_file(file))
+}
+
+impl ClaimState {
+    pub fn has_explanation(&self) -> bool {
+        self.report.run.is_some() || self.report.counterexample.is_some()
+    }
+
+    /// The text of its code lens.
+    pub fn label(&self) -> String {
+        match self.standing {
+            Standing::Proved => {
+                let names = self.report.provers.iter().map(|prover| match prover {
+                    Prover::Z3 => "Z3",
+                    Prover::Dafny => "Dafny",
+                });
+                let names = names.collect::<Vec<_>>().join(" and ");
+                let pending = if self.confirming { " · Dafny is checking…" } else { "" };
+                format!("✓ proved by {names}{pending}")
+            }
+            Standing::Stale => "○ not verified".into(),
+            Standing::Running => "◌ verifying…".into(),
+            Standing::Unknown => "? unknown: the prover could not decide".into(),
+            Standing::Blocked => "⊘ blocked: it rests on something that does not hold yet".into(),
+            Standing::Failed if self.has_explanation() => "✗ failed: see the counterexample".into(),
+            Standing::Failed => "✗ failed".into(),
+            Standing::Violated => "✗ violated: see the run".into(),
+        }
+    }
+}

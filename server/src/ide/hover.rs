@@ -1,0 +1,181 @@
+//! Hover: what a name is, the contract of a class or a transition, and how a claim stands.
+
+use super::claims::{Checked, ClaimState, Standing};
+use super::keywords::{self, Place};
+use super::subject::Subject;
+use super::{Cursor, markdown};
+use crate::model::{DefId, DefKind, FieldKind, Type};
+use crate::syntax::{Span, TokenKind};
+use crate::verify::ClaimReport;
+
+/// Editors are slow to lay out long hovers, and nobody reads them there.
+const MOST_CONTRACT_LINES: usize = 150;
+
+pub struct Hover {
+    pub span: Span,
+    pub markdown: String,
+}
+
+pub fn hover(cursor: Cursor, checked: &Checked) -> Option<Hover> {
+    let token = cursor.token();
+    if token.is_some_and(|token| token.kind.is_comment()) {
+        return None;
+    }
+    let (span, mut sections) = match cursor.name().or_else(|| declared_by_keyword(cursor)) {
+        Some((span, id)) => (span, definition(cursor, checked, span, id)),
+        None => {
+            let span = token?.range.in_file(cursor.file);
+            (span, keyword(cursor, span).or_else(|| expression(cursor)).into_iter().collect())
+        }
+    };
+    if let Some(model) = &cursor.analysis.model
+        && let Subject::Claim(id) = Subject::at(model, cursor)
+        && let Some(claim) = checked.claim(id)
+    {
+        let is_head = span.start <= claim.name_span.start;
+        if is_head || (claim.has_explanation() && cursor.name().is_none()) {
+            sections.extend(standing(&claim, checked));
+        }
+    }
+    (!sections.is_empty()).then(|| Hover { span, markdown: sections.join("\n\n---\n\n") })
+}
+
+/// The keyword of a class, a transition or a claim stands for the whole declaration.
+fn declared_by_keyword(cursor: Cursor) -> Option<(Span, DefId)> {
+    use DefKind::*;
+    let span = cursor.token()?.range.in_file(cursor.file);
+    let mut definitions = cursor.analysis.symbols.definitions.iter_enumerated();
+    let (id, _) = definitions.find(|(_, it)| {
+        matches!(it.kind, Class | Transition | Invariant | Property)
+            && (it.span.file, it.span.start) == (span.file, span.start)
+    })?;
+    Some((span, id))
+}
+
+fn definition(cursor: Cursor, checked: &Checked, span: Span, id: DefId) -> Vec<String> {
+    let symbols = &cursor.analysis.symbols;
+    let definition = &symbols[id];
+    let mut code = match definition.kind {
+        DefKind::Predicate | DefKind::Enum => excerpt(cursor, id),
+        _ => None,
+    }
+    .unwrap_or_else(|| definition.signature.clone());
+    if let Some(owner) = definition.parent.filter(|&it| symbols[it].kind == DefKind::Class) {
+        code = format!("// in class {}\n{code}", symbols[owner].name);
+    }
+    let doc = definition.doc.as_deref().map(markdown::text);
+    let about = doc.or_else(|| meaning(definition.kind).map(str::to_owned));
+    let head = [Some(markdown::block("sra", &code)), about].into_iter().flatten();
+    let contract = contract(checked, span, id);
+    [head.collect::<Vec<_>>().join("\n\n")].into_iter().chain(contract).collect()
+}
+
+/// The declaration as written, if it is short.
+fn excerpt(cursor: Cursor, id: DefId) -> Option<String> {
+    let span = cursor.analysis.symbols[id].span;
+    let (text, indent) =
+        (cursor.analysis.text(span), cursor.analysis.files[span.file].indentation(span.start));
+    let lines = text.split(['\r', '\n']).filter(|line| !line.trim().is_empty());
+    let lines = lines.map(|line| line.strip_prefix(indent).unwrap_or(line));
+    (text.len() <= 600).then(|| lines.collect::<Vec<_>>().join("\n"))
+}
+
+fn meaning(kind: DefKind) -> Option<&'static str> {
+    let field = |word| keywords::meaning(word, Place::Class);
+    match kind {
+        DefKind::Field(FieldKind::Location) => {
+            Some("Where the instance is in its state machine. Only a transition changes it.")
+        }
+        DefKind::Field(FieldKind::Executed) => {
+            Some("Whether the instance has had its turn in this phase.")
+        }
+        DefKind::Field(FieldKind::Input) => field("input"),
+        DefKind::Field(FieldKind::Event) => field("event"),
+        DefKind::Field(FieldKind::Timer) => field("timer"),
+        DefKind::Field(FieldKind::Param) => field("param"),
+        DefKind::Field(FieldKind::Set) => field("set"),
+        DefKind::Edge => keywords::meaning("transition", Place::Scheduler),
+        DefKind::Scheduler => keywords::meaning("scheduler", Place::Top),
+        DefKind::Constraint => keywords::meaning("constraint", Place::Top),
+        _ => None,
+    }
+}
+
+fn contract(
+    Checked { analysis, contracts, .. }: &Checked,
+    span: Span,
+    id: DefId,
+) -> Option<String> {
+    let (model, definition) = (analysis.model.as_ref()?, &analysis.symbols[id]);
+    let mut transitions = model.transitions.iter_enumerated();
+    let text = match (definition.kind, definition.ty) {
+        (DefKind::Class, Some(Type::Object(class))) => contracts.of(model, Subject::Class(class)),
+        (DefKind::Transition, _) => {
+            let (id, _) = transitions.find(|(_, it)| it.decl.name_span == definition.name_span)?;
+            contracts.of(model, Subject::Transition(id))
+        }
+        (DefKind::Phase, _) => {
+            let (_, found) =
+                transitions.find(|(_, it)| it.phase_span.touches(span.file, span.end))?;
+            contracts.of_phase(model, found.class, found.phase)
+        }
+        _ => return None,
+    };
+    let shown: Vec<_> = text.lines().take(MOST_CONTRACT_LINES).collect();
+    let rest = match text.lines().count() - shown.len() {
+        0 => String::new(),
+        more => format!("\n\n{more} more lines: use the code action *Show contract*."),
+    };
+    Some(format!("**Contract**\n\n{}{rest}", markdown::block("sra", &shown.join("\n"))))
+}
+
+fn keyword(cursor: Cursor, span: Span) -> Option<String> {
+    cursor.token().filter(|token| token.kind == TokenKind::Word)?;
+    let word = cursor.analysis.text(span);
+    let is_expression = || {
+        let found = cursor.analysis.symbols.type_at(cursor.file, cursor.offset);
+        found.is_some_and(|(expression, _)| expression.start == span.start)
+    };
+    let (code, meaning) = match word {
+        "phase" => ("phase : PhaseEnum", "The phase that the scheduler is in."),
+        "All" => ("All", "The instances of every class. They offer only `.executed`."),
+        "active" => ("active : Bool", "Whether the timer is running."),
+        "remaining" => {
+            ("remaining : Int", "The cycles that the timer has left; 0 if it is inactive.")
+        }
+        _ if is_expression() => (word, keywords::meaning(word, Place::Expression)?),
+        _ => (word, keywords::KEYWORDS.iter().find(|it| it.word == word)?.meaning),
+    };
+    Some(format!("{}\n\n{meaning}", markdown::block("sra", code)))
+}
+
+fn expression(cursor: Cursor) -> Option<String> {
+    let symbols = &cursor.analysis.symbols;
+    let (_, ty) = symbols.type_at(cursor.file, cursor.offset)?;
+    Some(markdown::block("sra", &symbols.type_name(ty)))
+}
+
+fn standing(claim: &ClaimState, checked: &Checked) -> Vec<String> {
+    let verdict = match claim.standing {
+        Standing::Proved => {
+            format!("**{}**\n\nIt holds in every legal configuration.", claim.label())
+        }
+        Standing::Violated => "**✗ violated**\n\nA real run breaks it.".into(),
+        Standing::Failed => "**✗ failed**\n\nIt may be false, or need a stronger invariant.".into(),
+        _ => format!("**{}**", claim.label()),
+    };
+    let mut sections = vec![verdict];
+    match (claim.standing, checked.earlier.get(&claim.name)) {
+        (Standing::Stale | Standing::Running, Some(earlier)) => {
+            sections.push("Before the last edits, it failed like this.".into());
+            sections.extend(explanations(earlier));
+        }
+        _ => sections.extend(explanations(&claim.report)),
+    }
+    sections
+}
+
+fn explanations(report: &ClaimReport) -> impl Iterator<Item = String> {
+    let counterexample = report.counterexample.iter().map(|it| it.markdown());
+    counterexample.chain(report.run.iter().map(|run| run.markdown()))
+}

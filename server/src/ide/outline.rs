@@ -1,0 +1,49 @@
+//! The declarations of a file as a tree, and the search for one by name.
+
+use std::collections::HashMap;
+
+use crate::model::{DefId, DefKind, Definition, Symbols};
+use crate::syntax::FileId;
+
+pub struct Entry<'a> {
+    pub definition: &'a Definition,
+    pub children: Vec<Entry<'a>>,
+}
+
+/// What a file declares, without parameters and bound variables.
+pub fn declarations(symbols: &Symbols, file: FileId) -> impl Iterator<Item = (DefId, &Definition)> {
+    symbols.definitions.iter_enumerated().filter(move |(_, it)| {
+        let is_local = matches!(it.kind, DefKind::Parameter | DefKind::Variable);
+        it.name_span.file == file && !it.implicit && !is_local && !it.name.is_empty()
+    })
+}
+
+/// In the order written.
+pub fn outline(symbols: &Symbols, file: FileId) -> Vec<Entry<'_>> {
+    let mut members = HashMap::<_, Vec<_>>::new();
+    for (id, definition) in declarations(symbols, file) {
+        members.entry(definition.parent).or_default().push(id);
+    }
+    entries(symbols, &members, None)
+}
+
+fn entries<'a>(
+    symbols: &'a Symbols,
+    members: &HashMap<Option<DefId>, Vec<DefId>>,
+    parent: Option<DefId>,
+) -> Vec<Entry<'a>> {
+    let entry =
+        |&id| Entry { definition: &symbols[id], children: entries(symbols, members, Some(id)) };
+    let mut entries: Vec<Entry> = members.get(&parent).into_iter().flatten().map(entry).collect();
+    entries.sort_by_key(|entry| entry.definition.name_span);
+    entries
+}
+
+/// How well a name matches a search, less being better: whole, start, part, scattered letters.
+pub fn closeness(name: &str, query: &str) -> Option<u8> {
+    let (name, query) = (name.to_lowercase(), query.to_lowercase());
+    let mut letters = name.chars();
+    let scattered = query.chars().all(|wanted| letters.any(|letter| letter == wanted));
+    let matches = [name == query, name.starts_with(&query), name.contains(&query), scattered];
+    matches.iter().position(|&matched| matched).map(|rank| rank as u8)
+}

@@ -1,0 +1,84 @@
+//! Renaming. A new name is tried on a copy of each model, so the checker decides what clashes.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+use std::path::Path;
+use std::sync::Arc;
+
+use super::Cursor;
+use super::navigation::Occurrence;
+use crate::model::{Analysis, DefKind, FieldKind, analyze};
+use crate::syntax::{SourceFile, Span, is_name};
+
+/// The name under the cursor, if it is the user's to choose.
+pub fn renamable(cursor: Cursor) -> Result<Span, String> {
+    let (span, id) = cursor.name().ok_or("There is no name here to rename.")?;
+    match cursor.analysis.symbols[id].kind {
+        DefKind::Scheduler | DefKind::Field(FieldKind::Location | FieldKind::Executed) => {
+            Err(format!("The language fixes the name `{}`.", cursor.analysis.text(span)))
+        }
+        _ => Ok(span),
+    }
+}
+
+/// Refuses a name that would add an error to the model, or change what any name in it means.
+pub fn check(before: &Analysis, places: &BTreeSet<Occurrence>, name: &str) -> Result<(), String> {
+    if !is_name(name) {
+        return Err(format!(
+            "`{name}` cannot be a name. A name is made of letters, digits and `_`, does not start \
+             with a digit, and is not a reserved word."
+        ));
+    }
+    let after = renamed(before, places, name);
+    let place = |analysis: &Analysis, span: Span| {
+        let file = &analysis.files[span.file];
+        format!("{}:{}", file.name(), file.line_col(span.start).0)
+    };
+
+    let mut excused = HashMap::<_, usize>::new();
+    for error in before.diagnostics.iter().filter(|it| it.is_error()) {
+        *excused.entry(error.code).or_default() += 1;
+    }
+    for error in after.diagnostics.iter().filter(|it| it.is_error()) {
+        let left = excused.entry(error.code).or_default();
+        *left = left.checked_sub(1).ok_or_else(|| {
+            format!("`{name}` would clash at {}: {}.", place(&after, error.span), error.message)
+        })?;
+    }
+
+    // Renaming moves offsets, but every name stays the same token of its file.
+    let token = |analysis: &Analysis, span: Span| {
+        let tokens = analysis.files[span.file].tokens();
+        (span.file, tokens.partition_point(|token| token.range.end < span.end))
+    };
+    let meanings: HashSet<_> =
+        after.symbols.references.iter().map(|it| (token(&after, it.span), it.def)).collect();
+    let mut references = before.symbols.references.iter();
+    match references.find(|it| !meanings.contains(&(token(before, it.span), it.def))) {
+        Some(captured) => Err(format!(
+            "`{name}` would clash at {}: the name there would stand for something else.",
+            place(before, captured.span)
+        )),
+        None => Ok(()),
+    }
+}
+
+fn renamed(analysis: &Analysis, places: &BTreeSet<Occurrence>, name: &str) -> Analysis {
+    let rewrite = |file: &Arc<SourceFile>| {
+        let ranges: BTreeSet<_> =
+            places.iter().filter(|it| it.path == file.path()).map(|it| it.range).collect();
+        if ranges.is_empty() {
+            return file.clone();
+        }
+        let mut text = file.text().to_owned();
+        for range in ranges.iter().rev() {
+            text.replace_range(range.start as usize..range.end as usize, name);
+        }
+        Arc::new(SourceFile::new(file.path(), text).named(file.name()))
+    };
+    let files: Vec<_> = analysis.files.iter().map(rewrite).collect();
+    analyze(files[0].clone(), |path: &Path| {
+        let file =
+            analysis.imports.iter().find(|import| import.path == path).and_then(|it| it.file);
+        file.map(|file| files[file.index()].clone()).ok_or_else(String::new)
+    })
+}

@@ -1,0 +1,83 @@
+//! The state machines and the scheduler as data, for a client that draws them itself.
+
+use serde_json::{Value, json};
+use tower_lsp::jsonrpc::Result;
+
+use crate::emit::mermaid;
+use crate::emit::source::Printer;
+use crate::lsp::protocol::Target;
+use crate::lsp::server::Server;
+use crate::lsp::view::{Resolved, View};
+use crate::model::{EnumId, ExprKind, Model, ValueId};
+
+impl Server {
+    pub async fn diagrams(&self, target: Target) -> Result<Value> {
+        let answer = self.with_view(target.uri.clone(), move |view| {
+            Ok(json!({ "diagrams": diagrams(view, &view.resolve(&target)?) }))
+        });
+        Ok(answer.await?)
+    }
+}
+
+fn diagrams(view: &View, Resolved { checked, model, .. }: &Resolved) -> Vec<Value> {
+    let location = |span| view.files.location(&checked.analysis, span);
+    let printer = Printer::new(model);
+    let classes = model.classes.iter_enumerated().map(|(id, class)| {
+        let locations = model.location_enum(id);
+        let transitions = class.transitions.iter().map(|&id| &model.transitions[id]).map(|it| {
+            json!({
+                "name": it.decl.name,
+                "from": model.value_name(locations, it.from),
+                "to": model.value_name(locations, it.to),
+                "phase": model.phase_name(it.phase),
+                "guard": printer.expr(&it.guard),
+                "effect": printer.block(&it.effect),
+                "location": location(it.decl.name_span),
+            })
+        });
+        let initial = match model.fields[class.location].init.as_ref().map(|init| &init.kind) {
+            Some(ExprKind::Enum(_, value)) => Some(*value),
+            _ => None,
+        };
+        json!({
+            "name": class.decl.name,
+            "kind": "class",
+            "location": location(class.decl.name_span),
+            "states": states(model, locations, initial, None),
+            "transitions": transitions.collect::<Vec<_>>(),
+            "mermaid": mermaid::class(model, id),
+        })
+    });
+    let scheduler = &model.scheduler;
+    let edges = scheduler.edges.iter().map(|it| {
+        json!({
+            "name": it.decl.name,
+            "from": model.phase_name(it.from),
+            "to": model.phase_name(it.to),
+            "phase": null,
+            "guard": printer.expr(&it.guard),
+            "effect": "",
+            "location": location(it.decl.name_span),
+        })
+    });
+    let scheduler = json!({
+        "name": "scheduler",
+        "kind": "scheduler",
+        "location": location(scheduler.span),
+        "states": states(model, scheduler.phase_enum, Some(scheduler.initial), Some(scheduler.last)),
+        "transitions": edges.collect::<Vec<_>>(),
+        "mermaid": mermaid::scheduler(model),
+    });
+    classes.chain([scheduler]).collect()
+}
+
+fn states(
+    model: &Model,
+    of: EnumId,
+    initial: Option<ValueId>,
+    last: Option<ValueId>,
+) -> Vec<Value> {
+    let values = model.enums[of].values.iter_enumerated();
+    let state = |(id, it): (_, &crate::model::Decl)| json!({ "name": it.name, "initial": Some(id) == initial, "final": Some(id) == last });
+    values.map(state).collect()
+}

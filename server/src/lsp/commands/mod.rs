@@ -1,0 +1,92 @@
+//! `workspace/executeCommand`, and the requests that SRA adds.
+
+mod diagrams;
+mod errands;
+mod export;
+mod pages;
+
+use std::path::Path;
+use std::time::Duration;
+
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+use tower_lsp::lsp_types::request::ShowDocument;
+use tower_lsp::lsp_types::{MessageType, ShowDocumentParams, Url};
+
+use super::protocol::{Action, Target};
+use super::refusal::{Answer, NOT_OPEN};
+use super::server::Server;
+use super::settings::Trigger;
+
+/// How long a command waits to hear that its document is shown.
+const PATIENCE: Duration = Duration::from_secs(2);
+
+impl Server {
+    pub async fn execute(&self, command: &str, argument: Option<Value>) -> Answer<Value> {
+        let action = Action::ALL.into_iter().find(|action| action.command() == command);
+        match action.ok_or_else(|| format!("There is no command `{command}`."))? {
+            Action::Verify => {
+                let uri = read::<Option<Target>>(command, argument)?.map(|target| target.uri);
+                let verify = self.session.call(move |session| {
+                    session.trigger(uri.as_ref(), Trigger::Command);
+                    match uri {
+                        Some(uri) => session.view(&uri).ok_or(NOT_OPEN)?.check_is_model(),
+                        None => Ok(()),
+                    }
+                });
+                verify.await??;
+            }
+            Action::Cancel => {
+                let uri = read::<Option<Target>>(command, argument)?.map(|target| target.uri);
+                self.session.call(move |session| session.cancel(uri.as_ref())).await?;
+            }
+            Action::Show(kind) => return self.show_page(read(command, argument)?, kind).await,
+            Action::GenerateConfiguration => {
+                self.generate_configuration(read(command, argument)?).await?
+            }
+            Action::InferInvariants => self.infer_invariants(read(command, argument)?).await?,
+            Action::Export => return self.export(read(command, argument)?).await,
+        }
+        Ok(Value::Null)
+    }
+
+    /// Opens a file in the client, or else says where it is.
+    async fn show(&self, path: &Path) -> Answer<Url> {
+        let uri = uri_of(path)?;
+        let mut shown = false;
+        if self.session.call(|session| session.abilities.show_document).await? {
+            let params = ShowDocumentParams {
+                uri: uri.clone(),
+                external: None,
+                take_focus: Some(true),
+                selection: None,
+            };
+            let reply =
+                tokio::time::timeout(PATIENCE, self.outbox.ask::<ShowDocument>(params)).await;
+            shown = reply.map_or(true, |reply| reply.is_some_and(|reply| reply.success));
+        }
+        if !shown {
+            self.outbox.tell(MessageType::INFO, format!("Written to {}", path.display()));
+        }
+        Ok(uri)
+    }
+}
+
+fn read<T: DeserializeOwned>(command: &str, argument: Option<Value>) -> Answer<T> {
+    let read = serde_json::from_value(argument.unwrap_or_default());
+    Ok(read.map_err(|error| format!("`{command}` cannot use this argument: {error}."))?)
+}
+
+fn uri_of(path: &Path) -> Answer<Url> {
+    Ok(Url::from_file_path(path).map_err(|()| format!("{} has no URI.", path.display()))?)
+}
+
+async fn write(folder: &Path, name: &str, text: &str) -> Answer<std::path::PathBuf> {
+    let path = folder.join(name);
+    let written = async {
+        tokio::fs::create_dir_all(folder).await?;
+        tokio::fs::write(&path, text).await
+    };
+    written.await.map_err(|error| format!("Cannot write {}: {error}.", path.display()))?;
+    Ok(path)
+}

@@ -1,0 +1,133 @@
+//! Generated documents: obligations, contracts, runs and diagrams.
+
+use serde_json::{Value, json};
+use tower_lsp::jsonrpc::Result;
+
+use super::write;
+use crate::emit::mermaid;
+use crate::ide::claims::ClaimState;
+use crate::ide::markdown;
+use crate::ide::subject::Subject;
+use crate::lsp::protocol::{Page, PageKind, PageParams, Target};
+use crate::lsp::refusal::Answer;
+use crate::lsp::server::Server;
+use crate::lsp::view::Resolved;
+use crate::model::Model;
+use crate::verify::explain::Step;
+
+impl Server {
+    pub async fn page(&self, PageParams { target, kind }: PageParams) -> Result<Page> {
+        Ok(self.make_page(target, kind).await?)
+    }
+
+    pub(super) async fn show_page(&self, target: Target, kind: PageKind) -> Answer<Value> {
+        let document = target.uri.clone();
+        let page = self.make_page(target, kind).await?;
+        let folder =
+            self.session.call(move |session| session.scratch.folder_for(&document)).await?;
+        let folder = folder.map_err(|error| format!("Cannot make a temporary folder: {error}."))?;
+        let path = write(&folder, &page.name, &page.text).await?;
+        Ok(json!({ "uri": self.show(&path).await? }))
+    }
+
+    pub async fn run(&self, target: Target) -> Result<Value> {
+        let answer = self.with_view(target.uri.clone(), move |view| {
+            let resolved = view.resolve(&target)?;
+            let claim = explained(&resolved)?;
+            let (run, counterexample) = (claim.report.run.as_deref(), claim.report.counterexample.as_deref());
+            let (steps, violation): (Vec<&Step>, _) = match (run, counterexample) {
+                (Some(run), _) => (run.steps().collect(), Some(&run.violation)),
+                (None, it) => (it.iter().flat_map(|it| &it.step).collect(), it.map(|it| &it.violation)),
+            };
+            let (_, shift) = resolved.checked.findings.as_ref().ok_or("The model is not verified yet.")?;
+            let location = |span| view.files.location(&resolved.checked.analysis, shift.span(span));
+            Ok(json!({
+                "claim": claim.name,
+                "subject": Subject::Claim(claim.id.ok_or("The model has errors.")?).key(resolved.model),
+                "run": run,
+                "counterexample": counterexample,
+                "text": explanation(&claim),
+                "locations": steps.iter().map(|step| step.span.and_then(location)).collect::<Vec<_>>(),
+                "violationLocation": violation.and_then(|violation| location(violation.span)),
+            }))
+        });
+        Ok(answer.await?)
+    }
+
+    async fn make_page(&self, target: Target, kind: PageKind) -> Answer<Page> {
+        let view = self.view(target.uri.clone()).await?;
+        let page = move || {
+            let resolved = view.resolve(&target)?;
+            let Resolved { checked, model, mut subject } = resolved;
+            let (extension, language_id, text) = match kind {
+                PageKind::Obligation => ("dfy", "dafny", Err("not written yet")?),
+                PageKind::Contract => {
+                    if !matches!(subject, Subject::Class(_) | Subject::Transition(_)) {
+                        subject = Subject::Model;
+                    }
+                    ("contract.sra", "sra", checked.contracts.of(model, subject))
+                }
+                PageKind::Run => {
+                    let claim = explained(&resolved)?;
+                    subject = claim.id.map_or(subject, Subject::Claim);
+                    ("run.txt", "plaintext", explanation(&claim))
+                }
+                PageKind::Diagrams => {
+                    subject = Subject::Model;
+                    ("diagrams.md", "markdown", diagrams(model))
+                }
+            };
+            let stem =
+                subject.name(model).unwrap_or_else(|| stem(checked.analysis.files[0].name()));
+            let name = format!("{}.{extension}", stem.chars().take(50).collect::<String>());
+            Ok(Page { name, language_id, text, subject: subject.key(model) })
+        };
+        tokio::task::spawn_blocking(page).await?
+    }
+}
+
+/// The name of a model's file without its extension, fit to name another file.
+pub(super) fn stem(file: &str) -> String {
+    file.strip_suffix(".sra").unwrap_or(file).replace(|c| r#"<>:"/\|?*"#.contains(c), "-")
+}
+
+/// The claim that is meant, or with none the first that has a run or a counterexample.
+fn explained(Resolved { checked, subject, .. }: &Resolved) -> Answer<ClaimState> {
+    let Subject::Claim(id) = subject else {
+        let first = checked.claims().into_iter().find(ClaimState::has_explanation);
+        return Ok(first.ok_or("No claim has a run or a counterexample to show.")?);
+    };
+    match checked.claim(*id).ok_or("The model has errors.")? {
+        claim if claim.has_explanation() => Ok(claim),
+        ClaimState { name, standing, .. } => Err(format!(
+            "There is no run to show for `{name}`. Its status is: {}.",
+            standing.word()
+        )
+        .into()),
+    }
+}
+
+fn explanation(ClaimState { name, keyword, report, .. }: &ClaimState) -> String {
+    match (&report.run, &report.counterexample) {
+        (Some(run), _) => format!("A run that violates the {keyword} {name}\n\n{}\n", run.text()),
+        (None, Some(counterexample)) => format!(
+            "A counterexample to the {keyword} {name}\n\
+             No run is known to reach this state. If none can, add an invariant that rules it out.\n\n{}\n",
+            counterexample.text()
+        ),
+        (None, None) => String::new(),
+    }
+}
+
+fn diagrams(model: &Model) -> String {
+    let classes = model.classes.iter_enumerated();
+    let classes = classes.map(|(id, class)| (class.decl.name.as_str(), mermaid::class(model, id)));
+    let section = |(name, diagram): (_, String)| {
+        format!("## {}\n\n{}\n", markdown::text(name), markdown::block("mermaid", &diagram))
+    };
+    classes
+        .chain([("scheduler", mermaid::scheduler(model))])
+        .map(section)
+        .collect::<Vec<_>>()
+        .join("\n")
+}

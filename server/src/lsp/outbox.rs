@@ -1,0 +1,60 @@
+//! Messages to the client. Sending never waits, so a slow client holds up nothing.
+
+use futures::FutureExt;
+use futures::future::BoxFuture;
+use tokio::sync::{mpsc, oneshot};
+use tower_lsp::Client;
+use tower_lsp::lsp_types::notification::{Notification, ShowMessage};
+use tower_lsp::lsp_types::request::Request;
+use tower_lsp::lsp_types::{MessageType, ShowMessageParams};
+
+type Letter = Box<dyn FnOnce(Client) -> BoxFuture<'static, ()> + Send>;
+
+#[derive(Clone)]
+pub struct Outbox(mpsc::UnboundedSender<Letter>);
+
+pub struct Postman(mpsc::UnboundedReceiver<Letter>);
+
+impl Outbox {
+    pub fn new() -> (Self, Postman) {
+        let (sender, receiver) = mpsc::unbounded_channel();
+        (Self(sender), Postman(receiver))
+    }
+
+    /// Notifications arrive in the order in which they are sent.
+    pub fn notify<N: Notification<Params: Send> + 'static>(&self, params: N::Params) {
+        self.send(Box::new(|client| {
+            async move { client.send_notification::<N>(params).await }.boxed()
+        }));
+    }
+
+    pub fn tell(&self, typ: MessageType, message: impl Into<String>) {
+        self.notify::<ShowMessage>(ShowMessageParams { typ, message: message.into() });
+    }
+
+    /// Sends a request. Unlike tower-lsp's own future, the one for the reply may be dropped.
+    pub fn ask<R: Request<Params: Send, Result: Send> + 'static>(
+        &self,
+        params: R::Params,
+    ) -> impl Future<Output = Option<R::Result>> + use<R> {
+        let (reply, replied) = oneshot::channel();
+        self.send(Box::new(|client| {
+            tokio::spawn(async move { reply.send(client.send_request::<R>(params).await).ok() });
+            std::future::ready(()).boxed()
+        }));
+        async move { replied.await.ok()?.ok() }
+    }
+
+    fn send(&self, letter: Letter) {
+        // The postman leaves only with the server.
+        self.0.send(letter).ok();
+    }
+}
+
+impl Postman {
+    pub async fn deliver(mut self, client: Client) {
+        while let Some(letter) = self.0.recv().await {
+            letter(client.clone()).await;
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! Progress bars in the client.
+
+use std::time::Duration;
+
+use tokio::sync::watch;
+use tower_lsp::lsp_types::notification::Progress as ProgressNotification;
+use tower_lsp::lsp_types::request::WorkDoneProgressCreate;
+use tower_lsp::lsp_types::{
+    ProgressParams, ProgressParamsValue, ProgressToken, WorkDoneProgress, WorkDoneProgressBegin,
+    WorkDoneProgressCreateParams, WorkDoneProgressEnd, WorkDoneProgressReport,
+};
+
+use super::outbox::Outbox;
+
+const BETWEEN_REPORTS: Duration = Duration::from_millis(100);
+
+/// Names one piece of background work, to the session and as its progress token.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Ticket(pub u64);
+
+impl Ticket {
+    pub fn token(self) -> ProgressToken {
+        ProgressToken::String(format!("sra/{}", self.0))
+    }
+}
+
+#[derive(Clone, Default)]
+struct State {
+    message: Option<String>,
+    percentage: u32,
+}
+
+/// The bar ends when the last clone is dropped.
+#[derive(Clone)]
+pub struct Progress(watch::Sender<State>);
+
+impl Progress {
+    /// For a client that shows no progress.
+    pub fn hidden() -> Self {
+        Self(watch::Sender::default())
+    }
+
+    /// Work that is over within `delay` gets no bar.
+    pub fn start(outbox: Outbox, ticket: Ticket, title: String, delay: Duration) -> Self {
+        let (progress, states) = watch::channel(State::default());
+        tokio::spawn(show(outbox, ticket, title, delay, states));
+        Self(progress)
+    }
+
+    pub fn report(&self, message: String, done: usize, total: usize) {
+        let percentage = (100 * done.min(total)).checked_div(total).unwrap_or(0) as u32;
+        self.0.send_replace(State { message: Some(message), percentage });
+    }
+}
+
+async fn show(
+    outbox: Outbox,
+    ticket: Ticket,
+    title: String,
+    delay: Duration,
+    mut states: watch::Receiver<State>,
+) {
+    if !delay.is_zero() {
+        tokio::time::sleep(delay).await;
+        if states.has_changed().is_err() {
+            return;
+        }
+    }
+    let create = WorkDoneProgressCreateParams { token: ticket.token() };
+    if outbox.ask::<WorkDoneProgressCreate>(create).await.is_none() {
+        return;
+    }
+    let send = |progress| {
+        let value = ProgressParamsValue::WorkDone(progress);
+        outbox.notify::<ProgressNotification>(ProgressParams { token: ticket.token(), value });
+    };
+    let cancellable = Some(true);
+    let begin = WorkDoneProgressBegin { title, cancellable, message: None, percentage: Some(0) };
+    send(WorkDoneProgress::Begin(begin));
+    while states.changed().await.is_ok() {
+        let State { message, percentage } = states.borrow_and_update().clone();
+        let percentage = Some(percentage);
+        send(WorkDoneProgress::Report(WorkDoneProgressReport { cancellable, message, percentage }));
+        tokio::time::sleep(BETWEEN_REPORTS).await;
+    }
+    send(WorkDoneProgress::End(WorkDoneProgressEnd::default()));
+}

@@ -1,0 +1,137 @@
+//! The messages that SRA adds to LSP. docs/protocol.md describes them.
+
+use serde::{Deserialize, Serialize};
+use tower_lsp::lsp_types::notification::Notification;
+use tower_lsp::lsp_types::{Command, Position, Range, Url};
+
+use crate::ide::claims::Standing;
+use crate::verify::Prover;
+
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct Target {
+    pub uri: Url,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub position: Option<Position>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub subject: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
+#[serde(rename_all = "lowercase")]
+pub enum PageKind {
+    Obligation,
+    Contract,
+    Run,
+    Diagrams,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Action {
+    Verify,
+    Cancel,
+    Show(PageKind),
+    GenerateConfiguration,
+    InferInvariants,
+    Export,
+}
+
+impl Action {
+    pub const ALL: [Self; 9] = [
+        Self::Verify,
+        Self::Cancel,
+        Self::Show(PageKind::Obligation),
+        Self::Show(PageKind::Contract),
+        Self::Show(PageKind::Run),
+        Self::Show(PageKind::Diagrams),
+        Self::GenerateConfiguration,
+        Self::InferInvariants,
+        Self::Export,
+    ];
+
+    pub fn command(self) -> &'static str {
+        match self {
+            Self::Verify => "sra.verify",
+            Self::Cancel => "sra.cancel",
+            Self::Show(PageKind::Obligation) => "sra.showObligation",
+            Self::Show(PageKind::Contract) => "sra.showContract",
+            Self::Show(PageKind::Run) => "sra.showRun",
+            Self::Show(PageKind::Diagrams) => "sra.showDiagrams",
+            Self::GenerateConfiguration => "sra.generateConfiguration",
+            Self::InferInvariants => "sra.inferInvariants",
+            Self::Export => "sra.export",
+        }
+    }
+
+    pub fn on(self, uri: &Url, subject: Option<String>, title: impl Into<String>) -> Command {
+        let target = serde_json::json!(Target { uri: uri.clone(), position: None, subject });
+        Command::new(title.into(), self.command().into(), Some(vec![target]))
+    }
+}
+
+#[derive(Deserialize)]
+pub struct PageParams {
+    #[serde(flatten)]
+    pub target: Target,
+    pub kind: PageKind,
+}
+
+/// A generated document.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Page {
+    pub name: String,
+    pub language_id: &'static str,
+    pub text: String,
+    pub subject: Option<String>,
+}
+
+#[derive(Deserialize)]
+pub struct ExportParams {
+    #[serde(flatten)]
+    pub target: Target,
+    pub format: String,
+    pub out: Option<String>,
+    pub show: Option<bool>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, PartialEq, Eq)]
+#[serde(rename_all = "lowercase")]
+pub enum State {
+    Invalid,
+    Fragment,
+    Stale,
+    Running,
+    Done,
+}
+
+#[derive(Clone, Debug, Serialize, PartialEq)]
+pub struct Status {
+    pub uri: Url,
+    pub version: i32,
+    pub state: State,
+    pub stage: Option<&'static str>,
+    pub summary: String,
+    pub ok: bool,
+    pub claims: Vec<Claim>,
+}
+
+#[derive(Clone, Debug, Serialize, PartialEq)]
+#[serde(rename_all = "camelCase")]
+pub struct Claim {
+    pub name: String,
+    pub kind: &'static str,
+    pub subject: String,
+    pub range: Range,
+    pub name_range: Range,
+    pub status: Standing,
+    pub provers: Vec<Prover>,
+    pub label: String,
+    pub has_run: bool,
+}
+
+pub enum StatusNotification {}
+
+impl Notification for StatusNotification {
+    type Params = serde_json::Value;
+    const METHOD: &'static str = "sra/status";
+}

@@ -1,0 +1,146 @@
+//! Code actions and code lenses.
+
+use tower_lsp::lsp_types::{self as lsp, *};
+
+use crate::ide::claims::{ClaimState, Standing};
+use crate::ide::subject::{Subject, claim_key};
+use crate::lsp::diagnostics::convert;
+use crate::lsp::protocol::{Action, PageKind};
+use crate::lsp::view::{Context, View};
+use crate::model::{DefKind, Model};
+use crate::syntax::Diagnostic;
+
+pub fn code_lenses(view: &View) -> Option<Vec<CodeLens>> {
+    let mut lenses = vec![];
+    for (claim, context) in view.claims() {
+        let range = view.files.range(&context.checked.analysis, claim.name_span);
+        let action = match claim.standing {
+            Standing::Stale => Action::Verify,
+            _ if claim.has_explanation() => Action::Show(PageKind::Run),
+            _ => Action::Show(PageKind::Obligation),
+        };
+        let command =
+            action.on(&view.buffer.uri, claim.id.map(|_| claim_key(&claim.name)), claim.label());
+        lenses.push(CodeLens { range, command: Some(command), data: None });
+    }
+    Some(lenses)
+}
+
+pub fn code_actions(view: &View, params: &CodeActionParams) -> Option<CodeActionResponse> {
+    let (start, end) = (view.offset(params.range.start), view.offset(params.range.end));
+    let context = view.context_at(start);
+    let analysis = &context.checked.analysis;
+    let is_here = |it: &&Diagnostic| {
+        it.span.file == context.file && it.span.start <= end && start <= it.span.end
+    };
+    let failures: Vec<_> = context.checked.failures().collect();
+    let failures: Vec<_> = failures.iter().filter(is_here).collect();
+
+    let mendable = analysis.diagnostics.iter().filter(is_here).chain(failures.iter().copied());
+    let mut actions: Vec<_> =
+        mendable.flat_map(|diagnostic| fixes(view, context, diagnostic)).collect();
+    if let Some(model) = &analysis.model {
+        let about: Vec<_> = failures.iter().map(|it| convert(&view.files, analysis, it)).collect();
+        // A selection may start before the declaration that it is meant for.
+        let places =
+            [start].into_iter().chain(failures.iter().map(|it| it.span.start)).chain([end]);
+        let mut subjects = places.map(|offset| Subject::at(model, context.cursor(offset)));
+        let subject = subjects.find(|&subject| subject != Subject::Model).unwrap_or(Subject::Model);
+        let commands = commands(view, context, model, subject, start, !about.is_empty());
+        actions.extend(commands.into_iter().map(|command| offer(command, &about)));
+    }
+    if let Some(kinds) = &params.context.only {
+        let is_wanted =
+            |kind: &CodeActionKind| kinds.iter().any(|it| kind.as_str().starts_with(it.as_str()));
+        actions.retain(|action| is_wanted(action.kind.as_ref().unwrap_or(&CodeActionKind::EMPTY)));
+    }
+    Some(actions.into_iter().map(CodeActionOrCommand::CodeAction).collect())
+}
+
+fn fixes(view: &View, context: &Context, diagnostic: &Diagnostic) -> Vec<CodeAction> {
+    let analysis = &context.checked.analysis;
+    let actions = diagnostic.fixes.iter().enumerate().map(|(index, fix)| {
+        let edits = fix.edits.iter().map(|edit| {
+            let range = view.files.range(analysis, edit.span);
+            (
+                analysis.files[edit.span.file].path().to_owned(),
+                TextEdit::new(range, edit.text.clone()),
+            )
+        });
+        CodeAction {
+            title: fix.title.clone(),
+            kind: Some(CodeActionKind::QUICKFIX),
+            diagnostics: Some(vec![convert(&view.files, analysis, diagnostic)]),
+            edit: Some(view.edit(edits)),
+            is_preferred: Some(index == 0),
+            ..Default::default()
+        }
+    });
+    actions.collect()
+}
+
+/// Only an action about a failure is a quick fix, which editors list beside the diagnostic.
+fn offer(command: Command, about: &[lsp::Diagnostic]) -> CodeAction {
+    CodeAction {
+        title: command.title.clone(),
+        kind: (!about.is_empty()).then_some(CodeActionKind::QUICKFIX),
+        diagnostics: (!about.is_empty()).then(|| about.to_vec()),
+        command: Some(command),
+        ..Default::default()
+    }
+}
+
+fn commands(
+    view: &View,
+    context: &Context,
+    model: &Model,
+    subject: Subject,
+    offset: u32,
+    is_failing: bool,
+) -> Vec<Command> {
+    let command =
+        |action: Action, title: &str| action.on(&view.buffer.uri, subject.key(model), title);
+    let of = subject.name(model).map(|name| format!(" for {name}")).unwrap_or_default();
+    let obligation =
+        command(Action::Show(PageKind::Obligation), &format!("Show Dafny obligation{of}"));
+    let contract = command(Action::Show(PageKind::Contract), &format!("Show contract{of}"));
+    let diagrams = command(Action::Show(PageKind::Diagrams), "Show diagrams");
+    let configuration =
+        command(Action::GenerateConfiguration, "Generate a legal example configuration");
+    match subject {
+        Subject::Claim(id) => {
+            let claim = context.checked.claim(id);
+            let explained = claim.as_ref().filter(|claim| claim.has_explanation()).map(|claim| {
+                let title = if claim.report.run.is_some() {
+                    "Show the violating run"
+                } else {
+                    "Show the counterexample"
+                };
+                command(Action::Show(PageKind::Run), title)
+            });
+            let infer = claim
+                .filter(may_need_invariants)
+                .map(|_| command(Action::InferInvariants, "Infer invariants"));
+            explained.into_iter().chain(infer).chain([obligation]).collect()
+        }
+        Subject::Class(_) | Subject::Transition(_) => vec![obligation, contract, diagrams],
+        Subject::Constraint(_) => vec![obligation, configuration],
+        Subject::Model => {
+            let cursor = context.cursor(offset);
+            let mut definitions = cursor.analysis.symbols.definitions.iter();
+            match definitions
+                .find(|it| it.parent.is_none() && cursor.is_on(it.span))
+                .map(|it| it.kind)
+            {
+                Some(DefKind::Configuration) => vec![configuration],
+                Some(DefKind::Scheduler) => vec![obligation, diagrams, configuration],
+                _ if is_failing => vec![obligation],
+                _ => vec![],
+            }
+        }
+    }
+}
+
+fn may_need_invariants(claim: &ClaimState) -> bool {
+    claim.keyword == "property" && !matches!(claim.standing, Standing::Proved | Standing::Violated)
+}

@@ -1,0 +1,118 @@
+//! Help while writing: hover, completion, signatures and formatting.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use tower_lsp::lsp_types::*;
+
+use crate::ide::completion::{Item, Kind, complete};
+use crate::ide::{self, insertion};
+use crate::lsp::view::View;
+use crate::model::{DefKind, FieldKind};
+use crate::syntax;
+
+fn markdown(value: String) -> MarkupContent {
+    MarkupContent { kind: MarkupKind::Markdown, value }
+}
+
+pub fn hover(view: &View, position: Position) -> Option<Hover> {
+    let offset = view.offset(position);
+    let context = view.context_at(offset);
+    let hover = ide::hover::hover(context.cursor(offset), &context.checked)?;
+    let range = Some(view.files.range(&context.checked.analysis, hover.span));
+    Some(Hover { contents: HoverContents::Markup(markdown(hover.markdown)), range })
+}
+
+pub fn completion(view: &View, position: Position) -> Option<CompletionResponse> {
+    let completions = complete(view.cursor(position), || importable(view))?;
+    let range = view.range(completions.replace);
+    let convert = |(index, item): (usize, Item)| {
+        let snippet = item.snippet.filter(|_| view.abilities.snippets);
+        CompletionItem {
+            kind: Some(completion_kind(item.kind)),
+            detail: item.detail,
+            documentation: item.documentation.map(markdown).map(Documentation::MarkupContent),
+            sort_text: Some(format!("{index:05}")),
+            insert_text_format: snippet.is_some().then_some(InsertTextFormat::SNIPPET),
+            text_edit: Some(
+                TextEdit::new(range, snippet.unwrap_or_else(|| item.label.clone())).into(),
+            ),
+            label: item.label,
+            ..Default::default()
+        }
+    };
+    Some(CompletionResponse::Array(
+        completions.items.into_iter().enumerate().map(convert).collect(),
+    ))
+}
+
+/// The other files of the workspace, relative to this one and nearest first.
+fn importable(view: &View) -> Vec<String> {
+    let own = view.buffer.source.path();
+    let relative = |path: &Path| {
+        let mut folders = own.ancestors().skip(1).enumerate();
+        let (ups, rest) = folders.find_map(|(ups, it)| Some((ups, path.strip_prefix(it).ok()?)))?;
+        let names: Vec<_> = rest.iter().map(|name| name.to_str()).collect::<Option<_>>()?;
+        Some((ups, "../".repeat(ups) + &names.join("/")))
+    };
+    let known = view.files.disk.known().into_iter().map(|(path, _)| path);
+    let others = known.filter(|path| path != own && own.is_absolute());
+    let sorted: BTreeSet<_> = others.filter_map(|path| relative(&path)).collect();
+    sorted.into_iter().map(|(_, path)| path).collect()
+}
+
+fn completion_kind(kind: Kind) -> CompletionItemKind {
+    match kind {
+        Kind::Keyword => CompletionItemKind::KEYWORD,
+        Kind::Snippet => CompletionItemKind::SNIPPET,
+        Kind::File => CompletionItemKind::FILE,
+        Kind::Name(DefKind::Enum | DefKind::Scheduler) => CompletionItemKind::ENUM,
+        Kind::Name(DefKind::EnumValue | DefKind::Phase) => CompletionItemKind::ENUM_MEMBER,
+        Kind::Name(DefKind::Class) => CompletionItemKind::CLASS,
+        Kind::Name(DefKind::Field(FieldKind::Event)) => CompletionItemKind::EVENT,
+        Kind::Name(DefKind::Field(_)) => CompletionItemKind::FIELD,
+        Kind::Name(DefKind::Predicate) => CompletionItemKind::FUNCTION,
+        Kind::Name(DefKind::Method) => CompletionItemKind::METHOD,
+        Kind::Name(_) => CompletionItemKind::VARIABLE,
+    }
+}
+
+pub fn signature_help(view: &View, position: Position) -> Option<SignatureHelp> {
+    let signature = ide::signature::signature(view.cursor(position))?;
+    let (label, width) = (&signature.label, |text| view.files.units.width(text));
+    let parameters = signature.parameters.iter().map(|parameter| {
+        let std::ops::Range { start, end } = parameter.label;
+        ParameterInformation {
+            label: match view.abilities.parameter_offsets {
+                true => {
+                    ParameterLabel::LabelOffsets([width(&label[..start]), width(&label[..end])])
+                }
+                false => ParameterLabel::Simple(label[start..end].to_owned()),
+            },
+            documentation: parameter.documentation.map(|it| Documentation::String(it.into())),
+        }
+    });
+    let information = SignatureInformation {
+        parameters: Some(parameters.collect()),
+        label: signature.label,
+        documentation: signature.documentation.map(markdown).map(Documentation::MarkupContent),
+        active_parameter: None,
+    };
+    Some(SignatureHelp {
+        signatures: vec![information],
+        active_signature: Some(0),
+        active_parameter: Some(signature.active as u32),
+    })
+}
+
+/// A file with syntax errors is left as it is.
+pub fn formatting(view: &View) -> Option<Vec<TextEdit>> {
+    let formatted = syntax::format(&view.buffer.source).ok()?;
+    let change = insertion::difference(view.buffer.source.text(), &formatted);
+    Some(
+        change
+            .map(|(range, text)| TextEdit::new(view.range(range), text.into()))
+            .into_iter()
+            .collect(),
+    )
+}

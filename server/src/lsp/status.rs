@@ -1,0 +1,88 @@
+//! How a document's verification stands, for gutter marks and the status bar.
+
+use std::collections::BTreeMap;
+
+use super::protocol::{Claim, State, Status};
+use super::verification::activity;
+use super::view::View;
+use crate::ide::claims::{Checked, Standing};
+use crate::ide::subject::claim_key;
+use crate::syntax::Diagnostic;
+use crate::verify::Stage;
+
+pub fn status(view: &View) -> Status {
+    let hosts = view.contexts.iter().filter(|context| context.is_host);
+    let hosts: Vec<&Checked> = hosts.map(|context| &context.checked).collect();
+    let own = view.claims();
+
+    // The whole of each model counts, and a claim that several have counts once.
+    let mut standings = BTreeMap::new();
+    let all = hosts.iter().flat_map(|&host| host.claims().into_iter().map(move |it| (it, host)));
+    for (claim, checked) in all.chain(own.iter().map(|(claim, it)| (claim.clone(), &it.checked))) {
+        let place = (checked.analysis.files[claim.span.file].path(), claim.span.start);
+        let worst = standings.entry(place).or_insert(claim.standing);
+        *worst = claim.standing.max(*worst);
+    }
+    let standings: Vec<Standing> = standings.into_values().collect();
+
+    let stage = hosts.iter().filter_map(|host| host.stage).min();
+    let state = if hosts.iter().any(|host| host.analysis.has_errors()) {
+        State::Invalid
+    } else if hosts.iter().all(|host| host.analysis.model.is_none()) {
+        State::Fragment
+    } else if stage.is_some() {
+        State::Running
+    } else if hosts.iter().any(|it| it.report().is_none()) || standings.contains(&Standing::Stale) {
+        State::Stale
+    } else {
+        State::Done
+    };
+    let reports = || hosts.iter().filter_map(|host| host.report());
+    let is_broken = reports().flat_map(|report| &report.notices).any(|notice| notice.fatal);
+    let has_errors = reports().flat_map(|report| &report.diagnostics).any(Diagnostic::is_error);
+    let all_proved = standings.iter().all(|&standing| standing == Standing::Proved);
+
+    let summary = match (state, stage) {
+        (State::Invalid, _) => "the model has errors".into(),
+        (State::Fragment, _) => "not part of a model".into(),
+        _ if is_broken => "a prover is missing or broken".into(),
+        (State::Running, Some(Stage::Proving)) => "verifying…".into(),
+        (State::Running, Some(stage)) => format!("{}; {}…", tally(&standings), activity(stage)),
+        (State::Stale, _) if !standings.iter().any(|it| it.is_unproved()) => "not verified".into(),
+        _ if all_proved && has_errors => format!("{}, but there are errors", tally(&standings)),
+        _ => tally(&standings),
+    };
+    let claims = own.into_iter().map(|(claim, context)| Claim {
+        kind: claim.keyword,
+        subject: claim_key(&claim.name),
+        range: view.files.range(&context.checked.analysis, claim.span),
+        name_range: view.files.range(&context.checked.analysis, claim.name_span),
+        status: claim.standing,
+        label: claim.label(),
+        has_run: claim.has_explanation(),
+        provers: claim.report.provers,
+        name: claim.name,
+    });
+    Status {
+        uri: view.buffer.uri.clone(),
+        version: view.buffer.version,
+        state,
+        stage: stage.filter(|_| state == State::Running).map(activity),
+        summary,
+        ok: state == State::Done && all_proved && !has_errors && !is_broken,
+        claims: claims.collect(),
+    }
+}
+
+fn tally(standings: &[Standing]) -> String {
+    use Standing::*;
+    let count = |wanted| standings.iter().filter(|&&standing| standing == wanted).count();
+    let mut text = match standings.len() {
+        0 => "no claims".to_owned(),
+        total => format!("{} of {total} proved", count(Proved)),
+    };
+    for standing in [Violated, Failed, Blocked, Unknown].into_iter().filter(|&it| count(it) > 0) {
+        text += &format!(", {} {}", count(standing), standing.word());
+    }
+    text
+}

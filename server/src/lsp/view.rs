@@ -1,0 +1,170 @@
+//! One open document and its models, frozen, so that requests are answered off the session's thread.
+
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use tower_lsp::lsp_types::{self as lsp, *};
+
+use super::capabilities::Abilities;
+use super::files::{Buffer, Files};
+use super::protocol::Target;
+use super::refusal::Answer;
+use crate::ide::Cursor;
+use crate::ide::claims::{Checked, ClaimState, Standing};
+use crate::ide::subject::Subject;
+use crate::model::{Analysis, Model};
+use crate::syntax::{self, FileId};
+
+/// A model that has the document among its files.
+#[derive(Clone)]
+pub struct Context {
+    pub checked: Checked,
+    pub file: FileId,
+    /// Whether the document is checked through this model. Any other is one that is open for its
+    /// own sake, and has a say only where it finds fault.
+    pub is_host: bool,
+}
+
+pub struct View {
+    pub files: Arc<Files>,
+    pub abilities: Abilities,
+    pub buffer: Arc<Buffer>,
+    /// Never empty. The most useful one is first.
+    pub contexts: Vec<Context>,
+}
+
+/// What a command is about.
+#[derive(Clone, Copy)]
+pub struct Resolved<'a> {
+    pub checked: &'a Checked,
+    pub model: &'a Arc<Model>,
+    pub subject: Subject,
+}
+
+impl View {
+    pub fn main(&self) -> &Context {
+        &self.contexts[0]
+    }
+
+    pub fn analysis(&self) -> &Analysis {
+        &self.main().checked.analysis
+    }
+
+    pub fn offset(&self, position: Position) -> u32 {
+        self.files.units.offset(&self.buffer.source, position)
+    }
+
+    pub fn range(&self, range: syntax::Range) -> lsp::Range {
+        self.files.units.range(&self.buffer.source, range)
+    }
+
+    pub fn cursor(&self, position: Position) -> Cursor<'_> {
+        self.main().cursor(self.offset(position))
+    }
+
+    /// The claims of this document in order, each as it stands in the model where it fares worst.
+    pub fn claims(&self) -> Vec<(ClaimState, &Context)> {
+        let mut worst = BTreeMap::<u32, (ClaimState, &Context)>::new();
+        for context in &self.contexts {
+            for claim in context.checked.claims() {
+                if claim.span.file != context.file
+                    || !(context.is_host || claim.standing.is_unproved())
+                {
+                    continue;
+                }
+                match worst.entry(claim.name_span.start) {
+                    Entry::Vacant(entry) => drop(entry.insert((claim, context))),
+                    Entry::Occupied(mut entry) => {
+                        let (known, _) = entry.get_mut();
+                        if claim.standing > known.standing {
+                            entry.insert((claim, context));
+                        } else if known.standing == Standing::Proved {
+                            known.report.provers.retain(|it| claim.report.provers.contains(it));
+                            known.confirming |= claim.confirming;
+                        }
+                    }
+                }
+            }
+        }
+        worst.into_values().collect()
+    }
+
+    /// The model to ask about a place: for a claim, the one where it fares worst.
+    pub fn context_at(&self, offset: u32) -> &Context {
+        if self.contexts.len() == 1 {
+            return self.main();
+        }
+        let around = |claim: &ClaimState| (claim.span.start..=claim.span.end).contains(&offset);
+        self.claims().into_iter().find(|(claim, _)| around(claim)).map_or(self.main(), |it| it.1)
+    }
+
+    pub fn check_is_model(&self) -> Answer<()> {
+        resolve(self.main(), None, None).map(drop)
+    }
+
+    pub fn resolve(&self, target: &Target) -> Answer<Resolved<'_>> {
+        let offset = target.position.map(|position| self.offset(position));
+        let resolve_in = |context| resolve(context, target.subject.as_deref(), offset);
+        let first = resolve_in(self.main())?;
+        match first.subject {
+            Subject::Claim(id) if first.model.claims[id].decl.span.file == self.main().file => {
+                resolve_in(self.context_at(first.model.claims[id].decl.span.start + 1))
+            }
+            _ => Ok(first),
+        }
+    }
+
+    pub fn edit(&self, edits: impl IntoIterator<Item = (PathBuf, TextEdit)>) -> WorkspaceEdit {
+        let mut by_file = BTreeMap::<_, Vec<_>>::new();
+        for (path, edit) in edits {
+            by_file.entry(path).or_default().push(edit);
+        }
+        let by_file = by_file.into_iter().filter_map(|(path, edits)| {
+            Some((self.files.uri(&path)?, self.files.version(&path), edits))
+        });
+        if !self.abilities.versioned_edits {
+            return WorkspaceEdit::new(by_file.map(|(uri, _, edits)| (uri, edits)).collect());
+        }
+        let changes = by_file.map(|(uri, version, edits)| TextDocumentEdit {
+            text_document: OptionalVersionedTextDocumentIdentifier { uri, version },
+            edits: edits.into_iter().map(OneOf::Left).collect(),
+        });
+        let document_changes = Some(DocumentChanges::Edits(changes.collect()));
+        WorkspaceEdit { document_changes, ..Default::default() }
+    }
+}
+
+impl Context {
+    pub fn cursor(&self, offset: u32) -> Cursor<'_> {
+        Cursor { analysis: &self.checked.analysis, file: self.file, offset }
+    }
+}
+
+fn resolve<'a>(
+    context: &'a Context,
+    key: Option<&str>,
+    offset: Option<u32>,
+) -> Answer<Resolved<'a>> {
+    let checked = &context.checked;
+    let model = checked.analysis.model.as_ref().ok_or_else(|| no_model(&checked.analysis))?;
+    let subject = match (key, offset) {
+        (Some(key), _) => Subject::with_key(model, key)
+            .ok_or_else(|| format!("The model has no {key} any more."))?,
+        (None, Some(offset)) => Subject::at(model, context.cursor(offset)),
+        (None, None) => Subject::Model,
+    };
+    Ok(Resolved { checked, model, subject })
+}
+
+fn no_model(analysis: &Analysis) -> String {
+    match analysis.diagnostics.iter().find(|diagnostic| diagnostic.is_error()) {
+        Some(error) => {
+            let file = &analysis.files[error.span.file];
+            let (line, _) = file.line_col(error.span.start);
+            format!("Mend the errors first. At {}:{line}: {}", file.name(), error.message)
+        }
+        None => "This file has no scheduler, and no model in the workspace imports it.".into(),
+    }
+}
