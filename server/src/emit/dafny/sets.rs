@@ -1,0 +1,160 @@
+//! Sets, and quantifiers over them.
+//!
+//! Dafny uses a quantifier only for the terms that match its trigger. Every quantifier here ranges
+//! over a named set and is triggered by membership in it, so it meets each member that a proof
+//! knows of. A quantifier over any other set is taken apart; for a bounded set, that is grounding.
+
+use std::rc::Rc;
+
+use super::phrase::{Level, Phrase};
+use super::writer::Writer;
+use crate::logic::SetOp;
+use crate::model::{ClassId, FieldId, Quantifier, Type};
+
+#[derive(Clone, Debug)]
+pub enum Set {
+    Named(Phrase),
+    /// Each member, after the condition under which it is one.
+    Members(Vec<(Option<Phrase>, Phrase)>),
+    Op(SetOp, Rc<Set>, Rc<Set>),
+    If(Phrase, Rc<Set>, Rc<Set>),
+}
+
+impl Set {
+    /// Whether Dafny can tell its type from its text.
+    fn shows_type(&self) -> bool {
+        match self {
+            Set::Named(_) => true,
+            Set::Members(members) => !members.is_empty(),
+            Set::Op(_, set, _) | Set::If(_, set, _) => set.shows_type(),
+        }
+    }
+}
+
+/// The head of a quantifier.
+pub struct Binder<'a> {
+    pub quantifier: Quantifier,
+    pub hint: &'a str,
+    /// Its attributes. Without any, membership triggers it.
+    pub attributes: Option<&'a Write<'a, String>>,
+}
+
+/// Writes something about an object.
+pub type Write<'a, T> = dyn Fn(&mut Writer, &Phrase) -> T + 'a;
+
+pub fn trigger(term: &Phrase) -> String {
+    format!("{{:trigger {}}}", term.text().split_whitespace().collect::<Vec<_>>().join(" "))
+}
+
+impl<'a> Binder<'a> {
+    pub fn forall(hint: &'a str) -> Self {
+        Self { quantifier: Quantifier::Forall, hint, attributes: None }
+    }
+}
+
+impl Writer<'_> {
+    pub fn set_field(&mut self, field: FieldId, object: &Phrase) -> Set {
+        if self.grounded && self.printer.names.places.contains_key(&field) {
+            Set::Members(self.places(field, object))
+        } else {
+            Set::Named(self.field(field, object))
+        }
+    }
+
+    /// A set as a value.
+    pub fn set(&mut self, set: &Set, class: ClassId) -> Phrase {
+        let text = self.bare_set(set);
+        if set.shows_type() {
+            return text;
+        }
+        let ty = self.ty(Type::Set(class));
+        self.bound("s", |_, name| {
+            let name = name.text();
+            Phrase::enclosed(&format!("(var {name}: {ty} := "), &[text], &format!("; {name})"))
+        })
+    }
+
+    fn bare_set(&mut self, set: &Set) -> Phrase {
+        let literal = |members: &[Phrase]| Phrase::enclosed("{", members, "}");
+        match set {
+            _ if !self.spend(1) => literal(&[]),
+            Set::Named(name) => self.repeat(name),
+            Set::Members(members) => {
+                let certain: Vec<_> = members.iter().filter(|it| it.0.is_none()).map(|it| self.repeat(&it.1)).collect();
+                let optional = members.iter().filter_map(|(when, member)| {
+                    Some(Phrase::choice(when.as_ref()?, &literal(&[self.repeat(member)]), &literal(&[])))
+                });
+                let parts = (!certain.is_empty()).then(|| literal(&certain)).into_iter().chain(optional);
+                parts.reduce(|a, b| a.infix("+", &b)).unwrap_or_else(|| literal(&[]))
+            }
+            Set::Op(op, a, b) => {
+                let operator = match op {
+                    SetOp::Union => "+",
+                    SetOp::Difference => "-",
+                    SetOp::Intersection => "*",
+                };
+                self.bare_set(a).infix(operator, &self.bare_set(b))
+            }
+            Set::If(test, a, b) => Phrase::choice(&self.repeat(test), &self.bare_set(a), &self.bare_set(b)),
+        }
+    }
+
+    pub fn size(&mut self, set: &Set, class: ClassId) -> Phrase {
+        Phrase::enclosed("|", &[Phrase::atom(self.set(set, class).at(Level::Sum))], "|")
+    }
+
+    pub fn member(&mut self, object: &Phrase, set: &Set) -> Phrase {
+        match set {
+            _ if !self.spend(1) => Phrase::bool(false),
+            Set::Named(name) => self.repeat(object).infix("in", &self.repeat(name)),
+            Set::Members(members) => {
+                let is = |(when, member): &(Option<Phrase>, Phrase)| {
+                    let same = self.repeat(object).infix("==", &self.repeat(member));
+                    Phrase::all(when.iter().cloned().chain([same]).collect())
+                };
+                Phrase::any(members.iter().map(is).collect())
+            }
+            Set::Op(op, a, b) => {
+                let (a, b) = (self.member(object, a), self.member(object, b));
+                match op {
+                    SetOp::Union => Phrase::any(vec![a, b]),
+                    SetOp::Intersection => Phrase::all(vec![a, b]),
+                    SetOp::Difference => Phrase::all(vec![a, b.negated()]),
+                }
+            }
+            Set::If(test, a, b) => Phrase::choice(&self.repeat(test), &self.member(object, a), &self.member(object, b)),
+        }
+    }
+
+    pub fn quantified(&mut self, binder: &Binder, set: &Set, body: &Write<Phrase>) -> Phrase {
+        let is_forall = binder.quantifier == Quantifier::Forall;
+        let guarded = |when: Phrase, body: Phrase| if is_forall { when.infix("==>", &body) } else { Phrase::all(vec![when, body]) };
+        match set {
+            _ if !self.spend(1) => Phrase::bool(false),
+            Set::Named(_) => self.bound(binder.hint, |writer, var| {
+                let range = writer.member(var, set);
+                let attributes = binder.attributes.map_or_else(|| trigger(&range), |write| write(writer, var));
+                let keyword = if is_forall { "forall" } else { "exists" };
+                let head = format!("{keyword} {} {attributes} | ", var.text());
+                Phrase::binding(&super::phrase::hang(&head, range.text()), &body(writer, var))
+            }),
+            Set::Members(members) => {
+                let part = |(when, member): &(Option<Phrase>, Phrase)| match (when, body(self, member)) {
+                    (Some(when), body) => guarded(when.clone(), body),
+                    (None, body) => body,
+                };
+                Phrase::junction(is_forall, members.iter().map(part).collect())
+            }
+            Set::Op(SetOp::Union, a, b) => {
+                Phrase::junction(is_forall, vec![self.quantified(binder, a, body), self.quantified(binder, b, body)])
+            }
+            Set::Op(op, a, b) => self.quantified(binder, a, &|writer, var| {
+                let inside = writer.member(var, b);
+                guarded(if *op == SetOp::Difference { inside.negated() } else { inside }, body(writer, var))
+            }),
+            Set::If(test, a, b) => {
+                Phrase::choice(&self.repeat(test), &self.quantified(binder, a, body), &self.quantified(binder, b, body))
+            }
+        }
+    }
+}

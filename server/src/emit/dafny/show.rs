@@ -1,0 +1,125 @@
+//! Dafny for people: the text behind "Show Dafny obligation", and the files of `sra export dafny`.
+//! Both consist of the very methods and lemmas that verification gives to Dafny.
+
+use super::names::{legal, unused};
+use super::{About, Dialect, Printer, Unit};
+use crate::emit::Artifact;
+use crate::logic::{Check, Obligation, Source, Subject, TooLarge};
+use crate::model::{ClaimId, ClassId, ConstraintId, TransitionId};
+
+/// What to show the obligations of.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Topic {
+    Model,
+    Claim(ClaimId),
+    Class(ClassId),
+    Transition(TransitionId),
+    Constraint(ConstraintId),
+    /// By its [`Obligation::id`].
+    Obligation(String),
+}
+
+impl Printer<'_> {
+    /// One file about a topic. `obligations` are those of the whole model.
+    pub fn show(&self, topic: &Topic, obligations: &[Obligation]) -> Artifact {
+        let model = self.model;
+        let those = |keep: &dyn Fn(&Obligation) -> bool| obligations.iter().filter(|it| keep(it)).collect::<Vec<_>>();
+        let (name, heading, parts, lemmas) = match topic {
+            Topic::Model => {
+                let contracts = model.classes.indices().flat_map(|class| self.contract_parts(class));
+                let heading = "The local contracts and the entailment checks of the whole model.";
+                ("model", heading.to_owned(), contracts.chain(self.grounding_parts()).collect(), those(&|_| true))
+            }
+            Topic::Class(class) => {
+                let name = model.class_name(*class);
+                (name, format!("The contracts of class `{name}`, checked against its code."), self.contract_parts(*class), Vec::new())
+            }
+            Topic::Transition(id) => {
+                let it = &model.transitions[*id];
+                let heading = format!("The contract of transition `{}`, checked against its code, and when it is taken.", it.decl.name);
+                let parts = vec![About::Transition(*id), About::Exec(it.class, it.phase)];
+                (it.decl.name.as_str(), heading, parts, those(&|it| it.check == Check::Assert(*id)))
+            }
+            Topic::Claim(id) => {
+                let claim = &model.claims[*id];
+                let lemmas = those(&|it| it.subject.claim() == Some(*id));
+                let reaching = lemmas.iter().filter_map(|it| if let Check::Assert(id) = it.check { Some(About::Transition(id)) } else { None });
+                let heading = format!(
+                    "The obligations of {} `{}`.\nA step that cannot change it needs no lemma, and a lemma has only the hypotheses and\nthe parts of a contract that it needs. What it assumes has obligations of its own.",
+                    claim.kind.keyword(),
+                    claim.decl.name
+                );
+                (claim.decl.name.as_str(), heading, reaching.collect(), lemmas)
+            }
+            Topic::Constraint(id) => {
+                let name = model.constraints[*id].decl.name.as_str();
+                let mut parts = vec![About::Constraint(*id)];
+                let bounds = |part: &About| matches!(part, About::Places(set) | About::Equivalence(set) if self.theory.grounding.bounds[set].constraint == *id);
+                parts.extend(self.grounding_parts().into_iter().filter(bounds));
+                let heading = format!(
+                    "The constraint `{name}`, and the proofs that rest on it.\nA constraint is assumed, never proved. Z3 alone checks that the constraints can be met."
+                );
+                (name, heading, parts, those(&|it| it.hypotheses.iter().any(|it| it.source == Source::Constraint(*id))))
+            }
+            Topic::Obligation(id) => (id.as_str(), format!("The obligation {id}."), Vec::new(), those(&|it| it.id(model) == *id)),
+        };
+        self.artifact(file_stem(name), &heading, &parts, &lemmas)
+    }
+
+    /// A file for each class, one for each claim, and one each for grounding and the local
+    /// conditions. Dafny's time grows with the text, so small files serve better than one.
+    pub fn export(&self, obligations: &[Obligation]) -> Vec<Artifact> {
+        let model = self.model;
+        let mut files = Vec::new();
+        for (class, it) in model.classes.iter_enumerated() {
+            files.push((format!("class_{}", it.decl.name), self.show(&Topic::Class(class), &[]).text));
+        }
+        for (claim, it) in model.claims.iter_enumerated() {
+            files.push((format!("{}_{}", it.kind.keyword(), it.decl.name), self.show(&Topic::Claim(claim), obligations).text));
+        }
+        let is_local = |it: &&Obligation| matches!(it.subject, Subject::Local(_) | Subject::NotExecuted(..));
+        let others = [
+            ("grounding", "The lemmas that justify quantifier grounding.", self.grounding_parts(), Vec::new()),
+            ("local_conditions", "Establishment and stability of the local conditions.", Vec::new(), obligations.iter().filter(is_local).collect()),
+        ];
+        for (name, heading, parts, lemmas) in others.into_iter().filter(|it| !it.2.is_empty() || !it.3.is_empty()) {
+            files.push((name.to_owned(), self.artifact(name.to_owned(), heading, &parts, &lemmas).text));
+        }
+        // Some file systems ignore case.
+        let mut taken = rustc_hash::FxHashSet::default();
+        let named = |(name, text): (String, String)| {
+            Artifact { name: unused(&file_stem(&name), |name| !taken.insert(name.to_lowercase())) + ".dfy", text }
+        };
+        files.into_iter().map(named).collect()
+    }
+
+    fn artifact(&self, stem: String, heading: &str, parts: &[About], lemmas: &[&Obligation]) -> Artifact {
+        let parts = parts.iter().map(|part| self.part(*part));
+        let units: Vec<Result<Unit, TooLarge>> = parts.chain(lemmas.iter().map(|it| self.entailment(it))).collect();
+        let written: Vec<&Unit> = units.iter().flatten().collect();
+        let command = match self.dialect {
+            Dialect::V2 => "Written for Dafny 2.3. Check it with: dafny /compile:0 FILE",
+            Dialect::V4 => "Written for Dafny 4. Check it with: dafny verify FILE",
+        };
+        let mut text = self.file(&format!("{heading}\n{command}"), &written).text;
+        if written.len() < units.len() {
+            // The file must not pass for a proof.
+            let missing = units.len() - written.len();
+            text += &format!("\n// {missing} obligation(s) are too large to write out.\nlemma TooLarge() ensures false {{ }}\n");
+        } else if units.is_empty() {
+            text += "\n// There is nothing to prove.\n";
+        }
+        Artifact { name: stem + ".dfy", text }
+    }
+}
+
+/// Short enough for any file system, and none of the device names of Windows.
+fn file_stem(name: &str) -> String {
+    let mut stem = legal(name);
+    stem.truncate(100);
+    let base = stem.trim_end_matches(|c: char| c.is_ascii_digit()).to_lowercase();
+    if ["con", "prn", "aux", "nul", "com", "lpt"].contains(&base.as_str()) {
+        stem.push('_');
+    }
+    stem
+}

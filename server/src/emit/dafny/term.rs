@@ -1,0 +1,202 @@
+//! The terms of contracts and obligations, as Dafny expressions.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::Module;
+use super::names::legal;
+use super::phrase::Phrase;
+use super::sets::{Binder, Set, trigger};
+use super::triggers;
+use super::writer::{Need, Writer};
+use crate::logic::{ArithOp, CompareOp, Kind, Meaning, Symbol, Term, Var};
+use crate::model::{ClassId, FieldId, Type};
+
+/// What the variables, symbols and fields of a term stand for.
+#[derive(Clone, Default)]
+pub struct Terms {
+    vars: Vec<(Var, Phrase)>,
+    symbols: Rc<FxHashMap<Arc<Symbol>, String>>,
+    /// The fields that are read after the step.
+    primed: Rc<BTreeSet<FieldId>>,
+}
+
+impl Terms {
+    pub fn with(&self, var: &Var, value: &Phrase) -> Self {
+        let mut inner = self.clone();
+        inner.vars.push((var.clone(), value.clone()));
+        inner
+    }
+
+    pub fn after(&self, changed: BTreeSet<FieldId>) -> Self {
+        Self { primed: Rc::new(changed), ..self.clone() }
+    }
+
+    /// Makes `this` or `other` a parameter.
+    pub fn declare_object(&mut self, writer: &mut Writer, var: &Var) -> Phrase {
+        let name = Phrase::atom(if var.is_this() { "self" } else { "other" });
+        let ty = writer.ty(Type::Object(var.class));
+        writer.parameters.push(format!("{}: {ty}", name.text()));
+        self.vars.push((var.clone(), name.clone()));
+        name
+    }
+
+    /// Makes a parameter of each new symbol in these terms, and requires it to have its meaning.
+    /// A symbol rests only on earlier ones, so those requirements can always be met.
+    pub fn declare_symbols<'t>(&mut self, writer: &mut Writer, terms: impl IntoIterator<Item = &'t Term>) {
+        let mut is_first = true;
+        for symbol in Term::symbols(terms) {
+            if self.symbols.contains_key(&symbol) {
+                continue;
+            }
+            let stem = legal(symbol.name.split('\'').next().unwrap_or_default());
+            let ty = writer.ty(symbol.ty);
+            // No name of the model has a prime in it.
+            let name = format!("{stem}'{}", self.symbols.len() + 1);
+            if !matches!(symbol.meaning, Meaning::Function(..)) {
+                let is_ghost = writer.module == Module::Code && symbol.meaning.body().is_some();
+                writer.parameters.push(format!("{}{name}: {ty}", if is_ghost { "ghost " } else { "" }));
+            }
+            if let Some(definition) = self.definition(writer, &symbol, &name) {
+                if std::mem::take(&mut is_first) {
+                    writer.remark("Names for intermediate values.");
+                }
+                writer.clause("requires", &definition);
+            }
+            Rc::make_mut(&mut self.symbols).insert(symbol, name);
+        }
+    }
+
+    fn definition(&self, writer: &mut Writer, symbol: &Symbol, name: &str) -> Option<Phrase> {
+        Some(match &symbol.meaning {
+            Meaning::Free => return None,
+            Meaning::Value(value) => Phrase::atom(name).infix("==", &self.term(writer, value)),
+            Meaning::Function(class, value) => {
+                let name = &function(writer, name, *class, symbol.ty);
+                let all = Set::Named(writer.universe(*class));
+                let binder = Binder { attributes: Some(&|_, x| trigger(&Phrase::call(name, x))), ..Binder::forall("x") };
+                writer.quantified(&binder, &all, &|writer, x| {
+                    Phrase::call(name, x).infix("==", &self.with(&Var::each(*class), x).term(writer, value))
+                })
+            }
+        })
+    }
+
+    pub fn symbol(&self, symbol: &Arc<Symbol>) -> &str {
+        self.symbols.get(symbol).expect("symbols are declared before their terms are written")
+    }
+
+    /// A term about the state in which the method began.
+    pub fn old(&self, writer: &mut Writer, term: &Term) -> Phrase {
+        let (phrase, reads) = writer.reading(|writer| self.term(writer, term));
+        // Dafny 4 warns of an `old` that changes nothing.
+        if reads.is_empty() { phrase } else { Phrase::call("old", &phrase) }
+    }
+
+    pub fn term(&self, writer: &mut Writer, term: &Term) -> Phrase {
+        if !writer.spend(1) {
+            return Phrase::bool(false);
+        }
+        let model = writer.printer.model;
+        let mut infix = |a, operator, b| self.term(writer, a).infix(operator, &self.term(writer, b));
+        match term.kind() {
+            Kind::Bool(value) => Phrase::bool(*value),
+            Kind::Int(value) => Phrase::int(value),
+            Kind::Implies(a, b) => infix(a, "==>", b),
+            Kind::Eq(a, b) => infix(a, if a.ty(model) == Type::Bool { "<==>" } else { "==" }, b),
+            Kind::Subset(a, b) => infix(a, "<=", b),
+            Kind::Disjoint(a, b) => infix(a, "!!", b),
+            Kind::Compare(CompareOp::Lt, a, b) => infix(a, "<", b),
+            Kind::Compare(CompareOp::Le, a, b) => infix(a, "<=", b),
+            Kind::Compare(CompareOp::Gt, a, b) => infix(a, ">", b),
+            Kind::Compare(CompareOp::Ge, a, b) => infix(a, ">=", b),
+            Kind::Arith(ArithOp::Add, a, b) => infix(a, "+", b),
+            Kind::Arith(ArithOp::Sub, a, b) => infix(a, "-", b),
+            Kind::Arith(ArithOp::Mul, a, b) => infix(a, "*", b),
+            Kind::Not(inner) => match inner.kind() {
+                Kind::Eq(a, b) => infix(a, "!=", b),
+                _ => self.term(writer, inner).negated(),
+            },
+            Kind::And(parts) => Phrase::all(parts.iter().map(|part| self.term(writer, part)).collect()),
+            Kind::Or(parts) => Phrase::any(parts.iter().map(|part| self.term(writer, part)).collect()),
+            Kind::Enum(of, value) => writer.value(*of, *value),
+            Kind::Var(var) => {
+                let found = self.vars.iter().rfind(|(known, _)| known == var);
+                writer.repeat(&found.expect("every free variable is declared").1)
+            }
+            Kind::Symbol(symbol, None) => Phrase::atom(self.symbol(symbol)),
+            Kind::Symbol(symbol, Some(object)) => {
+                let name = function(writer, self.symbol(symbol), object.class(model), symbol.ty);
+                Phrase::call(&name, &self.term(writer, object))
+            }
+            Kind::Field(..) | Kind::Ite(..) | Kind::AllOf(_) | Kind::SetLiteral(..) | Kind::SetOp(..)
+                if matches!(term.ty(model), Type::Set(_)) =>
+            {
+                let set = self.set(writer, term);
+                writer.set(&set, term.class(model))
+            }
+            Kind::Field(field, object) | Kind::NextInput(field, object) => {
+                let object = self.term(writer, object);
+                let is_after = self.primed.contains(field) || matches!(term.kind(), Kind::NextInput(..));
+                if is_after { writer.primed(*field, &object) } else { writer.field(*field, &object) }
+            }
+            Kind::Slot(field, n, object) | Kind::Filled(field, n, object) => {
+                let object = self.term(writer, object);
+                let (filled, slot) = writer.places(*field, &object).swap_remove(*n as usize);
+                if matches!(term.kind(), Kind::Slot(..)) { slot } else { filled.unwrap_or_else(|| Phrase::bool(true)) }
+            }
+            Kind::Ite(test, a, b) => Phrase::choice(&self.term(writer, test), &self.term(writer, a), &self.term(writer, b)),
+            Kind::Member(object, set) => {
+                let (object, set) = (self.term(writer, object), self.set(writer, set));
+                writer.member(&object, &set)
+            }
+            Kind::Size(of) => {
+                let set = self.set(writer, of);
+                writer.size(&set, of.class(model))
+            }
+            Kind::Quantified(quantifier, var, range, body) => {
+                let set = self.set(writer, range);
+                let attributes = |writer: &mut Writer, x: &Phrase| {
+                    let inner = self.with(var, x);
+                    let terms = triggers::choose(var, range, body);
+                    let chosen: Vec<_> = terms.iter().map(|term| trigger(&inner.term(writer, term))).collect();
+                    chosen.join(" ") + &triggers::weight(writer.printer, term)
+                };
+                // A contract is only compared with its code, which the default serves.
+                let is_lemma = writer.module == Module::Entailment && matches!(set, Set::Named(_));
+                let binder = Binder { quantifier: *quantifier, hint: &var.name, attributes: is_lemma.then_some(&attributes as _) };
+                writer.quantified(&binder, &set, &|writer, x| self.with(var, x).term(writer, body))
+            }
+            Kind::AllOf(_) | Kind::SetLiteral(..) | Kind::SetOp(..) => unreachable!("these are sets"),
+            Kind::Phase | Kind::Instance(..) => unreachable!("obligations have a known phase and no finite scope"),
+        }
+    }
+
+    fn set(&self, writer: &mut Writer, term: &Term) -> Set {
+        let mut part = |set| Rc::new(self.set(writer, set));
+        match term.kind() {
+            Kind::SetOp(op, a, b) => Set::Op(*op, part(a), part(b)),
+            Kind::Ite(test, a, b) => {
+                let (a, b) = (part(a), part(b));
+                Set::If(self.term(writer, test), a, b)
+            }
+            Kind::AllOf(class) => Set::Named(writer.universe(*class)),
+            Kind::SetLiteral(_, members) => Set::Members(members.iter().map(|it| (None, self.term(writer, it))).collect()),
+            Kind::Field(field, object) => {
+                let object = self.term(writer, object);
+                writer.set_field(*field, &object)
+            }
+            _ => unreachable!("no other term is a set"),
+        }
+    }
+}
+
+/// Declares a symbol that takes an object. Units share a module, so its name includes its type.
+fn function(writer: &mut Writer, symbol: &str, class: ClassId, ty: Type) -> String {
+    let name = format!("{symbol}'{}'{}", writer.ty(Type::Object(class)), writer.ty(ty));
+    writer.needs.insert(Need::Function(name.clone(), class, ty));
+    name
+}

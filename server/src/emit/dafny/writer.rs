@@ -1,0 +1,202 @@
+//! The state of writing one method or lemma: its local names, and the declarations that it needs.
+
+use std::collections::BTreeSet;
+
+use super::names::{FieldName, unused};
+use super::phrase::{Phrase, follow, hang};
+use super::{Module, Printer, Unit};
+use crate::logic::TooLarge;
+use crate::model::{ClassId, EnumId, FieldId, Type, ValueId};
+
+/// The most nodes in one method or lemma. Dafny would take minutes just to read more.
+const FUEL: u32 = 400_000;
+
+/// Something that the module around a unit must declare.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Need {
+    Enum(EnumId),
+    Class(ClassId),
+    Universe(ClassId),
+    Field(FieldId),
+    /// The places of a grounded set.
+    Places(FieldId),
+    /// The value of a field after the step.
+    Primed(FieldId),
+    /// An intermediate value of an effect that depends on the object.
+    Function(String, ClassId, Type),
+}
+
+pub struct Writer<'a> {
+    pub printer: &'a Printer<'a>,
+    pub module: Module,
+    /// Whether a bounded set is written as its places.
+    pub grounded: bool,
+    pub needs: BTreeSet<Need>,
+    /// The mutable fields read since [`Writer::reading`] began.
+    reads: BTreeSet<FieldId>,
+    locals: BTreeSet<String>,
+    fuel: u32,
+    pub parameters: Vec<String>,
+    pub results: Vec<String>,
+    /// The lines between the signature and the body.
+    pub clauses: Vec<String>,
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(printer: &'a Printer<'a>, module: Module) -> Self {
+        Self {
+            printer,
+            module,
+            grounded: printer.grounded,
+            needs: BTreeSet::new(),
+            reads: BTreeSet::new(),
+            locals: BTreeSet::new(),
+            fuel: FUEL,
+            parameters: Vec::new(),
+            results: Vec::new(),
+            clauses: Vec::new(),
+        }
+    }
+
+    /// Pays for some nodes. Once this fails the text is meaningless, and [`Writer::finish`] says so.
+    pub fn spend(&mut self, nodes: usize) -> bool {
+        self.fuel = self.fuel.saturating_sub(nodes.try_into().unwrap_or(u32::MAX));
+        self.fuel > 0
+    }
+
+    /// A copy of a phrase, paid for by its length.
+    pub fn repeat(&mut self, phrase: &Phrase) -> Phrase {
+        if self.spend(phrase.text().len() / 8) { phrase.clone() } else { Phrase::bool(false) }
+    }
+
+    /// A name that hides no other.
+    pub fn local(&mut self, hint: &str) -> String {
+        unused(hint, |name| self.printer.names.is_global(name) || !self.locals.insert(name.to_owned()))
+    }
+
+    /// A name for the length of `scope`.
+    pub fn bound<T>(&mut self, hint: &str, scope: impl FnOnce(&mut Self, &Phrase) -> T) -> T {
+        let name = self.local(hint);
+        let result = scope(self, &Phrase::atom(&name));
+        self.locals.remove(&name);
+        result
+    }
+
+    /// The result of `write`, and the mutable fields that it read.
+    pub fn reading<T>(&mut self, write: impl FnOnce(&mut Self) -> T) -> (T, BTreeSet<FieldId>) {
+        let outer = std::mem::take(&mut self.reads);
+        let result = write(self);
+        let inner = self.reads.clone();
+        self.reads.extend(outer);
+        (result, inner)
+    }
+
+    pub fn ty(&mut self, ty: Type) -> String {
+        self.need_type(ty);
+        self.printer.type_name(ty)
+    }
+
+    fn need_type(&mut self, ty: Type) {
+        match ty {
+            Type::Enum(id) => self.needs.insert(Need::Enum(id)),
+            Type::Object(class) | Type::Set(class) => self.needs.insert(Need::Class(class)),
+            Type::Bool | Type::Int | Type::AnyObject => false,
+        };
+    }
+
+    fn need_field(&mut self, need: Need, field: FieldId) {
+        let field = &self.printer.model.fields[field];
+        self.needs.extend([need, Need::Class(field.class)]);
+        self.need_type(field.ty);
+    }
+
+    pub fn value(&mut self, of: EnumId, value: ValueId) -> Phrase {
+        self.needs.insert(Need::Enum(of));
+        Phrase::atom(&self.printer.names.values[of][value])
+    }
+
+    /// `All_C`: a parameter of a method, or a function.
+    pub fn universe(&mut self, class: ClassId) -> Phrase {
+        self.needs.extend([Need::Universe(class), Need::Class(class)]);
+        let name = &self.printer.names.universes[class];
+        Phrase::atom(if self.module == Module::Code { name.clone() } else { format!("{name}()") })
+    }
+
+    fn select(&self, name: &FieldName, object: &Phrase) -> Phrase {
+        match self.module {
+            Module::Code => object.dot(&name.member),
+            Module::Entailment => Phrase::call(&name.function, object),
+        }
+    }
+
+    pub fn field(&mut self, field: FieldId, object: &Phrase) -> Phrase {
+        self.need_field(Need::Field(field), field);
+        if self.printer.model.fields[field].kind.is_mutable() {
+            self.reads.insert(field);
+        }
+        self.select(&self.printer.names.fields[field], object)
+    }
+
+    pub fn primed(&mut self, field: FieldId, object: &Phrase) -> Phrase {
+        self.need_field(Need::Primed(field), field);
+        Phrase::call(&format!("{}'", self.printer.names.fields[field].function), object)
+    }
+
+    /// The places of a bounded set: for each, when it is in use and what it holds.
+    pub fn places(&mut self, field: FieldId, object: &Phrase) -> Vec<(Option<Phrase>, Phrase)> {
+        self.need_field(Need::Places(field), field);
+        let places = self.printer.names.places.get(&field).into_iter().flatten();
+        let select = |name| self.select(name, object);
+        places.map(|place| (place.filled.as_ref().map(select), select(&place.slot))).collect()
+    }
+
+    pub fn clause(&mut self, keyword: &str, formula: &Phrase) {
+        self.clauses.push(hang(&format!("{keyword} "), formula.text()));
+    }
+
+    pub fn remark(&mut self, text: &str) {
+        self.clauses.push(format!("// {text}"));
+    }
+
+    pub fn finish(self, name: &str, comment: String, body: &[String]) -> Result<Unit, TooLarge> {
+        if self.fuel == 0 {
+            return Err(TooLarge);
+        }
+        let list = |items: &[String]| {
+            let flat = items.join(", ");
+            if flat.len() < 60 { format!("({flat})") } else { format!("(\n    {})", items.join(",\n    ")) }
+        };
+        let mut text = list(&self.parameters);
+        if !self.results.is_empty() {
+            text = format!("{text} returns {}", list(&self.results));
+        }
+        for clause in &self.clauses {
+            text = text + "\n" + &hang("  ", clause);
+        }
+        text = text + "\n" + &block("", body);
+        Ok(Unit { module: self.module, name: name.to_owned(), comment, text, needs: self.needs })
+    }
+}
+
+/// `head { statements }`.
+pub fn block(head: &str, statements: &[String]) -> String {
+    let mut text = if head.is_empty() { "{".to_owned() } else { format!("{head} {{") };
+    for statement in statements {
+        text = text + "\n" + &hang("  ", statement);
+    }
+    text + if statements.is_empty() { " }" } else { "\n}" }
+}
+
+pub fn assignment(target: &str, value: &Phrase) -> String {
+    follow(&format!("{target} :="), value.text()) + ";"
+}
+
+/// `keyword formula;`.
+pub fn statement(keyword: &str, formula: &Phrase) -> String {
+    hang(&format!("{keyword} "), formula.text()) + ";"
+}
+
+/// The start of an `if` statement. One that began `if {` would be a case distinction.
+pub fn condition(test: &Phrase) -> String {
+    if test.text().starts_with('{') { hang("if (", test.text()) + ")" } else { hang("if ", test.text()) }
+}
