@@ -18,12 +18,15 @@ use crate::model::{ClassId, FieldId, FieldKind, Phase, TransitionId};
 
 impl Printer<'_> {
     /// The units that together check the contracts of a class.
-    pub fn contract_parts(&self, class: ClassId) -> Vec<About> {
+    pub(super) fn contract_parts(&self, class: ClassId) -> Vec<About> {
         let model = self.model;
         let mut parts = vec![About::Init(class)];
         for phase in model.phases() {
-            let transitions: Vec<_> = model.transitions_in(class, phase).map(About::Transition).collect();
-            if !transitions.is_empty() || model.scheduler.edges.iter().any(|it| it.from == phase && it.to == phase) {
+            let transitions: Vec<_> =
+                model.transitions_in(class, phase).map(About::Transition).collect();
+            if !transitions.is_empty()
+                || model.scheduler.edges.iter().any(|it| it.from == phase && it.to == phase)
+            {
                 parts.push(About::Exec(class, phase));
                 parts.extend(transitions);
             }
@@ -39,8 +42,16 @@ impl Printer<'_> {
         fields.filter(|&field| self.model.fields[field].kind == FieldKind::Timer)
     }
 
-    fn case(&self, class: ClassId, phase: Phase, transition: Option<TransitionId>) -> Option<&Case> {
-        self.theory.contracts[class].exec[phase].iter().find(|case| case.transition == transition).map(|case| &**case)
+    fn case(
+        &self,
+        class: ClassId,
+        phase: Phase,
+        transition: Option<TransitionId>,
+    ) -> Option<&Case> {
+        self.theory.contracts[class].exec[phase]
+            .iter()
+            .find(|case| case.transition == transition)
+            .map(|case| &**case)
     }
 
     fn method(&self, class: ClassId) -> (Writer<'_>, Terms) {
@@ -60,7 +71,9 @@ impl Printer<'_> {
         }
         let contract = &self.theory.contracts[class].init;
         terms.declare_symbols(&mut writer, contract.iter().map(|(_, value)| value));
-        let starts = |(field, value): &(FieldId, Term)| writer.field(*field, &this()).infix("==", &terms.term(&mut writer, value));
+        let starts = |(field, value): &(FieldId, Term)| {
+            writer.field(*field, &this()).infix("==", &terms.term(&mut writer, value))
+        };
         let ensures: Vec<_> = contract.iter().map(starts).collect();
         specify(&mut writer, class, &frame, &ensures);
         let name = self.model.class_name(class);
@@ -77,14 +90,23 @@ impl Printer<'_> {
             body.push(assignment(&frame.target(&mut writer, timer, &this()), &next));
         }
         let update = |(timer, next): &(FieldId, Term)| {
-            (*timer, Update { class, own: Some(next.clone()), others: Term::field(*timer, Var::each(class).term()) })
+            (
+                *timer,
+                Update {
+                    class,
+                    own: Some(next.clone()),
+                    others: Term::field(*timer, Var::each(class).term()),
+                },
+            )
         };
-        let updates: BTreeMap<_, _> = self.theory.contracts[class].tick.iter().map(update).collect();
+        let updates: BTreeMap<_, _> =
+            self.theory.contracts[class].tick.iter().map(update).collect();
         terms.declare_symbols(&mut writer, values(&updates));
         let ensures = frame.state(&mut writer, &terms, class, &updates);
         specify(&mut writer, class, &frame, &ensures);
         let name = self.model.class_name(class);
-        let comment = format!("The contract K of {name}. A timer is the number of cycles that remain.");
+        let comment =
+            format!("The contract K of {name}. A timer is the number of cycles that remain.");
         writer.finish(&format!("{name}_tick"), comment, &body)
     }
 
@@ -95,9 +117,11 @@ impl Printer<'_> {
         for id in model.transitions_in(class, phase) {
             let transition = &model.transitions[id];
             let source = writer.value(model.location_enum(class), transition.from);
-            let at_source = writer.field(model.classes[class].location, &this()).infix("==", &source);
+            let at_source =
+                writer.field(model.classes[class].location, &this()).infix("==", &source);
             let guard = Scope::new(this(), Vec::new()).expr(&mut writer, &transition.guard);
-            let selected = self.case(class, phase, Some(id)).map_or(Term::bool(false), Case::selected);
+            let selected =
+                self.case(class, phase, Some(id)).map_or(Term::bool(false), Case::selected);
             terms.declare_symbols(&mut writer, [&selected]);
             let taken = [
                 statement("assert", &terms.term(&mut writer, &selected)),
@@ -107,13 +131,23 @@ impl Printer<'_> {
         }
         body.push("// No transition is enabled, so the instance stutters.".into());
         let stutter = self.case(class, phase, None);
-        let (allowed, updates) = stutter.map_or((Term::bool(false), BTreeMap::new()), |it| (it.condition(), it.updates.clone()));
+        let (allowed, updates) = stutter.map_or((Term::bool(false), BTreeMap::new()), |it| {
+            (it.condition(), it.updates.clone())
+        });
         terms.declare_symbols(&mut writer, values(&updates).chain([&allowed]));
         if !allowed.is_true() {
             body.push(statement("assert", &terms.term(&mut writer, &allowed)));
         }
-        body.push(assignment(&frame.target(&mut writer, model.classes[class].executed, &this()), &Phrase::bool(true)));
-        body.extend(frame.state(&mut writer, &terms, class, &updates).iter().map(|fact| statement("assert", fact)));
+        body.push(assignment(
+            &frame.target(&mut writer, model.classes[class].executed, &this()),
+            &Phrase::bool(true),
+        ));
+        body.extend(
+            frame
+                .state(&mut writer, &terms, class, &updates)
+                .iter()
+                .map(|fact| statement("assert", fact)),
+        );
         specify(&mut writer, class, &frame, &[]);
         let (name, phase_name) = (model.class_name(class), model.phase_name(phase));
         let comment = format!(
@@ -128,10 +162,15 @@ impl Printer<'_> {
         let transition = &model.transitions[id];
         let (class, declared) = (transition.class, &model.classes[transition.class]);
         // Without its case, the choice that leads here fails as well.
-        let Some(case) = self.case(class, transition.phase, Some(id)) else { return self.exec(class, transition.phase) };
+        let Some(case) = self.case(class, transition.phase, Some(id)) else {
+            return self.exec(class, transition.phase);
+        };
         let (mut writer, mut terms) = self.method(class);
         let assumed: Vec<Term> = case.assumptions.iter().map(Assumption::formula).collect();
-        terms.declare_symbols(&mut writer, values(&case.updates).chain(&assumed).chain([&case.guard]));
+        terms.declare_symbols(
+            &mut writer,
+            values(&case.updates).chain(&assumed).chain([&case.guard]),
+        );
         let guard = terms.term(&mut writer, &case.guard);
         writer.clause("requires", &guard);
 
@@ -139,7 +178,11 @@ impl Printer<'_> {
         let (mut body, mut frame) = (effect.write(&transition.effect), effect.frame);
         let target = writer.value(model.location_enum(class), transition.to);
         let resets = transition.consumes.iter().map(|&event| (event, Phrase::bool(false)));
-        for (field, value) in [(declared.location, target)].into_iter().chain(resets).chain([(declared.executed, Phrase::bool(true))]) {
+        for (field, value) in [(declared.location, target)]
+            .into_iter()
+            .chain(resets)
+            .chain([(declared.executed, Phrase::bool(true))])
+        {
             body.push(assignment(&frame.target(&mut writer, field, &this()), &value));
         }
 
@@ -147,7 +190,10 @@ impl Printer<'_> {
         ensures.extend(frame.state(&mut writer, &terms, class, &case.updates));
         specify(&mut writer, class, &frame, &ensures);
         let (owner, name) = (&declared.decl.name, &transition.decl.name);
-        let comment = format!("The case of T({}) for transition `{name}` of {owner}.", model.phase_name(transition.phase));
+        let comment = format!(
+            "The case of T({}) for transition `{name}` of {owner}.",
+            model.phase_name(transition.phase)
+        );
         writer.finish(&format!("{owner}_{name}"), comment, &body)
     }
 }

@@ -13,11 +13,20 @@ use super::phrase::Phrase;
 use super::sets::{Set, trigger};
 use super::term::Terms;
 use super::writer::{Writer, assignment, block, condition, statement};
-use crate::logic::{Assumption, Case, Checkpoint, Kind, Meaning, Term};
-use crate::model::{Block, ClaimId, ClassId, Expr, FieldId, FieldKind, Stmt, StmtKind, Type, VarId};
+use crate::logic::{Assumption, Case, Kind, Meaning, Term};
+use crate::model::{
+    Block, ClaimId, ClassId, Expr, FieldId, FieldKind, Stmt, StmtKind, Type, VarId,
+};
 
 /// A solver tries the paths through code one by one. After this many, a stretch is checked alone.
 const MAX_PATHS: u64 = 8;
+
+struct Checkpoint {
+    updates: std::collections::BTreeMap<FieldId, crate::logic::Update>,
+    assumed: usize,
+}
+
+const CHECKPOINTS: &[Checkpoint] = &[];
 
 pub struct Effect<'w, 'a> {
     writer: &'w mut Writer<'a>,
@@ -38,9 +47,23 @@ struct Code {
 }
 
 impl<'w, 'a> Effect<'w, 'a> {
-    pub fn new(writer: &'w mut Writer<'a>, terms: &'w mut Terms, class: ClassId, case: &'w Case) -> Self {
+    pub fn new(
+        writer: &'w mut Writer<'a>,
+        terms: &'w mut Terms,
+        class: ClassId,
+        case: &'w Case,
+    ) -> Self {
         let asserts = FxHashMap::default();
-        Self { writer, terms, frame: Frame::default(), class, case, havocs: 0, checkpoints: 0, asserts }
+        Self {
+            writer,
+            terms,
+            frame: Frame::default(),
+            class,
+            case,
+            havocs: 0,
+            checkpoints: 0,
+            asserts,
+        }
     }
 
     pub fn write(&mut self, effect: &Block) -> Vec<String> {
@@ -48,7 +71,8 @@ impl<'w, 'a> Effect<'w, 'a> {
     }
 
     fn block(&mut self, statements: &Block, scope: &Scope) -> Code {
-        let has_checkpoint = |it: &Stmt| matches!(it.kind, StmtKind::If { .. } | StmtKind::Call { .. });
+        let has_checkpoint =
+            |it: &Stmt| matches!(it.kind, StmtKind::If { .. } | StmtKind::Call { .. });
         let last = statements.iter().rposition(has_checkpoint);
         let (mut checked, mut stretch) = (Vec::new(), Code { lines: Vec::new(), paths: 1 });
         for (index, it) in statements.iter().enumerate() {
@@ -62,7 +86,7 @@ impl<'w, 'a> Effect<'w, 'a> {
                 self.checkpoints += 1;
                 if stretch.paths >= MAX_PATHS
                     && Some(index) != last
-                    && let Some(checkpoint) = self.case.checkpoints.get(self.checkpoints - 1)
+                    && let Some(checkpoint) = CHECKPOINTS.get(self.checkpoints - 1)
                 {
                     checked.push(self.cut(&mut stretch, checkpoint));
                 }
@@ -75,7 +99,13 @@ impl<'w, 'a> Effect<'w, 'a> {
     /// Proves on a side branch that a stretch ends in the state of the checkpoint, and begins the
     /// next stretch in that state.
     fn cut(&mut self, stretch: &mut Code, checkpoint: &Checkpoint) -> String {
-        let assumed: Vec<Term> = self.case.assumptions.iter().take(checkpoint.assumed).map(Assumption::formula).collect();
+        let assumed: Vec<Term> = self
+            .case
+            .assumptions
+            .iter()
+            .take(checkpoint.assumed)
+            .map(Assumption::formula)
+            .collect();
         self.terms.declare_symbols(self.writer, values(&checkpoint.updates).chain(&assumed));
         let mut state = self.frame.state(self.writer, self.terms, self.class, &checkpoint.updates);
         state.extend(assumed.iter().map(|term| self.terms.old(self.writer, term)));
@@ -93,30 +123,38 @@ impl<'w, 'a> Effect<'w, 'a> {
         let mut paths = 1;
         match &it.kind {
             StmtKind::Assign { object, field, value } => {
-                let (object, value) = (scope.expr(self.writer, object), scope.expr(self.writer, value));
+                let (object, value) =
+                    (scope.expr(self.writer, object), scope.expr(self.writer, value));
                 lines.push(self.assign(&object, *field, &value));
             }
             StmtKind::Havoc { object, field } => {
                 let (object, value) = (scope.expr(self.writer, object), self.havoc(*field));
                 lines.push(self.assign(&object, *field, &value) + " // any value");
             }
-            StmtKind::AssignAll { var, set, assignments } => self.assign_all(*var, set, assignments, scope, &mut lines),
+            StmtKind::AssignAll { var, set, assignments } => {
+                self.assign_all(*var, set, assignments, scope, &mut lines)
+            }
             StmtKind::If { condition: test, then, otherwise } => {
                 let test = scope.expr(self.writer, test);
                 let (then, otherwise) = (self.block(then, scope), self.block(otherwise, scope));
                 let mut text = block(&condition(&test), &then.lines);
                 match otherwise.lines.as_slice() {
                     [] => {}
-                    [chained] if chained.starts_with("if ") => text = format!("{text} else {chained}"),
+                    [chained] if chained.starts_with("if ") => {
+                        text = format!("{text} else {chained}")
+                    }
                     rest => text += &block(" else", rest),
                 }
                 lines.push(text);
                 paths = then.paths.saturating_add(otherwise.paths);
             }
-            StmtKind::Assume(test) => lines.push(statement("assume {:axiom}", &scope.expr(self.writer, test))),
+            StmtKind::Assume(test) => {
+                lines.push(statement("assume {:axiom}", &scope.expr(self.writer, test)))
+            }
             StmtKind::Assert(claim, test) => {
                 let name = &self.writer.printer.model.claims[*claim].decl.name;
-                lines.push(format!("// {name}: the formula that its obligation proves implies it."));
+                lines
+                    .push(format!("// {name}: the formula that its obligation proves implies it."));
                 let tie = self.proved_of(*claim).infix("==>", &scope.expr(self.writer, test));
                 lines.push(statement("assert", &tie));
             }
@@ -126,7 +164,10 @@ impl<'w, 'a> Effect<'w, 'a> {
                 lines.push(format!("// method {}", method.decl.name));
                 let mut vars = Vec::new();
                 for (&param, argument) in method.params.iter().zip(args) {
-                    vars.push((param, self.fixed(&model.vars[param].name, argument, scope, &mut lines)));
+                    vars.push((
+                        param,
+                        self.fixed(&model.vars[param].name, argument, scope, &mut lines),
+                    ));
                 }
                 let body = self.block(&method.body, &Scope::new(this(), vars));
                 lines.extend(body.lines);
@@ -151,9 +192,14 @@ impl<'w, 'a> Effect<'w, 'a> {
         self.havocs += 1;
         let ty = self.writer.printer.model.fields[field].ty;
         let symbol = rest.first().map(|(symbol, _)| symbol);
-        match symbol.filter(|it| matches!(it.meaning, Meaning::Free) && it.ty == ty && earlier.iter().all(|(used, _)| used != *it)) {
+        match symbol.filter(|it| {
+            matches!(it.meaning, Meaning::Free)
+                && it.ty == ty
+                && earlier.iter().all(|(used, _)| used != *it)
+        }) {
             Some(symbol) => {
-                self.terms.declare_symbols(self.writer, [&Term::new(Kind::Symbol(symbol.clone(), None))]);
+                self.terms
+                    .declare_symbols(self.writer, [&Term::new(Kind::Symbol(symbol.clone(), None))]);
                 Phrase::atom(self.terms.symbol(symbol))
             }
             None => Phrase::atom("*"),
@@ -183,7 +229,9 @@ impl<'w, 'a> Effect<'w, 'a> {
     fn fixed(&mut self, hint: &str, expr: &Expr, scope: &Scope, lines: &mut Vec<String>) -> Value {
         match self.writer.reading(|writer| scope.value(writer, expr)) {
             (Value::Single(value), _) => Value::Single(self.variable(hint, &value, lines)),
-            (Value::Set(set), reads) if !reads.is_empty() => Value::Set(self.fixed_set(hint, &set, lines)),
+            (Value::Set(set), reads) if !reads.is_empty() => {
+                Value::Set(self.fixed_set(hint, &set, lines))
+            }
             (value, _) => value,
         }
     }
@@ -194,17 +242,37 @@ impl<'w, 'a> Effect<'w, 'a> {
             Set::Named(name) => Set::Named(self.variable(hint, name, lines)),
             Set::Members(members) => {
                 let mut fix = |it: &Phrase| self.variable(hint, it, lines);
-                Set::Members(members.iter().map(|(when, member)| (when.as_ref().map(&mut fix), fix(member))).collect())
+                Set::Members(
+                    members
+                        .iter()
+                        .map(|(when, member)| (when.as_ref().map(&mut fix), fix(member)))
+                        .collect(),
+                )
             }
-            Set::Op(op, a, b) => Set::Op(*op, self.fixed_set(hint, a, lines), self.fixed_set(hint, b, lines)),
-            Set::If(test, a, b) => {
-                Set::If(self.variable(hint, test, lines), self.fixed_set(hint, a, lines), self.fixed_set(hint, b, lines))
+            Set::Op(op, a, b) => {
+                Set::Op(*op, self.fixed_set(hint, a, lines), self.fixed_set(hint, b, lines))
             }
+            Set::If(test, a, b) => Set::If(
+                self.variable(hint, test, lines),
+                self.fixed_set(hint, a, lines),
+                self.fixed_set(hint, b, lines),
+            ),
         })
     }
 
-    fn assign_all(&mut self, var: VarId, set: &Expr, assignments: &[(FieldId, Expr)], scope: &Scope, lines: &mut Vec<String>) {
-        let (Value::Set(range), Type::Set(class)) = (self.fixed("chosen", set, scope, lines), set.ty) else { return };
+    fn assign_all(
+        &mut self,
+        var: VarId,
+        set: &Expr,
+        assignments: &[(FieldId, Expr)],
+        scope: &Scope,
+        lines: &mut Vec<String>,
+    ) {
+        let (Value::Set(range), Type::Set(class)) =
+            (self.fixed("chosen", set, scope, lines), set.ty)
+        else {
+            return;
+        };
         let model = self.writer.printer.model;
         // A value that reads a field written before it is saved first.
         let mut written = BTreeSet::new();
@@ -213,7 +281,8 @@ impl<'w, 'a> Effect<'w, 'a> {
             for (when, member) in members {
                 let mut each = Vec::new();
                 for (field, value) in assignments {
-                    let (mut value, reads) = self.writer.reading(|writer| scope.with(var, member).expr(writer, value));
+                    let (mut value, reads) =
+                        self.writer.reading(|writer| scope.with(var, member).expr(writer, value));
                     if !reads.is_disjoint(&written) {
                         value = self.variable("value", &value, lines);
                     }
@@ -233,13 +302,17 @@ impl<'w, 'a> Effect<'w, 'a> {
             let name = self.writer.local(&model.vars[var].name);
             let (x, inside) = (Phrase::atom(&name), Phrase::atom(&name).infix("in", &chosen));
             for (field, value) in assignments {
-                let (mut value, reads) = self.writer.reading(|writer| scope.with(var, &x).expr(writer, value));
+                let (mut value, reads) =
+                    self.writer.reading(|writer| scope.with(var, &x).expr(writer, value));
                 if !reads.is_disjoint(&written) {
                     let head = format!("map {name} {} | {}", trigger(&inside), inside.text());
                     let saved = self.variable("values", &Phrase::binding(&head, &value), lines);
                     value = Phrase::atom(format!("{}[{name}]", saved.text()));
                 }
-                writes.push(block(&format!("forall {name} | {}", inside.text()), &[self.assign(&x, *field, &value)]));
+                writes.push(block(
+                    &format!("forall {name} | {}", inside.text()),
+                    &[self.assign(&x, *field, &value)],
+                ));
                 written.insert(*field);
             }
         }

@@ -10,7 +10,10 @@ use super::sets::trigger;
 use super::term::Terms;
 use super::writer::Writer;
 use super::{Module, Printer, Unit};
-use crate::logic::{Case, Check, Expansion, Kind, Obligation, Query, Source, Step, Subject, Term, TooLarge, Update, Var};
+use crate::logic::{
+    Case, Check, Expansion, Kind, Obligation, Query, Source, Step, Subject, Term, TooLarge, Update,
+    Var,
+};
 use crate::model::{ConstraintId, FieldId, Model, Type};
 
 /// One way to take the step, in first-order form and with only the updates that the goal reads.
@@ -34,7 +37,8 @@ impl Printer<'_> {
         let goal = !expansion.apply(&!obligation.goal_in_phase(model))?;
         let moves = moves(model, &obligation.step, &goal.reads().fields, &mut expansion)?;
         let step = moves.iter().flat_map(|it| values(&it.updates).chain([&it.condition]));
-        let all: Vec<Term> = hypotheses.iter().map(|it| &it.1).chain(step).chain([&goal]).cloned().collect();
+        let all: Vec<Term> =
+            hypotheses.iter().map(|it| &it.1).chain(step).chain([&goal]).cloned().collect();
         let query = Query { asserted: all, ..Query::default() };
 
         let (mut writer, mut terms) = (Writer::new(self, Module::Entailment), Terms::default());
@@ -54,21 +58,27 @@ impl Printer<'_> {
         }
         if !query.counted_sets().is_empty() {
             writer.remark("Laws of finite sets.");
-            for law in Query::expand(model, grounding, query.asserted.iter().cloned(), [])?.asserted {
+            for law in Query::expand(model, grounding, query.asserted.iter().cloned(), [])?.asserted
+            {
                 terms.declare_symbols(&mut writer, [&law]);
                 let law = terms.term(&mut writer, &law);
                 writer.clause("requires", &law);
             }
         }
         terms.declare_symbols(&mut writer, query.terms());
-        let changed: BTreeSet<FieldId> = moves.iter().flat_map(|it| it.updates.keys().copied()).collect();
+        let changed: BTreeSet<FieldId> =
+            moves.iter().flat_map(|it| it.updates.keys().copied()).collect();
         match obligation.step {
             Step::None => {}
             Step::Exec(_) => write_exec(&mut writer, &terms, &moves, &changed),
             Step::Global { .. } => write_global(&mut writer, &terms, &moves),
         }
         // Dafny gives no result for a lemma that has nothing to prove.
-        let goal = if goal.is_true() { Phrase::atom("0 < 1") } else { terms.after(changed).term(&mut writer, &goal) };
+        let goal = if goal.is_true() {
+            Phrase::atom("0 < 1")
+        } else {
+            terms.after(changed).term(&mut writer, &goal)
+        };
         writer.clause("ensures", &goal);
         let id = obligation.id(model);
         writer.finish(&id, format!("{id}\n{}", explain(model, obligation)), &[])
@@ -85,28 +95,50 @@ impl Printer<'_> {
     }
 }
 
-fn moves(model: &Model, step: &Step, read: &BTreeSet<FieldId>, expansion: &mut Expansion) -> Result<Vec<Move>, TooLarge> {
+fn moves(
+    model: &Model,
+    step: &Step,
+    read: &BTreeSet<FieldId>,
+    expansion: &mut Expansion,
+) -> Result<Vec<Move>, TooLarge> {
     let mut expand = |name: &str, condition: Term, updates: &BTreeMap<FieldId, Update>| {
         let mut expanded = BTreeMap::new();
         for (&field, it) in updates.iter().filter(|(field, _)| read.contains(field)) {
             let own = it.own.as_ref().map(|own| expansion.apply(own)).transpose()?;
-            expanded.insert(field, Update { class: it.class, own, others: expansion.apply(&it.others)? });
+            expanded.insert(
+                field,
+                Update { class: it.class, own, others: expansion.apply(&it.others)? },
+            );
         }
-        Ok(Move { name: name.to_owned(), condition: expansion.apply(&condition)?, updates: expanded })
+        Ok(Move {
+            name: name.to_owned(),
+            condition: expansion.apply(&condition)?,
+            updates: expanded,
+        })
     };
     match step {
         Step::None => Ok(Vec::new()),
         Step::Global { updates, .. } => Ok(vec![expand("", Term::bool(true), updates)?]),
-        Step::Exec(cases) => cases.iter().map(|case: &Arc<Case>| expand(case.name(model), case.condition(), &case.updates)).collect(),
+        Step::Exec(cases) => cases
+            .iter()
+            .map(|case: &Arc<Case>| expand(case.name(model), case.condition(), &case.updates))
+            .collect(),
     }
 }
 
 /// `forall x :: body(x, f'(x))`, for use wherever the goal reads `f'`.
-fn everywhere(writer: &mut Writer, field: FieldId, body: impl FnOnce(&mut Writer, &Phrase, Phrase) -> Phrase) -> Phrase {
+fn everywhere(
+    writer: &mut Writer,
+    field: FieldId,
+    body: impl FnOnce(&mut Writer, &Phrase, Phrase) -> Phrase,
+) -> Phrase {
     let ty = writer.ty(Type::Object(writer.printer.model.fields[field].class));
     writer.bound("x", |writer, x| {
         let after = writer.primed(field, x);
-        Phrase::binding(&format!("forall {}: {ty} {}", x.text(), trigger(&after)), &body(writer, x, after))
+        Phrase::binding(
+            &format!("forall {}: {ty} {}", x.text(), trigger(&after)),
+            &body(writer, x, after),
+        )
     })
 }
 
@@ -114,16 +146,26 @@ fn value_at(field: FieldId, update: Option<&Update>, object: &Var) -> Term {
     update.map_or_else(|| Term::field(field, object.term()), |it| it.at(&object.term()))
 }
 
-fn definition(writer: &mut Writer, terms: &Terms, field: FieldId, update: Option<&Update>) -> Phrase {
+fn definition(
+    writer: &mut Writer,
+    terms: &Terms,
+    field: FieldId,
+    update: Option<&Update>,
+) -> Phrase {
     let each = Var::each(writer.printer.model.fields[field].class);
-    everywhere(writer, field, |writer, x, after| after.infix("==", &terms.with(&each, x).term(writer, &value_at(field, update, &each))))
+    everywhere(writer, field, |writer, x, after| {
+        after.infix("==", &terms.with(&each, x).term(writer, &value_at(field, update, &each)))
+    })
 }
 
 fn write_global(writer: &mut Writer, terms: &Terms, moves: &[Move]) {
     let updates = moves.iter().flat_map(|it| &it.updates);
     // A new input is any value.
-    let is_free = |field, it: &Update| it.own.is_none() && *it.others.kind() == Kind::NextInput(field, Var::each(it.class).term());
-    for (index, (&field, update)) in updates.filter(|(field, it)| !is_free(**field, it)).enumerate() {
+    let is_free = |field, it: &Update| {
+        it.own.is_none() && *it.others.kind() == Kind::NextInput(field, Var::each(it.class).term())
+    };
+    for (index, (&field, update)) in updates.filter(|(field, it)| !is_free(**field, it)).enumerate()
+    {
         if index == 0 {
             writer.remark("The step of the scheduler.");
         }
@@ -136,19 +178,28 @@ fn write_global(writer: &mut Writer, terms: &Terms, moves: &[Move]) {
 fn write_exec(writer: &mut Writer, terms: &Terms, moves: &[Move], changed: &BTreeSet<FieldId>) {
     let names: Vec<&str> = moves.iter().map(|it| it.name.as_str()).collect();
     for (index, line) in names.chunks(6).enumerate() {
-        writer.remark(&format!("{}{}", if index == 0 { "The step of self: " } else { "  " }, line.join(", ")));
+        writer.remark(&format!(
+            "{}{}",
+            if index == 0 { "The step of self: " } else { "  " },
+            line.join(", ")
+        ));
     }
     let is_own = |field: &FieldId| {
-        moves.iter().filter_map(|it| it.updates.get(field)).all(|it| it.own.is_some() && it.is_own_only(*field))
+        moves
+            .iter()
+            .filter_map(|it| it.updates.get(field))
+            .all(|it| it.own.is_some() && it.is_own_only(*field))
     };
     let own: BTreeSet<FieldId> = changed.iter().copied().filter(is_own).collect();
     let mut cases = Vec::new();
     for it in moves {
-        let mut parts: Vec<Phrase> = it.condition.conjuncts().iter().map(|part| terms.term(writer, part)).collect();
+        let mut parts: Vec<Phrase> =
+            it.condition.conjuncts().iter().map(|part| terms.term(writer, part)).collect();
         for &field in changed {
             let update = it.updates.get(&field);
             parts.push(if own.contains(&field) {
-                let value = value_at(field, update, &Var::this(writer.printer.model.fields[field].class));
+                let value =
+                    value_at(field, update, &Var::this(writer.printer.model.fields[field].class));
                 writer.primed(field, &this()).infix("==", &terms.term(writer, &value))
             } else {
                 definition(writer, terms, field, update)
@@ -169,34 +220,49 @@ fn describe(model: &Model, source: Source) -> String {
     match source {
         Source::Subject(subject) => format!("The {}.", subject_name(model, subject)),
         Source::Constraint(id) => format!("The constraint `{}`.", model.constraints[id].decl.name),
-        Source::Structure(_) => "Sets and references hold instances, and no timer is negative.".into(),
+        Source::Structure(_) => {
+            "Sets and references hold instances, and no timer is negative.".into()
+        }
         Source::Initial(class) => format!("The contract I of {}.", model.class_name(class)),
         Source::WholeRounds => "Between rounds, the `executed` flags agree.".into(),
-        Source::Guard(edge) => format!("The guard of the scheduler's `{}`.", model.scheduler.edges[edge].decl.name),
+        Source::Guard(edge) => {
+            format!("The guard of the scheduler's `{}`.", model.scheduler.edges[edge].decl.name)
+        }
         Source::Objects => "The parameters are instances.".into(),
     }
 }
 
 fn subject_name(model: &Model, subject: Subject) -> String {
     match (subject.claim().map(|id| &model.claims[id]), subject.local_to(model)) {
-        (Some(claim), _) if matches!(subject, Subject::AtEnd(_)) => format!("property `{}`, in the final phase only", claim.decl.name),
+        (Some(claim), _) if matches!(subject, Subject::AtEnd(_)) => {
+            format!("property `{}`, in the final phase only", claim.decl.name)
+        }
         (Some(claim), _) => format!("{} `{}`", claim.kind.keyword(), claim.decl.name),
-        (None, Some((class, phase))) => format!("local condition of {} in {}", model.class_name(class), model.phase_name(phase)),
+        (None, Some((class, phase))) => {
+            format!("local condition of {} in {}", model.class_name(class), model.phase_name(phase))
+        }
         (None, None) => subject.name(model),
     }
 }
 
 fn explain(model: &Model, obligation: &Obligation) -> String {
-    let (subject, phase) = (subject_name(model, obligation.subject), model.phase_name(obligation.phase));
+    let (subject, phase) =
+        (subject_name(model, obligation.subject), model.phase_name(obligation.phase));
     let claim = match obligation.check {
         Check::Init => "holds at the start".into(),
         Check::NewCycle => "survives the start of a new cycle, with new inputs".into(),
-        Check::PhaseChange(edge) => format!("survives the change to {}", model.phase_name(model.scheduler.edges[edge].to)),
+        Check::PhaseChange(edge) => {
+            format!("survives the change to {}", model.phase_name(model.scheduler.edges[edge].to))
+        }
         Check::Establish(_) => "holds when a round starts".into(),
         Check::Exec(class, _) => format!("survives a step of any {}", model.class_name(class)),
-        Check::Stable(class, _) => format!("survives a step of another instance, of {}", model.class_name(class)),
+        Check::Stable(class, _) => {
+            format!("survives a step of another instance, of {}", model.class_name(class))
+        }
         Check::Implies => "follows from the invariants".into(),
-        Check::Assert(id) => format!("holds wherever `{}` reaches it", model.transitions[id].decl.name),
+        Check::Assert(id) => {
+            format!("holds wherever `{}` reaches it", model.transitions[id].decl.name)
+        }
     };
     format!("The {subject} {claim}.\nThe phase is {phase}, and is written into the formulas.")
 }

@@ -35,7 +35,12 @@ impl Scope {
     }
 
     fn get(&self, var: VarId) -> &Value {
-        &self.vars.iter().rfind(|(id, _)| *id == var).expect("the checker resolves only variables in scope").1
+        &self
+            .vars
+            .iter()
+            .rfind(|(id, _)| *id == var)
+            .expect("the checker resolves only variables in scope")
+            .1
     }
 
     pub fn expr(&self, writer: &mut Writer, expr: &Expr) -> Phrase {
@@ -80,7 +85,9 @@ impl Scope {
                 writer.field(*field, &object).infix(">", &Phrase::atom("0"))
             }
             ExprKind::SetLiteral(members) => {
-                return set(Set::Members(members.iter().map(|it| (None, self.expr(writer, it))).collect()));
+                return set(Set::Members(
+                    members.iter().map(|it| (None, self.expr(writer, it))).collect(),
+                ));
             }
             ExprKind::Size(of) => {
                 let Type::Set(class) = of.ty else { unreachable!("only a set has a size") };
@@ -89,37 +96,69 @@ impl Scope {
             }
             ExprKind::Not(inner) => self.expr(writer, inner).negated(),
             ExprKind::Negate(inner) => self.expr(writer, inner).prefixed("-"),
-            ExprKind::And(parts) => Phrase::all(parts.iter().map(|part| self.expr(writer, part)).collect()),
-            ExprKind::Or(parts) => Phrase::any(parts.iter().map(|part| self.expr(writer, part)).collect()),
+            ExprKind::And(parts) => {
+                Phrase::all(parts.iter().map(|part| self.expr(writer, part)).collect())
+            }
+            ExprKind::Or(parts) => {
+                Phrase::any(parts.iter().map(|part| self.expr(writer, part)).collect())
+            }
             ExprKind::Binary(op, a, b) => return self.binary(writer, *op, a, b),
             ExprKind::If(test, a, b) if is_set => {
-                return set(Set::If(self.expr(writer, test), self.set(writer, a), self.set(writer, b)));
+                return set(Set::If(
+                    self.expr(writer, test),
+                    self.set(writer, a),
+                    self.set(writer, b),
+                ));
             }
-            ExprKind::If(test, a, b) => Phrase::choice(&self.expr(writer, test), &self.expr(writer, a), &self.expr(writer, b)),
+            ExprKind::If(test, a, b) => Phrase::choice(
+                &self.expr(writer, test),
+                &self.expr(writer, a),
+                &self.expr(writer, b),
+            ),
             ExprKind::Quantified { quantifier, vars, domain: Domain::Set(range), body } => {
                 let range = self.set(writer, range);
                 self.quantified(writer, *quantifier, vars, &range, body)
             }
             ExprKind::Call { predicate, receiver, args } => {
                 let predicate = &writer.printer.model.predicates[*predicate];
-                let this = receiver.as_ref().map_or_else(|| self.this.clone(), |object| self.expr(writer, object));
-                let vars = predicate.params.iter().zip(args).map(|(param, arg)| (*param, self.value(writer, arg)));
+                let this = receiver
+                    .as_ref()
+                    .map_or_else(|| self.this.clone(), |object| self.expr(writer, object));
+                let vars = predicate
+                    .params
+                    .iter()
+                    .zip(args)
+                    .map(|(param, arg)| (*param, self.value(writer, arg)));
                 return Self::new(this, vars.collect()).value(writer, &predicate.body);
             }
-            ExprKind::Phase | ExprKind::AllOf(_) | ExprKind::Executed(_) | ExprKind::Quantified { domain: Domain::All, .. } => {
+            ExprKind::Phase
+            | ExprKind::AllOf(_)
+            | ExprKind::Executed(_)
+            | ExprKind::Quantified { domain: Domain::All, .. } => {
                 unreachable!("a class cannot mention `phase`, `All` or `All_C`")
             }
         })
     }
 
-    fn quantified(&self, writer: &mut Writer, quantifier: Quantifier, vars: &[VarId], range: &Set, body: &Expr) -> Phrase {
+    fn quantified(
+        &self,
+        writer: &mut Writer,
+        quantifier: Quantifier,
+        vars: &[VarId],
+        range: &Set,
+        body: &Expr,
+    ) -> Phrase {
         let Some((&var, rest)) = vars.split_first() else { return self.expr(writer, body) };
-        let binder = Binder { quantifier, hint: &writer.printer.model.vars[var].name, attributes: None };
-        writer.quantified(&binder, range, &|writer, x| self.with(var, x).quantified(writer, quantifier, rest, range, body))
+        let binder =
+            Binder { quantifier, hint: &writer.printer.model.vars[var].name, attributes: None };
+        writer.quantified(&binder, range, &|writer, x| {
+            self.with(var, x).quantified(writer, quantifier, rest, range, body)
+        })
     }
 
     fn binary(&self, writer: &mut Writer, op: BinaryOp, a: &Expr, b: &Expr) -> Value {
-        let mut combined = |op| Value::Set(Rc::new(Set::Op(op, self.set(writer, a), self.set(writer, b))));
+        let mut combined =
+            |op| Value::Set(Rc::new(Set::Op(op, self.set(writer, a), self.set(writer, b))));
         let operator = match op {
             BinaryOp::Union => return combined(SetOp::Union),
             BinaryOp::Difference => return combined(SetOp::Difference),

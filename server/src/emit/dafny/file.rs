@@ -24,7 +24,8 @@ fn comment(text: &str) -> String {
 impl Printer<'_> {
     /// A text that verifies on its own if all its units do.
     pub fn file(&self, heading: &str, units: &[&Unit]) -> File {
-        let mut file = File { text: comment(heading), units: vec![Default::default(); units.len()] };
+        let mut file =
+            File { text: comment(heading), units: vec![Default::default(); units.len()] };
         let mut taken = FxHashSet::default();
         for module in [Module::Code, Module::Entailment] {
             let own = || units.iter().enumerate().filter(|(_, unit)| unit.module == module);
@@ -32,12 +33,21 @@ impl Printer<'_> {
                 continue;
             }
             let needs = own().flat_map(|(_, unit)| unit.needs.iter().cloned()).collect();
-            file.text += &format!("\nmodule {module:?} {{\n{}\n", hang("  ", &self.declarations(module, &needs)));
+            file.text += &format!(
+                "\nmodule {module:?} {{\n{}\n",
+                hang("  ", &self.declarations(module, &needs))
+            );
             let mut line = file.text.lines().count() + 1;
             for (index, unit) in own() {
-                let name = unused(&unit.name, |name| self.names.is_global(name) || !taken.insert(name.to_owned()));
-                let keyword = if module == Module::Code { "method" } else { "lemma {:induction false}" };
-                let text = format!("\n{}\n", hang("  ", &format!("{}{keyword} {name}{}", comment(&unit.comment), unit.text)));
+                let name = unused(&unit.name, |name| {
+                    self.names.is_global(name) || !taken.insert(name.to_owned())
+                });
+                let keyword =
+                    if module == Module::Code { "method" } else { "lemma {:induction false}" };
+                let text = format!(
+                    "\n{}\n",
+                    hang("  ", &format!("{}{keyword} {name}{}", comment(&unit.comment), unit.text))
+                );
                 let start = line;
                 line += text.lines().count();
                 file.text += &text;
@@ -56,25 +66,39 @@ impl Printer<'_> {
     fn declarations(&self, module: Module, needs: &BTreeSet<Need>) -> String {
         let names = &self.names;
         let ghost = if self.dialect == Dialect::V4 { "ghost " } else { "" };
-        let function = |name: &str, class: ClassId, ty| format!("{ghost}function {name}(x: {}): {}", names.classes[class], self.type_name(ty));
+        let function = |name: &str, class: ClassId, ty| {
+            format!("{ghost}function {name}(x: {}): {}", names.classes[class], self.type_name(ty))
+        };
         let mut lines = Vec::new();
         for need in needs {
             match (need, module) {
                 (Need::Enum(id), _) => {
-                    let values: Vec<_> = names.values[*id].raw.chunks(6).map(|line| line.join(" | ")).collect();
-                    lines.push(hang(&format!("datatype {} = ", names.enums[*id]), &values.join("\n| ")));
+                    let values: Vec<_> =
+                        names.values[*id].raw.chunks(6).map(|line| line.join(" | ")).collect();
+                    lines.push(hang(
+                        &format!("datatype {} = ", names.enums[*id]),
+                        &values.join("\n| "),
+                    ));
                 }
                 (Need::Function(name, class, ty), _) => lines.push(function(name, *class, *ty)),
                 (Need::Class(class), Module::Code) => lines.push(self.class(*class, needs)),
                 (_, Module::Code) => {}
-                (Need::Class(class), _) => lines.push(format!("type {}(==, !new)", names.classes[*class])),
+                (Need::Class(class), _) => {
+                    lines.push(format!("type {}(==, !new)", names.classes[*class]))
+                }
                 (Need::Universe(class), _) => {
-                    lines.push(format!("{ghost}function {}(): {}", names.universes[*class], self.type_name(Type::Set(*class))));
+                    lines.push(format!(
+                        "{ghost}function {}(): {}",
+                        names.universes[*class],
+                        self.type_name(Type::Set(*class))
+                    ));
                 }
                 (Need::Field(id) | Need::Places(id) | Need::Primed(id), _) => {
                     let prime = if matches!(need, Need::Primed(_)) { "'" } else { "" };
                     let class = self.model.fields[*id].class;
-                    lines.extend(self.storage(need).into_iter().map(|(name, ty)| function(&format!("{}{prime}", name.function), class, ty)));
+                    lines.extend(self.storage(need).into_iter().map(|(name, ty)| {
+                        function(&format!("{}{prime}", name.function), class, ty)
+                    }));
                 }
             }
         }
@@ -85,8 +109,12 @@ impl Printer<'_> {
         let mut members = Vec::new();
         for &field in &self.model.classes[class].fields {
             let keyword = if self.model.fields[field].kind.is_mutable() { "var" } else { "const" };
-            for need in [Need::Field(field), Need::Places(field)].iter().filter(|need| needs.contains(need)) {
-                let declare = |(name, ty): (&FieldName, Type)| format!("{keyword} {}: {}", name.member, self.type_name(ty));
+            for need in
+                [Need::Field(field), Need::Places(field)].iter().filter(|need| needs.contains(need))
+            {
+                let declare = |(name, ty): (&FieldName, Type)| {
+                    format!("{keyword} {}: {}", name.member, self.type_name(ty))
+                };
                 members.extend(self.storage(need).into_iter().map(declare));
             }
         }
@@ -97,11 +125,20 @@ impl Printer<'_> {
     /// The names and types that hold a field, or the places of a set.
     fn storage(&self, need: &Need) -> Vec<(&FieldName, Type)> {
         match *need {
-            Need::Field(id) | Need::Primed(id) => vec![(&self.names.fields[id], self.model.fields[id].ty)],
+            Need::Field(id) | Need::Primed(id) => {
+                vec![(&self.names.fields[id], self.model.fields[id].ty)]
+            }
             Need::Places(id) => {
                 let Type::Set(members) = self.model.fields[id].ty else { return Vec::new() };
                 let places = self.names.places.get(&id).into_iter().flatten();
-                places.flat_map(|it| it.filled.iter().map(|name| (name, Type::Bool)).chain([(&it.slot, Type::Object(members))])).collect()
+                places
+                    .flat_map(|it| {
+                        it.filled
+                            .iter()
+                            .map(|name| (name, Type::Bool))
+                            .chain([(&it.slot, Type::Object(members))])
+                    })
+                    .collect()
             }
             _ => Vec::new(),
         }

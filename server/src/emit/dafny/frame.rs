@@ -43,7 +43,13 @@ impl Frame {
 
     /// For each field that the code writes or the updates change, that it has the value they give
     /// it. One that they do not mention must have kept its value.
-    pub fn state(&mut self, writer: &mut Writer, terms: &Terms, class: ClassId, updates: &BTreeMap<FieldId, Update>) -> Vec<Phrase> {
+    pub fn state(
+        &mut self,
+        writer: &mut Writer,
+        terms: &Terms,
+        class: ClassId,
+        updates: &BTreeMap<FieldId, Update>,
+    ) -> Vec<Phrase> {
         for (&field, update) in updates {
             self.widen(field, update.class == class && update.is_own_only(field));
         }
@@ -51,14 +57,25 @@ impl Frame {
         for (&field, &reach) in &self.0 {
             let owner = writer.printer.model.fields[field].class;
             let each = Var::each(owner);
-            let value = |object: Term| updates.get(&field).map_or_else(|| Term::field(field, object.clone()), |it| it.at(&object));
+            let value = |object: Term| {
+                updates
+                    .get(&field)
+                    .map_or_else(|| Term::field(field, object.clone()), |it| it.at(&object))
+            };
             state.push(if reach == Reach::Own {
-                writer.field(field, &this()).infix("==", &terms.old(writer, &value(Var::this(class).term())))
+                writer
+                    .field(field, &this())
+                    .infix("==", &terms.old(writer, &value(Var::this(class).term())))
             } else {
                 let all = Set::Named(writer.universe(owner));
-                let binder = Binder { attributes: Some(&|writer, x| trigger(&writer.field(field, x))), ..Binder::forall("x") };
+                let binder = Binder {
+                    attributes: Some(&|writer, x| trigger(&writer.field(field, x))),
+                    ..Binder::forall("x")
+                };
                 writer.quantified(&binder, &all, &|writer, x| {
-                    writer.field(field, x).infix("==", &terms.with(&each, x).old(writer, &value(each.term())))
+                    writer
+                        .field(field, x)
+                        .infix("==", &terms.with(&each, x).old(writer, &value(each.term())))
                 })
             });
         }
@@ -68,10 +85,19 @@ impl Frame {
     /// The list for `modifies` and `modify`, unless it is empty.
     pub fn places(&self, writer: &mut Writer) -> Option<Phrase> {
         let place = |(&field, &reach): (&FieldId, &Reach)| {
-            let objects = if reach == Reach::Own { this() } else { writer.universe(writer.printer.model.fields[field].class) };
-            Phrase::atom(format!("{}`{}", objects.text(), writer.printer.names.fields[field].member))
+            let objects = if reach == Reach::Own {
+                this()
+            } else {
+                writer.universe(writer.printer.model.fields[field].class)
+            };
+            Phrase::atom(format!(
+                "{}`{}",
+                objects.text(),
+                writer.printer.names.fields[field].member
+            ))
         };
-        (!self.0.is_empty()).then(|| Phrase::enclosed("", &self.0.iter().map(place).collect::<Vec<_>>(), ""))
+        (!self.0.is_empty())
+            .then(|| Phrase::enclosed("", &self.0.iter().map(place).collect::<Vec<_>>(), ""))
     }
 }
 
@@ -95,12 +121,14 @@ pub fn close(writer: &mut Writer, class: ClassId) {
         let triggers = |writer: &mut Writer, x: &Phrase| {
             links(writer, x).iter().map(|(_, link)| trigger(link)).collect::<Vec<_>>().join(" ")
         };
-        let operator = if matches!((&need, field.ty), (Need::Field(_), Type::Set(_))) { "<=" } else { "in" };
+        let operator =
+            if matches!((&need, field.ty), (Need::Field(_), Type::Set(_))) { "<=" } else { "in" };
         let (owners, targets) = (Set::Named(writer.universe(field.class)), writer.universe(target));
         let binder = Binder { attributes: Some(&triggers), ..Binder::forall("x") };
         let closed = writer.quantified(&binder, &owners, &|writer, x| {
             let holds = |(when, link): (Option<Phrase>, Phrase)| {
-                when.into_iter().fold(link.infix(operator, &targets), |inside, when| when.infix("==>", &inside))
+                when.into_iter()
+                    .fold(link.infix(operator, &targets), |inside, when| when.infix("==>", &inside))
             };
             Phrase::all(links(writer, x).into_iter().map(holds).collect())
         });

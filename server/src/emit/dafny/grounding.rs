@@ -19,7 +19,7 @@ use crate::model::{ClassId, FieldId, Quantifier, Type};
 
 impl Printer<'_> {
     /// The units that together justify the grounding of every bounded set.
-    pub fn grounding_parts(&self) -> Vec<About> {
+    pub(super) fn grounding_parts(&self) -> Vec<About> {
         let sets = self.theory.grounding.bounds.keys().filter(|_| self.grounded);
         sets.flat_map(|&set| [About::Places(set), About::Equivalence(set)]).collect()
     }
@@ -31,7 +31,11 @@ impl Printer<'_> {
     }
 
     fn title(&self, set: FieldId) -> String {
-        format!("{}.{}", self.model.class_name(self.model.fields[set].class), self.model.field_name(set))
+        format!(
+            "{}.{}",
+            self.model.class_name(self.model.fields[set].class),
+            self.model.field_name(set)
+        )
     }
 
     fn members(&self, set: FieldId) -> ClassId {
@@ -39,26 +43,38 @@ impl Printer<'_> {
     }
 
     pub(super) fn places(&self, set: FieldId) -> Result<Unit, TooLarge> {
-        let (bound, owner, members) = (self.theory.grounding.bounds[&set], self.model.fields[set].class, self.members(set));
+        let (bound, owner, members) =
+            (self.theory.grounding.bounds[&set], self.model.fields[set].class, self.members(set));
         let (mut writer, mut terms) = (self.lemma(), Terms::default());
         terms.declare_object(&mut writer, &Var::this(owner));
         let constraint = &self.theory.constraints[bound.constraint].formula;
         let name = &self.model.constraints[bound.constraint].decl.name;
         writer.remark(&format!("The constraint `{name}`."));
-        let hypotheses = [terms.term(&mut writer, constraint), this().infix("in", &writer.universe(owner))];
+        let hypotheses =
+            [terms.term(&mut writer, constraint), this().infix("in", &writer.universe(owner))];
         hypotheses.iter().for_each(|it| writer.clause("requires", it));
 
-        let (ty, any, rest) = (writer.ty(Type::Object(members)), writer.local("any"), writer.local("rest"));
+        let (ty, any, rest) =
+            (writer.ty(Type::Object(members)), writer.local("any"), writer.local("rest"));
         writer.parameters.push(format!("{any}: {ty}"));
         let whole = writer.field(set, &this());
         let mut body = vec![assignment(&format!("var {rest}"), &whole)];
         let mut places = Vec::new();
         for n in 1..=bound.slots {
-            let (has, slot) = ((!bound.exact).then(|| writer.local(&format!("has{n}"))), writer.local(&format!("member{n}")));
-            writer.results.extend(has.iter().map(|has| format!("{has}: bool")).chain([format!("{slot}: {ty}")]));
-            let take = [format!("{slot} :| {slot} in {rest};"), format!("{rest} := {rest} - {{{slot}}};")];
+            let (has, slot) = (
+                (!bound.exact).then(|| writer.local(&format!("has{n}"))),
+                writer.local(&format!("member{n}")),
+            );
+            writer.results.extend(
+                has.iter().map(|has| format!("{has}: bool")).chain([format!("{slot}: {ty}")]),
+            );
+            let take =
+                [format!("{slot} :| {slot} in {rest};"), format!("{rest} := {rest} - {{{slot}}};")];
             match &has {
-                Some(has) => body.extend([format!("{has}, {slot} := |{rest}| > 0, {any};"), block(&condition(&Phrase::atom(has)), &take)]),
+                Some(has) => body.extend([
+                    format!("{has}, {slot} := |{rest}| > 0, {any};"),
+                    block(&condition(&Phrase::atom(has)), &take),
+                ]),
                 None => body.extend(take),
             }
             places.push((has.map(Phrase::atom), Phrase::atom(slot)));
@@ -67,23 +83,31 @@ impl Printer<'_> {
         let link = link(&mut writer, &whole, places, members);
         writer.clause("ensures", &link);
         let title = self.title(set);
-        let comment = format!("Grounding: {title} fits into {} place(s). A place that is not in use holds anything.", bound.slots);
+        let comment = format!(
+            "Grounding: {title} fits into {} place(s). A place that is not in use holds anything.",
+            bound.slots
+        );
         writer.finish(&format!("{title}_places"), comment, &body)
     }
 
     pub(super) fn equivalence(&self, set: FieldId) -> Result<Unit, TooLarge> {
         let model = self.model;
         let (mut writer, mut terms) = (self.lemma(), Terms::default());
-        let (mut plain, mut grounded) = (Expansion::new(model, None), Expansion::new(model, Some(&self.theory.grounding)));
+        let (mut plain, mut grounded) =
+            (Expansion::new(model, None), Expansion::new(model, Some(&self.theory.grounding)));
         let mut goals = Vec::new();
         let mut fields = BTreeSet::from([set]);
         for (vars, atom) in self.atoms(set) {
             fields.extend(atom.reads().fields);
             let same = Term::new(Kind::Eq(plain.apply(&atom)?, grounded.apply(&atom)?));
-            let over = |body, var: &Var| Term::quantified(Quantifier::Forall, var.clone(), Term::all_of(var.class), body);
+            let over = |body, var: &Var| {
+                Term::quantified(Quantifier::Forall, var.clone(), Term::all_of(var.class), body)
+            };
             goals.push(vars.iter().rfold(same, over));
         }
-        writer.remark("Sets and references hold instances, and a bounded set is what its places hold.");
+        writer.remark(
+            "Sets and references hold instances, and a bounded set is what its places hold.",
+        );
         for &field in fields.iter().filter(|&&it| !model.fields[it].kind.is_mutable()) {
             if let Some(structure) = self.theory.structure.get(&field) {
                 let structure = terms.term(&mut writer, &plain.apply(&structure.formula)?);
@@ -103,7 +127,8 @@ impl Printer<'_> {
             writer.clause("ensures", &Phrase::atom("0 < 1"));
         }
         let title = self.title(set);
-        let comment = format!("Grounding: each formula about {title} is equivalent to its grounded form.");
+        let comment =
+            format!("Grounding: each formula about {title} is equivalent to its grounded form.");
         writer.finish(&format!("{title}_equivalence"), comment, &[])
     }
 
@@ -113,10 +138,14 @@ impl Printer<'_> {
         let weight = if self.cyclic[owner] { triggers::heavy(self.dialect) } else { String::new() };
         let attributes = |writer: &mut Writer, x: &Phrase| trigger(&writer.field(set, x)) + &weight;
         let all = Set::Named(writer.universe(owner));
-        writer.quantified(&Binder { attributes: Some(&attributes), ..Binder::forall("x") }, &all, &|writer, x| {
-            let (whole, places) = (writer.field(set, x), writer.places(set, x));
-            link(writer, &whole, places, self.members(set))
-        })
+        writer.quantified(
+            &Binder { attributes: Some(&attributes), ..Binder::forall("x") },
+            &all,
+            &|writer, x| {
+                let (whole, places) = (writer.field(set, x), writer.places(set, x));
+                link(writer, &whole, places, self.members(set))
+            },
+        )
     }
 
     /// The smallest formulas of the theory that grounding this set changes, with their free variables.
@@ -135,7 +164,8 @@ impl Printer<'_> {
         formulas.retain(|it| it.reads_any(&|field| field == set));
         let symbols = Term::symbols(formulas.iter().copied());
         let mut found = Vec::new();
-        for formula in formulas.into_iter().chain(symbols.iter().filter_map(|it| it.meaning.body())) {
+        for formula in formulas.into_iter().chain(symbols.iter().filter_map(|it| it.meaning.body()))
+        {
             collect_atoms(formula, set, &mut found);
         }
         let mut seen = FxHashSet::default();
@@ -157,9 +187,15 @@ impl Printer<'_> {
 }
 
 /// That a set is just what its places hold. The memberships follow, but let quantifiers find the members.
-fn link(writer: &mut Writer, set: &Phrase, places: Vec<(Option<Phrase>, Phrase)>, members: ClassId) -> Phrase {
+fn link(
+    writer: &mut Writer,
+    set: &Phrase,
+    places: Vec<(Option<Phrase>, Phrase)>,
+    members: ClassId,
+) -> Phrase {
     let places = Set::Members(places);
-    let held = writer.quantified(&Binder::forall("m"), &places, &|_, member| member.infix("in", set));
+    let held =
+        writer.quantified(&Binder::forall("m"), &places, &|_, member| member.infix("in", set));
     Phrase::all(vec![set.infix("==", &writer.set(&places, members)), held])
 }
 
@@ -167,7 +203,9 @@ fn collect_atoms<'t>(term: &'t Term, set: FieldId, found: &mut Vec<&'t Term>) {
     fn is_built_from(term: &Term, set: FieldId) -> bool {
         match term.kind() {
             Kind::Field(field, _) => *field == set,
-            Kind::SetOp(_, a, b) | Kind::Ite(_, a, b) => is_built_from(a, set) || is_built_from(b, set),
+            Kind::SetOp(_, a, b) | Kind::Ite(_, a, b) => {
+                is_built_from(a, set) || is_built_from(b, set)
+            }
             _ => false,
         }
     }
@@ -187,7 +225,10 @@ fn without_meanings(term: &Term) -> Term {
     Rewriter::new(|node: &Term| {
         let Kind::Symbol(symbol, argument) = node.kind() else { return None };
         let free = || Symbol::new(symbol.name.clone(), symbol.ty, Meaning::Free);
-        Some(Term::new(Kind::Symbol(stand_ins.entry(symbol.clone()).or_insert_with(free).clone(), argument.clone())))
+        Some(Term::new(Kind::Symbol(
+            stand_ins.entry(symbol.clone()).or_insert_with(free).clone(),
+            argument.clone(),
+        )))
     })
     .apply(term)
 }

@@ -24,10 +24,10 @@ use std::collections::BTreeSet;
 use index_vec::IndexVec;
 
 use crate::logic::{Theory, TooLarge};
-use crate::model::{ClassId, ConstraintId, FieldId, Model, Phase, TransitionId, Type};
+use crate::model::{ClassId, FieldId, Model, Phase, TransitionId, Type};
 pub use file::File;
 use names::Names;
-pub use show::Topic;
+pub use show::{Topic, export, show};
 
 /// The version of Dafny to write for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -58,8 +58,6 @@ pub enum About {
     Places(FieldId),
     /// That grounding a set keeps the meaning of the formulas about it.
     Equivalence(FieldId),
-    /// Only shows a constraint.
-    Constraint(ConstraintId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -99,8 +97,15 @@ pub struct Printer<'a> {
 impl<'a> Printer<'a> {
     pub fn new(theory: &'a Theory, dialect: Dialect, grounded: bool) -> Self {
         let model = &*theory.model;
-        let (names, cyclic) = (Names::new(model, &theory.grounding), triggers::cyclic_classes(model));
+        let (names, cyclic) =
+            (Names::new(model, &theory.grounding), triggers::cyclic_classes(model));
         Self { theory, model, dialect, grounded, names, cyclic }
+    }
+
+    /// What every proof rests on: the contracts of each class, and the grounding of each bounded set.
+    pub fn parts(&self) -> Vec<About> {
+        let contracts = self.model.classes.indices().flat_map(|class| self.contract_parts(class));
+        contracts.chain(self.grounding_parts()).collect()
     }
 
     pub fn part(&self, about: About) -> Result<Unit, TooLarge> {
@@ -111,7 +116,6 @@ impl<'a> Printer<'a> {
             About::Transition(id) => self.transition(id),
             About::Places(set) => self.places(set),
             About::Equivalence(set) => self.equivalence(set),
-            About::Constraint(id) => self.constraint(id),
         }
     }
 

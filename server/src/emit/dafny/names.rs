@@ -31,7 +31,9 @@ pub fn legal(name: &str) -> String {
     if !text.starts_with(|c: char| c.is_ascii_alphabetic()) {
         text.insert(0, 'x');
     }
-    let is_sized = |family| text.strip_prefix(family).is_some_and(|size| size.bytes().all(|b| b.is_ascii_digit()));
+    let is_sized = |family| {
+        text.strip_prefix(family).is_some_and(|size| size.bytes().all(|b| b.is_ascii_digit()))
+    };
     if RESERVED.split(' ').any(|word| word == text) || is_sized("array") || is_sized("bv") {
         text.push('_');
     }
@@ -78,9 +80,12 @@ impl Names {
     pub fn new(model: &Model, grounding: &Grounding) -> Self {
         let mut global = FxHashSet::default();
         let mut claim = |name: &str| unused(name, |name| !global.insert(name.to_owned()));
-        let enums: IndexVec<EnumId, _> = model.enums.iter().map(|it| claim(&it.decl.name)).collect();
-        let classes: IndexVec<ClassId, _> = model.classes.iter().map(|it| claim(&it.decl.name)).collect();
-        let universes = model.classes.iter().map(|it| claim(&format!("All_{}", it.decl.name))).collect();
+        let enums: IndexVec<EnumId, _> =
+            model.enums.iter().map(|it| claim(&it.decl.name)).collect();
+        let classes: IndexVec<ClassId, _> =
+            model.classes.iter().map(|it| claim(&it.decl.name)).collect();
+        let universes =
+            model.classes.iter().map(|it| claim(&format!("All_{}", it.decl.name))).collect();
 
         // A name that several owners share gets its owner's in front.
         let mut uses: FxHashMap<&str, u32> = FxHashMap::default();
@@ -88,9 +93,16 @@ impl Names {
         for decl in values.chain(model.fields.iter().map(|it| &it.decl)) {
             *uses.entry(&decl.name).or_default() += 1;
         }
-        let qualified = |owner: &str, name: &str| if uses[name] > 1 { format!("{owner}_{name}") } else { name.to_owned() };
+        let qualified = |owner: &str, name: &str| {
+            if uses[name] > 1 { format!("{owner}_{name}") } else { name.to_owned() }
+        };
         let values = (model.enums.iter())
-            .map(|it| it.values.iter().map(|value| claim(&qualified(&it.decl.name, &value.name))).collect())
+            .map(|it| {
+                it.values
+                    .iter()
+                    .map(|value| claim(&qualified(&it.decl.name, &value.name)))
+                    .collect()
+            })
             .collect();
 
         let mut members = FxHashSet::default();
@@ -99,7 +111,9 @@ impl Names {
             // Within a class, a member would hide a type of the same name.
             let is_type = |name: &str| enums.iter().chain(&classes).any(|it| it == name);
             FieldName {
-                member: unused(&format!("{name}{suffix}"), |name| is_type(name) || !members.insert((class, name.to_owned()))),
+                member: unused(&format!("{name}{suffix}"), |name| {
+                    is_type(name) || !members.insert((class, name.to_owned()))
+                }),
                 function: claim(&(qualified(model.class_name(class), name) + suffix)),
             }
         };

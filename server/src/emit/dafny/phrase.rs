@@ -34,12 +34,15 @@ pub fn hang(lead: &str, text: &str) -> String {
 }
 
 fn fits(parts: &[&str]) -> bool {
-    parts.iter().map(|part| part.len() + 1).sum::<usize>() <= WIDTH && !parts.iter().any(|part| part.contains('\n'))
+    parts.iter().map(|part| part.len() + 1).sum::<usize>() <= WIDTH
+        && !parts.iter().any(|part| part.contains('\n'))
 }
 
 /// Two parts on one line, or the second indented under the first.
 pub fn follow(head: &str, tail: &str) -> String {
-    if fits(&[head, tail]) || (head.len() + tail.len() < WIDTH + 12 && tail.len() < 12 && !tail.contains('\n')) {
+    if fits(&[head, tail])
+        || (head.len() + tail.len() < WIDTH + 12 && tail.len() < 12 && !tail.contains('\n'))
+    {
         format!("{head} {tail}")
     } else {
         format!("{head}\n{}", hang("  ", tail))
@@ -100,7 +103,10 @@ impl Phrase {
             // Dafny chains comparisons, so one inside another needs parentheses.
             _ => (Level::Comparison, Level::Sum, Level::Sum),
         };
-        Self { text: follow(&format!("{} {operator}", self.at(left_level)), &right.at(right_level)), level }
+        Self {
+            text: follow(&format!("{} {operator}", self.at(left_level)), &right.at(right_level)),
+            level,
+        }
     }
 
     pub fn all(parts: Vec<Phrase>) -> Self {

@@ -80,11 +80,20 @@ impl Writer<'_> {
             _ if !self.spend(1) => literal(&[]),
             Set::Named(name) => self.repeat(name),
             Set::Members(members) => {
-                let certain: Vec<_> = members.iter().filter(|it| it.0.is_none()).map(|it| self.repeat(&it.1)).collect();
+                let certain: Vec<_> = members
+                    .iter()
+                    .filter(|it| it.0.is_none())
+                    .map(|it| self.repeat(&it.1))
+                    .collect();
                 let optional = members.iter().filter_map(|(when, member)| {
-                    Some(Phrase::choice(when.as_ref()?, &literal(&[self.repeat(member)]), &literal(&[])))
+                    Some(Phrase::choice(
+                        when.as_ref()?,
+                        &literal(&[self.repeat(member)]),
+                        &literal(&[]),
+                    ))
                 });
-                let parts = (!certain.is_empty()).then(|| literal(&certain)).into_iter().chain(optional);
+                let parts =
+                    (!certain.is_empty()).then(|| literal(&certain)).into_iter().chain(optional);
                 parts.reduce(|a, b| a.infix("+", &b)).unwrap_or_else(|| literal(&[]))
             }
             Set::Op(op, a, b) => {
@@ -95,7 +104,9 @@ impl Writer<'_> {
                 };
                 self.bare_set(a).infix(operator, &self.bare_set(b))
             }
-            Set::If(test, a, b) => Phrase::choice(&self.repeat(test), &self.bare_set(a), &self.bare_set(b)),
+            Set::If(test, a, b) => {
+                Phrase::choice(&self.repeat(test), &self.bare_set(a), &self.bare_set(b))
+            }
         }
     }
 
@@ -122,39 +133,51 @@ impl Writer<'_> {
                     SetOp::Difference => Phrase::all(vec![a, b.negated()]),
                 }
             }
-            Set::If(test, a, b) => Phrase::choice(&self.repeat(test), &self.member(object, a), &self.member(object, b)),
+            Set::If(test, a, b) => {
+                Phrase::choice(&self.repeat(test), &self.member(object, a), &self.member(object, b))
+            }
         }
     }
 
     pub fn quantified(&mut self, binder: &Binder, set: &Set, body: &Write<Phrase>) -> Phrase {
         let is_forall = binder.quantifier == Quantifier::Forall;
-        let guarded = |when: Phrase, body: Phrase| if is_forall { when.infix("==>", &body) } else { Phrase::all(vec![when, body]) };
+        let guarded = |when: Phrase, body: Phrase| {
+            if is_forall { when.infix("==>", &body) } else { Phrase::all(vec![when, body]) }
+        };
         match set {
             _ if !self.spend(1) => Phrase::bool(false),
             Set::Named(_) => self.bound(binder.hint, |writer, var| {
                 let range = writer.member(var, set);
-                let attributes = binder.attributes.map_or_else(|| trigger(&range), |write| write(writer, var));
+                let attributes =
+                    binder.attributes.map_or_else(|| trigger(&range), |write| write(writer, var));
                 let keyword = if is_forall { "forall" } else { "exists" };
                 let head = format!("{keyword} {} {attributes} | ", var.text());
                 Phrase::binding(&super::phrase::hang(&head, range.text()), &body(writer, var))
             }),
             Set::Members(members) => {
-                let part = |(when, member): &(Option<Phrase>, Phrase)| match (when, body(self, member)) {
-                    (Some(when), body) => guarded(when.clone(), body),
-                    (None, body) => body,
-                };
+                let part =
+                    |(when, member): &(Option<Phrase>, Phrase)| match (when, body(self, member)) {
+                        (Some(when), body) => guarded(when.clone(), body),
+                        (None, body) => body,
+                    };
                 Phrase::junction(is_forall, members.iter().map(part).collect())
             }
-            Set::Op(SetOp::Union, a, b) => {
-                Phrase::junction(is_forall, vec![self.quantified(binder, a, body), self.quantified(binder, b, body)])
-            }
+            Set::Op(SetOp::Union, a, b) => Phrase::junction(
+                is_forall,
+                vec![self.quantified(binder, a, body), self.quantified(binder, b, body)],
+            ),
             Set::Op(op, a, b) => self.quantified(binder, a, &|writer, var| {
                 let inside = writer.member(var, b);
-                guarded(if *op == SetOp::Difference { inside.negated() } else { inside }, body(writer, var))
+                guarded(
+                    if *op == SetOp::Difference { inside.negated() } else { inside },
+                    body(writer, var),
+                )
             }),
-            Set::If(test, a, b) => {
-                Phrase::choice(&self.repeat(test), &self.quantified(binder, a, body), &self.quantified(binder, b, body))
-            }
+            Set::If(test, a, b) => Phrase::choice(
+                &self.repeat(test),
+                &self.quantified(binder, a, body),
+                &self.quantified(binder, b, body),
+            ),
         }
     }
 }

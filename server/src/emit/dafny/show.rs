@@ -4,7 +4,7 @@
 use super::names::{legal, unused};
 use super::{About, Dialect, Printer, Unit};
 use crate::emit::Artifact;
-use crate::logic::{Check, Obligation, Source, Subject, TooLarge};
+use crate::logic::{Check, Obligation, Plan, Source, Subject, TooLarge};
 use crate::model::{ClaimId, ClassId, ConstraintId, TransitionId};
 
 /// What to show the obligations of.
@@ -19,31 +19,57 @@ pub enum Topic {
     Obligation(String),
 }
 
+/// One file about a topic, which verifies on its own if what it is about is proved.
+pub fn show(plan: &Plan, topic: &Topic, dialect: Dialect) -> Artifact {
+    Printer::new(&plan.theory, dialect, plan.grounded).show(topic, &plan.obligations)
+}
+
+/// A file for each class, one for each claim, and one each for grounding and the local conditions.
+/// Dafny's time grows with the text, so small files serve better than one.
+pub fn export(plan: &Plan, dialect: Dialect) -> Vec<Artifact> {
+    Printer::new(&plan.theory, dialect, plan.grounded).export(&plan.obligations)
+}
+
 impl Printer<'_> {
-    /// One file about a topic. `obligations` are those of the whole model.
-    pub fn show(&self, topic: &Topic, obligations: &[Obligation]) -> Artifact {
+    fn show(&self, topic: &Topic, obligations: &[Obligation]) -> Artifact {
         let model = self.model;
-        let those = |keep: &dyn Fn(&Obligation) -> bool| obligations.iter().filter(|it| keep(it)).collect::<Vec<_>>();
+        let those = |keep: &dyn Fn(&Obligation) -> bool| {
+            obligations.iter().filter(|it| keep(it)).collect::<Vec<_>>()
+        };
+        let mut units = Vec::new();
         let (name, heading, parts, lemmas) = match topic {
             Topic::Model => {
-                let contracts = model.classes.indices().flat_map(|class| self.contract_parts(class));
                 let heading = "The local contracts and the entailment checks of the whole model.";
-                ("model", heading.to_owned(), contracts.chain(self.grounding_parts()).collect(), those(&|_| true))
+                ("model", heading.to_owned(), self.parts(), those(&|_| true))
             }
             Topic::Class(class) => {
                 let name = model.class_name(*class);
-                (name, format!("The contracts of class `{name}`, checked against its code."), self.contract_parts(*class), Vec::new())
+                (
+                    name,
+                    format!("The contracts of class `{name}`, checked against its code."),
+                    self.contract_parts(*class),
+                    Vec::new(),
+                )
             }
             Topic::Transition(id) => {
                 let it = &model.transitions[*id];
-                let heading = format!("The contract of transition `{}`, checked against its code, and when it is taken.", it.decl.name);
+                let heading = format!(
+                    "The contract of transition `{}`, checked against its code, and when it is taken.",
+                    it.decl.name
+                );
                 let parts = vec![About::Transition(*id), About::Exec(it.class, it.phase)];
                 (it.decl.name.as_str(), heading, parts, those(&|it| it.check == Check::Assert(*id)))
             }
             Topic::Claim(id) => {
                 let claim = &model.claims[*id];
                 let lemmas = those(&|it| it.subject.claim() == Some(*id));
-                let reaching = lemmas.iter().filter_map(|it| if let Check::Assert(id) = it.check { Some(About::Transition(id)) } else { None });
+                let reaching = lemmas.iter().filter_map(|it| {
+                    if let Check::Assert(id) = it.check {
+                        Some(About::Transition(id))
+                    } else {
+                        None
+                    }
+                });
                 let heading = format!(
                     "The obligations of {} `{}`.\nA step that cannot change it needs no lemma, and a lemma has only the hypotheses and\nthe parts of a contract that it needs. What it assumes has obligations of its own.",
                     claim.kind.keyword(),
@@ -53,49 +79,86 @@ impl Printer<'_> {
             }
             Topic::Constraint(id) => {
                 let name = model.constraints[*id].decl.name.as_str();
-                let mut parts = vec![About::Constraint(*id)];
+                units.push(self.constraint(*id));
                 let bounds = |part: &About| matches!(part, About::Places(set) | About::Equivalence(set) if self.theory.grounding.bounds[set].constraint == *id);
-                parts.extend(self.grounding_parts().into_iter().filter(bounds));
+                let parts = self.grounding_parts().into_iter().filter(bounds).collect();
                 let heading = format!(
                     "The constraint `{name}`, and the proofs that rest on it.\nA constraint is assumed, never proved. Z3 alone checks that the constraints can be met."
                 );
-                (name, heading, parts, those(&|it| it.hypotheses.iter().any(|it| it.source == Source::Constraint(*id))))
+                (
+                    name,
+                    heading,
+                    parts,
+                    those(&|it| {
+                        it.hypotheses.iter().any(|it| it.source == Source::Constraint(*id))
+                    }),
+                )
             }
-            Topic::Obligation(id) => (id.as_str(), format!("The obligation {id}."), Vec::new(), those(&|it| it.id(model) == *id)),
+            Topic::Obligation(id) => (
+                id.as_str(),
+                format!("The obligation {id}."),
+                Vec::new(),
+                those(&|it| it.id(model) == *id),
+            ),
         };
-        self.artifact(file_stem(name), &heading, &parts, &lemmas)
+        units.extend(self.units(&parts, &lemmas));
+        Artifact { name: file_stem(name) + ".dfy", text: self.text(&heading, &units) }
     }
 
-    /// A file for each class, one for each claim, and one each for grounding and the local
-    /// conditions. Dafny's time grows with the text, so small files serve better than one.
-    pub fn export(&self, obligations: &[Obligation]) -> Vec<Artifact> {
+    fn export(&self, obligations: &[Obligation]) -> Vec<Artifact> {
         let model = self.model;
         let mut files = Vec::new();
         for (class, it) in model.classes.iter_enumerated() {
-            files.push((format!("class_{}", it.decl.name), self.show(&Topic::Class(class), &[]).text));
+            files.push((
+                format!("class_{}", it.decl.name),
+                self.show(&Topic::Class(class), &[]).text,
+            ));
         }
         for (claim, it) in model.claims.iter_enumerated() {
-            files.push((format!("{}_{}", it.kind.keyword(), it.decl.name), self.show(&Topic::Claim(claim), obligations).text));
+            files.push((
+                format!("{}_{}", it.kind.keyword(), it.decl.name),
+                self.show(&Topic::Claim(claim), obligations).text,
+            ));
         }
-        let is_local = |it: &&Obligation| matches!(it.subject, Subject::Local(_) | Subject::NotExecuted(..));
+        let is_local =
+            |it: &&Obligation| matches!(it.subject, Subject::Local(_) | Subject::NotExecuted(..));
         let others = [
-            ("grounding", "The lemmas that justify quantifier grounding.", self.grounding_parts(), Vec::new()),
-            ("local_conditions", "Establishment and stability of the local conditions.", Vec::new(), obligations.iter().filter(is_local).collect()),
+            (
+                "grounding",
+                "The lemmas that justify quantifier grounding.",
+                self.grounding_parts(),
+                Vec::new(),
+            ),
+            (
+                "local_conditions",
+                "Establishment and stability of the local conditions.",
+                Vec::new(),
+                obligations.iter().filter(is_local).collect(),
+            ),
         ];
-        for (name, heading, parts, lemmas) in others.into_iter().filter(|it| !it.2.is_empty() || !it.3.is_empty()) {
-            files.push((name.to_owned(), self.artifact(name.to_owned(), heading, &parts, &lemmas).text));
+        for (name, heading, parts, lemmas) in
+            others.into_iter().filter(|it| !it.2.is_empty() || !it.3.is_empty())
+        {
+            files.push((name.to_owned(), self.text(heading, &self.units(&parts, &lemmas))));
         }
         // Some file systems ignore case.
         let mut taken = rustc_hash::FxHashSet::default();
-        let named = |(name, text): (String, String)| {
-            Artifact { name: unused(&file_stem(&name), |name| !taken.insert(name.to_lowercase())) + ".dfy", text }
+        let named = |(name, text): (String, String)| Artifact {
+            name: unused(&file_stem(&name), |name| !taken.insert(name.to_lowercase())) + ".dfy",
+            text,
         };
         files.into_iter().map(named).collect()
     }
 
-    fn artifact(&self, stem: String, heading: &str, parts: &[About], lemmas: &[&Obligation]) -> Artifact {
-        let parts = parts.iter().map(|part| self.part(*part));
-        let units: Vec<Result<Unit, TooLarge>> = parts.chain(lemmas.iter().map(|it| self.entailment(it))).collect();
+    fn units(&self, parts: &[About], lemmas: &[&Obligation]) -> Vec<Result<Unit, TooLarge>> {
+        parts
+            .iter()
+            .map(|part| self.part(*part))
+            .chain(lemmas.iter().map(|it| self.entailment(it)))
+            .collect()
+    }
+
+    fn text(&self, heading: &str, units: &[Result<Unit, TooLarge>]) -> String {
         let written: Vec<&Unit> = units.iter().flatten().collect();
         let command = match self.dialect {
             Dialect::V2 => "Written for Dafny 2.3. Check it with: dafny /compile:0 FILE",
@@ -105,11 +168,13 @@ impl Printer<'_> {
         if written.len() < units.len() {
             // The file must not pass for a proof.
             let missing = units.len() - written.len();
-            text += &format!("\n// {missing} obligation(s) are too large to write out.\nlemma TooLarge() ensures false {{ }}\n");
+            text += &format!(
+                "\n// {missing} obligation(s) are too large to write out.\nlemma TooLarge() ensures false {{ }}\n"
+            );
         } else if units.is_empty() {
             text += "\n// There is nothing to prove.\n";
         }
-        Artifact { name: stem + ".dfy", text }
+        text
     }
 }
 

@@ -46,7 +46,11 @@ impl Terms {
 
     /// Makes a parameter of each new symbol in these terms, and requires it to have its meaning.
     /// A symbol rests only on earlier ones, so those requirements can always be met.
-    pub fn declare_symbols<'t>(&mut self, writer: &mut Writer, terms: impl IntoIterator<Item = &'t Term>) {
+    pub fn declare_symbols<'t>(
+        &mut self,
+        writer: &mut Writer,
+        terms: impl IntoIterator<Item = &'t Term>,
+    ) {
         let mut is_first = true;
         for symbol in Term::symbols(terms) {
             if self.symbols.contains_key(&symbol) {
@@ -58,7 +62,9 @@ impl Terms {
             let name = format!("{stem}'{}", self.symbols.len() + 1);
             if !matches!(symbol.meaning, Meaning::Function(..)) {
                 let is_ghost = writer.module == Module::Code && symbol.meaning.body().is_some();
-                writer.parameters.push(format!("{}{name}: {ty}", if is_ghost { "ghost " } else { "" }));
+                writer
+                    .parameters
+                    .push(format!("{}{name}: {ty}", if is_ghost { "ghost " } else { "" }));
             }
             if let Some(definition) = self.definition(writer, &symbol, &name) {
                 if std::mem::take(&mut is_first) {
@@ -77,9 +83,13 @@ impl Terms {
             Meaning::Function(class, value) => {
                 let name = &function(writer, name, *class, symbol.ty);
                 let all = Set::Named(writer.universe(*class));
-                let binder = Binder { attributes: Some(&|_, x| trigger(&Phrase::call(name, x))), ..Binder::forall("x") };
+                let binder = Binder {
+                    attributes: Some(&|_, x| trigger(&Phrase::call(name, x))),
+                    ..Binder::forall("x")
+                };
                 writer.quantified(&binder, &all, &|writer, x| {
-                    Phrase::call(name, x).infix("==", &self.with(&Var::each(*class), x).term(writer, value))
+                    Phrase::call(name, x)
+                        .infix("==", &self.with(&Var::each(*class), x).term(writer, value))
                 })
             }
         })
@@ -101,7 +111,8 @@ impl Terms {
             return Phrase::bool(false);
         }
         let model = writer.printer.model;
-        let mut infix = |a, operator, b| self.term(writer, a).infix(operator, &self.term(writer, b));
+        let mut infix =
+            |a, operator, b| self.term(writer, a).infix(operator, &self.term(writer, b));
         match term.kind() {
             Kind::Bool(value) => Phrase::bool(*value),
             Kind::Int(value) => Phrase::int(value),
@@ -120,8 +131,12 @@ impl Terms {
                 Kind::Eq(a, b) => infix(a, "!=", b),
                 _ => self.term(writer, inner).negated(),
             },
-            Kind::And(parts) => Phrase::all(parts.iter().map(|part| self.term(writer, part)).collect()),
-            Kind::Or(parts) => Phrase::any(parts.iter().map(|part| self.term(writer, part)).collect()),
+            Kind::And(parts) => {
+                Phrase::all(parts.iter().map(|part| self.term(writer, part)).collect())
+            }
+            Kind::Or(parts) => {
+                Phrase::any(parts.iter().map(|part| self.term(writer, part)).collect())
+            }
             Kind::Enum(of, value) => writer.value(*of, *value),
             Kind::Var(var) => {
                 let found = self.vars.iter().rfind(|(known, _)| known == var);
@@ -132,7 +147,11 @@ impl Terms {
                 let name = function(writer, self.symbol(symbol), object.class(model), symbol.ty);
                 Phrase::call(&name, &self.term(writer, object))
             }
-            Kind::Field(..) | Kind::Ite(..) | Kind::AllOf(_) | Kind::SetLiteral(..) | Kind::SetOp(..)
+            Kind::Field(..)
+            | Kind::Ite(..)
+            | Kind::AllOf(_)
+            | Kind::SetLiteral(..)
+            | Kind::SetOp(..)
                 if matches!(term.ty(model), Type::Set(_)) =>
             {
                 let set = self.set(writer, term);
@@ -140,15 +159,28 @@ impl Terms {
             }
             Kind::Field(field, object) | Kind::NextInput(field, object) => {
                 let object = self.term(writer, object);
-                let is_after = self.primed.contains(field) || matches!(term.kind(), Kind::NextInput(..));
-                if is_after { writer.primed(*field, &object) } else { writer.field(*field, &object) }
+                let is_after =
+                    self.primed.contains(field) || matches!(term.kind(), Kind::NextInput(..));
+                if is_after {
+                    writer.primed(*field, &object)
+                } else {
+                    writer.field(*field, &object)
+                }
             }
             Kind::Slot(field, n, object) | Kind::Filled(field, n, object) => {
                 let object = self.term(writer, object);
                 let (filled, slot) = writer.places(*field, &object).swap_remove(*n as usize);
-                if matches!(term.kind(), Kind::Slot(..)) { slot } else { filled.unwrap_or_else(|| Phrase::bool(true)) }
+                if matches!(term.kind(), Kind::Slot(..)) {
+                    slot
+                } else {
+                    filled.unwrap_or_else(|| Phrase::bool(true))
+                }
             }
-            Kind::Ite(test, a, b) => Phrase::choice(&self.term(writer, test), &self.term(writer, a), &self.term(writer, b)),
+            Kind::Ite(test, a, b) => Phrase::choice(
+                &self.term(writer, test),
+                &self.term(writer, a),
+                &self.term(writer, b),
+            ),
             Kind::Member(object, set) => {
                 let (object, set) = (self.term(writer, object), self.set(writer, set));
                 writer.member(&object, &set)
@@ -162,16 +194,25 @@ impl Terms {
                 let attributes = |writer: &mut Writer, x: &Phrase| {
                     let inner = self.with(var, x);
                     let terms = triggers::choose(var, range, body);
-                    let chosen: Vec<_> = terms.iter().map(|term| trigger(&inner.term(writer, term))).collect();
+                    let chosen: Vec<_> =
+                        terms.iter().map(|term| trigger(&inner.term(writer, term))).collect();
                     chosen.join(" ") + &triggers::weight(writer.printer, term)
                 };
                 // A contract is only compared with its code, which the default serves.
                 let is_lemma = writer.module == Module::Entailment && matches!(set, Set::Named(_));
-                let binder = Binder { quantifier: *quantifier, hint: &var.name, attributes: is_lemma.then_some(&attributes as _) };
+                let binder = Binder {
+                    quantifier: *quantifier,
+                    hint: &var.name,
+                    attributes: is_lemma.then_some(&attributes as _),
+                };
                 writer.quantified(&binder, &set, &|writer, x| self.with(var, x).term(writer, body))
             }
-            Kind::AllOf(_) | Kind::SetLiteral(..) | Kind::SetOp(..) => unreachable!("these are sets"),
-            Kind::Phase | Kind::Instance(..) => unreachable!("obligations have a known phase and no finite scope"),
+            Kind::AllOf(_) | Kind::SetLiteral(..) | Kind::SetOp(..) => {
+                unreachable!("these are sets")
+            }
+            Kind::Phase | Kind::Instance(..) => {
+                unreachable!("obligations have a known phase and no finite scope")
+            }
         }
     }
 
@@ -184,7 +225,9 @@ impl Terms {
                 Set::If(self.term(writer, test), a, b)
             }
             Kind::AllOf(class) => Set::Named(writer.universe(*class)),
-            Kind::SetLiteral(_, members) => Set::Members(members.iter().map(|it| (None, self.term(writer, it))).collect()),
+            Kind::SetLiteral(_, members) => {
+                Set::Members(members.iter().map(|it| (None, self.term(writer, it))).collect())
+            }
             Kind::Field(field, object) => {
                 let object = self.term(writer, object);
                 writer.set_field(*field, &object)

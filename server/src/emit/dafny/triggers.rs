@@ -40,12 +40,16 @@ pub fn choose(var: &Var, range: &Term, body: &Term) -> Vec<Term> {
         (matches!(set.kind(), Kind::AllOf(_)) && *owner == var.term()).then(|| object.clone())
     };
     let references: Option<Vec<Term>> = body.conjuncts().iter().map(reference).collect();
-    references.filter(|it| !it.is_empty()).unwrap_or_else(|| vec![Term::new(Kind::Member(var.term(), range.clone()))])
+    references
+        .filter(|it| !it.is_empty())
+        .unwrap_or_else(|| vec![Term::new(Kind::Member(var.term(), range.clone()))])
 }
 
 /// The weight attribute of a quantifier, or nothing.
 pub fn weight(printer: &Printer, quantified: &Term) -> String {
-    let Kind::Quantified(quantifier, var, _, body) = quantified.kind() else { return String::new() };
+    let Kind::Quantified(quantifier, var, _, body) = quantified.kind() else {
+        return String::new();
+    };
     let breeding = Breeding { printer, var, outer: *quantifier };
     if breeding.within(body, Some(true)) { heavy(printer.dialect) } else { String::new() }
 }
@@ -71,13 +75,19 @@ impl Breeding<'_> {
         match term.kind() {
             Kind::Not(inner) => self.within(inner, flipped),
             Kind::Implies(a, b) => self.within(a, flipped) || self.within(b, positive),
-            Kind::And(parts) | Kind::Or(parts) => parts.iter().any(|part| self.within(part, positive)),
+            Kind::And(parts) | Kind::Or(parts) => {
+                parts.iter().any(|part| self.within(part, positive))
+            }
             Kind::Quantified(inner, _, range, body) => {
                 let has_witness = positive != Some(*inner == self.outer);
                 let may_return = is_cyclic || matches!(range.kind(), Kind::AllOf(_));
-                (has_witness && may_return && term.mentions(self.var)) || self.within(range, None) || self.within(body, positive)
+                (has_witness && may_return && term.mentions(self.var))
+                    || self.within(range, None)
+                    || self.within(body, positive)
             }
-            Kind::Field(..) | Kind::Slot(..) if matches!(term.ty(self.printer.model), Type::Object(_)) => {
+            Kind::Field(..) | Kind::Slot(..)
+                if matches!(term.ty(self.printer.model), Type::Object(_)) =>
+            {
                 is_cyclic && term.mentions(self.var)
             }
             kind => kind.children().any(|child| self.within(child, None)),

@@ -71,7 +71,9 @@ impl<'a> Writer<'a> {
 
     /// A name that hides no other.
     pub fn local(&mut self, hint: &str) -> String {
-        unused(hint, |name| self.printer.names.is_global(name) || !self.locals.insert(name.to_owned()))
+        unused(hint, |name| {
+            self.printer.names.is_global(name) || !self.locals.insert(name.to_owned())
+        })
     }
 
     /// A name for the length of `scope`.
@@ -164,7 +166,11 @@ impl<'a> Writer<'a> {
         }
         let list = |items: &[String]| {
             let flat = items.join(", ");
-            if flat.len() < 60 { format!("({flat})") } else { format!("(\n    {})", items.join(",\n    ")) }
+            if flat.len() < 60 {
+                format!("({flat})")
+            } else {
+                format!("(\n    {})", items.join(",\n    "))
+            }
         };
         let mut text = list(&self.parameters);
         if !self.results.is_empty() {
@@ -198,5 +204,9 @@ pub fn statement(keyword: &str, formula: &Phrase) -> String {
 
 /// The start of an `if` statement. One that began `if {` would be a case distinction.
 pub fn condition(test: &Phrase) -> String {
-    if test.text().starts_with('{') { hang("if (", test.text()) + ")" } else { hang("if ", test.text()) }
+    if test.text().starts_with('{') {
+        hang("if (", test.text()) + ")"
+    } else {
+        hang("if ", test.text())
+    }
 }

@@ -20,7 +20,8 @@ pub fn formula(model: &Model, term: &Term, width: usize) -> String {
 pub fn class_contracts(theory: &Theory, class: ClassId) -> String {
     let model = &*theory.model;
     let phases = model.phases().filter(|&phase| {
-        model.transitions_in(class, phase).next().is_some() || model.scheduler.edges.iter().any(|it| it.from == phase && it.to == phase)
+        model.transitions_in(class, phase).next().is_some()
+            || model.scheduler.edges.iter().any(|it| it.from == phase && it.to == phase)
     });
     let mut parts = vec![init_contract(theory, class)];
     parts.extend(phases.map(|phase| exec_contract(theory, class, phase)));
@@ -31,23 +32,37 @@ pub fn class_contracts(theory: &Theory, class: ClassId) -> String {
 pub fn init_contract(theory: &Theory, class: ClassId) -> String {
     let model = &*theory.model;
     let this = Var::this(class).term();
-    let lines = theory.contracts[class].init.iter().map(|(field, value)| equation(&mut Notation::new(model, false), *field, &this, value));
+    let lines = theory.contracts[class]
+        .init
+        .iter()
+        .map(|(field, value)| equation(&mut Notation::new(model, false), *field, &this, value));
     format!("// {}.init() ensures I:\n{}", model.class_name(class), conjunction(lines))
 }
 
 pub fn tick_contract(theory: &Theory, class: ClassId) -> String {
     let model = &*theory.model;
     let this = Var::this(class).term();
-    let lines = theory.contracts[class].tick.iter().map(|(field, value)| equation(&mut Notation::new(model, true), *field, &this, value));
-    format!("// {}.tick() ensures K, and changes no other field:\n{}", model.class_name(class), conjunction(lines))
+    let lines = theory.contracts[class]
+        .tick
+        .iter()
+        .map(|(field, value)| equation(&mut Notation::new(model, true), *field, &this, value));
+    format!(
+        "// {}.tick() ensures K, and changes no other field:\n{}",
+        model.class_name(class),
+        conjunction(lines)
+    )
 }
 
 /// T(p): a disjunction with one case for each transition, and one for the stutter.
 pub fn exec_contract(theory: &Theory, class: ClassId, phase: Phase) -> String {
     let model = &*theory.model;
-    let cases: Vec<String> = theory.contracts[class].exec[phase].iter().map(|it| case(model, class, it)).collect();
+    let cases: Vec<String> =
+        theory.contracts[class].exec[phase].iter().map(|it| case(model, class, it)).collect();
     let (class, phase) = (model.class_name(class), model.phase_name(phase));
-    format!("// {class}.exec({phase}) ensures T({phase}), and changes no other field:\n{}", cases.join("||\n"))
+    format!(
+        "// {class}.exec({phase}) ensures T({phase}), and changes no other field:\n{}",
+        cases.join("||\n")
+    )
 }
 
 /// The case of T(p) for one transition.
@@ -55,7 +70,10 @@ pub fn transition_contract(theory: &Theory, id: TransitionId) -> String {
     let model = &*theory.model;
     let transition = &model.transitions[id];
     let cases = theory.contracts[transition.class].exec[transition.phase].iter();
-    cases.filter(|it| it.transition == Some(id)).map(|it| case(model, transition.class, it)).collect()
+    cases
+        .filter(|it| it.transition == Some(id))
+        .map(|it| case(model, transition.class, it))
+        .collect()
 }
 
 fn case(model: &Model, class: ClassId, case: &Case) -> String {
@@ -64,12 +82,15 @@ fn case(model: &Model, class: ClassId, case: &Case) -> String {
         Some(_) => format!("// {}\n", case.name(model)),
         None => "// stutter: no transition is enabled\n".to_owned(),
     };
-    let assumptions: Vec<Term> = case.assumptions.iter().map(|it| it.formula()).filter(|it| !it.is_true()).collect();
+    let assumptions: Vec<Term> =
+        case.assumptions.iter().map(|it| it.formula()).filter(|it| !it.is_true()).collect();
     let values = case.updates.values().flat_map(|it| it.own.iter().chain([&it.others]));
     for symbol in Term::symbols(assumptions.iter().chain(values)) {
         let definition = match &symbol.meaning {
             Meaning::Free => RcDoc::text(format!("let {} = *", symbol.name)),
-            Meaning::Value(body) => hang(format!("let {} =", symbol.name), notation.at(body, Level::Open)),
+            Meaning::Value(body) => {
+                hang(format!("let {} =", symbol.name), notation.at(body, Level::Open))
+            }
             Meaning::Function(of, body) => {
                 let (name, body) = notation.bind(&Var::each(*of), |it| it.at(body, Level::Open));
                 hang(format!("let {}({name}) =", symbol.name), body)
@@ -83,24 +104,43 @@ fn case(model: &Model, class: ClassId, case: &Case) -> String {
         lines.push(notation.before(&case.guard));
     }
     for (rival, disabled) in case.yields.iter().filter(|(_, term)| !term.is_true()) {
-        lines.push(notation.before(disabled).append(format!(" // not {}", model.transitions[*rival].decl.name)));
+        lines.push(
+            notation
+                .before(disabled)
+                .append(format!(" // not {}", model.transitions[*rival].decl.name)),
+        );
     }
-    lines.extend(assumptions.iter().map(|it| notation.at(it, Level::Comparison).append(" // assumed")));
+    lines.extend(
+        assumptions.iter().map(|it| notation.at(it, Level::Comparison).append(" // assumed")),
+    );
     let mut updates: Vec<_> = case.updates.iter().collect();
-    updates.sort_by_key(|(field, update)| (model.fields[**field].kind == FieldKind::Executed, update.class != class));
+    updates.sort_by_key(|(field, update)| {
+        (model.fields[**field].kind == FieldKind::Executed, update.class != class)
+    });
     for (&field, update) in updates {
         lines.extend(update_lines(&mut notation, class, field, update));
     }
     text + &conjunction(lines.into_iter())
 }
 
-fn update_lines(notation: &mut Notation, class: ClassId, field: FieldId, update: &Update) -> Vec<Doc> {
-    let mut lines: Vec<Doc> = update.own.iter().map(|own| equation(notation, field, &Var::this(class).term(), own)).collect();
+fn update_lines(
+    notation: &mut Notation,
+    class: ClassId,
+    field: FieldId,
+    update: &Update,
+) -> Vec<Doc> {
+    let mut lines: Vec<Doc> = update
+        .own
+        .iter()
+        .map(|own| equation(notation, field, &Var::this(class).term(), own))
+        .collect();
     if !update.is_own_only(field) {
         let each = Var::each(update.class);
-        let (name, body) = notation.bind(&each, |it| equation(it, field, &each.term(), &update.others));
+        let (name, body) =
+            notation.bind(&each, |it| equation(it, field, &each.term(), &update.others));
         let except = if update.own.is_some() { " - {this}" } else { "" };
-        let head = format!("(forall {name} in All_{}{except} :", notation.model.class_name(update.class));
+        let head =
+            format!("(forall {name} in All_{}{except} :", notation.model.class_name(update.class));
         lines.push(hang(head, body).append(")"));
     }
     lines
@@ -113,13 +153,17 @@ fn equation(notation: &mut Notation, field: FieldId, object: &Term, value: &Term
     let mut now = notation.after();
     match value.kind() {
         Kind::Bool(_) => now.at(&Term::equal(target, value.clone()), Level::Comparison),
-        Kind::Int(n) if model.fields[field].kind == FieldKind::Timer && *n == 0.into() => {
-            now.at(&Term::compare(crate::logic::CompareOp::Le, target, value.clone()), Level::Comparison)
+        Kind::Int(n) if model.fields[field].kind == FieldKind::Timer && *n == 0.into() => now.at(
+            &Term::compare(crate::logic::CompareOp::Le, target, value.clone()),
+            Level::Comparison,
+        ),
+        _ if model.fields[field].ty == Type::Bool => RcDoc::text("(")
+            .append(now.at(&target, Level::Atom))
+            .append(hang(" <==>", notation.at(value, Level::Implication)))
+            .append(")"),
+        _ => {
+            now.at(&target, Level::Atom).append(hang(" ==", notation.expecting(value, Level::Sum)))
         }
-        _ if model.fields[field].ty == Type::Bool => {
-            RcDoc::text("(").append(now.at(&target, Level::Atom)).append(hang(" <==>", notation.at(value, Level::Implication))).append(")")
-        }
-        _ => now.at(&target, Level::Atom).append(hang(" ==", notation.expecting(value, Level::Sum))),
     }
 }
 
@@ -129,7 +173,10 @@ fn hang(head: impl Into<String>, body: Doc) -> Doc {
 
 fn conjunction(lines: impl Iterator<Item = Doc>) -> String {
     let line = |(index, line): (usize, Doc)| {
-        format!("{}\n", RcDoc::text(if index == 0 { "   " } else { "&& " }).append(line.nest(3)).pretty(WIDTH))
+        format!(
+            "{}\n",
+            RcDoc::text(if index == 0 { "   " } else { "&& " }).append(line.nest(3)).pretty(WIDTH)
+        )
     };
     let text: String = lines.enumerate().map(line).collect();
     if text.is_empty() { "   true\n".to_owned() } else { text }

@@ -53,7 +53,8 @@ impl<'m> Notation<'m> {
     pub fn bind(&mut self, var: &Var, body: impl FnOnce(&mut Self) -> Doc) -> (String, Doc) {
         let model = self.model;
         let declared = |name: &str| {
-            model.fields.iter().any(|it| it.decl.name == name) || model.enums.iter().any(|it| it.values.iter().any(|value| value.name == name))
+            model.fields.iter().any(|it| it.decl.name == name)
+                || model.enums.iter().any(|it| it.values.iter().any(|value| value.name == name))
         };
         let mut name = var.name.to_string();
         for number in 2.. {
@@ -79,10 +80,21 @@ impl<'m> Notation<'m> {
         enclose(doc, level < least)
     }
 
-    fn infix(&mut self, level: Level, a: (&Term, Level), op: &str, b: (&Term, Level)) -> (Level, Doc) {
+    fn infix(
+        &mut self,
+        level: Level,
+        a: (&Term, Level),
+        op: &str,
+        b: (&Term, Level),
+    ) -> (Level, Doc) {
         let typed = !matches!(a.0.kind(), Kind::Enum(..) | Kind::Ite(..));
         let right = if typed { self.expecting(b.0, b.1) } else { self.at(b.0, b.1) };
-        (level, self.at(a.0, a.1).append(format!(" {op}")).append(RcDoc::line().append(right).nest(2).group()))
+        (
+            level,
+            self.at(a.0, a.1)
+                .append(format!(" {op}"))
+                .append(RcDoc::line().append(right).nest(2).group()),
+        )
     }
 
     fn comparison(&mut self, a: &Term, op: &str, b: &Term) -> (Level, Doc) {
@@ -120,17 +132,37 @@ impl<'m> Notation<'m> {
             Kind::Int(value) => atom(value.to_string()),
             Kind::Enum(id, value) => {
                 let name = model.value_name(*id, *value);
-                let shared = || model.enums.iter().filter(|it| it.values.iter().any(|value| value.name == name)).count() > 1;
-                atom(if !typed && shared() { format!("{}.{name}", model.enums[*id].decl.name) } else { name.to_owned() })
+                let shared = || {
+                    model
+                        .enums
+                        .iter()
+                        .filter(|it| it.values.iter().any(|value| value.name == name))
+                        .count()
+                        > 1
+                };
+                atom(if !typed && shared() {
+                    format!("{}.{name}", model.enums[*id].decl.name)
+                } else {
+                    name.to_owned()
+                })
             }
             Kind::Phase => atom("phase".to_owned()),
-            Kind::Var(var) => atom(self.bound.iter().rfind(|it| it.0 == *var).map_or(var.name.to_string(), |it| it.1.clone())),
+            Kind::Var(var) => atom(
+                self.bound
+                    .iter()
+                    .rfind(|it| it.0 == *var)
+                    .map_or(var.name.to_string(), |it| it.1.clone()),
+            ),
             Kind::Instance(class, number) => atom(format!("{}#{number}", model.class_name(*class))),
             Kind::Symbol(symbol, None) => atom(symbol.name.clone()),
-            Kind::Symbol(symbol, Some(argument)) => {
-                (Level::Atom, RcDoc::text(symbol.name.clone()).append(enclose(self.at(argument, Level::Open), true)))
+            Kind::Symbol(symbol, Some(argument)) => (
+                Level::Atom,
+                RcDoc::text(symbol.name.clone())
+                    .append(enclose(self.at(argument, Level::Open), true)),
+            ),
+            Kind::Field(field, object) => {
+                self.field(*field, object, if self.is_timer(*field) { ".remaining" } else { "" })
             }
-            Kind::Field(field, object) => self.field(*field, object, if self.is_timer(*field) { ".remaining" } else { "" }),
             Kind::NextInput(field, object) => self.after().field(*field, object, "'"),
             Kind::Slot(field, n, object) => self.field(*field, object, &format!("[{n}]")),
             Kind::Filled(field, n, object) => self.field(*field, object, &format!("[{n}].filled")),
@@ -141,13 +173,20 @@ impl<'m> Notation<'m> {
             },
             Kind::And(parts) => self.chain(Level::And, parts, " &&"),
             Kind::Or(parts) => self.chain(Level::Or, parts, " ||"),
-            Kind::Implies(a, b) => self.infix(Level::Implication, (a, Level::Or), "==>", (b, Level::Implication)),
-            Kind::Eq(a, b) if a.ty(model) == Type::Bool => {
-                self.infix(Level::Equivalence, (a, Level::Implication), "<==>", (b, Level::Implication))
+            Kind::Implies(a, b) => {
+                self.infix(Level::Implication, (a, Level::Or), "==>", (b, Level::Implication))
             }
+            Kind::Eq(a, b) if a.ty(model) == Type::Bool => self.infix(
+                Level::Equivalence,
+                (a, Level::Implication),
+                "<==>",
+                (b, Level::Implication),
+            ),
             Kind::Eq(a, b) => self.comparison(a, "==", b),
             Kind::Compare(op, a, b) => match (op, a.kind(), b.kind()) {
-                (CompareOp::Gt | CompareOp::Le, Kind::Field(timer, object), Kind::Int(n)) if self.is_timer(*timer) && n.is_zero() => {
+                (CompareOp::Gt | CompareOp::Le, Kind::Field(timer, object), Kind::Int(n))
+                    if self.is_timer(*timer) && n.is_zero() =>
+                {
                     let active = self.field(*timer, object, ".active");
                     if *op == CompareOp::Gt { active } else { prefix("!", active.1) }
                 }
@@ -156,7 +195,9 @@ impl<'m> Notation<'m> {
                 (CompareOp::Gt, ..) => self.comparison(a, ">", b),
                 (CompareOp::Ge, ..) => self.comparison(a, ">=", b),
             },
-            Kind::Arith(ArithOp::Sub, a, b) if *a == Term::int(0) => prefix("-", self.at(b, Level::Atom)),
+            Kind::Arith(ArithOp::Sub, a, b) if *a == Term::int(0) => {
+                prefix("-", self.at(b, Level::Atom))
+            }
             Kind::Arith(ArithOp::Add, a, b) | Kind::SetOp(SetOp::Union, a, b) => {
                 self.infix(Level::Sum, (a, Level::Sum), "+", (b, Level::Product))
             }
@@ -167,9 +208,13 @@ impl<'m> Notation<'m> {
                 self.infix(Level::Product, (a, Level::Product), "*", (b, Level::Prefix))
             }
             Kind::Ite(condition, a, b) => {
-                let condition = RcDoc::text("if ").append(self.at(condition, Level::Equivalence).nest(3));
-                let mut branch = |term, least| if typed { self.expecting(term, least) } else { self.at(term, least) };
-                let then = RcDoc::line().append("then ").append(branch(a, Level::Equivalence).nest(5));
+                let condition =
+                    RcDoc::text("if ").append(self.at(condition, Level::Equivalence).nest(3));
+                let mut branch = |term, least| {
+                    if typed { self.expecting(term, least) } else { self.at(term, least) }
+                };
+                let then =
+                    RcDoc::line().append("then ").append(branch(a, Level::Equivalence).nest(5));
                 let otherwise = RcDoc::line().append("else ").append(branch(b, Level::Open));
                 (Level::Open, condition.append(then).append(otherwise).group())
             }
@@ -186,9 +231,14 @@ impl<'m> Notation<'m> {
             Kind::AllOf(class) => atom(format!("All_{}", model.class_name(*class))),
             Kind::SetLiteral(_, members) => {
                 let members: Vec<Doc> = members.iter().map(|it| self.at(it, Level::Open)).collect();
-                (Level::Atom, RcDoc::text("{").append(RcDoc::intersperse(members, ", ")).append("}"))
+                (
+                    Level::Atom,
+                    RcDoc::text("{").append(RcDoc::intersperse(members, ", ")).append("}"),
+                )
             }
-            Kind::Size(set) => (Level::Atom, RcDoc::text("|").append(self.at(set, Level::Sum)).append("|")),
+            Kind::Size(set) => {
+                (Level::Atom, RcDoc::text("|").append(self.at(set, Level::Sum)).append("|"))
+            }
         }
     }
 }

@@ -32,14 +32,19 @@ pub fn script(model: &Model, query: &Query) -> Script {
     commented_script(model, query, |_| None)
 }
 
-fn commented_script(model: &Model, query: &Query, comment: impl Fn(usize) -> Option<String>) -> Script {
+fn commented_script(
+    model: &Model,
+    query: &Query,
+    comment: impl Fn(usize) -> Option<String>,
+) -> Script {
     let mut printer = Printer::new(model, query);
     let mut assertions = String::new();
     for (index, term) in query.tracked.iter().enumerate().filter(|(_, term)| !term.is_true()) {
         if let Some(comment) = comment(index) {
             let _ = writeln!(assertions, "; {}", escape(&comment));
         }
-        let _ = writeln!(assertions, "(assert (! {} :named {TRACKED}{index}))", printer.print(term));
+        let _ =
+            writeln!(assertions, "(assert (! {} :named {TRACKED}{index}))", printer.print(term));
     }
     let tracks = !assertions.is_empty();
     for term in &query.asserted {
@@ -54,16 +59,26 @@ pub fn export(plan: &Plan) -> Vec<Artifact> {
     let model = &*plan.theory.model;
     let grounding = plan.grounded.then_some(&plan.theory.grounding);
     let file = |number: usize, id: &str, meaning: &str, commands: Option<String>| {
-        let stem: String = id.chars().take(100).map(|c| if c.is_ascii_alphanumeric() { c } else { '-' }).collect();
-        let body = commands.map_or("; Too large to write out.\n".to_owned(), |commands| commands + "(check-sat)\n");
-        Artifact { name: format!("{number:04}-{stem}.smt2"), text: format!("; {}\n; {meaning}\n{body}", escape(id)) }
+        let stem: String =
+            id.chars().take(100).map(|c| if c.is_ascii_alphanumeric() { c } else { '-' }).collect();
+        let body = commands.map_or("; Too large to write out.\n".to_owned(), |commands| {
+            commands + "(check-sat)\n"
+        });
+        Artifact {
+            name: format!("{number:04}-{stem}.smt2"),
+            text: format!("; {}\n; {meaning}\n{body}", escape(id)),
+        }
     };
     let legal = Query::expand(model, None, [], plan.theory.legality().map(|it| it.formula.clone()));
     let legal = legal.ok().map(|query| script(model, &query).commands);
-    let mut files = vec![file(0, "constraints", "`sat` means that some configuration is legal.", legal)];
+    let mut files =
+        vec![file(0, "constraints", "`sat` means that some configuration is legal.", legal)];
     for obligation in &plan.obligations {
         let comment = |index: usize| Some(describe(model, obligation.hypotheses[index].source));
-        let commands = obligation.query(model, grounding).ok().map(|query| commented_script(model, &query, comment).commands);
+        let commands = obligation
+            .query(model, grounding)
+            .ok()
+            .map(|query| commented_script(model, &query, comment).commands);
         let meaning = "`unsat` means that it holds: the named assertions are its hypotheses, and the next is its violation.";
         files.push(file(files.len(), &obligation.id(model), meaning, commands));
     }

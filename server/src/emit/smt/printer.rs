@@ -18,7 +18,9 @@ pub(super) fn escape(name: &str) -> Cow<'_, str> {
     if name.chars().all(plain) {
         return name.into();
     }
-    name.chars().map(|c| if plain(c) { c.to_string() } else { format!("%{:x}%", u32::from(c)) }).collect()
+    name.chars()
+        .map(|c| if plain(c) { c.to_string() } else { format!("%{:x}%", u32::from(c)) })
+        .collect()
 }
 
 pub(super) struct Printer<'m> {
@@ -65,10 +67,19 @@ impl<'m> Printer<'m> {
         let name = match ty {
             Type::Int => "Int".to_owned(),
             Type::Enum(id) => {
-                let values: String = self.model.enums[id].values.indices().map(|it| format!("({})", self.value(id, it))).collect();
+                let values: String = self.model.enums[id]
+                    .values
+                    .indices()
+                    .map(|it| format!("({})", self.value(id, it)))
+                    .collect();
                 // A warm Z3 knows a datatype by its name even after `pop`, so an edited enum needs a new one.
-                let name = format!("${}${}", escape(&self.model.enums[id].decl.name), &blake3::hash(values.as_bytes()).to_hex()[..12]);
-                let _ = writeln!(self.declarations, "(declare-datatypes (({name} 0)) (({values})))");
+                let name = format!(
+                    "${}${}",
+                    escape(&self.model.enums[id].decl.name),
+                    &blake3::hash(values.as_bytes()).to_hex()[..12]
+                );
+                let _ =
+                    writeln!(self.declarations, "(declare-datatypes (({name} 0)) (({values})))");
                 name
             }
             Type::Object(class) => {
@@ -83,11 +94,19 @@ impl<'m> Printer<'m> {
     }
 
     fn value(&self, of: EnumId, value: crate::model::ValueId) -> String {
-        format!("{}${}", escape(&self.model.enums[of].decl.name), escape(self.model.value_name(of, value)))
+        format!(
+            "{}${}",
+            escape(&self.model.enums[of].decl.name),
+            escape(self.model.value_name(of, value))
+        )
     }
 
     fn field(&self, field: FieldId) -> String {
-        format!("{}${}", escape(self.model.class_name(self.model.fields[field].class)), escape(self.model.field_name(field)))
+        format!(
+            "{}${}",
+            escape(self.model.class_name(self.model.fields[field].class)),
+            escape(self.model.field_name(field))
+        )
     }
 
     fn define(&mut self, symbol: Arc<Symbol>) {
@@ -96,7 +115,9 @@ impl<'m> Printer<'m> {
         let declaration = match &symbol.meaning {
             Meaning::Free => format!("(declare-const {name} {sort})"),
             // An equation, since Z3 would expand a chain of macros at each use.
-            Meaning::Value(body) => format!("(declare-const {name} {sort})\n(assert (= {name} {}))", self.print(body)),
+            Meaning::Value(body) => {
+                format!("(declare-const {name} {sort})\n(assert (= {name} {}))", self.print(body))
+            }
             Meaning::Function(class, body) => {
                 let domain = self.sort(Type::Object(*class));
                 self.bound.push(Var::each(*class));
@@ -112,12 +133,18 @@ impl<'m> Printer<'m> {
     /// An uninterpreted function, declared at its first use.
     fn call(&mut self, name: &str, args: &[&Term], result: Type, out: &mut String) {
         if !self.functions.contains(name) {
-            let domain: Vec<String> = args.iter().map(|arg| self.sort(arg.ty(self.model))).collect();
+            let domain: Vec<String> =
+                args.iter().map(|arg| self.sort(arg.ty(self.model))).collect();
             let range = self.sort(result);
-            let _ = writeln!(self.declarations, "(declare-fun {name} ({}) {range})", domain.join(" "));
+            let _ =
+                writeln!(self.declarations, "(declare-fun {name} ({}) {range})", domain.join(" "));
             self.functions.insert(name.to_owned());
         }
-        if args.is_empty() { out.push_str(name) } else { self.apply(name, args.iter().copied(), out) }
+        if args.is_empty() {
+            out.push_str(name)
+        } else {
+            self.apply(name, args.iter().copied(), out)
+        }
     }
 
     fn apply<'t>(&mut self, head: &str, args: impl Iterator<Item = &'t Term>, out: &mut String) {
@@ -147,7 +174,10 @@ impl<'m> Printer<'m> {
         self.call(&format!("{class_name}${number}"), &[], Type::Object(class), out);
         if !self.instances.contains(&(class, number)) {
             for (_, other) in self.instances.iter().filter(|it| it.0 == class) {
-                let _ = writeln!(self.declarations, "(assert (distinct {class_name}${number} {class_name}${other}))");
+                let _ = writeln!(
+                    self.declarations,
+                    "(assert (distinct {class_name}${number} {class_name}${other}))"
+                );
             }
             self.instances.push((class, number));
         }
@@ -155,8 +185,15 @@ impl<'m> Printer<'m> {
 
     fn member(&mut self, object: &Term, set: &Term, out: &mut String) {
         match set.kind() {
-            Kind::AllOf(class) => self.call(&format!("{}$$all", escape(self.model.class_name(*class))), &[object], Type::Bool, out),
-            Kind::Field(field, owner) => self.call(&self.field(*field), &[owner, object], Type::Bool, out),
+            Kind::AllOf(class) => self.call(
+                &format!("{}$$all", escape(self.model.class_name(*class))),
+                &[object],
+                Type::Bool,
+                out,
+            ),
+            Kind::Field(field, owner) => {
+                self.call(&self.field(*field), &[owner, object], Type::Bool, out)
+            }
             _ => unreachable!("expansion leaves no other set"),
         }
     }
@@ -166,7 +203,9 @@ impl<'m> Printer<'m> {
         let _ = match set.kind() {
             Kind::AllOf(class) => write!(name, "/{}", escape(self.model.class_name(*class))),
             Kind::Field(field, _) => write!(name, "/{}", self.field(*field)),
-            Kind::SetLiteral(class, members) => write!(name, "/{}${}", escape(self.model.class_name(*class)), members.len()),
+            Kind::SetLiteral(class, members) => {
+                write!(name, "/{}${}", escape(self.model.class_name(*class)), members.len())
+            }
             Kind::SetOp(op, a, b) => {
                 name.push_str(match op {
                     SetOp::Union => "/+",
@@ -185,7 +224,9 @@ impl<'m> Printer<'m> {
         let ty = || term.ty(self.model);
         let head = match term.kind() {
             Kind::Bool(value) => return out.push_str(if *value { "true" } else { "false" }),
-            Kind::Int(value) if value.is_negative() => return out.push_str(&format!("(- {})", value.magnitude())),
+            Kind::Int(value) if value.is_negative() => {
+                return out.push_str(&format!("(- {})", value.magnitude()));
+            }
             Kind::Int(value) => return out.push_str(&value.to_string()),
             Kind::Enum(id, value) => {
                 self.sort(Type::Enum(*id));
@@ -195,11 +236,26 @@ impl<'m> Printer<'m> {
             Kind::Var(var) => return self.variable(var, out),
             Kind::Instance(class, number) => return self.instance(*class, *number, out),
             Kind::Symbol(symbol, None) => return out.push_str(&self.symbols[symbol]),
-            Kind::Symbol(symbol, Some(_)) => return self.apply(&self.symbols[symbol].clone(), term.kind().children(), out),
-            Kind::Field(field, object) => return self.call(&self.field(*field), &[object], ty(), out),
-            Kind::NextInput(field, object) => return self.call(&format!("{}$next", self.field(*field)), &[object], ty(), out),
-            Kind::Slot(field, n, object) => return self.call(&format!("{}$slot{n}", self.field(*field)), &[object], ty(), out),
-            Kind::Filled(field, n, object) => return self.call(&format!("{}$filled{n}", self.field(*field)), &[object], ty(), out),
+            Kind::Symbol(symbol, Some(_)) => {
+                return self.apply(&self.symbols[symbol].clone(), term.kind().children(), out);
+            }
+            Kind::Field(field, object) => {
+                return self.call(&self.field(*field), &[object], ty(), out);
+            }
+            Kind::NextInput(field, object) => {
+                return self.call(&format!("{}$next", self.field(*field)), &[object], ty(), out);
+            }
+            Kind::Slot(field, n, object) => {
+                return self.call(&format!("{}$slot{n}", self.field(*field)), &[object], ty(), out);
+            }
+            Kind::Filled(field, n, object) => {
+                return self.call(
+                    &format!("{}$filled{n}", self.field(*field)),
+                    &[object],
+                    ty(),
+                    out,
+                );
+            }
             Kind::Member(object, set) => return self.member(object, set, out),
             Kind::Size(set) => {
                 let (mut name, mut objects) = ("$$size".to_owned(), Vec::new());
@@ -220,7 +276,11 @@ impl<'m> Printer<'m> {
             Kind::Arith(ArithOp::Add, ..) => "+",
             Kind::Arith(ArithOp::Sub, ..) => "-",
             Kind::Arith(ArithOp::Mul, ..) => "*",
-            Kind::AllOf(_) | Kind::SetLiteral(..) | Kind::SetOp(..) | Kind::Subset(..) | Kind::Disjoint(..) => {
+            Kind::AllOf(_)
+            | Kind::SetLiteral(..)
+            | Kind::SetOp(..)
+            | Kind::Subset(..)
+            | Kind::Disjoint(..) => {
                 unreachable!("expansion leaves no set algebra")
             }
         };
@@ -236,7 +296,13 @@ impl<'m> Printer<'m> {
         {
             // The set lies outside the variable's scope, so the variable is bound under a stand-in first.
             let stand_in = Var::fresh(&var.name, var.class);
-            let _ = write!(binders, "({}?{} {})", escape(&var.name), self.bound.len(), self.sort(Type::Object(var.class)));
+            let _ = write!(
+                binders,
+                "({}?{} {})",
+                escape(&var.name),
+                self.bound.len(),
+                self.sort(Type::Object(var.class))
+            );
             self.bound.push(stand_in.clone());
             ranges.push(' ');
             self.member(&stand_in.term(), set, &mut ranges);
