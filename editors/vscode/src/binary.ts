@@ -1,13 +1,26 @@
 // Finds the `sra` program. It never looks relative to the current folder, where a workspace could put one.
 
+import { execFile } from "node:child_process";
 import { accessSync, constants, statSync } from "node:fs";
 import { homedir } from "node:os";
 import * as path from "node:path";
+import { promisify } from "node:util";
 
 const howToGet = "Install it with `cargo install --locked --path .` in the sra source folder, or set sra.serverPath.";
 
 /** The absolute path of the program that the setting names. Throws a message for the user if there is none. */
-export function findBinary(setting: string): string {
+export async function findBinary(setting: string): Promise<string> {
+  const program = locate(setting);
+  // Another program of this name would never answer as a server.
+  const version = await promisify(execFile)(program, ["--version"], { cwd: homedir(), timeout: 30_000 }).then(
+    ({ stdout }) => stdout,
+    () => "",
+  );
+  if (!/^sra \d/.test(version)) throw new Error(`${program} does not run as the SRA verifier. ${howToGet}`);
+  return program;
+}
+
+function locate(setting: string): string {
   const wanted = setting.trim().replace(/^~(?=[/\\])/, homedir) || "sra";
   if (path.isAbsolute(wanted)) {
     const found = firstProgram([wanted]);

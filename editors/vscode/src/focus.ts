@@ -37,7 +37,7 @@ export class Focus implements vscode.Disposable {
 }
 
 /** The column for a pane: beside the model, even when another pane has the focus. */
-export function besideModel(uri: string): vscode.ViewColumn {
+export function besideModel(uri: string): number {
   const column = vscode.window.visibleTextEditors.find((editor) => editor.document.uri.toString() === uri)?.viewColumn;
   return column === undefined ? vscode.ViewColumn.Beside : column + 1;
 }

@@ -52,7 +52,7 @@ export class Server {
     private readonly log: vscode.OutputChannel,
   ) {}
 
-  binary(): string {
+  binary(): Promise<string> {
     return findBinary(settings().get("serverPath", ""));
   }
 
@@ -81,7 +81,7 @@ export class Server {
   }
 
   private async start(): Promise<void> {
-    const command = this.binary();
+    const command = await this.binary();
     let crashes: number[] = [];
     let started = false;
     const client = new Client(
@@ -114,11 +114,9 @@ export class Server {
     client.onDidChangeState(({ newState }) => {
       if (newState === lsp.State.Stopped) this.statuses.clear();
     });
-    try {
-      await within(30, client.start());
-    } catch (error) {
-      throw new Error(`${command} did not start as the SRA server: ${reason(error)}`, { cause: error });
-    }
+    // If the program leaves at once, the library may report that, or may not.
+    await client.start().catch((error: unknown) => this.log.appendLine(reason(error)));
+    if (!client.isRunning()) throw new Error("The SRA server did not start. Its log may say why.");
     started = true;
     this.client = client;
   }
@@ -149,12 +147,4 @@ export class Server {
     this.problem = problem;
     this.changed.fire();
   }
-}
-
-/** A program that is not the server may never answer, and must not hold up the next start. */
-function within(seconds: number, work: Promise<void>): Promise<void> {
-  return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => reject(new Error(`no answer in ${seconds} seconds`)), seconds * 1000);
-    work.then(resolve, reject).finally(() => clearTimeout(timer));
-  });
 }

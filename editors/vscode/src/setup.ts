@@ -8,7 +8,7 @@ import { tell } from "./messages";
 import type { Server } from "./server";
 
 export async function installProvers(server: Server, log: vscode.OutputChannel): Promise<void> {
-  const binary = server.binary();
+  const binary = await server.binary();
   const options = { location: vscode.ProgressLocation.Notification, title: "Installing provers", cancellable: true };
   log.show(true);
   const status = await vscode.window.withProgress(options, async (_, token) => {

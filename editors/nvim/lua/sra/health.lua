@@ -21,7 +21,8 @@ local function check_provers()
   end
   for _, check in ipairs(report.checks) do
     local say = ({ ok = vim.health.ok, warning = vim.health.warn })[check.status] or vim.health.error
-    say(('%s: %s'):format(check.name, check.message), check.help)
+    local found = check.name .. (check.version and ' ' .. check.version or '') .. (check.path and ' at ' .. check.path or '')
+    say(check.message and ('%s: %s'):format(found, check.message) or found, check.help)
   end
 end
 

@@ -6,7 +6,12 @@ import { html, linked, mount, svg } from "./page";
 
 /** No location can have this name. */
 const start = "";
-const longestGuard = 28;
+
+/** A guard in at most three short lines. The tooltip has all of it. */
+function guardLines(guard: string): string[] {
+  const lines = `[${guard}]`.match(/\S.{0,23}(?=\s|$)|\S{24}/gu) ?? [];
+  return lines.length > 3 ? [...lines.slice(0, 2), `${lines[2] ?? ""} …]`] : lines;
+}
 
 function stateBox({ name, final }: Diagram["states"][number]): Figure {
   const [width, height] = [Math.max(64, textWidth(name, "bold") + 28), 30];
@@ -25,11 +30,9 @@ function label(transition: Transition, all: Transition[]): Figure {
   // A class's transitions from one location in one phase are tried in order. The scheduler's are not.
   const rivals = all.filter((other) => phase !== null && other.from === from && other.phase === phase);
   const rank = rivals.length > 1 ? `${rivals.indexOf(transition) + 1}. ` : "";
-  const letters = Array.from(guard);
-  const short = letters.length > longestGuard ? `${letters.slice(0, longestGuard - 1).join("")}…` : guard;
   const figure = caption([
     { text: rank + name, style: "name" },
-    ...(guard === "true" ? [] : [{ text: `[${short}]`, style: "guard" }]),
+    ...(guard === "true" ? [] : guardLines(guard).map((text) => ({ text, style: "guard" }))),
     ...(phase === null ? [] : [{ text: `in ${phase}`, style: "faint" }]),
   ]);
   figure.element.append(svg("title", {}, `${name}\nwhen ${guard}${effect && `\ndo ${effect}`}`));
@@ -38,20 +41,19 @@ function label(transition: Transition, all: Transition[]): Figure {
 }
 
 function section({ name, kind, location, states, transitions }: Diagram): HTMLElement {
-  const boxes = new Map(states.map((state) => [state.name, stateBox(state)]));
+  // The layout starts from the first box.
+  const boxes = new Map<string, Figure>();
   const initial = states.filter((state) => state.initial);
   if (initial.length > 0) {
     boxes.set(start, { width: 10, height: 10, element: svg("circle", { class: "start", cx: 5, cy: 5, r: 5 }) });
   }
+  for (const state of states) boxes.set(state.name, stateBox(state));
   const arrows: Arrow[] = [
     ...initial.map((state) => ({ from: start, to: state.name })),
     ...transitions.map((each) => ({ from: each.from, to: each.to, label: label(each, transitions) })),
   ];
-  // The layout puts the first box on top.
-  const rank = (box: string) => (box === start ? 0 : 1);
-  const ordered = new Map([...boxes].sort(([a], [b]) => rank(a) - rank(b)));
   const title = kind === "class" ? name : "Scheduler";
-  const picture = html("div", { class: "scroll" }, drawGraph(title, ordered, arrows));
+  const picture = html("div", { class: "scroll" }, drawGraph(title, boxes, arrows));
   return html("section", { class: "diagram" }, html("h2", {}, linked(html("span", {}, title), location)), picture);
 }
 

@@ -46,7 +46,7 @@ export function drawGraph(title: string, boxes: Map<string, Figure>, arrows: Arr
   // The library keeps nodes in plain objects, so a name such as `constructor` cannot be their key.
   const ids = new Map([...boxes.keys()].map((name, index) => [name, `n${index}`]));
   const graph = new graphlib.Graph({ multigraph: true });
-  const size = { width: 0, height: 0, nodesep: 24, edgesep: 16, ranksep: 36, marginx: 4, marginy: 4 };
+  const size = { width: 0, height: 0, nodesep: 24, edgesep: 16, ranksep: 48, marginx: 4, marginy: 4 };
   graph.setGraph(size);
 
   // The library draws loops poorly. Each becomes part of its box, which makes room for it.
@@ -59,6 +59,8 @@ export function drawGraph(title: string, boxes: Map<string, Figure>, arrows: Arr
   });
   const edges = arrows
     .filter(({ from, to }) => from !== to)
+    // The layout fills a rank from the right.
+    .reverse()
     .map(({ from, to, label }, index) => {
       const points: Point[] = [];
       const place = { x: 0, y: 0, width: label?.width ?? 0, height: label?.height ?? 0, labelpos: "c", points };
@@ -69,16 +71,22 @@ export function drawGraph(title: string, boxes: Map<string, Figure>, arrows: Arr
 
   const outlines = new Map(nodes.map(({ name, box, place }) => [name, { ...place, width: box.width, height: box.height }]));
   const { width, height } = graph.graph() as typeof size;
-  return svg(
+  const picture = svg(
     "svg",
     { class: "graph", role: "group", "aria-label": title, width, height, viewBox: `0 0 ${width} ${height}` },
     ...edges.map(({ from, to, place }) => {
-      const bends = place.points.slice(1, -1);
+      // An arrow goes straight through its label, so that it is plain whose label it is.
+      const down = (outlines.get(from)?.y ?? 0) < place.y ? 1 : -1;
+      const through = [-down, down].map((side) => ({ x: place.x, y: place.y + side * (place.height / 2 + 8) }));
+      const bends = place.points.slice(1, -1).flatMap((bend) => (place.height > 0 && bend.y === place.y ? through : [bend]));
       return arrow([border(outlines.get(from), bends[0]), ...bends, border(outlines.get(to), bends.at(-1))]);
     }),
     ...edges.flatMap(({ label, place }) => (label ? [centred(label, place)] : [])),
     ...nodes.map(({ figure, place }) => centred(figure, place)),
   );
+  // It shrinks to fit, but only as far as it stays readable.
+  picture.style.minWidth = `${Math.round(width * 0.7)}px`;
+  return picture;
 }
 
 function centred({ element, width, height }: Figure, { x, y }: Point): SVGElement {

@@ -25,7 +25,7 @@ function violationBox({ formula, given }: Violation, failure: Failure): HTMLElem
 }
 
 function updateLine({ instance, field, from, to }: Update, actor: string | null | undefined): HTMLElement {
-  const name = html("span", {}, instance === actor ? field : `${instance}.${field}`);
+  const name = html("span", {}, instance === actor ? field : `${instance}.${field}`, from === undefined ? "" : ":");
   const value = from === undefined ? ["= ", html("mark", {}, to)] : [html("del", {}, from), " → ", html("mark", {}, to)];
   return html("div", { class: "update" }, name, " ", html("span", {}, ...value));
 }
@@ -85,7 +85,8 @@ mount((failure: Failure) => {
   const steps = table(rows, (index) => {
     const number = rows.slice(0, index + 1).filter((row) => row.step).length;
     const when = rows[index]?.step ? `After step ${number}` : (rows[index]?.heading ?? "");
-    picture.replaceChildren(drawInstances(shown.instances, rows, index, shown.violation.values), html("figcaption", {}, when));
+    const instances = drawInstances(shown.instances, rows, index, shown.violation.values);
+    picture.replaceChildren(html("figcaption", {}, when), instances);
   });
   return [
     ...heading(failure),

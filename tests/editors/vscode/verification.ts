@@ -1,0 +1,153 @@
+// Diagnostics, hover, marks, panes, settings and commands.
+
+import assert from "node:assert/strict";
+import { readdirSync, readFileSync } from "node:fs";
+import * as path from "node:path";
+import { eventually, example } from "./launch";
+import { shows, type Workbench } from "./workbench";
+
+const robot = example("robot.sra");
+
+export function verification(code: Workbench): void {
+  const serverPids = () => readFileSync(path.join(code.scratch.root, "sra.runs"), "utf8").match(/\d+(?= lsp)/g)?.map(Number) ?? [];
+  const configure = (settings: object) => code.scratch.write(".vscode/settings.json", JSON.stringify(settings));
+
+  async function openProved(name: string): Promise<void> {
+    await code.open(name, robot);
+    await code.goTo(robot, "invariant pendingOnly");
+    await code.expectMarks("proved", 8);
+  }
+
+  code.test("the robot is proved: marks, lenses and status bar", async () => {
+    await openProved("robot.sra");
+    await shows(code.statusBar, /SRA: .*8.* proved/);
+    await shows(code.group(0).locator(".codelens-decoration"), /proved by Z3/i);
+    assert.equal(await code.page.locator(".squiggly-error, .squiggly-warning").count(), 0);
+  });
+
+  code.test("a typo is underlined as it is typed, and a quick fix mends it", async () => {
+    await openProved("typo.sra");
+    await code.goTo(robot, "c.location == Moving");
+    await code.page.keyboard.type("x");
+    await code.page.locator(".squiggly-error").waitFor();
+    assert.ok(!(await code.marks()).includes("proved"));
+    await code.command("Show or Focus Hover");
+    await shows(code.page.locator(".monaco-hover"), /Movinxg[^]*Moving/);
+    await code.screenshot("typo");
+    await code.codeAction("Moving");
+    await code.expectMarks("proved", 8);
+  });
+
+  code.test("deleting halt underlines the invariant that breaks", async () => {
+    await openProved("halt.sra");
+    await code.goTo(robot, "transition halt");
+    await code.command("Delete Line");
+    await code.page.keyboard.press("Control+s");
+    await code.goTo(robot.replace(/.*transition halt.*\n/, ""), "invariant movingOnce");
+    await eventually(async () => assert.equal((await code.marks())[0], "violated"));
+    await code.page.locator(".squiggly-error").first().waitFor();
+    await code.command("Show or Focus Hover");
+    await shows(code.page.locator(".monaco-hover"), /Controller[^]*not-preserved/);
+    await shows(code.statusBar, /violated|failed/);
+  });
+
+  code.test("hovering over a transition shows its contract", async () => {
+    await code.open("hover.sra", robot);
+    await code.goTo(robot, "transition turnLeft");
+    await shows(code.statusBar, /proved/);
+    await code.command("Show or Focus Hover");
+    await shows(code.page.locator(".monaco-hover"), /heading[^]*Left[^]*executed/);
+  });
+
+  code.test("the Dafny obligation opens beside the model, read-only", async () => {
+    await openProved("obligation.sra");
+    await code.goTo(robot, "invariant decisionIsSafe");
+    await code.codeAction("Show Dafny obligation");
+    await shows(code.group(1).locator(".tab.active"), /\.dfy/);
+    await shows(code.group(1).locator(".view-lines"), /decisionIsSafe/);
+    await code.screenshot("obligation");
+    await code.group(1).locator(".view-lines").click();
+    await code.page.keyboard.type("x");
+    await shows(code.page.locator(".monaco-editor-overlaymessage"), /read-only/);
+  });
+
+  code.test("the contract pane follows edits, and says when it is out of date", async () => {
+    await code.open("contract.sra", robot);
+    await code.goTo(robot, "transition detect");
+    await code.command("SRA: Show Contract");
+    const pane = code.group(1).locator(".view-lines");
+    await shows(pane, /detect/);
+    await code.screenshot("contract");
+    await code.goTo(robot, "(Ready, obstacle, ");
+    await code.page.keyboard.press("ArrowLeft");
+    await code.page.keyboard.type(" && !executed");
+    await shows(pane, /obstacle && !.*executed/);
+    await code.page.keyboard.type(" &&");
+    await shows(pane, /Out of date/);
+    assert.equal(await code.group(1).locator(".squiggly-error").count(), 0);
+  });
+
+  code.test("an edit withdraws every proof, even while the server does not answer", async () => {
+    await openProved("stale.sra");
+    const pid = serverPids().at(-1) ?? assert.fail();
+    process.kill(pid, "SIGSTOP");
+    try {
+      await code.page.keyboard.type("x");
+      await code.expectMarks("stale", 8);
+      await shows(code.statusBar, /not verified/);
+    } finally {
+      process.kill(pid, "SIGCONT");
+    }
+    await code.expectMarks("proved", 8);
+  });
+
+  code.test("settings apply without a restart", async () => {
+    await openProved("settings.sra");
+    const pids = serverPids();
+    configure({ "sra.provers": "both" });
+    await shows(code.group(0).locator(".codelens-decoration"), /Z3 and Dafny/);
+    configure({ "sra.budget": 1, "sra.cache": false });
+    await eventually(async () => assert.ok((await code.marks()).includes("unknown")));
+    configure({ "sra.verifyOn": "manual" });
+    await code.expectMarks("stale", 8);
+    await code.command("SRA: Verify");
+    await code.expectMarks("proved", 8);
+    configure({});
+    assert.deepEqual(serverPids(), pids);
+  });
+
+  code.test("the server comes back after a crash and after Restart Server", async () => {
+    await openProved("restart.sra");
+    const before = serverPids();
+    process.kill(before.at(-1) ?? assert.fail(), "SIGKILL");
+    await eventually(() => assert.equal(serverPids().length, before.length + 1));
+    await code.expectMarks("proved", 8);
+    await code.command("SRA: Restart Server");
+    await eventually(() => assert.equal(serverPids().length, before.length + 2));
+    await code.expectMarks("proved", 8);
+  });
+
+  code.test("the model snippet verifies in an untitled buffer", async () => {
+    await code.open("empty.sra", "");
+    await code.command("New Untitled Text File");
+    await code.command("Snippets: Fill File with Snippet");
+    await code.page.locator(".quick-input-list .monaco-list-row", { hasText: "A small model that verifies" }).click();
+    await code.expectMarks("proved", 2);
+    await code.command("View: Revert and Close Editor");
+  });
+
+  code.test("every export is a command", async () => {
+    for (const [title, format, suffix] of [
+      ["C", "c", /\.c$/],
+      ["SysML", "sysml", /\.sysml$/],
+      ["Mermaid Diagrams", "mermaid", /\.m?md$/],
+      ["Dafny", "dafny", /\.dfy$/],
+      ["SMT-LIB", "smt", /\.smt2$/],
+    ] as const) {
+      await code.open("exported.sra", robot);
+      await code.command(`SRA: Export ${title}`);
+      await code.notification(`to exported-${format}`).waitFor();
+      assert.ok(readdirSync(path.join(code.scratch.workspace, `exported-${format}`)).some((file) => suffix.test(file)));
+    }
+  });
+}
