@@ -3,9 +3,8 @@
 TOOLS := $(CURDIR)/target/tools
 export PATH := $(TOOLS)/bin:$(PATH)
 
-# The number of random models in `make fuzz`, and the seed of the first.
-MODELS ?= 10000
-SEED ?= 0
+# The seeds of the random models in `make fuzz`.
+SEEDS ?= 0..10000
 
 .PHONY: demo build provers tools test test-rust test-install lint fuzz
 .NOTPARALLEL:
@@ -37,7 +36,6 @@ lint: lint-editors
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 
 fuzz: provers
-	SRA_FUZZ_MODELS=$(MODELS) SRA_FUZZ_SEED=$(SEED) \
-	  cargo test --locked --release --test explain properties:: -- --nocapture
+	SRA_SEEDS=$(SEEDS) cargo test --locked --release --test explain properties:: -- --nocapture
 
 include $(wildcard editors/editors.mk benches/bench.mk)

@@ -7,6 +7,7 @@ mod doctor;
 mod export;
 mod fmt;
 mod infer;
+mod json;
 mod lsp;
 mod outcome;
 mod project;

@@ -4,30 +4,12 @@ use std::io::{ErrorKind, Read};
 use std::path::Path;
 use std::sync::Arc;
 
-use serde::Serialize;
-
 use super::{Exit, Failure, render, terminal};
 use crate::model::{Analysis, Model, analyze};
-use crate::syntax::{Diagnostic, MAX_FILE_BYTES, SourceFile, Span};
+use crate::syntax::{Diagnostic, MAX_FILE_BYTES, SourceFile};
 
 pub struct Project {
     pub analysis: Analysis,
-}
-
-/// A span as JSON gives it. Lines and columns count from 1, and columns count characters.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-pub struct Place {
-    pub file: String,
-    pub line: u32,
-    pub column: u32,
-    pub end_line: u32,
-    pub end_column: u32,
-}
-
-impl Place {
-    pub fn start_of(path: &Path) -> Self {
-        Self { file: path.display().to_string(), line: 1, column: 1, end_line: 1, end_column: 1 }
-    }
 }
 
 impl Project {
@@ -70,13 +52,6 @@ impl Project {
     /// A report with source excerpts, for `terminal::println`. It ends in a line break.
     pub fn render(&self, diagnostic: &Diagnostic) -> String {
         render::diagnostic(diagnostic, |file| &self.analysis.files[file])
-    }
-
-    pub fn place(&self, span: Span) -> Place {
-        let file = &self.analysis.files[span.file];
-        let ((line, column), (end_line, end_column)) =
-            (file.line_col(span.start), file.line_col(span.end));
-        Place { file: file.name().to_owned(), line, column, end_line, end_column }
     }
 }
 

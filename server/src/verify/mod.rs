@@ -7,6 +7,7 @@ pub mod dafny;
 mod discharge;
 mod engine;
 pub mod explain;
+pub mod export;
 pub mod hollow;
 mod induction;
 pub mod infer;

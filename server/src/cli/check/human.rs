@@ -8,7 +8,8 @@ use super::{Args, Checked};
 use crate::cli::{Exit, Failure, terminal};
 use crate::model::{ClaimId, Model};
 use crate::syntax::{Diagnostic, Severity};
-use crate::verify::{ClaimReport, Prover, Report, Shard, Status};
+use crate::verify::explain::count;
+use crate::verify::{Prover, Report, Shard, Status};
 
 pub struct Printer {
     shard: Option<Shard>,
@@ -118,7 +119,7 @@ fn verdicts(report: &Report, errors: usize) -> String {
             some => summary += &format!(", {some} {word}"),
         }
     }
-    match report.claims.iter().filter(|claim: &&ClaimReport| claim.run.is_some()).count() {
+    match report.claims.iter().filter(|claim| claim.run.is_some()).count() {
         0 => {}
         violated => summary += &format!("; {violated} violated by a real run"),
     }
@@ -126,10 +127,6 @@ fn verdicts(report: &Report, errors: usize) -> String {
         summary += &format!("; {}", count(errors, "error"));
     }
     summary
-}
-
-fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
 pub fn prover_name(prover: Prover) -> &'static str {

@@ -7,8 +7,7 @@ use serde::Serialize;
 
 use super::Checked;
 use crate::cli::Failure;
-use crate::cli::project::Place;
-use crate::syntax::Severity;
+use crate::cli::json::{Diagnostic, Place};
 use crate::verify::explain::{Counterexample, Run};
 use crate::verify::{self, ClaimReport, Prover, Status};
 
@@ -18,25 +17,6 @@ pub struct Document {
     claims: Vec<Claim>,
     obligations: Vec<Obligation>,
     notices: Vec<Notice>,
-}
-
-#[derive(PartialEq, Serialize)]
-struct Diagnostic {
-    #[serde(flatten)]
-    place: Place,
-    severity: Severity,
-    code: &'static str,
-    message: String,
-    related: Vec<Related>,
-    notes: Vec<String>,
-    help: Option<String>,
-}
-
-#[derive(PartialEq, Serialize)]
-struct Related {
-    #[serde(flatten)]
-    place: Place,
-    message: String,
 }
 
 #[derive(Serialize)]
@@ -80,19 +60,7 @@ impl Document {
         // Models that share an import would repeat what is said of it.
         let earlier = self.diagnostics.len();
         for diagnostic in &checked.diagnostics {
-            let related = diagnostic.labels.iter().map(|label| Related {
-                place: project.place(label.span),
-                message: label.message.clone(),
-            });
-            let entry = Diagnostic {
-                place: project.place(diagnostic.span),
-                severity: diagnostic.severity,
-                code: diagnostic.code,
-                message: diagnostic.message.clone(),
-                related: related.collect(),
-                notes: diagnostic.notes.clone(),
-                help: diagnostic.help.clone(),
-            };
+            let entry = project.json(diagnostic);
             if !self.diagnostics[..earlier].contains(&entry) {
                 self.diagnostics.push(entry);
             }
@@ -130,27 +98,15 @@ impl Document {
 
     pub fn add_unreadable(&mut self, path: &Path, failure: &Failure) {
         let message = failure.message.clone().unwrap_or_default();
-        self.add_error(path, "unreadable-file", message, failure.help.clone());
+        self.diagnostics.push(Diagnostic::about(path, "unreadable-file", message, None));
     }
 
     /// A fatal notice is a diagnostic too, so that no reader of `diagnostics` can miss it.
     pub fn add_notice(&mut self, path: &Path, notice: &verify::Notice) {
         let verify::Notice { code, message, help, fatal } = notice.clone();
         if fatal {
-            self.add_error(path, code, message.clone(), help.clone());
+            self.diagnostics.push(Diagnostic::about(path, code, message.clone(), help.clone()));
         }
         self.notices.push(Notice { code, message, help, fatal });
-    }
-
-    fn add_error(&mut self, path: &Path, code: &'static str, text: String, help: Option<String>) {
-        self.diagnostics.push(Diagnostic {
-            place: Place::start_of(path),
-            severity: Severity::Error,
-            code,
-            message: text,
-            related: vec![],
-            notes: vec![],
-            help,
-        });
     }
 }
