@@ -70,10 +70,7 @@ async fn decide(cx: &Arc<Context>) -> Report {
     report.notices = notices;
 
     if request.explain && !unproved.is_empty() {
-        explain::counterexamples(cx, &unproved, &mut report).await;
-        publish(cx, &report);
-        explain::runs(cx, &unproved, &mut report).await;
-        publish(cx, &report);
+        explain::explain(cx, &unproved, &mut report, |report| publish(cx, report)).await;
     }
     if request.hollow {
         let warnings = hollow::warnings(cx, &conclusion.strict.assumed).await;

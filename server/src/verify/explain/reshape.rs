@@ -1,0 +1,172 @@
+//! Edits of a system: smaller ones for shrinking, and random ones for variety.
+
+use std::collections::BTreeSet;
+
+use index_vec::IndexVec;
+
+use super::dice::Dice;
+use crate::model::{FieldId, InstanceId, Type};
+use crate::run::{Blame, Env, Int, System, Value};
+
+/// What became of each instance.
+pub type Renaming = IndexVec<InstanceId, Option<InstanceId>>;
+
+/// A system of copies of `kept`, numbered anew. Links go to the first copy of their target; a
+/// reference whose target is gone goes to any instance of its class. `None` if there is none.
+fn rebuilt<'m>(system: &System<'m>, kept: &[InstanceId]) -> Option<(System<'m>, Renaming)> {
+    let mut new = System::new(system.model);
+    let mut renaming: Renaming = system.instances().iter().map(|_| None).collect();
+    for &old in kept {
+        let copy = new.add_numbered(system.class_of(old));
+        renaming[old].get_or_insert(copy);
+    }
+    for (instance, field) in settings(&new) {
+        let value = match system.setting(kept[instance.index()], field) {
+            Value::Set(members) => {
+                Value::Set(members.iter().filter_map(|&m| renaming[m]).collect())
+            }
+            Value::Object(target) => {
+                let any = new.instances_of(system.class_of(*target)).first().copied();
+                Value::Object(renaming[*target].or(any)?)
+            }
+            scalar => scalar.clone(),
+        };
+        new.configure(instance, field, value);
+    }
+    Some((new, renaming))
+}
+
+/// The same system with its instances in order of class, and named after their classes.
+pub fn renumbered<'m>(system: &System<'m>) -> Option<(System<'m>, Renaming)> {
+    without(system, &BTreeSet::new())
+}
+
+fn without<'m>(system: &System<'m>, gone: &BTreeSet<InstanceId>) -> Option<(System<'m>, Renaming)> {
+    let mut kept: Vec<_> =
+        system.instances().iter().copied().filter(|it| !gone.contains(it)).collect();
+    kept.sort_by_key(|&instance| system.class_of(instance));
+    rebuilt(system, &kept)
+}
+
+/// A legal system without an instance, and without those that Γ does not allow once it is gone.
+pub fn removing<'m>(system: &System<'m>, first: InstanceId) -> Option<(System<'m>, Renaming)> {
+    let mut gone = BTreeSet::from([first]);
+    loop {
+        let Some((smaller, renaming)) = without(system, &gone) else {
+            let dangles = |&(instance, field): &(InstanceId, FieldId)| {
+                let value = system.setting(instance, field);
+                !gone.contains(&instance) && matches!(value, Value::Object(to) if gone.contains(to))
+            };
+            gone.insert(settings(system).into_iter().find(dangles)?.0);
+            continue;
+        };
+        let Some(blame) = illegality(&smaller) else { return Some((smaller, renaming)) };
+        let &(culprit, _) = blame.reads.first()?;
+        gone.insert(renaming.position(|&new| new == Some(culprit))?);
+    }
+}
+
+/// Values to try in place of `value`, plainest first.
+pub fn plainer(value: &Value) -> Vec<Value> {
+    match value {
+        Value::Bool(true) => vec![Value::Bool(false)],
+        Value::Enum(of, at) if at.index() > 0 => vec![Value::blank(Type::Enum(*of))],
+        Value::Int(number) => {
+            let Some(n) = number.to_i64() else { return [0, 1, -1].map(Value::from).to_vec() };
+            let mut smaller = vec![0, 1, -1, 2, n / 16, n / 2, n - n / 8, n - n.signum()];
+            smaller.retain(|m| m.unsigned_abs() < n.unsigned_abs() || (n, *m) == (-1, 1));
+            smaller.dedup();
+            smaller.into_iter().map(Value::from).collect()
+        }
+        Value::Set(members) => {
+            let less = |gone| Value::Set(members.iter().copied().filter(|it| it != gone).collect());
+            members.iter().map(less).collect()
+        }
+        _ => vec![],
+    }
+}
+
+/// Makes params and sets plainer for as long as the system stays legal and `accept` agrees.
+pub fn simplify<'m>(system: &mut System<'m>, mut accept: impl FnMut(&System<'m>) -> bool) -> bool {
+    let mut changed = false;
+    for (instance, field) in settings(system) {
+        // Bounded, since a large number may give way only one at a time.
+        for _ in 0..64 {
+            let before = system.setting(instance, field).clone();
+            let better = plainer(&before).into_iter().any(|value| {
+                system.configure(instance, field, value);
+                system.is_legal() && accept(system)
+            });
+            if !better {
+                system.configure(instance, field, before);
+                break;
+            }
+            changed = true;
+        }
+    }
+    changed
+}
+
+/// A legal system a few random edits away, if they lead to one.
+pub fn varied<'m>(system: &System<'m>, dice: &mut Dice) -> Option<System<'m>> {
+    if system.instances().is_empty() {
+        return None;
+    }
+    let original = *dice.pick(system.instances());
+    let mut system = match dice.below(4) {
+        0 => removing(system, original)?.0,
+        1 => system.clone(),
+        _ => with_twin(system, original, dice.one_in(2))?,
+    };
+    let all = settings(&system);
+    for _ in 0..dice.below(3).min(all.len()) {
+        let place = *dice.pick(&all);
+        edit(&mut system, place, dice);
+    }
+    for _ in 0..24 {
+        let Some(blame) = illegality(&system) else { return Some(system) };
+        let suspects = [blame.reads, blame.context].concat();
+        let place = *suspects.get(dice.below(suspects.len().max(1)))?;
+        edit(&mut system, place, dice);
+    }
+    None
+}
+
+/// With `joins`, the twin is in every set that the original is in.
+fn with_twin<'m>(system: &System<'m>, original: InstanceId, joins: bool) -> Option<System<'m>> {
+    let (mut larger, _) = rebuilt(system, &[&system.instances()[..], &[original]].concat())?;
+    let twin = *larger.instances().last()?;
+    for (instance, field) in settings(&larger).into_iter().filter(|_| joins) {
+        if let Value::Set(members) = larger.setting(instance, field)
+            && members.contains(original)
+        {
+            let members = members.iter().copied().chain([twin]).collect();
+            larger.configure(instance, field, Value::Set(members));
+        }
+    }
+    Some(larger)
+}
+
+fn edit(system: &mut System, (instance, field): (InstanceId, FieldId), dice: &mut Dice) {
+    let value = match (system.model.fields[field].ty, system.setting(instance, field)) {
+        (Type::Object(class), _) => Value::Object(*dice.pick(system.instances_of(class))),
+        (Type::Set(class), _) if system.instances_of(class).is_empty() => return,
+        (Type::Set(class), Value::Set(members)) => {
+            let one = [*dice.pick(system.instances_of(class))].into_iter().collect();
+            Value::Set(members.union(&one).difference(&members.intersection(&one)))
+        }
+        (_, Value::Int(number)) if dice.one_in(2) => Value::Int(number + &Int::ONE),
+        (ty, _) => dice.value(ty),
+    };
+    system.configure(instance, field, value);
+}
+
+fn illegality(system: &System) -> Option<Blame> {
+    let (state, env) = (system.blank_state(), Env::default());
+    system.model.constraints.iter().find_map(|it| system.why_false(&state, &it.formula, &env))
+}
+
+/// Every param and set of every instance.
+pub fn settings(system: &System) -> Vec<(InstanceId, FieldId)> {
+    system.fields().filter(|&(_, field)| !system.model.fields[field].kind.is_mutable()).collect()
+}

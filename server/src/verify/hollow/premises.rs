@@ -1,0 +1,170 @@
+//! Properties that are proved only because the left side of an `==>` in them never holds.
+
+use futures::future::join_all;
+
+use super::{Answer, Possible, Question, Survey};
+use crate::logic::{Hypothesis, Source, Term, lower};
+use crate::model::{BinaryOp, ClaimId, ClaimKind, Expr, ExprKind, FieldKind, Model, Quantifier};
+use crate::run::{State, System, Value};
+use crate::syntax::{Diagnostic, Span};
+use crate::verify::explain::dice::Dice;
+use crate::verify::explain::explore::Explorer;
+use crate::verify::explain::nudge::Nudge;
+use crate::verify::explain::parts::formula;
+
+/// How many premises of one property are examined.
+const MOST_PREMISES: usize = 32;
+
+/// How many walks look for a reachable witness, and how many fields are changed to make one.
+const WALKS: usize = 4;
+const NUDGES: usize = 16;
+
+struct Premise {
+    span: Span,
+    /// That it holds of some instances, and so do the premises outside it.
+    occurs: Expr,
+}
+
+pub async fn examine(
+    survey: &Survey<'_>,
+    possible: &Possible,
+    known: &[Hypothesis],
+    mut explorers: Vec<Explorer<'_>>,
+    dice: &mut Dice<'_>,
+) -> Vec<Diagnostic> {
+    let model = survey.cx.model();
+    let proved = survey.proved.iter().filter(|subject| subject.is_invariant());
+    let mut proved: Vec<_> = proved.filter_map(|subject| subject.claim()).collect();
+    proved.sort();
+    proved.dedup();
+    let holding: Vec<_> = proved.iter().filter_map(|&it| formula(&model.claims[it])).collect();
+    for explorer in &mut explorers {
+        (0..WALKS).for_each(|_| _ = explorer.walk(&mut vec![], dice));
+    }
+    let mut doubtful = vec![];
+    for (id, claim) in model.claims.iter_enumerated() {
+        let ClaimKind::Property(property) = &claim.kind else { continue };
+        let mut premises = premises(model, property);
+        premises.retain(|premise| {
+            !explorers.iter().any(|explorer| {
+                let system = &explorer.system;
+                let reached = |state| system.holds(state, &premise.occurs);
+                let near =
+                    |state| is_near(system, state, &premise.occurs, &holding, possible, dice);
+                explorer.final_states().any(reached)
+                    || explorer.final_states().last().is_some_and(near)
+            })
+        });
+        doubtful.push(settle(survey, known, id, premises));
+        tokio::task::yield_now().await;
+    }
+    join_all(doubtful).await.into_iter().flatten().collect()
+}
+
+/// Whether a few changes to a final state make a premise hold, along with all that is known. Then
+/// Z3, which knows no more, could not show that it never holds.
+fn is_near(
+    system: &System,
+    state: &State,
+    premise: &Expr,
+    holding: &[&Expr],
+    possible: &Possible,
+    dice: &mut Dice,
+) -> bool {
+    let wishes = [premise].into_iter().chain(holding.iter().copied()).map(|it| (it, true));
+    let allowed = |_, field, value: &Value| {
+        possible.admits(field, value) && system.model.fields[field].kind != FieldKind::Executed
+    };
+    let nudge = Nudge { system, this: None, wishes: wishes.collect() };
+    nudge.run(&mut state.clone(), dice, NUDGES, allowed)
+}
+
+/// A warning about the first of the premises that never holds.
+async fn settle(
+    survey: &Survey<'_>,
+    known: &[Hypothesis],
+    claim: ClaimId,
+    premises: Vec<Premise>,
+) -> Option<Diagnostic> {
+    let (cx, model) = (survey.cx, survey.cx.model());
+    let (decl, last) = (&model.claims[claim].decl, model.scheduler.last);
+    let none_executed = model.classes.iter_enumerated().map(|(id, class)| {
+        let formula = Term::for_each(id, |x| !Term::field(class.executed, x));
+        Hypothesis::new(Source::WholeRounds, formula)
+    });
+    let mut at_end = vec![];
+    for (index, premise) in premises.into_iter().enumerate() {
+        let occurs = lower(model, None, &premise.occurs).ok()?;
+        let reads = occurs.reads();
+        if !reads.classes.is_subset(&survey.inhabited) {
+            return None;
+        }
+        if at_end.is_empty() {
+            at_end.extend(known.iter().cloned().chain(none_executed.clone()));
+        }
+        let mut question =
+            Question::new("premise", &format!("{}/{}", decl.name, index + 1), Some(claim));
+        (question.known, question.given) = (Some((&at_end[..], last)), vec![occurs]);
+        let Answer::Never { constraints, .. } = question.ask(cx).await else { continue };
+        let message = format!("property `{}` is hollow: its premise can never hold", decl.name);
+        let last = model.phase_name(last);
+        let help = match (reads.phase, constraints) {
+            (true, _) => format!("a property is checked only in phase `{last}`; make it an invariant to check it in other phases"),
+            (_, true) => "check the premise, and whether the constraints rule out more than they should".into(),
+            _ => "check the premise, and whether a transition that should bring it about is missing or never fires".into(),
+        };
+        let warning = Diagnostic::warning("premise-never-holds", decl.name_span, message);
+        return Some(warning.label(premise.span, "never true at the end of a cycle").help(help));
+    }
+    None
+}
+
+/// Outer premises come before those under them.
+fn premises(model: &Model, formula: &Expr) -> Vec<Premise> {
+    let like = |kind| Expr { kind, ty: formula.ty, span: formula.span };
+    let under = |inner: &Expr, wrap: &dyn Fn(Expr) -> ExprKind| {
+        let wrapped = |it: Premise| Premise { span: it.span, occurs: like(wrap(it.occurs)) };
+        premises(model, inner).into_iter().map(wrapped).collect::<Vec<_>>()
+    };
+    let mut found = match &formula.kind {
+        ExprKind::And(parts) => parts.iter().flat_map(|part| premises(model, part)).collect(),
+        ExprKind::Quantified { quantifier: Quantifier::Forall, vars, domain, body } => {
+            under(body, &|body| ExprKind::Quantified {
+                quantifier: Quantifier::Exists,
+                vars: vars.clone(),
+                domain: domain.clone(),
+                body: Box::new(body),
+            })
+        }
+        // `p ==> false` is a way to say that `p` never holds.
+        ExprKind::Binary(BinaryOp::Implies, premise, conclusion)
+            if !matches!(conclusion.kind, ExprKind::Bool(false)) =>
+        {
+            let mut found =
+                under(conclusion, &|inner| ExprKind::And(vec![(**premise).clone(), inner]));
+            found.insert(0, Premise { span: premise.span, occurs: (**premise).clone() });
+            found
+        }
+        ExprKind::Call { predicate, receiver, args } => {
+            let predicate = &model.predicates[*predicate];
+            let mut found = premises(model, &predicate.body);
+            let argument = |expr: &Expr| match expr.kind {
+                ExprKind::This => receiver.as_deref(),
+                ExprKind::Var(var) => args.get(predicate.params.iter().position(|&it| it == var)?),
+                _ => None,
+            };
+            found.iter_mut().for_each(|premise| substitute(&mut premise.occurs, &argument));
+            found
+        }
+        _ => vec![],
+    };
+    found.truncate(MOST_PREMISES);
+    found
+}
+
+fn substitute<'a>(expr: &mut Expr, replacement: &impl Fn(&Expr) -> Option<&'a Expr>) {
+    match replacement(expr) {
+        Some(other) => *expr = other.clone(),
+        None => expr.children_mut().into_iter().for_each(|child| substitute(child, replacement)),
+    }
+}
