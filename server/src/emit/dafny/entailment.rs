@@ -8,13 +8,13 @@ use super::frame::{this, values};
 use super::phrase::Phrase;
 use super::sets::trigger;
 use super::term::Terms;
-use super::writer::Writer;
+use super::writer::{Need, Writer};
 use super::{Module, Printer, Unit};
 use crate::logic::{
-    Case, Check, Expansion, Kind, Obligation, Query, Source, Step, Subject, Term, TooLarge, Update,
-    Var,
+    Case, Check, Expansion, Kind, Meaning, Obligation, Query, Source, Step, Subject, Term,
+    TooLarge, Update, Var,
 };
-use crate::model::{ConstraintId, FieldId, Model, Type};
+use crate::model::{ConstraintId, EnumId, FieldId, FieldKind, Model, Type};
 
 /// One way to take the step, in first-order form and with only the updates that the goal reads.
 struct Move {
@@ -73,13 +73,14 @@ impl Printer<'_> {
             Step::Exec(_) => write_exec(&mut writer, &terms, &moves, &changed),
             Step::Global { .. } => write_global(&mut writer, &terms, &moves),
         }
-        // Dafny gives no result for a lemma that has nothing to prove.
-        let goal = if goal.is_true() {
-            Phrase::atom("0 < 1")
+        let is_trivial = goal.is_true();
+        let goal = terms.after(changed).term(&mut writer, &goal);
+        list_values(&mut writer, &terms, &query);
+        if is_trivial {
+            writer.trivial("With the phase written in, it is simply true.");
         } else {
-            terms.after(changed).term(&mut writer, &goal)
-        };
-        writer.clause("ensures", &goal);
+            writer.clause("ensures", &goal);
+        }
         let id = obligation.id(model);
         writer.finish(&id, format!("{id}\n{}", explain(model, obligation)), &[])
     }
@@ -126,20 +127,50 @@ fn moves(
     }
 }
 
-/// `forall x :: body(x, f'(x))`, for use wherever the goal reads `f'`.
+/// `forall x :: body(x, f(x))`, for use wherever `f` is read; or the same for `f'`.
 fn everywhere(
     writer: &mut Writer,
     field: FieldId,
+    is_primed: bool,
     body: impl FnOnce(&mut Writer, &Phrase, Phrase) -> Phrase,
 ) -> Phrase {
     let ty = writer.ty(Type::Object(writer.printer.model.fields[field].class));
     writer.bound("x", |writer, x| {
-        let after = writer.primed(field, x);
+        let value = if is_primed { writer.primed(field, x) } else { writer.field(field, x) };
         Phrase::binding(
-            &format!("forall {}: {ty} {}", x.text(), trigger(&after)),
-            &body(writer, x, after),
+            &format!("forall {}: {ty} {}", x.text(), trigger(&value)),
+            &body(writer, x, value),
         )
     })
+}
+
+/// That a value of an enum is one of those listed. Dafny knows it, but 2.3 does not think of it
+/// when it meets only `==` and `!=`.
+fn list_values(writer: &mut Writer, terms: &Terms, query: &Query) {
+    let model = writer.printer.model;
+    let listed = |writer: &mut Writer, of: EnumId, it: &Phrase| {
+        let values = model.enums[of].values.indices();
+        Phrase::any(values.map(|value| it.infix("==", &writer.value(of, value))).collect())
+    };
+    let mut facts = Vec::new();
+    for need in writer.needs.clone() {
+        let (Need::Field(id) | Need::Primed(id)) = need else { continue };
+        let Type::Enum(of) = model.fields[id].ty else { continue };
+        let is_primed = matches!(need, Need::Primed(_));
+        // After a step, only an input is not made of what was there before.
+        if !is_primed || model.fields[id].kind == FieldKind::Input {
+            facts.push(everywhere(writer, id, is_primed, |writer, _, it| listed(writer, of, &it)));
+        }
+    }
+    for symbol in Term::symbols(query.terms()) {
+        if let (Meaning::Free, Type::Enum(of)) = (&symbol.meaning, symbol.ty) {
+            facts.push(listed(writer, of, &Phrase::atom(terms.symbol(&symbol))));
+        }
+    }
+    if !facts.is_empty() {
+        writer.remark("An enum has no other values.");
+    }
+    facts.iter().for_each(|fact| writer.clause("requires", fact));
 }
 
 fn value_at(field: FieldId, update: Option<&Update>, object: &Var) -> Term {
@@ -153,7 +184,7 @@ fn definition(
     update: Option<&Update>,
 ) -> Phrase {
     let each = Var::each(writer.printer.model.fields[field].class);
-    everywhere(writer, field, |writer, x, after| {
+    everywhere(writer, field, true, |writer, x, after| {
         after.infix("==", &terms.with(&each, x).term(writer, &value_at(field, update, &each)))
     })
 }
@@ -209,7 +240,7 @@ fn write_exec(writer: &mut Writer, terms: &Terms, moves: &[Move], changed: &BTre
     }
     writer.clause("requires", &Phrase::any(cases));
     for field in own {
-        let frame = everywhere(writer, field, |writer, x, after| {
+        let frame = everywhere(writer, field, true, |writer, x, after| {
             x.infix("!=", &this()).infix("==>", &after.infix("==", &writer.field(field, x)))
         });
         writer.clause("requires", &frame);

@@ -124,7 +124,7 @@ impl Printer<'_> {
             writer.clause("ensures", &goal);
         }
         if goals.is_empty() {
-            writer.clause("ensures", &Phrase::atom("0 < 1"));
+            writer.trivial("No formula mentions it.");
         }
         let title = self.title(set);
         let comment =

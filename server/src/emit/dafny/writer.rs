@@ -160,6 +160,12 @@ impl<'a> Writer<'a> {
         self.clauses.push(format!("// {text}"));
     }
 
+    /// A goal that always holds. Dafny gives no result for a lemma that has nothing to prove.
+    pub fn trivial(&mut self, why: &str) {
+        self.remark(why);
+        self.clause("ensures", &Phrase::atom("0 < 1"));
+    }
+
     pub fn finish(self, name: &str, comment: String, body: &[String]) -> Result<Unit, TooLarge> {
         if self.fuel == 0 {
             return Err(TooLarge);
