@@ -25,6 +25,7 @@ mod service;
 mod session;
 mod settings;
 mod status;
+mod tasks;
 mod verification;
 mod view;
 

@@ -27,7 +27,14 @@ impl Ticket {
 #[derive(Clone, Default)]
 struct State {
     message: Option<String>,
-    percentage: u32,
+    percentage: Option<u32>,
+}
+
+pub struct Bar {
+    pub title: String,
+    /// Work that is over by then gets no bar.
+    pub delay: Duration,
+    pub has_percentage: bool,
 }
 
 /// The bar ends when the last clone is dropped.
@@ -40,15 +47,13 @@ impl Progress {
         Self(watch::Sender::default())
     }
 
-    /// Work that is over within `delay` gets no bar.
-    pub fn start(outbox: Outbox, ticket: Ticket, title: String, delay: Duration) -> Self {
+    pub fn start(outbox: Outbox, ticket: Ticket, bar: Bar) -> Self {
         let (progress, states) = watch::channel(State::default());
-        tokio::spawn(show(outbox, ticket, title, delay, states));
+        tokio::spawn(show(outbox, ticket, bar, states));
         Self(progress)
     }
 
-    pub fn report(&self, message: String, done: usize, total: usize) {
-        let percentage = (100 * done.min(total)).checked_div(total).unwrap_or(0) as u32;
+    pub fn report(&self, message: String, percentage: Option<u32>) {
         self.0.send_replace(State { message: Some(message), percentage });
     }
 }
@@ -56,8 +61,7 @@ impl Progress {
 async fn show(
     outbox: Outbox,
     ticket: Ticket,
-    title: String,
-    delay: Duration,
+    Bar { title, delay, has_percentage }: Bar,
     mut states: watch::Receiver<State>,
 ) {
     if !delay.is_zero() {
@@ -75,11 +79,16 @@ async fn show(
         outbox.notify::<ProgressNotification>(ProgressParams { token: ticket.token(), value });
     };
     let cancellable = Some(true);
-    let begin = WorkDoneProgressBegin { title, cancellable, message: None, percentage: Some(0) };
+    let begin = WorkDoneProgressBegin {
+        title,
+        cancellable,
+        message: None,
+        percentage: has_percentage.then_some(0),
+    };
     send(WorkDoneProgress::Begin(begin));
     while states.changed().await.is_ok() {
         let State { message, percentage } = states.borrow_and_update().clone();
-        let percentage = Some(percentage);
+
         send(WorkDoneProgress::Report(WorkDoneProgressReport { cancellable, message, percentage }));
         tokio::time::sleep(BETWEEN_REPORTS).await;
     }

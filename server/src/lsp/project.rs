@@ -3,21 +3,14 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use tokio_util::sync::DropGuard;
-
 use super::progress::Ticket;
 use super::settings::{Settings, Trigger};
+use super::tasks::Work;
 use crate::ide::claims::Checked;
 use crate::ide::contract::ContractCache;
 use crate::ide::shift::{Shift, Sources};
 use crate::model::{Analysis, Model};
 use crate::verify::{ClaimReport, ProverChoice, Report, Stage, Status};
-
-/// Background work. Dropping this stops it.
-pub struct Work {
-    pub ticket: Ticket,
-    pub _stop: DropGuard,
-}
 
 /// A verification, under way or over.
 struct Proof {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use serde_json::Value;
-use tokio_util::sync::CancellationToken;
+
 use tower_lsp::lsp_types::*;
 
 use super::capabilities::Abilities;
@@ -17,11 +17,12 @@ use super::files::{Files, Folder, file_path};
 use super::mailbox::Mailbox;
 use super::models::Models;
 use super::outbox::Outbox;
-use super::progress::{Progress, Ticket};
-use super::project::{Project, Work};
+use super::progress::{Bar, Ticket};
+use super::project::Project;
 use super::publish::Publisher;
 use super::scratch::Scratch;
 use super::settings::{Settings, Trigger};
+use super::tasks::Tasks;
 use super::verification::{News, Verification};
 use super::view::View;
 use crate::syntax;
@@ -45,9 +46,7 @@ pub struct Session {
     models: Models,
     /// What has happened to each file since the models were last refreshed.
     events: HashMap<PathBuf, Trigger>,
-    /// Inference and the like, with the document that each is for.
-    errands: Vec<(Url, Work)>,
-    tickets: u64,
+    pub tasks: Tasks,
     is_searching: bool,
     needs_refresh: bool,
     needs_publishing: bool,
@@ -61,6 +60,7 @@ impl Session {
         Self {
             mailbox,
             publisher: Publisher::new(outbox.clone()),
+            tasks: Tasks::new(outbox.clone()),
             outbox,
             abilities: Abilities::default(),
             engine: Engine::new(settings.engine.clone()),
@@ -70,8 +70,7 @@ impl Session {
             files: Arc::default(),
             models: Models::default(),
             events: HashMap::new(),
-            errands: vec![],
-            tickets: 0,
+
             is_searching: false,
             needs_refresh: false,
             needs_publishing: false,
@@ -81,6 +80,7 @@ impl Session {
 
     pub fn initialize(&mut self, abilities: Abilities, folders: Vec<Url>) {
         self.abilities = abilities;
+        self.tasks.shows_progress = abilities.progress;
         Arc::make_mut(&mut self.files).units = abilities.units;
         self.change_folders(folders, vec![]);
     }
@@ -146,7 +146,7 @@ impl Session {
 
     pub fn close(&mut self, uri: &Url) {
         self.documents.remove(uri);
-        self.errands.retain(|(document, _)| document != uri);
+        self.tasks.stop_errands(Some(uri));
         self.needs_refresh = true;
     }
 
@@ -175,7 +175,7 @@ impl Session {
                 project.stop();
             }
         }
-        self.errands.retain(|(document, _)| uri.is_some_and(|uri| uri != document));
+        self.tasks.stop_errands(uri);
         self.needs_publishing = true;
     }
 
@@ -183,13 +183,13 @@ impl Session {
         let is_it = |ticket: Ticket| ticket.token() == *token;
         let projects = self.models.projects.values_mut();
         projects.filter(|project| project.ticket().is_some_and(is_it)).for_each(Project::stop);
-        self.errands.retain(|(_, work)| !is_it(work.ticket));
+        self.tasks.stop_errand(token);
         self.needs_publishing = true;
     }
 
     pub fn shut_down(&mut self) {
         self.documents.clear();
-        self.errands.clear();
+        self.tasks.stop_errands(None);
         (self.models, self.needs_refresh, self.needs_publishing) =
             (Models::default(), false, false);
     }
@@ -270,10 +270,11 @@ impl Session {
             if trigger == Trigger::Typing { (TYPING_PAUSE, MOMENT) } else { Default::default() };
         let (engine, model, session) =
             (self.engine.clone(), plan.model.clone(), self.mailbox.clone());
-        let work =
-            self.spawn(format!("Verifying {}", short_name(root)), delay, |ticket, progress| {
-                Verification { ticket, engine, model, request, pause, progress, session }.run()
-            });
+        let bar =
+            Bar { title: format!("Verifying {}", short_name(root)), delay, has_percentage: true };
+        let work = self.tasks.spawn(bar, |ticket, progress| {
+            Verification { ticket, engine, model, request, pause, progress, session }.run()
+        });
         self.models.projects.get_mut(root)?.begin(plan, work);
         Some(())
     }
@@ -300,42 +301,6 @@ impl Session {
             let help = notice.help.map(|help| format!("\n{help}")).unwrap_or_default();
             self.tell_once(kind, notice.message + &help);
         }
-    }
-
-    /// Starts work for a document that ends by itself, when cancelled, or when the document closes.
-    pub fn start_errand<F>(&mut self, uri: Url, title: String, errand: impl FnOnce(Progress) -> F)
-    where
-        F: Future<Output = ()> + Send + 'static,
-    {
-        let mailbox = self.mailbox.clone();
-        let work = self.spawn(title, Duration::ZERO, |ticket, progress| {
-            let errand = errand(progress);
-            async move {
-                errand.await;
-                mailbox.post(move |session| session.errands.retain(|(_, it)| it.ticket != ticket));
-            }
-        });
-        self.errands.push((uri, work));
-    }
-
-    fn spawn<F>(
-        &mut self,
-        title: String,
-        delay: Duration,
-        task: impl FnOnce(Ticket, Progress) -> F,
-    ) -> Work
-    where
-        F: Future<Output = ()> + Send + 'static,
-    {
-        self.tickets += 1;
-        let ticket = Ticket(self.tickets);
-        let progress = match self.abilities.progress {
-            true => Progress::start(self.outbox.clone(), ticket, title, delay),
-            false => Progress::hidden(),
-        };
-        let stop = CancellationToken::new();
-        tokio::spawn(stop.clone().run_until_cancelled_owned(task(ticket, progress)));
-        Work { ticket, _stop: stop.drop_guard() }
     }
 
     /// Not every client reports changes on disk, so they are looked for now and then.

@@ -56,7 +56,9 @@ impl Verification {
             let news = match event {
                 Event::Partial(report) => News::Partial(report),
                 Event::Progress { stage, done, total } => {
-                    progress.report(format!("{} {done}/{total}", activity(stage)), done, total);
+                    let percentage = (100 * done.min(total) / total.max(1)) as u32;
+                    progress
+                        .report(format!("{} {done}/{total}", activity(stage)), Some(percentage));
                     let was =
                         last_stage.lock().map(|mut last| std::mem::replace(&mut *last, stage));
                     if was.is_ok_and(|was| was == stage) {

@@ -160,11 +160,14 @@ fn resolve<'a>(
 
 fn no_model(analysis: &Analysis) -> String {
     match analysis.diagnostics.iter().find(|diagnostic| diagnostic.is_error()) {
-        Some(error) => {
-            let file = &analysis.files[error.span.file];
-            let (line, _) = file.line_col(error.span.start);
-            format!("Mend the errors first. At {}:{line}: {}", file.name(), error.message)
-        }
+        Some(error) => format!("Mend the errors first. {}", describe(analysis, error)),
         None => "This file has no scheduler, and no model in the workspace imports it.".into(),
     }
+}
+
+/// A diagnostic as part of a message.
+pub fn describe(analysis: &Analysis, diagnostic: &syntax::Diagnostic) -> String {
+    let file = &analysis.files[diagnostic.span.file];
+    let (line, _) = file.line_col(diagnostic.span.start);
+    format!("At {}:{line}: {}", file.name(), diagnostic.message)
 }

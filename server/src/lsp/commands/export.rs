@@ -1,14 +1,60 @@
-//! `sra.export`.
+//! `sra.export`: the model, saved or not, in another language.
 
-use serde_json::Value;
+use std::path::PathBuf;
 
+use serde_json::{Value, json};
+use tower_lsp::lsp_types::Url;
+
+use super::pages::stem;
+use super::{uri_of, write};
+use crate::lsp::files::file_path;
 use crate::lsp::protocol::ExportParams;
 use crate::lsp::refusal::Answer;
 use crate::lsp::server::Server;
+use crate::lsp::view::describe;
+use crate::verify::export::{Language, export};
 
 impl Server {
     pub(super) async fn export(&self, params: ExportParams) -> Answer<Value> {
         let ExportParams { target, format, out, show } = params;
-        Err(format!("not written yet: {target:?} {format} {out:?} {show:?}").into())
+        let language = match format.as_str() {
+            "dafny" => Language::Dafny(None),
+            "smt" => Language::Smt,
+            "c" => Language::C,
+            "sysml" => Language::Sysml,
+            "mermaid" => Language::Mermaid,
+            _ => Err(format!(
+                "There is no format `{format}`, only dafny, smt, c, sysml and mermaid."
+            ))?,
+        };
+        let view = self.view(target.uri.clone()).await?;
+        let resolved = view.resolve(&target)?;
+        let (model, analysis) = (resolved.model.clone(), resolved.checked.analysis.clone());
+        let root = &analysis.files[0];
+        let folder = match (out, view.files.uri(root.path()).as_ref().and_then(file_path)) {
+            (Some(out), _) => folder(&out)?,
+            (None, Some(file)) => file.with_file_name(format!("{}-{format}", stem(root.name()))),
+            (None, None) => Err("Save the model first, or choose a folder for the export.")?,
+        };
+        let artifacts = self.with_engine(|engine, request| async move {
+            export(&engine, model, language, request).await
+        });
+        let artifacts = artifacts.await?.map_err(|faults| {
+            let faults: Vec<_> = faults.iter().map(|fault| describe(&analysis, fault)).collect();
+            format!("Cannot export this model. {}", faults.join("\n"))
+        })?;
+        let paths = write(folder.clone(), artifacts).await?;
+        if let Some(first) = paths.first().filter(|_| show != Some(false)) {
+            self.show(first).await?;
+        }
+        let files = paths.iter().map(|path| uri_of(path)).collect::<Answer<Vec<_>>>()?;
+        Ok(json!({ "folder": uri_of(&folder)?, "files": files }))
     }
+}
+
+fn folder(out: &str) -> Answer<PathBuf> {
+    let path = Url::parse(out).ok().as_ref().and_then(file_path).unwrap_or_else(|| out.into());
+    let refusal =
+        || format!("The folder for an export must be an absolute path, and `{out}` is not.");
+    Ok(Some(path).filter(|path| path.is_absolute()).ok_or_else(refusal)?)
 }

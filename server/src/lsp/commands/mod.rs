@@ -5,18 +5,22 @@ mod errands;
 mod export;
 mod pages;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
 use serde::de::DeserializeOwned;
 use serde_json::Value;
+use tokio::task::JoinSet;
 use tower_lsp::lsp_types::request::ShowDocument;
 use tower_lsp::lsp_types::{MessageType, ShowDocumentParams, Url};
 
 use super::protocol::{Action, Target};
-use super::refusal::{Answer, NOT_OPEN};
+use super::refusal::{Answer, NOT_OPEN, Refusal};
 use super::server::Server;
 use super::settings::Trigger;
+use crate::emit::Artifact;
+use crate::verify::{self, Engine, Request};
 
 /// How long a command waits to hear that its document is shown.
 const PATIENCE: Duration = Duration::from_secs(2);
@@ -50,6 +54,21 @@ impl Server {
         Ok(Value::Null)
     }
 
+    /// Runs work off the I/O task. Cancelling the request stops it.
+    async fn with_engine<F>(
+        &self,
+        work: impl FnOnce(Arc<Engine>, Request) -> F,
+    ) -> Answer<F::Output>
+    where
+        F: Future<Output: Send> + Send + 'static,
+    {
+        let (engine, request) =
+            self.session.call(|it| (it.engine.clone(), it.settings.request())).await?;
+        let mut task = JoinSet::new();
+        task.spawn(work(engine, request));
+        Ok(task.join_next().await.ok_or(Refusal::Internal)??)
+    }
+
     /// Opens a file in the client, or else says where it is.
     async fn show(&self, path: &Path) -> Answer<Url> {
         let uri = uri_of(path)?;
@@ -81,12 +100,7 @@ fn uri_of(path: &Path) -> Answer<Url> {
     Ok(Url::from_file_path(path).map_err(|()| format!("{} has no URI.", path.display()))?)
 }
 
-async fn write(folder: &Path, name: &str, text: &str) -> Answer<std::path::PathBuf> {
-    let path = folder.join(name);
-    let written = async {
-        tokio::fs::create_dir_all(folder).await?;
-        tokio::fs::write(&path, text).await
-    };
-    written.await.map_err(|error| format!("Cannot write {}: {error}.", path.display()))?;
-    Ok(path)
+async fn write(folder: PathBuf, artifacts: Vec<Artifact>) -> Answer<Vec<PathBuf>> {
+    let written = tokio::task::spawn_blocking(move || verify::export::write(&folder, &artifacts));
+    Ok(written.await?.map_err(|reason| format!("Cannot write the files: {reason}."))?)
 }

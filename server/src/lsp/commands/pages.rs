@@ -1,19 +1,24 @@
 //! Generated documents: obligations, contracts, runs and diagrams.
 
+use std::sync::Arc;
+
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::Result;
+use tower_lsp::lsp_types::Url;
 
 use super::write;
-use crate::emit::mermaid;
+use crate::emit::dafny::{self, Dialect, Topic};
+use crate::emit::{Artifact, mermaid};
 use crate::ide::claims::ClaimState;
 use crate::ide::markdown;
-use crate::ide::subject::Subject;
+use crate::ide::subject::{Subject, claim_key};
 use crate::lsp::protocol::{Page, PageKind, PageParams, Target};
 use crate::lsp::refusal::Answer;
 use crate::lsp::server::Server;
-use crate::lsp::view::Resolved;
+use crate::lsp::view::{Resolved, describe};
 use crate::model::Model;
-use crate::verify::explain::Step;
+use crate::verify::explain::{Run, Step};
+use crate::verify::{Engine, Request};
 
 impl Server {
     pub async fn page(&self, PageParams { target, kind }: PageParams) -> Result<Page> {
@@ -22,12 +27,15 @@ impl Server {
 
     pub(super) async fn show_page(&self, target: Target, kind: PageKind) -> Answer<Value> {
         let document = target.uri.clone();
-        let page = self.make_page(target, kind).await?;
+        self.open_page(document, self.make_page(target, kind).await?).await
+    }
+
+    pub(super) async fn open_page(&self, document: Url, page: Page) -> Answer<Value> {
         let folder =
             self.session.call(move |session| session.scratch.folder_for(&document)).await?;
         let folder = folder.map_err(|error| format!("Cannot make a temporary folder: {error}."))?;
-        let path = write(&folder, &page.name, &page.text).await?;
-        Ok(json!({ "uri": self.show(&path).await? }))
+        let paths = write(folder, vec![Artifact { name: page.name, text: page.text }]).await?;
+        Ok(json!({ "uri": self.show(&paths[0]).await? }))
     }
 
     pub async fn run(&self, target: Target) -> Result<Value> {
@@ -43,7 +51,7 @@ impl Server {
             let location = |span| view.files.location(&resolved.checked.analysis, shift.span(span));
             Ok(json!({
                 "claim": claim.name,
-                "subject": Subject::Claim(claim.id.ok_or("The model has errors.")?).key(resolved.model),
+                "subject": claim_key(&claim.name),
                 "run": run,
                 "counterexample": counterexample,
                 "text": explanation(&claim),
@@ -56,11 +64,13 @@ impl Server {
 
     async fn make_page(&self, target: Target, kind: PageKind) -> Answer<Page> {
         let view = self.view(target.uri.clone()).await?;
-        let page = move || {
+        let page = self.with_engine(|engine, request| async move {
             let resolved = view.resolve(&target)?;
             let Resolved { checked, model, mut subject } = resolved;
             let (extension, language_id, text) = match kind {
-                PageKind::Obligation => ("dfy", "dafny", Err("not written yet")?),
+                PageKind::Obligation => {
+                    ("dfy", "dafny", obligation(&engine, request, resolved).await?)
+                }
                 PageKind::Contract => {
                     if !matches!(subject, Subject::Class(_) | Subject::Transition(_)) {
                         subject = Subject::Model;
@@ -79,11 +89,30 @@ impl Server {
             };
             let stem =
                 subject.name(model).unwrap_or_else(|| stem(checked.analysis.files[0].name()));
-            let name = format!("{}.{extension}", stem.chars().take(50).collect::<String>());
+            let name = file_name(&stem, extension);
             Ok(Page { name, language_id, text, subject: subject.key(model) })
-        };
-        tokio::task::spawn_blocking(page).await?
+        });
+        page.await?
     }
+}
+
+async fn obligation(
+    engine: &Arc<Engine>,
+    request: Request,
+    resolved: Resolved<'_>,
+) -> Answer<String> {
+    let (plan, installed) =
+        tokio::join!(engine.plan(resolved.model.clone(), request), engine.dafny());
+    let plan = plan.map_err(|fault| describe(&resolved.checked.analysis, &fault))?;
+    let dialect = installed.map(|dafny| Dialect::of(dafny.version.major)).unwrap_or_default();
+    let topic = match resolved.subject {
+        Subject::Model => Topic::Model,
+        Subject::Claim(id) => Topic::Claim(id),
+        Subject::Transition(id) => Topic::Transition(id),
+        Subject::Class(id) => Topic::Class(id),
+        Subject::Constraint(id) => Topic::Constraint(id),
+    };
+    Ok(dafny::show(&plan, &topic, dialect).text)
 }
 
 /// The name of a model's file without its extension, fit to name another file.
@@ -107,16 +136,26 @@ fn explained(Resolved { checked, subject, .. }: &Resolved) -> Answer<ClaimState>
     }
 }
 
-fn explanation(ClaimState { name, keyword, report, .. }: &ClaimState) -> String {
+fn explanation(ClaimState { name, report, .. }: &ClaimState) -> String {
     match (&report.run, &report.counterexample) {
-        (Some(run), _) => format!("A run that violates the {keyword} {name}\n\n{}\n", run.text()),
+        (Some(run), _) => run_page(run).text,
         (None, Some(counterexample)) => format!(
-            "A counterexample to the {keyword} {name}\n\
+            "A counterexample to {name}\n\
              No run is known to reach this state. If none can, add an invariant that rules it out.\n\n{}\n",
             counterexample.text()
         ),
         (None, None) => String::new(),
     }
+}
+
+pub(super) fn run_page(run: &Run) -> Page {
+    let text = format!("A run that violates {}\n\n{}\n", run.claim, run.text());
+    let name = file_name(&run.claim, "run.txt");
+    Page { name, language_id: "plaintext", text, subject: Some(claim_key(&run.claim)) }
+}
+
+fn file_name(stem: &str, extension: &str) -> String {
+    format!("{}.{extension}", stem.chars().take(50).collect::<String>())
 }
 
 fn diagrams(model: &Model) -> String {
