@@ -69,6 +69,14 @@ pub struct Assertion {
     pub assumed: usize,
 }
 
+/// The state part of the way through an effect. Dafny needs such stepping stones through a long one.
+#[derive(Clone, Debug)]
+pub struct Checkpoint {
+    pub updates: BTreeMap<FieldId, Update>,
+    /// How many of the case's assumptions come before it.
+    pub assumed: usize,
+}
+
 /// One disjunct of T(p): a transition, or the stutter. All its terms read the state before the step.
 #[derive(Clone, Debug)]
 pub struct Case {
@@ -82,9 +90,8 @@ pub struct Case {
     pub havocs: Vec<(Arc<Symbol>, Term)>,
     pub assumptions: Vec<Assumption>,
     pub assertions: Vec<Assertion>,
-    /// For each `if` once methods are inlined, in the order in which they end: the values that it
-    /// leaves in the fields it writes. They help Dafny through a long effect.
-    pub joins: Vec<Vec<(FieldId, Update)>>,
+    /// One for each `if` and each call once methods are inlined, in the order in which they end.
+    pub checkpoints: Vec<Checkpoint>,
     /// With the location, the consumed events and `executed`. Any other field keeps its value.
     pub updates: BTreeMap<FieldId, Update>,
 }
@@ -99,7 +106,7 @@ impl Case {
             havocs: Vec::new(),
             assumptions: Vec::new(),
             assertions: Vec::new(),
-            joins: Vec::new(),
+            checkpoints: Vec::new(),
             updates: BTreeMap::new(),
         }
     }

@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 
 use super::lower::{Lowering, Scope};
 use super::{
-    Assertion, Assumption, Case, CompareOp, Kind, MAX_TERM_SIZE, Meaning, Symbol, Term, TooLarge,
-    Update, Var,
+    Assertion, Assumption, Case, Checkpoint, CompareOp, Kind, MAX_TERM_SIZE, Meaning, Symbol, Term,
+    TooLarge, Update, Var,
 };
 use crate::model::{Block, ClassId, Expr, FieldId, FieldKind, Model, Stmt, StmtKind, Type};
 
@@ -121,6 +121,11 @@ impl Execution<'_> {
         for statement in block {
             self.spend(1)?;
             self.statement(statement, path, scope)?;
+            if matches!(statement.kind, StmtKind::If { .. } | StmtKind::Call { .. }) {
+                self.spend(self.case.updates.len() as u32)?;
+                let (updates, assumed) = (self.case.updates.clone(), self.case.assumptions.len());
+                self.case.checkpoints.push(Checkpoint { updates, assumed });
+            }
             if self.symbols > MAX_SYMBOLS {
                 return Err(TooLarge);
             }
@@ -211,7 +216,6 @@ impl Execution<'_> {
         let skipped = self.case.updates.clone();
         let fields: std::collections::BTreeSet<_> =
             taken.keys().chain(skipped.keys()).copied().collect();
-        let mut join = Vec::new();
         for field in fields {
             let (a, b) = (self.current(&taken, field), self.current(&skipped, field));
             if a != b {
@@ -219,10 +223,8 @@ impl Execution<'_> {
                 let own = (a.own.is_some() || b.own.is_some())
                     .then(|| Term::ite(condition.clone(), a.at(&this), b.at(&this)));
                 self.store(field, own, Term::ite(condition.clone(), a.others, b.others));
-                join.push((field, self.case.updates[&field].clone()));
             }
         }
-        self.case.joins.push(join);
         Ok(())
     }
 }

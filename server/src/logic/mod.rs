@@ -15,7 +15,7 @@ mod slice;
 mod term;
 mod theory;
 
-pub use contract::{Assertion, Assumption, Case, Contracts, Update};
+pub use contract::{Assertion, Assumption, Case, Checkpoint, Contracts, Update};
 pub use expand::Expansion;
 pub use grounding::{Bound, Grounding};
 pub use lower::{MAX_TERM_SIZE, TooLarge, lower};

@@ -42,10 +42,18 @@ impl Obligation {
 
     /// Unsatisfiable if the obligation holds. The hypotheses are tracked, in order.
     pub fn query(&self, model: &Model, grounding: Option<&Grounding>) -> Result<Query, TooLarge> {
-        let hypotheses = self.hypotheses.iter().map(|it| {
+        Query::expand(model, grounding, self.premises(model), [self.violation(model)])
+    }
+
+    /// The hypotheses and the violation as one formula; not expanded.
+    pub fn refutation(&self, model: &Model) -> Term {
+        Term::and(self.premises(model).chain([self.violation(model)]))
+    }
+
+    fn premises(&self, model: &Model) -> impl Iterator<Item = Term> {
+        self.hypotheses.iter().map(|it| {
             if it.reads.phase { it.formula.in_phase(model, self.phase) } else { it.formula.clone() }
-        });
-        Query::expand(model, grounding, hypotheses, [self.violation(model)])
+        })
     }
 }
 

@@ -5,12 +5,15 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use super::cache::Cache;
 use super::{Cost, Engine, Event, Notice, ObligationReport, Prover, Reply, Request, Status};
 use crate::emit::smt::{self, Script};
-use crate::logic::{Grounding, Query, Theory};
+use crate::logic::{Expansion, Grounding, Query, Term, Theory};
 use crate::model::{ClaimId, ClassId, Model};
 use crate::prover::{Fault, Pool, Problem, Program};
 
 /// A real Z3 may crash or hang on the odd query. After this many it is not asked again.
 const MAX_FAULTS: usize = 3;
+
+/// The most instances of each class in a small configuration, in the order tried.
+const SCOPES: [u32; 2] = [2, 5];
 
 /// What a question is about, for the report.
 #[derive(Clone, Debug)]
@@ -105,6 +108,22 @@ impl Context {
             ),
             answer => answer,
         }
+    }
+
+    /// Whether a formula holds in some small configuration. Quantifiers and sizes are written out,
+    /// so this succeeds where [`Self::decide`] cannot find or cannot trust a model.
+    pub(super) async fn has_small_model(&self, formula: &Term, cost: &mut Cost) -> bool {
+        for size in SCOPES {
+            let scope = self.model().classes.iter().map(|_| size).collect();
+            let Ok(formula) = Expansion::finite(self.model(), &scope).apply(formula) else { break };
+            let query = Query { asserted: vec![formula], ..Query::default() };
+            let (reply, spent) = self.decide(&query, self.request.budget / 4).await;
+            *cost += spent;
+            if let Reply::Sat(_) = reply {
+                return true;
+            }
+        }
+        false
     }
 
     /// Asks whether something exists, and records it: `proved` if it does, `failed` if not.

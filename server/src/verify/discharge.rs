@@ -99,6 +99,11 @@ impl Discharger<'_> {
         if result.is_err() {
             result = self.ask(&obligation, &mut cost).await;
         }
+        if matches!(result, Err(Some(_)))
+            && cx.has_small_model(&obligation.refutation(model), &mut cost).await
+        {
+            result = Err(None);
+        }
         let status = match &result {
             Ok(_) => Status::Proved,
             Err(None) => Status::Failed,
@@ -117,7 +122,13 @@ impl Discharger<'_> {
         let mut cases = obligation.split();
         if cases.len() > 1 && cx.z3_is_trusted().is_ok() {
             // This finds the transitions at fault, and may decide what was too hard in one piece.
-            return Box::pin(self.all(cases)).await;
+            let mut outcome = Box::pin(self.all(cases)).await;
+            if undecided.is_none() && outcome.failures.is_empty() {
+                let undecided =
+                    Some("Z3 refutes the step, yet proves each of its cases".to_owned());
+                outcome.failures.push(Failure { obligation, undecided });
+            }
+            return outcome;
         }
         let obligation = if matches!(obligation.step, Step::Exec(_)) {
             cases.swap_remove(0)

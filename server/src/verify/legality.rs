@@ -3,16 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use futures::future::join_all;
-use index_vec::IndexVec;
 
 use super::wording::listed;
 use super::{Context, Cost, Reply, Topic};
-use crate::logic::{Expansion, Hypothesis, Query, Term, Var};
+use crate::logic::{Hypothesis, Query, Term, Var};
 use crate::model::{ClassId, ConstraintId, Model, Quantifier, Type};
 use crate::syntax::Diagnostic;
-
-/// Where Z3 cannot decide, configurations with up to this many instances of each class are tried.
-const SCOPES: [u32; 3] = [1, 3, 6];
 
 #[derive(Default)]
 pub(super) struct Legality {
@@ -151,23 +147,10 @@ async fn possible(
     if let Ok(query) = Query::expand(model, None, [], formulas.iter().cloned()) {
         (reply, cost) = cx.decide(&query, cx.request.budget / 4).await;
     }
-    for size in SCOPES {
-        if !matches!(reply, Reply::Unknown(_)) {
-            break;
-        }
-        let scope: IndexVec<ClassId, u32> = model.classes.iter().map(|_| size).collect();
-        let Ok(formula) =
-            Expansion::finite(model, &scope).apply(&Term::and(formulas.iter().cloned()))
-        else {
-            break;
-        };
-        let (found, spent) = cx
-            .decide(&Query { asserted: vec![formula], ..Query::default() }, cx.request.budget / 4)
-            .await;
-        cost += spent;
-        if let Reply::Sat(_) = found {
-            reply = found;
-        }
+    if matches!(reply, Reply::Unknown(_))
+        && cx.has_small_model(&Term::and(formulas), &mut cost).await
+    {
+        reply = Reply::Sat(Vec::new());
     }
     let names = constraints
         .iter()
