@@ -39,6 +39,20 @@ return {
     end,
   },
   {
+    ':Sra infer inserts invariants that prove the property',
+    function()
+      editor.open_proved_robot()
+      editor.go_to('invariant idle')
+      editor.type('dG')
+      editor.await_signs({ SraFailed = 1 })
+      vim.cmd('Sra infer')
+      editor.eventually(function()
+        assert(#editor.signs() > 1)
+        editor.equal(editor.tally(), { SraProved = #editor.signs() })
+      end)
+    end,
+  },
+  {
     'a wrong command gets the right ones, and Tab completes them',
     function()
       vim.cmd('Sra verify')

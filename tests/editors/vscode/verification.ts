@@ -136,6 +136,16 @@ export function verification(code: Workbench): void {
     await code.command("View: Revert and Close Editor");
   });
 
+  code.test("Infer invariants proves a property that has none", async () => {
+    const bare = robot.slice(0, robot.indexOf("invariant "));
+    await code.open("infer.sra", bare);
+    await code.goTo(bare, "property never");
+    await code.expectMarks("failed", 1);
+    await code.codeAction("Infer invariants");
+    await shows(code.statusBar, /\b([2-9]|\d\d) of \1 proved/);
+    await shows(code.group(0).locator(".view-lines"), /invariant \w+ :/);
+  });
+
   code.test("every export is a command", async () => {
     for (const [title, format, suffix] of [
       ["C", "c", /\.c$/],
