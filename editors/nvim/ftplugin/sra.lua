@@ -13,5 +13,8 @@ vim.bo.indentkeys = '0},0),!^F,o,O'
 vim.b.undo_ftplugin = 'setlocal commentstring< comments< expandtab< shiftwidth< softtabstop< indentexpr< indentkeys<'
   .. ' | call v:lua.vim.treesitter.stop()'
 
+-- Neovim would colour an event like a type. In SRA it is a field.
+vim.api.nvim_set_hl(0, '@lsp.type.event.sra', { link = '@property', default = true })
+
 require('sra.treesitter').highlight(vim.api.nvim_get_current_buf())
 require('sra.server').warn_if_missing()

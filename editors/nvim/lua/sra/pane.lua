@@ -10,6 +10,8 @@ local M = {}
 --- @field position? lsp.Position
 --- @field subject? string
 
+local window_options = { wrap = true, linebreak = true, breakindent = true, number = false, signcolumn = 'no' }
+
 --- @param buf integer
 --- @param text string
 local function fill(buf, text)
@@ -96,7 +98,7 @@ function M.show(kind, target)
     fill(buf, document.text)
     local win = open(buf)
     vim.api.nvim_buf_set_name(buf, ('sra://%d/%s'):format(buf, document.name))
-    for option, value in pairs({ wrap = true, linebreak = true, breakindent = true, number = false, signcolumn = 'no' }) do
+    for option, value in pairs(window_options) do
       vim.wo[win][0][option] = value
     end
     vim.api.nvim_win_call(win, function()
@@ -104,6 +106,8 @@ function M.show(kind, target)
     end)
     if document.languageId == 'dafny' and #vim.api.nvim_get_runtime_file('syntax/dafny.*', false) == 0 then
       vim.bo[buf].syntax = 'sra_dafny'
+    elseif kind == 'run' then
+      vim.bo[buf].syntax = 'sra_run'
     end
     vim.keymap.set('n', 'q', '<Cmd>close<CR>', { buffer = buf, desc = 'Close the pane' })
     label(buf)

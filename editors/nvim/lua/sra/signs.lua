@@ -30,7 +30,7 @@ local looks = {
 for _, look in pairs(looks) do
   vim.api.nvim_set_hl(0, look.group, { link = look.link, default = true })
 end
-vim.api.nvim_set_hl(0, 'SraLabel', { link = 'LspCodeLens', default = true })
+vim.api.nvim_set_hl(0, 'SraLabel', { link = 'Comment', default = true })
 
 local namespace = vim.api.nvim_create_namespace('sra.signs')
 local stale = 'not verified'
@@ -105,7 +105,9 @@ function M.update(status)
   statuses[buf] = status
   vim.api.nvim_buf_clear_namespace(buf, namespace, 0, -1)
   for _, claim in ipairs(status.claims) do
-    mark(buf, claim.nameRange.start.line, claim.status, claim.label)
+    -- A label starts with a symbol, for which the sign stands here.
+    local words = claim.label:gsub('^%W+', '')
+    mark(buf, claim.nameRange.start.line, claim.status, words)
   end
   announce(buf)
 end
