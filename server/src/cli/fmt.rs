@@ -1,10 +1,87 @@
 //! `sra fmt`.
 
-use super::{Failure, Outcome};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use super::project::read_named;
+use super::{Exit, Failure, Outcome, render, terminal};
+use crate::syntax::{SourceFile, format};
 
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// The files to format in place. Their imports are left alone
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+    /// Change nothing; name the files that are not formatted, and exit with 1 if there are any
+    #[arg(long)]
+    check: bool,
+}
 
-pub async fn run(_args: Args) -> Outcome {
-    Err(Failure::invalid("`sra fmt` is not written yet"))
+pub async fn run(args: Args) -> Outcome {
+    let (mut refused, mut unformatted) = (false, false);
+    for path in &args.files {
+        match format_file(path, args.check) {
+            Ok(differs) => unformatted |= differs && args.check,
+            Err(failure) if failure.exit == Exit::OutputClosed => return Err(failure),
+            Err(failure) => {
+                terminal::report_failure(failure);
+                refused = true;
+            }
+        }
+    }
+    Ok(match (refused, unformatted) {
+        (true, _) => Exit::Invalid,
+        (_, true) => Exit::Unproved,
+        _ => Exit::Success,
+    })
+}
+
+/// Whether the file differed from its formatted text.
+fn format_file(path: &Path, check: bool) -> Result<bool, Failure> {
+    let file = read_named(path)?;
+    let formatted = format(&file).map_err(|errors| {
+        for error in &errors {
+            terminal::eprintln(render::diagnostic(error, |_| &file));
+        }
+        Failure::invalid(format!("`{}` cannot be formatted until that is mended", file.name()))
+    })?;
+    if formatted == file.text() {
+        return Ok(false);
+    }
+    if check {
+        let same = file.text().bytes().zip(formatted.bytes()).take_while(|(a, b)| a == b).count();
+        let (line, _) = file.line_col(same as u32);
+        terminal::println(format!("{}:{line}: not formatted", file.name()))?;
+    } else {
+        rewrite(&file, &formatted)?;
+        terminal::println(format!("formatted {}", file.name()))?;
+    }
+    Ok(true)
+}
+
+/// Gives a file a new text in the encoding that it had. Should that fail, the old text is intact.
+pub(super) fn rewrite(file: &SourceFile, text: &str) -> Result<(), Failure> {
+    let refuse =
+        |reason: String| Failure::invalid(format!("cannot write `{}`: {reason}", file.name()));
+    let bytes = file.encoding().encode(text).map_err(|lacking| {
+        refuse(format!("its encoding has no `{lacking}`")).help("save it as UTF-8")
+    })?;
+    replace(file.path(), &bytes).map_err(|error| refuse(error.to_string()))
+}
+
+fn replace(path: &Path, bytes: &[u8]) -> std::io::Result<()> {
+    let metadata = path.metadata()?;
+    if !metadata.is_file() {
+        return Err(std::io::Error::other("it is not a regular file"));
+    }
+    // Renaming over it would succeed, but the user has said that it is not to change.
+    if metadata.permissions().readonly() {
+        return Err(std::io::Error::other("it is read-only"));
+    }
+    let mut draft = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(Path::new(".")))?;
+    draft.write_all(bytes)?;
+    draft.as_file().set_permissions(metadata.permissions())?;
+    draft.as_file().sync_all()?;
+    draft.persist(path)?;
+    Ok(())
 }

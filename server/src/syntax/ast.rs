@@ -12,6 +12,8 @@ pub struct Ast {
     pub errors: Vec<super::SyntaxError>,
     /// Tokens that recovery left out. A name among them may have been meant as a declaration.
     pub skipped: Vec<Range>,
+    /// Whether a class, an enum or an import has lost its name, so that any name may be missing.
+    pub incomplete: bool,
 }
 
 /// A declaration, at top level or within another.

@@ -4,6 +4,7 @@ pub mod ast;
 mod diagnostic;
 mod encoding;
 mod error;
+mod format;
 mod lines;
 mod lower;
 mod parse;
@@ -17,6 +18,7 @@ mod tree;
 pub use diagnostic::{Diagnostic, Edit, Fix, Label, Severity};
 pub use encoding::{DecodeError, Encoding, decode};
 pub use error::SyntaxError;
+pub use format::format;
 pub use lines::LineIndex;
 pub use lower::MAX_DEPTH;
 pub use parse::{language, parse};
@@ -24,7 +26,3 @@ pub use source::{MAX_FILE_BYTES, SourceFile};
 pub use span::{FileId, Range, Span};
 pub use spelling::closest;
 pub use token::{RESERVED_WORDS, Token, TokenKind, is_name};
-
-pub fn format(file: &SourceFile) -> Result<String, Vec<Diagnostic>> {
-    Ok(file.text().to_owned())
-}

@@ -126,9 +126,6 @@ impl<'a> Checker<'a> {
             edges: IndexVec::new(),
             locals: IndexVec::new(),
         };
-        let items = files.iter().flat_map(|file| &file.ast().items);
-        let is_damaged_import =
-            |item: &Item| item.damaged && matches!(item.kind, ItemKind::Import(_));
         let skipped = files.iter().flat_map(|f| f.ast().skipped.iter().map(|r| r.of(f.text())));
         Self {
             files,
@@ -159,7 +156,7 @@ impl<'a> Checker<'a> {
             var_types: IndexVec::new(),
             declared_classes: FxHashMap::default(),
             declared_members: FxHashMap::default(),
-            incomplete: !all_read || items.clone().any(is_damaged_import),
+            incomplete: !all_read || files.iter().any(|file| file.ast().incomplete),
             skipped: skipped.collect(),
             damaged: FxHashSet::default(),
             scheduler: None,
@@ -238,7 +235,10 @@ impl<'a> Checker<'a> {
 
     /// Whether an earlier error explains why nothing has this name.
     fn is_excused(&self, name: &str) -> bool {
-        self.incomplete || name.is_empty() || self.skipped.contains(name)
+        self.incomplete
+            || name.is_empty()
+            || self.skipped.contains(name)
+            || name.strip_prefix("All_").is_some_and(|class| self.skipped.contains(class))
     }
 
     /// Reports a name that stands for nothing, with the nearest of `candidates` as a fix.

@@ -1,0 +1,89 @@
+//! What goes between two tokens: white space, and the comments that were there.
+
+use pretty::DocAllocator;
+
+use super::{Doc, Printer};
+use crate::syntax::tree::Node;
+use crate::syntax::{Range, TokenKind};
+
+/// Stands for a line end within a comment until the text is laid out.
+pub(super) const VERBATIM_BREAK: &str = "\r";
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Gap {
+    None,
+    Space,
+    /// A space if the whole group fits on the line, else a break.
+    Line,
+    /// The same, but a break if the author put one.
+    KeptLine,
+    /// A space if what follows fits on the line, else a break.
+    Fill,
+    /// The same, but a break if the author put one.
+    KeptFill,
+    Break,
+    /// A break, with one blank line if the author put any.
+    Paragraph,
+}
+
+fn line_ends(blank: &str) -> usize {
+    blank.matches(['\n', '\r']).count() - blank.matches("\r\n").count()
+}
+
+impl<'a> Printer<'a> {
+    pub(super) fn is_spread(&self, node: Node) -> bool {
+        node.range().of(self.text).contains(['\n', '\r'])
+    }
+
+    pub(super) fn gap(&self, before: Node, gap: Gap, after: Node) -> Doc<'a> {
+        let (comments, space) = self.gap_parts(before.range().end, gap, after.range().start);
+        comments + space
+    }
+
+    /// The comments between two offsets, and the white space after them. Before a closing brace
+    /// the two are indented differently.
+    pub(super) fn gap_parts(&self, mut start: u32, gap: Gap, end: u32) -> (Doc<'a>, Doc<'a>) {
+        let arena = self.arena;
+        let first = self.comments.partition_point(|comment| comment.range.start < start);
+        let comments =
+            self.comments[first..].iter().take_while(|comment| comment.range.start < end);
+        let breaks = |count: usize| match count {
+            0 => arena.space(),
+            1 => arena.hardline(),
+            _ => arena.hardline() + arena.hardline(),
+        };
+        let (mut doc, mut count, mut has_own_line) = (arena.nil(), 0, false);
+        for comment in comments {
+            let ends = line_ends(Range { start, end: comment.range.start }.of(self.text));
+            let most = if gap == Gap::Paragraph || count > 0 { 2 } else { 1 };
+            doc += breaks(ends.min(most)) + self.comment(comment.kind, comment.range);
+            (start, count, has_own_line) =
+                (comment.range.end, count + 1, has_own_line || ends > 0 || start == 0);
+        }
+        let ends = line_ends(Range { start, end }.of(self.text));
+        let space = match gap {
+            _ if has_own_line && ends == 0 => arena.space(),
+            Gap::Paragraph => breaks(ends.max(1)),
+            Gap::Break => arena.hardline(),
+            _ if count > 0 && ends > 0 => arena.hardline(),
+            Gap::KeptLine | Gap::KeptFill if ends > 0 => arena.hardline(),
+            // A break after a comment would be kept the next time, and so change the groups.
+            _ if count > 0 => arena.space(),
+            Gap::None => arena.nil(),
+            Gap::Space => arena.space(),
+            Gap::Line | Gap::KeptLine => arena.line(),
+            Gap::Fill | Gap::KeptFill => arena.softline(),
+        };
+        (doc, space)
+    }
+
+    fn comment(&self, kind: TokenKind, range: Range) -> Doc<'a> {
+        let text = range.of(self.text);
+        if kind == TokenKind::BlockComment {
+            return self.arena.text(text.replace("\r\n", "\n").replace('\n', VERBATIM_BREAK));
+        }
+        // It takes no room, so that a long remark does not break up the code before it.
+        let text = self.arena.alloc(pretty::Doc::BorrowedText(text.trim_end_matches([' ', '\t'])));
+        pretty::DocBuilder(self.arena, pretty::Doc::RenderLen(0, text).into())
+    }
+}

@@ -1,0 +1,340 @@
+//! Words a syntax error: what was expected, what was found, and the way out.
+
+use super::lexeme::{Lexeme, NAME, PATH};
+use super::outline::Context;
+use super::repair::{Change, Repair};
+use crate::syntax::{RESERVED_WORDS, Range, SourceFile, SyntaxError, closest};
+
+/// `next` is what follows the lexemes in the file.
+pub(super) fn failure(
+    file: &SourceFile,
+    context: Context,
+    written: &[Lexeme],
+    next: Option<&Lexeme>,
+    repair: &Repair,
+) -> SyntaxError {
+    let at = repair.failure.at;
+    if let Some(Change::Respell(position, meant)) = repair.change {
+        let Lexeme { range, text, .. } = written[position];
+        let error =
+            SyntaxError::new("syntax", range, format!("expected `{meant}`, found `{text}`"));
+        let help = match (text, meant) {
+            ("=" | "==" | ":=", "==" | ":=") => {
+                "`==` compares, and `:=` assigns in an effect".into()
+            }
+            _ => format!("did you mean `{meant}`?"),
+        };
+        return error.help(help).fix(format!("Change to `{meant}`"), range, meant);
+    }
+
+    let refused = written.get(at).filter(|lexeme| lexeme.range.start < lexeme.range.end);
+    if let Some(brace) = refused.filter(|lexeme| lexeme.text == "}" && repair.follows_whole) {
+        return SyntaxError::new("syntax", brace.range, "this `}` is one too many")
+            .help("remove it, or add the `{` that it is meant to close")
+            .fix("Remove `}`".into(), brace.range, "");
+    }
+    if let (
+        [var],
+        Some(Lexeme {
+            text: kind @ ("input" | "event" | "timer"),
+            first_on_line: false,
+            range,
+            ..
+        }),
+    ) = (written, next)
+        && var.text == "var"
+    {
+        let extra = Range { start: var.range.start, end: range.start };
+        return SyntaxError::new("syntax", var.range, format!("expected `{kind}` without `var`"))
+            .help(format!("`{kind}` declares a field by itself"))
+            .fix("Remove `var`".into(), extra, "");
+    }
+    let expected = expectation(context, written, repair);
+    // What is missing at the end of a line belongs there, and not on the next line.
+    let is_missing = refused.is_none_or(|refused| {
+        refused.first_on_line && matches!(repair.change, Some(Change::Insert(..)))
+    });
+    let mut error = match (at.checked_sub(1).map(|before| &written[before]), refused.or(next)) {
+        (Some(before), _) if is_missing => SyntaxError::new(
+            "syntax",
+            before.range,
+            format!("expected {expected} after {}", shown(before)),
+        ),
+        (_, found) => {
+            let found = found.unwrap_or(&written[0]);
+            SyntaxError::new(
+                "syntax",
+                found.range,
+                format!("expected {expected}, found {}", shown(found)),
+            )
+        }
+    };
+    if let Some(opening) = unclosed_bracket(written, repair) {
+        error = error.label(opening.range, format!("this `{}` is still open", opening.text));
+    }
+
+    if let Some(help) = particular_help(context, written, repair) {
+        return error.help(help);
+    }
+    let error = error.help(form(context, written, repair));
+    let is_mark = |text| text != NAME && text != PATH;
+    match repair.change {
+        Some(Change::Insert(_, text)) if is_mark(text) && at > 0 => {
+            let gap = Range::empty(written[at - 1].range.end);
+            let before = if matches!(text, ")" | ";" | "," | "|" | ">" | "<") { "" } else { " " };
+            let is_tight = !file.text()[gap.end as usize..].starts_with(char::is_whitespace);
+            let after = if is_tight && text.ends_with(char::is_alphabetic) { " " } else { "" };
+            error.fix(format!("Insert `{text}`"), gap, format!("{before}{text}{after}"))
+        }
+        Some(Change::Remove(at)) if !written[at].text.ends_with(char::is_alphanumeric) => {
+            error.fix(format!("Remove {}", shown(&written[at])), written[at].range, "")
+        }
+        Some(Change::Replace(at, text)) if is_mark(text) => {
+            error.fix(format!("Change to `{text}`"), written[at].range, text)
+        }
+        _ => match refused.filter(|_| repair.follows_whole) {
+            Some(word) => match closest(word.text, context.keywords().iter().copied()) {
+                Some(meant) => error.help(format!("did you mean `{meant}`?")).fix(
+                    format!("Change to `{meant}`"),
+                    word.range,
+                    meant,
+                ),
+                None => error,
+            },
+            None => error,
+        },
+    }
+}
+
+fn shown(lexeme: &Lexeme) -> String {
+    const LONGEST: usize = 40;
+    let mut characters = lexeme.text.chars();
+    match (characters.next(), characters.next()) {
+        (Some(c), None) if c.escape_debug().len() > 2 || c.is_control() => {
+            format!("the invisible character U+{:04X}", u32::from(c))
+        }
+        _ if lexeme.text.chars().count() > LONGEST => {
+            format!("`{}…`", lexeme.text.chars().take(LONGEST).collect::<String>())
+        }
+        _ => format!("`{}`", lexeme.text),
+    }
+}
+
+fn expectation(context: Context, written: &[Lexeme], repair: &Repair) -> String {
+    let lookahead = repair.failure.lookahead();
+    let has = |text: &str| lookahead.iter().any(|symbol| symbol == text);
+    let name = match () {
+        () if has("integer") => "an expression",
+        () if has("assume") => "a statement",
+        () if has("Set") => "a type",
+        () => slot(context, &written[..repair.failure.at]).unwrap_or("a name"),
+    };
+    let describe = |filler: &str| match filler {
+        NAME => name.to_owned(),
+        PATH => "a path in double quotes".to_owned(),
+        mark => format!("`{mark}`"),
+    };
+    if let Some(Change::Insert(_, filler) | Change::Replace(_, filler)) = repair.change {
+        return describe(filler);
+    }
+    // A `;` may end any declaration, but is never what is wanting there.
+    let fillers = repair
+        .fillers
+        .iter()
+        .filter(|&&f| !(repair.follows_whole && matches!(f, ";" | "=" | NAME)));
+    let mut options: Vec<_> = fillers.map(|filler| describe(filler)).collect();
+    if has("&&") && repair.failure.at < written.len() && repair.damage < repair.failure.at {
+        options.push("an operator".into());
+    }
+    if repair.follows_whole {
+        if repair.damage == repair.failure.at {
+            options.clear();
+        }
+        let is_configuration = context == Context::Configuration;
+        options.push(if is_configuration { "an instance" } else { "a declaration" }.into());
+    }
+    match options.split_last() {
+        Some((last, [])) => last.clone(),
+        Some((last, rest)) => format!("{} or {last}", rest.join(", ")),
+        None => "something else".into(),
+    }
+}
+
+/// What the name that follows `before` is, if it is in a transition's parentheses.
+fn slot(context: Context, before: &[Lexeme]) -> Option<&'static str> {
+    let (mut depth, mut commas) = (0, 0);
+    for lexeme in before {
+        match lexeme.text {
+            "(" | "{" => depth += 1,
+            ")" | "}" => depth -= 1,
+            "," if depth == 1 => commas += 1,
+            _ => {}
+        }
+    }
+    let in_slot = before.first()?.text == "transition"
+        && depth == 1
+        && matches!(before.last()?.text, "(" | ",");
+    in_slot.then_some(if context == Context::Class && commas < 4 {
+        "a location"
+    } else {
+        "a phase"
+    })
+}
+
+/// The bracket that a missing one would close.
+fn unclosed_bracket<'l, 's>(written: &'l [Lexeme<'s>], repair: &Repair) -> Option<&'l Lexeme<'s>> {
+    let (Change::Insert(_, ")" | "}") | Change::Replace(_, ")" | "}")) = repair.change? else {
+        return None;
+    };
+    let mut depth = 0;
+    written[..repair.failure.at].iter().rev().find(|lexeme| {
+        depth += i32::from(matches!(lexeme.text, ")" | "}"))
+            - i32::from(matches!(lexeme.text, "(" | "{"));
+        depth < 0
+    })
+}
+
+/// For what people expect a language to have.
+fn particular_help(context: Context, written: &[Lexeme], repair: &Repair) -> Option<String> {
+    let at = repair.failure.at;
+    let text =
+        |position: Option<usize>| position.and_then(|p| written.get(p)).map_or("", |l| l.text);
+    let (before, found, after) = (text(at.checked_sub(1)), text(Some(at)), text(Some(at + 1)));
+    let is_number = |text: &str| text.starts_with(|c: char| c.is_ascii_digit());
+    let wants_name = repair.fillers.contains(&NAME);
+    let help = match (before, found, after) {
+        (_, word, _)
+            if RESERVED_WORDS.contains(&word)
+                && repair.change == Some(Change::Replace(at, NAME)) =>
+        {
+            return Some(format!("`{word}` is a reserved word; choose another name"));
+        }
+        (_, "/" | "%" | "div" | "mod", _) if !wants_name => {
+            "there is no division; multiply the other side, as in `2 * x <= y`"
+        }
+        (a, ".", b) if is_number(a) && is_number(b) => "numbers are whole; count in a smaller unit",
+        (a, _, _)
+            if is_number(a)
+                && written.get(at)?.range.start == written[at - 1].range.end
+                && written[at].is_name() =>
+        {
+            "a number is only digits, with no unit; a timer counts cycles"
+        }
+        (_, "+" | "-" | "*", "=" | "+" | "-") if repair.fillers.contains(&":=") => {
+            "write the whole assignment, as in `x := x + 1;`"
+        }
+        (_, "[" | "]", _) => {
+            "there are no arrays; a set of instances is `{a, b}`, of type `Set<C>`"
+        }
+        (_, "?", _) => "a choice of values is written `if b then x else y`",
+        (_, "^" | "xor", _) => "for \"one but not both\", write `a != b`",
+        ("while" | "loop" | "return", ..) => {
+            "an effect has no loops and no `return`; it has `if` and `forall`"
+        }
+        ("var" | "let", ..) if repair.fillers.contains(&":=") => {
+            "an effect has no variables of its own; declare a `var` in the class"
+        }
+        (_, ",", "{") if context == Context::Scheduler => {
+            "a transition of the scheduler has no effect: `transition name = (From, guard, To)`"
+        }
+        _ => return None,
+    };
+    Some(help.into())
+}
+
+/// How the declaration or the statement at the failure is written.
+fn form(context: Context, written: &[Lexeme], repair: &Repair) -> String {
+    let before = &written[..repair.failure.at];
+    if context == Context::Configuration {
+        return "instances are written `a, b : Class` or `c : Class { param = 1, set = {a, b} }`"
+            .into();
+    }
+    let declaration = before.iter().rfind(|l| {
+        l.starts || l.first_on_line && context.admits(l.text) && l.indent <= written[0].indent
+    });
+    let Some(declaration) =
+        declaration.or(before.first()).filter(|_| repair.damage < repair.failure.at)
+    else {
+        let keywords = context.keywords().iter().map(|keyword| format!("`{keyword}`"));
+        return format!(
+            "here a declaration starts with one of {}",
+            keywords.collect::<Vec<_>>().join(", ")
+        );
+    };
+    let depth: i32 =
+        before.iter().map(|l| i32::from(l.text == "{") - i32::from(l.text == "}")).sum();
+    let in_effect = depth > 0 && matches!(declaration.text, "method" | "transition");
+    // The construct that was begun last, if nothing has ended it since.
+    let begun = before
+        .iter()
+        .rfind(|l| matches!(l.text, "forall" | "exists" | "if" | ":" | ";" | "{" | "}" | "else"));
+    let lacks_then = repair.fillers.iter().any(|filler| matches!(*filler, "then" | "else"));
+    let form = match (begun.map_or("", |lexeme| lexeme.text), declaration.text) {
+        ("forall", _) if in_effect => {
+            "forall x in set { x.field := value; }` or `forall x in set : condition"
+        }
+        ("forall", _) => "forall x in set : condition",
+        ("exists", _) => "exists x in set : condition",
+        ("if", _) if in_effect && lacks_then => {
+            "if condition { … } else { … }` or `if condition then x else y"
+        }
+        ("if", _) if lacks_then => "if condition then x else y",
+        _ if in_effect => {
+            return "an effect is statements in braces, such as `x := value;`, each ended by `;`"
+                .into();
+        }
+        (_, "import") => "import \"path.sra\"",
+        (_, "enum") => "enum Name { A, B }",
+        (_, "class") => "class Name { … }",
+        (_, "scheduler") => "scheduler { … }",
+        (_, "configuration") => "configuration name { a, b : Class }",
+        (_, "predicate") => "predicate name(x : Type) = condition",
+        (_, "method") => "method name(x : Type) { … }",
+        (_, "transition") if context == Context::Class => {
+            "transition name = (From, guard, To, { effect }, Phase)"
+        }
+        (_, "transition") => "transition name = (From, guard, To)",
+        (_, "var") => "var name : Type = value",
+        (_, "event") => "event name : Event",
+        (_, "timer") => "timer name : Timer",
+        (_, "set") => "set name : Set<Class>",
+        (_, "phases") => "phases A, B, C",
+        (_, "local") => "local Phase for Class : condition",
+        (_, keyword @ ("initial" | "final")) => &format!("{keyword} Phase"),
+        (_, keyword @ ("input" | "param")) => &format!("{keyword} name : Type"),
+        (_, keyword) => &format!("{keyword} name : condition"),
+    };
+    format!("the form is `{form}`")
+}
+
+pub(super) fn misplaced(keyword: &Lexeme, context: Context) -> SyntaxError {
+    let homes = [
+        (Context::Top, "at top level"),
+        (Context::Class, "in a class"),
+        (Context::Scheduler, "in the scheduler"),
+    ];
+    let homes = homes.iter().filter(|(home, _)| home.admits(keyword.text)).map(|(_, name)| *name);
+    let message = format!("`{}` belongs {}", keyword.text, homes.collect::<Vec<_>>().join(" or "));
+    SyntaxError::new("misplaced", keyword.range, message).help(match (context, keyword.text) {
+        (Context::Top, _) => "move it there, or look above for a `}` that comes too early",
+        (Context::Class, "invariant" | "property" | "constraint") => {
+            "move it out of the class, and begin it with `forall x in All_C :`"
+        }
+        _ => "move it there, or look above for a missing `}`",
+    })
+}
+
+/// `last` is the last token of the container.
+pub(super) fn unclosed(file: &SourceFile, keyword: &Lexeme, last: Range) -> SyntaxError {
+    let message = format!("expected `}}` to end the {}", keyword.text);
+    // After the comment that ends the line, if one does.
+    let line = file.lines().range(file.lines().line_of(last.end));
+    let tokens = &file.tokens()[file.tokens().partition_point(|t| t.range.start < last.end)..];
+    let comments = tokens.iter().take_while(|t| t.kind.is_comment() && t.range.start < line.end);
+    let end = comments.last().map_or(last.end, |comment| comment.range.end);
+    let text = format!("{}{}}}", file.line_end(), file.indentation(keyword.range.start));
+    SyntaxError::new("syntax", last, message)
+        .label(keyword.range, "it starts here")
+        .help("add `}` after this")
+        .fix("Insert `}`".into(), Range::empty(end), text)
+}

@@ -1,0 +1,211 @@
+//! Finds what would make a declaration parse: one small edit if there is one, else whatever keeps
+//! the most of it, so that the editor can still work within.
+
+use super::lexeme::{Lexeme, NAME, PATH};
+use super::outline::Context;
+use super::probe::{Failure, Prober};
+use crate::syntax::tree::FlatTree;
+use crate::syntax::{RESERVED_WORDS, closest};
+
+/// What can be put in, in the order that ends a declaration soonest.
+const FILLERS: [&str; 18] = [
+    ")", "}", ";", "|", NAME, PATH, ":=", ":", "=", "else", "then", "in", ">", "{", ",", "(", "<",
+    "for",
+];
+
+/// The most lexemes that are put in to get past a mistake, and to finish a declaration.
+const MAX_BRIDGE: usize = 5;
+const MAX_ENDING: usize = 40;
+
+/// A change to one lexeme, by position.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Change {
+    /// A word or an operator that is a known slip for another.
+    Respell(usize, &'static str),
+    Insert(usize, &'static str),
+    Remove(usize),
+    Replace(usize, &'static str),
+}
+
+pub(super) struct Repair {
+    pub failure: Failure,
+    /// The fillers that could have come at the failure.
+    pub fillers: Vec<&'static str>,
+    /// Whether what precedes the failure is whole declarations.
+    pub follows_whole: bool,
+    /// The change that is enough by itself, if there is one.
+    pub change: Option<Change>,
+    /// The position of the first lexeme that is in doubt.
+    pub damage: usize,
+    pub tree: Option<FlatTree>,
+}
+
+struct Search<'p> {
+    prober: &'p mut Prober,
+    context: Context,
+}
+
+pub(super) fn repair(prober: &mut Prober, context: Context, written: &[Lexeme]) -> Repair {
+    let mut search = Search { prober, context };
+    let failure = search.prober.failure(context, written);
+    let at = failure.at;
+    let follows_whole = search.accept(&written[..at]).is_some();
+    let fillers: Vec<_> = search.fillers(written, failure).collect();
+
+    // A word that starts a line after a whole declaration is meant to start another.
+    let starts_anew = follows_whole
+        && context != Context::Configuration
+        && written.get(at).is_some_and(|next| {
+            at == 0 || next.first_on_line && next.indent <= written[0].indent && next.is_name()
+        });
+    let mut found = None;
+    for change in if starts_anew { vec![] } else { changes(written, at, &fillers) } {
+        if let Some(tree) = search.accept(&apply(written, change)) {
+            found = Some((change, tree));
+            break;
+        }
+    }
+    let (change, tree) = found.unzip();
+    let tree = match tree {
+        None if starts_anew => search.accept(&written[..at]),
+        None => search.salvage(written.to_vec()),
+        tree => tree,
+    };
+    let damage = if starts_anew { at } else { at.saturating_sub(1) };
+    Repair { failure, fillers, follows_whole, change, damage, tree }
+}
+
+/// The likelier first.
+fn changes(written: &[Lexeme], at: usize, fillers: &[&'static str]) -> Vec<Change> {
+    let mut changes = vec![];
+    for position in [Some(at), at.checked_sub(1)].into_iter().flatten() {
+        let slips = written.get(position).map_or(vec![], |lexeme| meant_by(lexeme, position == at));
+        changes.extend(slips.into_iter().map(|meant| Change::Respell(position, meant)));
+    }
+    let is_present = at < written.len();
+    if is_present && at > 0 && written[at].text == written[at - 1].text && written[at].text != "," {
+        changes.push(Change::Remove(at));
+    }
+    changes.extend(fillers.iter().map(|filler| Change::Insert(at, filler)));
+    if is_present {
+        changes.push(Change::Remove(at));
+        changes.extend(fillers.iter().map(|filler| Change::Replace(at, filler)));
+    } else if at > 0 && written[at - 1].text == "," {
+        changes.insert(0, Change::Remove(at - 1));
+    }
+    changes
+}
+
+/// What people who write this tend to mean.
+fn meant_by(lexeme: &Lexeme, is_refused: bool) -> Vec<&'static str> {
+    match lexeme.text.to_lowercase().as_str() {
+        "=" if is_refused => vec!["==", ":=", ":"],
+        "==" if is_refused => vec![":=", "="],
+        ":=" if is_refused => vec!["=", "=="],
+        ":" if is_refused => vec!["=", ":="],
+        "&" | "and" => vec!["&&"],
+        "|" if is_refused => vec!["||"],
+        "or" => vec!["||"],
+        "~" | "not" => vec!["!"],
+        "implies" => vec!["==>"],
+        "iff" if is_refused => vec!["<==>"],
+        "elif" | "elsif" | "elseif" => vec!["else if"],
+        "for" | "foreach" => vec!["forall"],
+        "set" => vec!["Set"],
+        _ if lexeme.is_name() => closest(lexeme.text, RESERVED_WORDS).into_iter().collect(),
+        _ => vec![],
+    }
+}
+
+fn apply<'s>(written: &[Lexeme<'s>], change: Change) -> Vec<Lexeme<'s>> {
+    let mut changed = written.to_vec();
+    match change {
+        Change::Respell(at, text) | Change::Replace(at, text) => changed[at].text = text,
+        Change::Insert(at, text) => {
+            let offset = if at == 0 { written[0].range.start } else { written[at - 1].range.end };
+            changed.insert(at, Lexeme::missing(text, offset));
+        }
+        Change::Remove(at) => drop(changed.remove(at)),
+    }
+    changed
+}
+
+impl Search<'_> {
+    fn accept(&mut self, lexemes: &[Lexeme]) -> Option<FlatTree> {
+        if self.prober.can_afford(lexemes.len()) {
+            self.prober.accept(self.context, lexemes)
+        } else {
+            None
+        }
+    }
+
+    fn failure(&mut self, lexemes: &[Lexeme]) -> Option<Failure> {
+        self.prober.can_afford(lexemes.len()).then(|| self.prober.failure(self.context, lexemes))
+    }
+
+    /// The fillers that can follow the lexemes before a failure, operators left out.
+    fn fillers(
+        &mut self,
+        lexemes: &[Lexeme],
+        failure: Failure,
+    ) -> impl Iterator<Item = &'static str> {
+        let lookahead = failure.lookahead();
+        let has = move |text: &str| lookahead.iter().any(|symbol| symbol == text);
+        let (after_operand, before_operand) = (has("&&"), has("integer"));
+        FILLERS.into_iter().filter(move |&filler| {
+            let is_operator = match filler {
+                "in" | "<" | ">" | "(" if after_operand => true,
+                "|" | "{" | "(" => before_operand,
+                _ => false,
+            };
+            has(filler) && !is_operator && {
+                let extended = apply(lexemes, Change::Insert(failure.at, filler));
+                self.failure(&extended[..=failure.at]).is_some_and(|next| next.at > failure.at)
+            }
+        })
+    }
+
+    /// Puts in the first filler that can follow the lexemes before `at`.
+    fn fill<'s>(&mut self, lexemes: &[Lexeme<'s>], at: usize) -> Option<Vec<Lexeme<'s>>> {
+        let failure = self.failure(&lexemes[..at])?;
+        let filler = self.fillers(lexemes, failure).next()?;
+        Some(apply(lexemes, Change::Insert(at, filler)))
+    }
+
+    /// Bridges each mistake, or else cuts the lexemes there, and then finishes them.
+    fn salvage(&mut self, mut lexemes: Vec<Lexeme>) -> Option<FlatTree> {
+        loop {
+            let at = self.failure(&lexemes)?.at;
+            if at == lexemes.len() {
+                break;
+            }
+            match self.bridge(&lexemes, at) {
+                Some(bridged) => lexemes = bridged,
+                None => lexemes.truncate(at),
+            }
+        }
+        for _ in 0..MAX_ENDING {
+            if let Some(tree) = self.accept(&lexemes) {
+                return Some(tree);
+            }
+            if lexemes.is_empty() {
+                break;
+            }
+            lexemes = self.fill(&lexemes, lexemes.len())?;
+        }
+        None
+    }
+
+    /// Fills in before `at` until the next few lexemes fit.
+    fn bridge<'s>(&mut self, lexemes: &[Lexeme<'s>], at: usize) -> Option<Vec<Lexeme<'s>>> {
+        let mut bridged = lexemes.to_vec();
+        for gap in at..at + MAX_BRIDGE {
+            bridged = self.fill(&bridged, gap)?;
+            let goal = bridged.len().min(gap + 4);
+            if self.failure(&bridged[..goal])?.at == goal {
+                return Some(bridged);
+            }
+        }
+        None
+    }
+}
