@@ -42,7 +42,9 @@ impl Mark<'_> {
             && self.code == diagnostic.code
             && self.span == analysis.text(diagnostic.span)
             && said.contains(self.words)
-            && self.fix.is_none_or(|text| fix.is_some_and(|e| e.text.trim() == text.trim_matches('"')))
+            && self
+                .fix
+                .is_none_or(|text| fix.is_some_and(|e| e.text.trim() == text.trim_matches('"')))
     }
 }
 
@@ -52,7 +54,8 @@ fn fix_cures(files: &[(&str, &str)], analysis: &Analysis, diagnostic: &Diagnosti
     for edit in diagnostic.fixes[0].edits.iter().rev() {
         text.replace_range(edit.span.range(), &edit.text);
     }
-    let fixed: Vec<_> = files.iter().map(|&(n, old)| (n, if n == name { &*text } else { old })).collect();
+    let fixed: Vec<_> =
+        files.iter().map(|&(n, old)| (n, if n == name { &*text } else { old })).collect();
     let errors = |analysis: &Analysis| analysis.diagnostics.iter().filter(|d| d.is_error()).count();
     errors(&analyze_texts(&fixed)) < errors(analysis)
 }
@@ -69,8 +72,13 @@ fn faults(case: &str) -> Vec<String> {
         let line = analysis.files[diagnostic.span.file].line_col(diagnostic.span.start).0;
         let Diagnostic { code, message, help, span, fixes, .. } = diagnostic;
         let fix = fixes.first().and_then(|fix| fix.edits.last()).map(|edit| &edit.text);
-        let shown = format!("{line}: {code} `{}` {message} {help:?} -> {fix:?}", analysis.text(*span));
-        match marks.iter().position(|mark| mark.fits(&analysis, diagnostic)).map(|at| marks.remove(at)) {
+        let shown =
+            format!("{line}: {code} `{}` {message} {help:?} -> {fix:?}", analysis.text(*span));
+        match marks
+            .iter()
+            .position(|mark| mark.fits(&analysis, diagnostic))
+            .map(|at| marks.remove(at))
+        {
             None => faults.push(format!("unexpected {shown}")),
             Some(_) if help.is_none() => faults.push(format!("no way out of {shown}")),
             Some(mark) if mark.fix.is_some() && !fix_cures(&files, &analysis, diagnostic) => {

@@ -43,7 +43,9 @@ fn line_ends_and_odd_spaces_change_nothing() {
         let place = |offset| analysis.files[0].line_col(offset);
         claims.iter().map(|c| (c.decl.name.clone(), place(c.decl.name_span.start))).collect()
     };
-    for (plain, odd) in [("\n", "\r\n"), ("\n", "\r"), (" ", "\u{a0}"), (" ", "\u{202f}"), (" ", "\t")] {
+    for (plain, odd) in
+        [("\n", "\r\n"), ("\n", "\r"), (" ", "\u{a0}"), (" ", "\u{202f}"), (" ", "\t")]
+    {
         assert_eq!(claims(&ROBOT.replace(plain, odd)), claims(ROBOT), "{odd:?}");
     }
     assert_eq!(claims(&format!("\u{feff}{ROBOT}\u{1a}")), claims(ROBOT));

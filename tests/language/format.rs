@@ -7,14 +7,17 @@ use crate::robustness::TOUR;
 use crate::support::{self, Scratch};
 
 fn formatted(text: &str) -> String {
-    format(&SourceFile::new("model.sra", text)).unwrap_or_else(|errors| panic!("{errors:?}\n{text}"))
+    format(&SourceFile::new("model.sra", text))
+        .unwrap_or_else(|errors| panic!("{errors:?}\n{text}"))
 }
 
 fn tokens(text: &str) -> Vec<String> {
     let file = SourceFile::new("model.sra", text);
     // Two negations may be written `!!` or `! !`.
     let each = file.tokens().iter().map(|token| token.range.of(text).trim_end());
-    each.flat_map(|token| if token == "!!" { vec!["!"; 2] } else { vec![token] }).map(str::to_owned).collect()
+    each.flat_map(|token| if token == "!!" { vec!["!"; 2] } else { vec![token] })
+        .map(str::to_owned)
+        .collect()
 }
 
 fn assert_faithful_and_stable(text: &str) {
@@ -46,7 +49,16 @@ fn every_model_keeps_its_tokens_and_settles_at_once() {
 
 #[test]
 fn comments_and_breaks_can_be_anywhere() {
-    let gaps = [" ", "\n", "\n\n\n", " // note\n", "\n/// doc\n", "/* a */", "\n/* a\n b */ ", " /* a */\n\n"];
+    let gaps = [
+        " ",
+        "\n",
+        "\n\n\n",
+        " // note\n",
+        "\n/// doc\n",
+        "/* a */",
+        "\n/* a\n b */ ",
+        " /* a */\n\n",
+    ];
     for seed in 0..std::env::var("SRA_EDIT_SEEDS").map_or(200, |count| count.parse().unwrap()) {
         let mut random = fastrand::Rng::with_seed(seed);
         let source = [TOUR, include_str!("cases/untidy.txt")][seed as usize % 2];
@@ -83,7 +95,11 @@ fn check_changes_nothing() {
 
 #[test]
 fn a_file_that_cannot_be_formatted_is_left_and_the_others_are_done() {
-    let scratch = Scratch::with(&[("broken.sra", "enum  A { X"), ("locked.sra", "enum  A { X }"), ("good.sra", "enum  A { X }")]);
+    let scratch = Scratch::with(&[
+        ("broken.sra", "enum  A { X"),
+        ("locked.sra", "enum  A { X }"),
+        ("good.sra", "enum  A { X }"),
+    ]);
     let mut permissions = scratch.path("locked.sra").metadata().unwrap().permissions();
     permissions.set_readonly(true);
     std::fs::set_permissions(scratch.path("locked.sra"), permissions).unwrap();

@@ -52,7 +52,8 @@ fn the_grammar_and_the_tokens_agree_on_blanks() {
 /// of their patterns.
 fn captures(query: &str, context: &str, word: &str) -> Vec<String> {
     let start = ROBOT.find(context).expect("the context") + context.find(word).expect("the word");
-    let (query, tree) = (Query::new(&language(), query).expect("a valid query"), parse(ROBOT, None));
+    let (query, tree) =
+        (Query::new(&language(), query).expect("a valid query"), parse(ROBOT, None));
     let mut cursor = QueryCursor::new();
     let mut matches = cursor.matches(&query, tree.root_node(), ROBOT.as_bytes());
     let mut found = vec![];
@@ -80,7 +81,11 @@ fn highlights_tell_the_parts_apart() {
         ("Set<Sensor>", "<", "punctuation.bracket"),
         ("// A robot", "//", "comment"),
     ] {
-        assert_eq!(captures(HIGHLIGHTS_QUERY, context, word).last().unwrap(), expected, "{context}");
+        assert_eq!(
+            captures(HIGHLIGHTS_QUERY, context, word).last().unwrap(),
+            expected,
+            "{context}"
+        );
     }
 }
 

@@ -6,7 +6,9 @@ use crate::support::on_large_stack;
 use crate::{analyze, error_codes};
 
 fn in_effect(statements: &str) -> String {
-    format!("enum L {{ A }} class C {{ var location : L  var n : Int  method m() {{ {statements} }} }}")
+    format!(
+        "enum L {{ A }} class C {{ var location : L  var n : Int  method m() {{ {statements} }} }}"
+    )
 }
 
 fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
@@ -42,7 +44,8 @@ fn deep_nesting_is_refused() {
             format!("property p : {} 1 > 0", "1 + ".repeat(depth)),
             format!("property p : x{}", ".next".repeat(depth)),
             in_effect(&format!("{} {}", "if true { ".repeat(depth), "} ".repeat(depth))),
-            "predicate p0() = true ".to_owned() + &lines(1500, |i| format!("predicate p{i}() = p{}()", i - 1)),
+            "predicate p0() = true ".to_owned()
+                + &lines(1500, |i| format!("predicate p{i}() = p{}()", i - 1)),
         ] {
             assert_eq!(error_codes(&text), ["too-deep"], "{}", &text[..80]);
         }

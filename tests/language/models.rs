@@ -89,7 +89,8 @@ fn a_guard_consumes_the_events_of_its_predicates() {
            transition t = (A, e && own() && second(next, this), A, { h := true; }, Run)
          }",
     );
-    let consumed: Vec<_> = model.transitions[0].consumes.iter().map(|&f| model.field_name(f)).collect();
+    let consumed: Vec<_> =
+        model.transitions[0].consumes.iter().map(|&f| model.field_name(f)).collect();
     assert_eq!(consumed, ["e", "f", "g"]);
 }
 
@@ -106,7 +107,8 @@ fn claims_come_in_the_order_written_with_their_docs() {
          //// a rule, not a doc
          invariant last : true",
     );
-    let claims: Vec<_> = model.claims.iter().map(|c| (&*c.decl.name, c.decl.doc.as_deref())).collect();
+    let claims: Vec<_> =
+        model.claims.iter().map(|c| (&*c.decl.name, c.decl.doc.as_deref())).collect();
     assert_eq!(
         claims,
         [

@@ -46,13 +46,15 @@ fn a_lost_or_doubled_mark_is_one_error() {
     let file = SourceFile::new("robot.sra", ROBOT);
     let mut noisy = String::new();
     for token in file.tokens().iter().filter(|token| token.kind == sra::syntax::TokenKind::Mark) {
-        let (before, after) = (&ROBOT[..token.range.start as usize], &ROBOT[token.range.end as usize..]);
+        let (before, after) =
+            (&ROBOT[..token.range.start as usize], &ROBOT[token.range.end as usize..]);
         for middle in [" ".to_owned(), format!("{0} {0}", token.range.of(ROBOT))] {
             let analysis = analyze(&format!("{before}{middle}{after}"));
             let errors: Vec<_> = analysis.diagnostics.iter().filter(|d| d.is_error()).collect();
             if errors.len() > 1 && !analysis.files[0].ast().errors.is_empty() {
                 let messages: Vec<_> = errors.iter().map(|error| &error.message).take(3).collect();
-                noisy += &format!("{:?} {middle:?}: {messages:?}\n", file.line_col(token.range.start));
+                noisy +=
+                    &format!("{:?} {middle:?}: {messages:?}\n", file.line_col(token.range.start));
             }
         }
     }
@@ -78,7 +80,8 @@ fn random_edits_give_what_a_fresh_parse_gives() {
             let longest = *random.choice(&[0, 1, 6, 60]).unwrap();
             let end = boundary(start + random.usize(..=longest));
             let pool = if random.bool() { &words[..] } else { &odd[..] };
-            let new = format!("{}{}", random.choice(pool).unwrap(), random.choice(["", " "]).unwrap());
+            let new =
+                format!("{}{}", random.choice(pool).unwrap(), random.choice(["", " "]).unwrap());
             let (start_position, old_end_position) = (point(&text, start), point(&text, end));
             text.replace_range(start..end, &new);
             tree.edit(&InputEdit {

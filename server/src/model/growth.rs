@@ -18,10 +18,12 @@ struct Extent {
     depth: u32,
     /// How many copies of the receiver, and then of each argument, a call makes.
     copies: Vec<u64>,
+    /// Whether it, or something that it calls, has been reported.
+    refused: bool,
 }
 
 struct Growth<'m> {
-    /// One that is recursive or has been refused stays empty, so that its callers are not blamed.
+    /// One that is not measured yet, being recursive, counts as empty.
     predicates: IndexVec<PredicateId, Extent>,
     methods: IndexVec<MethodId, Extent>,
     /// Of the body being measured.
@@ -85,6 +87,9 @@ impl<'m> Growth<'m> {
         self.params = params;
         self.current = Extent { copies: vec![0; params.len() + 1], ..Extent::default() };
         let depth = expr.map_or(0, |e| self.expr(e, 1)).max(self.block(block));
+        if self.current.refused {
+            return Extent { refused: true, ..Extent::default() };
+        }
         if self.current.size > MAX_DECLARATION_SIZE {
             self.errors.push(too_large(span, "this declaration", MAX_DECLARATION_SIZE));
         } else if depth > MAX_DEPTH {
@@ -95,7 +100,7 @@ impl<'m> Growth<'m> {
         } else {
             return Extent { depth, ..std::mem::take(&mut self.current) };
         }
-        Extent::default()
+        Extent { refused: true, ..Extent::default() }
     }
 
     /// Counts `times` copies of an expression, and gives its depth.
@@ -123,6 +128,7 @@ impl<'m> Growth<'m> {
     }
 
     fn call(&mut self, callee: &Extent, receiver: Option<&Expr>, args: &[Expr], times: u64) -> u32 {
+        self.current.refused |= callee.refused;
         self.current.size = self.current.size.saturating_add(callee.size.saturating_mul(times));
         let mut depth = 0;
         for (slot, arg) in receiver.map(|r| (0, r)).into_iter().chain((1..).zip(args)) {

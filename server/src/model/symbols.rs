@@ -99,6 +99,8 @@ pub struct Symbols {
     pub(super) enums: IndexVec<EnumId, DefId>,
     pub(super) types: Vec<(Span, Type)>,
     pub(super) expectations: Vec<(Span, Expected)>,
+    /// Where something is missing. If a declaration breaks off, all its rest is, in order.
+    pub(super) gaps: Vec<(Span, Expected)>,
     /// Where bare names are the members of a class or the instances of a configuration.
     pub(super) member_scopes: Vec<(Span, DefId)>,
     /// Where each parameter and bound variable can be named.
@@ -165,7 +167,9 @@ impl Symbols {
 
     /// What may be written at a cursor, whether it is in a name or where one is missing.
     pub fn expected_at(&self, file: FileId, offset: u32) -> Expected {
-        innermost(&self.expectations, file, offset).map_or(Expected::Declaration(None), |e| e.1)
+        innermost(&self.gaps, file, offset)
+            .or_else(|| innermost(&self.expectations, file, offset))
+            .map_or(Expected::Declaration(None), |(_, expected)| expected)
     }
 
     /// The class or configuration whose members have bare names at a cursor. In a class, `this`
@@ -191,8 +195,8 @@ impl Symbols {
     }
 }
 
-/// Of two equally small ones, the later.
+/// Of two equally small ones, the earlier.
 fn innermost<T: Copy>(spans: &[(Span, T)], file: FileId, offset: u32) -> Option<(Span, T)> {
-    let around = spans.iter().rev().filter(|(span, _)| span.touches(file, offset));
+    let around = spans.iter().filter(|(span, _)| span.touches(file, offset));
     around.min_by_key(|(span, _)| span.end - span.start).copied()
 }

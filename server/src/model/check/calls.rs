@@ -111,8 +111,8 @@ impl Checker<'_> {
             if fits && is_sure {
                 return self.check_if_known(arg, ty);
             }
-            self.infer(arg, exprs::Hint::Lost);
             self.expect(arg.range, Expected::Value(ty));
+            self.infer(arg, exprs::Hint::Lost);
             None
         });
         let args: Vec<_> = args.collect();

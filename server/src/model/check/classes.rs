@@ -196,15 +196,15 @@ impl<'a> Checker<'a> {
             Some(Type::Enum(id)) => Some(id),
             _ => None,
         };
-        let mut location = |value| {
-            locations.and_then(|id| self.value_in(id, value, "location")).unwrap_or(ValueId::new(0))
+        let location = |this: &mut Self, value| {
+            locations.and_then(|id| this.value_in(id, value, "location")).unwrap_or(ValueId::new(0))
         };
         let transition = Transition {
-            from: location(transition.from),
-            to: location(transition.to),
             decl: self.decl(def),
             class,
+            from: location(self, transition.from),
             guard: self.check(&transition.guard, Type::Bool),
+            to: location(self, transition.to),
             consumes: vec![],
             effect: self.block(class, &transition.effect),
             phase: self.phase(transition.phase).unwrap_or(Phase::new(0)),

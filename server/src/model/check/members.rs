@@ -29,7 +29,6 @@ impl Checker<'_> {
         let range = inner.range;
         match &inner.kind {
             Written::Name => {
-                self.expect(range, Expected::Value(None));
                 if let Some(owner) = self.named_owner(range) {
                     return Some(owner);
                 }

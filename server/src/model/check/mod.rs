@@ -145,6 +145,7 @@ impl<'a> Checker<'a> {
             symbols: Symbols::default(),
             all: FxHashMap::default(),
             errors: vec![],
+
             globals: Namespace::default(),
             members: IndexVec::new(),
             values: IndexVec::new(),
@@ -274,8 +275,11 @@ impl<'a> Checker<'a> {
 
     /// Notes what may be written at `range`. Where something is missing, that is the whole gap.
     fn expect(&mut self, range: Range, expected: Expected) {
-        let range = if range.start == range.end { self.with_gap(range) } else { range };
-        self.symbols.expectations.push((self.span(range), expected));
+        if range.start == range.end {
+            self.symbols.gaps.push((self.span(self.with_gap(range)), expected));
+        } else {
+            self.symbols.expectations.push((self.span(range), expected));
+        }
     }
 
     /// A range with the blank text after it, where a cursor is that is about to go on.
@@ -308,6 +312,7 @@ fn names_in<'a, T: Copy>(names: &Namespace<'a, T>, wanted: impl Fn(T) -> bool) -
 /// "`a`, `b` and `c`", cut short if it is long.
 fn listed(names: &[&str]) -> String {
     const SHOWN: usize = 8;
+    let names: Vec<_> = names.iter().filter(|name| !name.is_empty()).collect();
     let mut quoted: Vec<_> = names.iter().take(SHOWN).map(|name| format!("`{name}`")).collect();
     if names.len() > SHOWN {
         quoted.push(format!("{} more", names.len() - SHOWN));

@@ -76,7 +76,7 @@ impl<'a> Checker<'a> {
             return Some((ExprKind::AllOf(class), Type::Set(class)));
         }
         match (self.enums_with(name), expected_enum) {
-            (_, Some(id)) if self.values[id].is_empty() => None,
+            (_, Some(id)) if self.values[id].is_empty() => self.value(id, range),
             ([_, ..], Some(id)) => self.value(id, range),
             (&[id], None) => self.value(id, range),
             ([], _) => self.unresolved(range, hint),
@@ -203,7 +203,12 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn value(&mut self, id: EnumId, name: Range) -> Typed {
-        Some((ExprKind::Enum(id, self.value_named(id, name, "value")?), Type::Enum(id)))
+        // A fragment does not know its phases, but the formula around one must still be checked.
+        let any_phase = self.values[id].is_empty().then_some(ValueId::new(0));
+        Some((
+            ExprKind::Enum(id, self.value_named(id, name, "value").or(any_phase)?),
+            Type::Enum(id),
+        ))
     }
 
     fn value_named(&mut self, id: EnumId, name: Range, noun: &str) -> Option<ValueId> {

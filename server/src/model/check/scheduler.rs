@@ -143,14 +143,15 @@ impl<'a> Checker<'a> {
         let earlier = register(taken, name, (), def);
         self.refuse_duplicate(def, earlier);
         self.scope.parent = Some(def);
-        let [from, to] = ends.map(|value| self.phase(value));
+        let (from, guard, to) =
+            (self.phase(ends[0]), self.check(guard, Type::Bool), self.phase(ends[1]));
         if from.is_some() && from == last {
             let message = format!("no transition may leave the final phase `{source}`");
             let error = self.error("invalid-scheduler", ends[0].range(), message);
             self.errors.push(error.help("the next cycle starts by itself, in the initial phase"));
         }
         let [from, to] = [from, to].map(|phase| phase.unwrap_or(Phase::new(0)));
-        let edge = Edge { decl: self.decl(def), from, to, guard: self.check(guard, Type::Bool) };
+        let edge = Edge { decl: self.decl(def), from, to, guard };
         self.model.scheduler.edges.push(edge);
     }
 

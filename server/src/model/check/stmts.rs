@@ -72,6 +72,7 @@ impl Checker<'_> {
 
     /// An `Int`, where `inactive` is 0, also in the branches of an `if`.
     fn timer_value(&mut self, value: &ast::Expr) -> Expr {
+        self.expect(value.range, Expected::TimerValue);
         let inner = value.without_parentheses();
         let name = self.text(inner.range);
         let is_declared = self.variable(name).is_some()
@@ -91,7 +92,6 @@ impl Checker<'_> {
             ),
             _ => self.check(value, Type::Int).kind,
         };
-        self.expect(value.range, Expected::TimerValue);
         Expr { kind, ty: Type::Int, span: self.span(value.range) }
     }
 

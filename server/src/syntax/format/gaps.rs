@@ -67,8 +67,7 @@ impl<'a> Printer<'a> {
             Gap::Break => arena.hardline(),
             _ if count > 0 && ends > 0 => arena.hardline(),
             Gap::KeptLine | Gap::KeptFill if ends > 0 => arena.hardline(),
-            // A break after a comment would be kept the next time, and so change the groups.
-            _ if count > 0 => arena.space(),
+            Gap::None if count > 0 => arena.space(),
             Gap::None => arena.nil(),
             Gap::Space => arena.space(),
             Gap::Line | Gap::KeptLine => arena.line(),

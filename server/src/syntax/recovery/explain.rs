@@ -27,14 +27,14 @@ pub(super) fn failure(
         return error.help(help).fix(format!("Change to `{meant}`"), range, meant);
     }
 
-    let refused = written.get(at).filter(|lexeme| lexeme.range.start < lexeme.range.end);
+    let refused = written.get(at).filter(|lexeme| !lexeme.is_missing());
     if let Some(brace) = refused.filter(|lexeme| lexeme.text == "}" && repair.follows_whole) {
         return SyntaxError::new("syntax", brace.range, "this `}` is one too many")
             .help("remove it, or add the `{` that it is meant to close")
             .fix("Remove `}`".into(), brace.range, "");
     }
     if let (
-        [var],
+        [.., var],
         Some(Lexeme {
             text: kind @ ("input" | "event" | "timer"),
             first_on_line: false,
@@ -43,6 +43,7 @@ pub(super) fn failure(
         }),
     ) = (written, next)
         && var.text == "var"
+        && at == written.len()
     {
         let extra = Range { start: var.range.start, end: range.start };
         return SyntaxError::new("syntax", var.range, format!("expected `{kind}` without `var`"))

@@ -29,6 +29,10 @@ impl<'s> Lexeme<'s> {
         Self { text, range, altered: false, first_on_line: false, indent: 0, starts: false }
     }
 
+    pub fn is_missing(&self) -> bool {
+        self.range.start == self.range.end
+    }
+
     pub fn is_name(&self) -> bool {
         is_name(self.text)
     }

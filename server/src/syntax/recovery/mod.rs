@@ -120,9 +120,7 @@ impl Recovery<'_> {
         let errors = self.ast.errors.len();
         let mut header = self.lexemes[at..body.start].to_vec();
         let last = header[header.len() - 1];
-        if last.text == "{" {
-            header.push(Lexeme::missing("}", last.range.end));
-        }
+        header.push(Lexeme::missing("}", last.range.end));
         let mut item = self.parse(Context::Top, header, body.start).into_iter().next();
         let is_reported = self.ast.errors.len() > errors;
 
@@ -189,7 +187,8 @@ impl Recovery<'_> {
         if tree.is_none() && self.ast.errors.len() <= MAX_ERRORS {
             let repair = repair::repair(&mut self.prober, context, &written);
             let at = repair.failure.at;
-            let is_cut_off = at == written.len() && self.is_commented_out(end);
+            let is_at_end = written.get(at).is_none_or(Lexeme::is_missing);
+            let is_cut_off = is_at_end && self.is_commented_out(end);
             if damage.is_none() && !is_cut_off {
                 let next = self.lexemes.get(end);
                 self.ast.errors.push(explain::failure(self.file, context, &written, next, &repair));

@@ -233,9 +233,9 @@ impl<'s> Outline<'s> {
             let after_whole = previous.is_name() || matches!(previous.text, "}" | ";");
             word.first_on_line
                 && word.is_name()
-                && self.lexemes.get(at + 1).is_some_and(|next| {
-                    next.text == ":" && previous.text != "," || next.text == "," && after_whole
-                })
+                && (after_whole && word.indent <= self.lexemes[body.start].indent
+                    || previous.text != ","
+                        && self.lexemes.get(at + 1).is_some_and(|next| next.text == ":"))
         };
         let mut cuts: Vec<_> = (body.clone())
             .filter(|&at| {

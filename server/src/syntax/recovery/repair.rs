@@ -71,7 +71,12 @@ pub(super) fn repair(prober: &mut Prober, context: Context, written: &[Lexeme]) 
         None => search.salvage(written.to_vec()),
         tree => tree,
     };
-    let damage = if starts_anew { at } else { at.saturating_sub(1) };
+    let damage = match context {
+        // A setting that has lost its brace passes for the start of another instance.
+        Context::Configuration => 0,
+        _ if starts_anew => at,
+        _ => at.saturating_sub(1),
+    };
     Repair { failure, fillers, follows_whole, change, damage, tree }
 }
 
