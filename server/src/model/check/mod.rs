@@ -275,11 +275,13 @@ impl<'a> Checker<'a> {
 
     /// Notes what may be written at `range`. Where something is missing, that is the whole gap.
     fn expect(&mut self, range: Range, expected: Expected) {
-        if range.start == range.end {
-            self.symbols.gaps.push((self.span(self.with_gap(range)), expected));
-        } else {
-            self.symbols.expectations.push((self.span(range), expected));
+        if range.start < range.end {
+            return self.symbols.expectations.push((self.span(range), expected));
         }
+        // A cursor at the end of a word is still in that word.
+        let before = self.text(Range { start: 0, ..range });
+        let start = range.start + u32::from(before.ends_with(unicode_ident::is_xid_continue));
+        self.symbols.gaps.push((self.span(Range { start, ..self.with_gap(range) }), expected));
     }
 
     /// A range with the blank text after it, where a cursor is that is about to go on.
