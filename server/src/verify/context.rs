@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::cache::Cache;
+use super::solver::Effort;
 use super::{Cost, Engine, Event, Notice, ObligationReport, Prover, Reply, Request, Status};
 use crate::emit::smt::{self, Script};
 use crate::logic::{Expansion, Grounding, Query, Term, Theory};
@@ -101,13 +102,14 @@ impl Context {
     /// As [`Self::solve`], for a query about configurations of any size. It is `Sat` only if a real,
     /// finite configuration satisfies it.
     pub async fn decide(&self, query: &Query, budget: u64) -> (Reply, Cost) {
-        match self.solve(&smt::script(self.model(), query), budget).await {
-            (Reply::Sat(_), cost) if !query.counted_sets().is_empty() => (
-                Reply::Unknown("Z3 can count a set exactly only against a small constant".into()),
-                cost,
-            ),
-            answer => answer,
-        }
+        let (reply, cost) = self.solve(&smt::script(self.model(), query), budget).await;
+        (believable(query, reply), cost)
+    }
+
+    pub(super) async fn decide_with(&self, effort: Effort, query: &Query, cost: &mut Cost) -> Reply {
+        let (reply, spent) = self.solve_with(effort, &smt::script(self.model(), query), self.request.budget).await;
+        *cost += spent;
+        believable(query, reply)
     }
 
     /// Whether a formula holds in some small configuration. Quantifiers and sizes are written out,
@@ -166,6 +168,15 @@ impl Context {
     /// The first of Z3's faults; the others are usually the same again.
     pub fn notice(&self) -> Option<Notice> {
         self.log().faults.first().map(Notice::from)
+    }
+}
+
+fn believable(query: &Query, reply: Reply) -> Reply {
+    match reply {
+        Reply::Sat(_) if !query.counted_sets().is_empty() => {
+            Reply::Unknown("Z3 can count a set exactly only against a small constant".into())
+        }
+        reply => reply,
     }
 }
 

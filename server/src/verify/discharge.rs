@@ -3,6 +3,7 @@
 use futures::future::join_all;
 
 use super::dafny::{self, Work};
+use super::solver::Effort;
 use super::{Context, Cost, Prover, Reply, Status, Topic};
 use crate::logic::{Obligation, Source, Step, Subject};
 use crate::model::Model;
@@ -60,6 +61,9 @@ impl Topic {
     }
 }
 
+/// The obligation cut down to its unsat core, or why it is undecided, or `Err(None)` if it is false.
+type Attempt = Result<Obligation, Option<String>>;
+
 #[derive(Clone, Copy)]
 pub(super) struct Discharger<'a> {
     pub cx: &'a Context,
@@ -92,18 +96,7 @@ impl Discharger<'_> {
     async fn one(self, obligation: Obligation) -> Outcome {
         let (cx, model) = (self.cx, self.cx.model());
         let mut cost = Cost::default();
-        let mut result = Err(None);
-        if cx.request.slicing {
-            result = self.ask(&obligation.sliced(model), &mut cost).await;
-        }
-        if result.is_err() {
-            result = self.ask(&obligation, &mut cost).await;
-        }
-        if matches!(result, Err(Some(_)))
-            && cx.has_small_model(&obligation.refutation(model), &mut cost).await
-        {
-            result = Err(None);
-        }
+        let result = self.settle(&obligation, &mut cost).await;
         let status = match &result {
             Ok(_) => Status::Proved,
             Err(None) => Status::Failed,
@@ -148,19 +141,38 @@ impl Discharger<'_> {
         Outcome { proofs: Vec::new(), failures: vec![Failure { obligation, undecided }] }
     }
 
-    /// The obligation cut down to its unsat core, or why it is undecided, or `Err(None)` if it is false.
-    async fn ask(
-        self,
-        obligation: &Obligation,
-        cost: &mut Cost,
-    ) -> Result<Obligation, Option<String>> {
+    /// Cheap attempts come first. A false obligation would otherwise use up the whole budget whenever
+    /// Z3 cannot build a model of its quantifiers.
+    async fn settle(self, obligation: &Obligation, cost: &mut Cost) -> Attempt {
+        let (cx, model) = (self.cx, self.cx.model());
+        let mut slice = cx.request.slicing.then(|| obligation.sliced(model));
+        if let Some(sliced) = &slice {
+            match self.ask(Effort::Quick, sliced, cost).await {
+                Ok(proved) => return Ok(proved),
+                Err(None) => slice = None,
+                Err(Some(_)) => {}
+            }
+        }
+        let result = self.ask(Effort::Quick, obligation, cost).await;
+        if !matches!(result, Err(Some(_))) {
+            return result;
+        }
+        if cx.has_small_model(&obligation.refutation(model), cost).await {
+            return Err(None);
+        }
+        if let Some(sliced) = &slice
+            && let Ok(proved) = self.ask(Effort::Thorough, sliced, cost).await
+        {
+            return Ok(proved);
+        }
+        self.ask(Effort::Thorough, obligation, cost).await
+    }
+
+    async fn ask(self, effort: Effort, obligation: &Obligation, cost: &mut Cost) -> Attempt {
         let cx = self.cx;
         let query = obligation.query(cx.model(), cx.grounding());
-        let query =
-            query.map_err(|_| Some("it is too large once its sets are written out".to_owned()))?;
-        let (reply, spent) = cx.decide(&query, cx.request.budget).await;
-        *cost += spent;
-        match reply {
+        let query = query.map_err(|_| Some("it is too large once its sets are written out".to_owned()))?;
+        match cx.decide_with(effort, &query, cost).await {
             Reply::Unsat(core) => Ok(obligation.keeping(&core, &cx.theory)),
             Reply::Sat(_) => Err(None),
             Reply::Unknown(reason) => Err(Some(reason)),

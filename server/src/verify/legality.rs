@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use futures::future::join_all;
 
+use super::solver::Effort;
 use super::wording::listed;
 use super::{Context, Cost, Reply, Topic};
 use crate::logic::{Hypothesis, Query, Term, Var};
@@ -140,17 +141,15 @@ async fn possible(
     };
     formulas.extend(inhabited.iter().map(some));
 
-    let (mut reply, mut cost) = (
-        Reply::Unknown("they are too large once their sets are written out".into()),
-        Cost::default(),
-    );
+    let (mut reply, mut cost) = (Reply::Unknown("they are too large once their sets are written out".into()), Cost::default());
     if let Ok(query) = Query::expand(model, None, [], formulas.iter().cloned()) {
-        (reply, cost) = cx.decide(&query, cx.request.budget / 4).await;
-    }
-    if matches!(reply, Reply::Unknown(_))
-        && cx.has_small_model(&Term::and(formulas), &mut cost).await
-    {
-        reply = Reply::Sat(Vec::new());
+        reply = cx.decide_with(Effort::Quick, &query, &mut cost).await;
+        if let Reply::Unknown(_) = reply {
+            reply = match cx.has_small_model(&Term::and(formulas), &mut cost).await {
+                true => Reply::Sat(Vec::new()),
+                false => cx.decide_with(Effort::Thorough, &query, &mut cost).await,
+            };
+        }
     }
     let names = constraints
         .iter()

@@ -9,9 +9,15 @@ use super::cache::Key;
 use crate::emit::smt::{self, Script};
 use crate::prover::{Fault, Problem, Session, Sexp, Tool};
 
-/// What a warm Z3 has learnt can sway how much work a query takes. So it gets only this fraction of
-/// the budget, and giving up is always the verdict of a fresh context, which repeats.
-const WARM_SHARE: u64 = 20;
+/// What a warm Z3 has learnt can sway how much work a query takes. So it gets only a fraction of the
+/// budget, and giving up is always the verdict of a fresh context, which repeats.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Effort {
+    Quick,
+    Thorough,
+}
+
+const QUICK_SHARE: u64 = 40;
 
 /// Z3 leaks a little with each `pop`, and gets slower.
 const RESET_AFTER_QUERIES: u32 = 400;
@@ -56,16 +62,26 @@ const OUT_OF_BUDGET: &str = "Z3 spent its budget";
 impl Context {
     /// Asks without recording. A fault gives [`Reply::Unknown`], and a notice in the report.
     pub async fn solve(&self, script: &Script, budget: u64) -> (Reply, Cost) {
-        let options = format!("z3 {} {budget}", self.z3.version);
+        let (reply, mut cost) = self.solve_with(Effort::Quick, script, budget).await;
+        if !matches!(reply, Reply::Unknown(_)) {
+            return (reply, cost);
+        }
+        let (reply, more) = self.solve_with(Effort::Thorough, script, budget).await;
+        cost += more;
+        (reply, cost)
+    }
+
+    pub(super) async fn solve_with(&self, effort: Effort, script: &Script, budget: u64) -> (Reply, Cost) {
+        let options = format!("z3 {} {budget} {effort:?}", self.z3.version);
         let key = Key::new(&[&options, &script.commands, &script.observed.join(" ")]);
         if let Some((reply, resource_count)) = self.cache().get(&key) {
             return (reply, Cost { resource_count, ..Cost::default() });
         }
         let mut cost = Cost { asked: true, ..Cost::default() };
-        let mut reply = self.attempt(script, budget / WARM_SHARE, false, &mut cost).await;
-        if matches!(&reply, Ok(Reply::Unknown(reason)) if reason != OUT_OF_TIME) {
-            reply = self.attempt(script, budget, true, &mut cost).await;
-        }
+        let reply = match effort {
+            Effort::Quick => self.attempt(script, budget / QUICK_SHARE, false, &mut cost).await,
+            Effort::Thorough => self.attempt(script, budget, true, &mut cost).await,
+        };
         let reply = match reply {
             Ok(Reply::Unknown(reason)) if reason == OUT_OF_TIME => Reply::Unknown(reason),
             Ok(reply) => self.cache().put(&key, (reply, cost.resource_count)).0,
