@@ -147,7 +147,9 @@ fn stand_in(
         && let Some(next) = next.filter(|next| next.range.start == range.end)
     {
         let both = range.to(next.range);
-        if let Some(meant) = operator_in_sra(both.of(text)) {
+        // The brackets of a `Set<>` that is being typed are no operator.
+        let is_type = text[..range.start as usize].ends_with("Set");
+        if let Some(meant) = operator_in_sra(both.of(text)).filter(|_| !is_type) {
             return Some((meant, both, respell("syntax", both, meant, meant.into())));
         }
     }
