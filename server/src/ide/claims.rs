@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::code;
-use super::contract::ContractCache;
+use super::contract::Contracts;
 use super::shift::Shift;
 use crate::model::{Analysis, ClaimId, DefKind};
 use crate::syntax::{Diagnostic, FileId, Span};
@@ -49,7 +49,8 @@ impl Standing {
 #[derive(Clone)]
 pub struct Checked {
     pub analysis: Arc<Analysis>,
-    pub contracts: Arc<ContractCache>,
+    /// Its ids are the model's, but its spans may be those of the text that was verified.
+    pub contracts: Option<Arc<Contracts>>,
     /// The shift leads from the text that was verified to the present one.
     pub findings: Option<(Arc<Report>, Arc<Shift>)>,
     /// Set while a verification is under way.

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use super::Cursor;
+use super::expectation::expected;
 use super::keywords::{KEYWORDS, Place};
 use super::markdown;
 use crate::model::{DefId, DefKind, Expected, FieldKind, Symbols, Type};
@@ -67,7 +68,7 @@ pub fn complete(cursor: Cursor, importable: impl FnOnce() -> Vec<String>) -> Opt
         }
     }
     let mut offers = Offers { cursor, symbols: &cursor.analysis.symbols, items: vec![] };
-    offers.fill();
+    offers.fill(expected(cursor, replace.start));
     let mut items = offers.items;
     items.sort_by_key(|item| item.rank);
     let mut seen = HashSet::new();
@@ -82,10 +83,10 @@ struct Offers<'a> {
 }
 
 impl Offers<'_> {
-    fn fill(&mut self) {
+    fn fill(&mut self, expected: Expected) {
         use DefKind::*;
         let symbols = self.symbols;
-        match symbols.expected_at(self.cursor.file, self.cursor.offset) {
+        match expected {
             Expected::NewName => {}
             Expected::Declaration(owner) => match owner.map(|owner| symbols[owner].kind) {
                 None => self.snippets(Place::Top),
@@ -154,7 +155,12 @@ impl Offers<'_> {
                     self.push(Item { detail: Some(symbols.type_name(ty)), ..all }, rank(Some(ty)));
                 }
                 (DefKind::Class, _) => {}
-                (DefKind::Enum, _) => self.name(id, Rank::Unlikely),
+                (DefKind::Enum, ty)
+                    if matches!(expected, None | Some(Type::Bool)) || ty == expected =>
+                {
+                    self.name(id, Rank::Unlikely)
+                }
+                (DefKind::Enum, _) => {}
                 (DefKind::EnumValue | DefKind::Phase, ty) => match expected {
                     _ if ty == expected => self.name(id, Rank::ExpectedType),
                     None | Some(Type::Bool) => self.name(id, Rank::Unlikely),

@@ -9,7 +9,7 @@ use crate::syntax::{Span, TokenKind};
 use crate::verify::ClaimReport;
 
 /// Editors are slow to lay out long hovers, and nobody reads them there.
-const MOST_CONTRACT_LINES: usize = 150;
+const MOST_CONTRACT_LINES: usize = 200;
 
 pub struct Hover {
     pub span: Span,
@@ -28,10 +28,7 @@ pub fn hover(cursor: Cursor, checked: &Checked) -> Option<Hover> {
             (span, keyword(cursor, span).or_else(|| expression(cursor)).into_iter().collect())
         }
     };
-    if let Some(model) = &cursor.analysis.model
-        && let Subject::Claim(id) = Subject::at(model, cursor)
-        && let Some(claim) = checked.claim(id)
-    {
+    if let Some(claim) = checked.claims().into_iter().find(|claim| cursor.is_on(claim.span)) {
         let is_head = span.start <= claim.name_span.start;
         if is_head || (claim.has_explanation() && cursor.name().is_none()) {
             sections.extend(standing(&claim, checked));
@@ -106,18 +103,18 @@ fn contract(
     span: Span,
     id: DefId,
 ) -> Option<String> {
-    let (model, definition) = (analysis.model.as_ref()?, &analysis.symbols[id]);
+    let (model, contracts) = (analysis.model.as_ref()?, contracts.as_ref()?);
+    let definition = &analysis.symbols[id];
     let mut transitions = model.transitions.iter_enumerated();
     let text = match (definition.kind, definition.ty) {
-        (DefKind::Class, Some(Type::Object(class))) => contracts.of(model, Subject::Class(class)),
+        (DefKind::Class, Some(Type::Object(class))) => contracts.of_class(class),
         (DefKind::Transition, _) => {
             let (id, _) = transitions.find(|(_, it)| it.decl.name_span == definition.name_span)?;
-            contracts.of(model, Subject::Transition(id))
+            contracts.of(Subject::Transition(id))
         }
         (DefKind::Phase, _) => {
-            let (_, found) =
-                transitions.find(|(_, it)| it.phase_span.touches(span.file, span.end))?;
-            contracts.of_phase(model, found.class, found.phase)
+            let (id, _) = transitions.find(|(_, it)| it.phase_span.touches(span.file, span.end))?;
+            contracts.of_phase(id)
         }
         _ => return None,
     };
@@ -139,6 +136,7 @@ fn keyword(cursor: Cursor, span: Span) -> Option<String> {
     let (code, meaning) = match word {
         "phase" => ("phase : PhaseEnum", "The phase that the scheduler is in."),
         "All" => ("All", "The instances of every class. They offer only `.executed`."),
+        "executed" => ("executed : Bool", meaning(DefKind::Field(FieldKind::Executed))?),
         "active" => ("active : Bool", "Whether the timer is running."),
         "remaining" => {
             ("remaining : Int", "The cycles that the timer has left; 0 if it is inactive.")

@@ -118,3 +118,9 @@ pub fn starts_declaration(word: &str) -> bool {
     let declares = |place| matches!(place, Place::Top | Place::Class | Place::Scheduler);
     KEYWORDS.iter().any(|it| it.word == word && declares(it.place))
 }
+
+/// Whether a new name comes next.
+pub fn declares_name(word: &str) -> bool {
+    starts_declaration(word)
+        && !["import", "scheduler", "initial", "final", "local"].contains(&word)
+}

@@ -3,6 +3,7 @@
 pub mod claims;
 pub mod completion;
 pub mod contract;
+mod expectation;
 pub mod folding;
 pub mod highlight;
 pub mod hover;

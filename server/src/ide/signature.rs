@@ -2,7 +2,7 @@
 
 use super::keywords::starts_declaration;
 use super::{Cursor, markdown};
-use crate::model::{DefId, DefKind};
+use crate::model::{DefId, DefKind, Type};
 use crate::syntax::{Token, is_name};
 
 pub struct Signature {
@@ -17,6 +17,7 @@ pub struct Parameter {
     /// Bytes of the signature's label.
     pub label: std::ops::Range<usize>,
     pub documentation: Option<&'static str>,
+    pub ty: Option<Type>,
 }
 
 const TRANSITION: [(&str, &str); 5] = [
@@ -72,7 +73,7 @@ fn opened_by(cursor: Cursor, before: Vec<Token>, active: usize) -> Option<Signat
         ["=", name, "transition"] => {
             let (_, id) = symbols.at(cursor.file, before[1].range.start)?;
             let slots = if symbols[id].kind == DefKind::Edge { &EDGE[..] } else { &TRANSITION[..] };
-            let slots = slots.iter().map(|&(slot, meaning)| (slot, Some(meaning)));
+            let slots = slots.iter().map(|&(slot, meaning)| (slot, Some(meaning), None));
             Some(listing(format!("transition {name} = "), slots, active))
         }
         [name, ..] if is_name(name) => {
@@ -87,7 +88,8 @@ fn opened_by(cursor: Cursor, before: Vec<Token>, active: usize) -> Option<Signat
 fn call(cursor: Cursor, callee: DefId, active: usize) -> Signature {
     let symbols = &cursor.analysis.symbols;
     let callee = &symbols[callee];
-    let parameters = callee.params.iter().map(|&id| (symbols[id].signature.as_str(), None));
+    let parameters =
+        callee.params.iter().map(|&id| (symbols[id].signature.as_str(), None, symbols[id].ty));
     Signature {
         documentation: callee.doc.as_deref().map(markdown::text),
         ..listing(callee.name.clone(), parameters, active)
@@ -96,15 +98,19 @@ fn call(cursor: Cursor, callee: DefId, active: usize) -> Signature {
 
 fn listing<'a>(
     head: String,
-    items: impl Iterator<Item = (&'a str, Option<&'static str>)>,
+    items: impl Iterator<Item = (&'a str, Option<&'static str>, Option<Type>)>,
     active: usize,
 ) -> Signature {
     let (mut label, mut parameters) = (head + "(", vec![]);
-    for (text, documentation) in items {
+    for (text, documentation, ty) in items {
         if !parameters.is_empty() {
             label += ", ";
         }
-        parameters.push(Parameter { label: label.len()..label.len() + text.len(), documentation });
+        parameters.push(Parameter {
+            label: label.len()..label.len() + text.len(),
+            documentation,
+            ty,
+        });
         label += text;
     }
     Signature { label: label + ")", documentation: None, parameters, active }

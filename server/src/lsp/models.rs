@@ -57,10 +57,11 @@ impl Models {
             let project = match before.remove(root) {
                 Some(project) if Arc::ptr_eq(project.analysis(), &analysis) => project,
                 known => {
-                    let mut project = known.unwrap_or_else(|| Project::new(analysis.clone()));
-                    project.update(analysis);
                     changed.push(root.clone());
-                    project
+                    match known {
+                        Some(project) => project.update(analysis),
+                        None => Project::new(analysis),
+                    }
                 }
             };
             self.projects.insert(root.clone(), project);

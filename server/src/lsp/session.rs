@@ -18,7 +18,7 @@ use super::mailbox::Mailbox;
 use super::models::Models;
 use super::outbox::Outbox;
 use super::progress::{Bar, Ticket};
-use super::project::Project;
+use super::project::{Depth, Project};
 use super::publish::Publisher;
 use super::scratch::Scratch;
 use super::settings::{Settings, Trigger};
@@ -47,7 +47,8 @@ pub struct Session {
     /// What has happened to each file since the models were last refreshed.
     events: HashMap<PathBuf, Trigger>,
     pub tasks: Tasks,
-    is_searching: bool,
+    /// How often a search of the disk was asked for since the one under way began.
+    searches: u32,
     needs_refresh: bool,
     needs_publishing: bool,
     publisher: Publisher,
@@ -71,7 +72,7 @@ impl Session {
             models: Models::default(),
             events: HashMap::new(),
 
-            is_searching: false,
+            searches: 0,
             needs_refresh: false,
             needs_publishing: false,
             told: HashSet::new(),
@@ -195,12 +196,13 @@ impl Session {
     }
 
     pub fn files(&mut self) -> Arc<Files> {
-        self.refresh();
+        self.settle();
         self.files.clone()
     }
 
+    /// Publishes first, so that a stream of requests cannot hold the diagnostics back.
     pub fn view(&mut self, uri: &Url) -> Option<View> {
-        self.refresh();
+        self.settle();
         self.view_of(self.documents.get(uri)?.path())
     }
 
@@ -261,19 +263,20 @@ impl Session {
                 Some(syntax::Range::empty(it.focus?).in_file(file))
             });
         let request = self.settings.provers.map(|chosen| Request {
-            provers: if plan.thorough { chosen } else { ProverChoice::Z3 },
+            provers: if plan.depth == Depth::AllProvers { chosen } else { ProverChoice::Z3 },
             recall_dafny: chosen != ProverChoice::Z3,
             focus,
             ..self.settings.request()
         });
-        let (pause, delay) =
-            if trigger == Trigger::Typing { (TYPING_PAUSE, MOMENT) } else { Default::default() };
-        let (engine, model, session) =
-            (self.engine.clone(), plan.model.clone(), self.mailbox.clone());
+        let pause = if trigger == Trigger::Typing { TYPING_PAUSE } else { Duration::ZERO };
+        let delay =
+            if trigger == Trigger::Typing || request.is_none() { MOMENT } else { Duration::ZERO };
+        let (engine, contracts, session) =
+            (self.engine.clone(), plan.contracts.clone(), self.mailbox.clone());
         let bar =
             Bar { title: format!("Verifying {}", short_name(root)), delay, has_percentage: true };
         let work = self.tasks.spawn(bar, |ticket, progress| {
-            Verification { ticket, engine, model, request, pause, progress, session }.run()
+            Verification { ticket, engine, contracts, request, pause, progress, session }.run()
         });
         self.models.projects.get_mut(root)?.begin(plan, work);
         Some(())
@@ -305,13 +308,19 @@ impl Session {
 
     /// Not every client reports changes on disk, so they are looked for now and then.
     fn search_soon(&mut self) {
-        if std::mem::replace(&mut self.is_searching, true) {
+        self.searches += 1;
+        if self.searches > 1 {
             return;
         }
         let (files, mailbox) = (self.files.clone(), self.mailbox.clone());
         tokio::spawn(async move {
             tokio::task::spawn_blocking(move || files.search()).await.ok();
-            mailbox.post(|session| (session.is_searching, session.needs_refresh) = (false, true));
+            mailbox.post(|session| {
+                session.needs_refresh = true;
+                if std::mem::take(&mut session.searches) > 1 {
+                    session.search_soon();
+                }
+            });
         });
     }
 

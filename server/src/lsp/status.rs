@@ -46,8 +46,11 @@ pub fn status(view: &View) -> Status {
         (State::Invalid, _) => "the model has errors".into(),
         (State::Fragment, _) => "not part of a model".into(),
         _ if is_broken => "a prover is missing or broken".into(),
-        (State::Running, Some(Stage::Proving)) => "verifying…".into(),
-        (State::Running, Some(stage)) => format!("{}; {}…", tally(&standings), activity(stage)),
+
+        (State::Running, _) if standings.contains(&Standing::Running) => "verifying…".into(),
+        (State::Running, Some(Stage::Confirming)) => tally(&standings) + "; Dafny is checking…",
+        (State::Running, _) if all_proved => tally(&standings) + "; looking for hollow proofs…",
+        (State::Running, _) => tally(&standings) + "; looking for the cause…",
         (State::Stale, _) if !standings.iter().any(|it| it.is_unproved()) => "not verified".into(),
         _ if all_proved && has_errors => format!("{}, but there are errors", tally(&standings)),
         _ => tally(&standings),

@@ -9,7 +9,7 @@ use futures::FutureExt;
 use super::mailbox::Mailbox;
 use super::progress::{Progress, Ticket};
 use super::refusal::Refusal;
-use crate::model::Model;
+use crate::ide::contract::Contracts;
 use crate::run::check_configurations;
 use crate::verify::{Engine, Event, Notice, Report, Request, Stage};
 
@@ -22,7 +22,7 @@ pub enum News {
 pub struct Verification {
     pub ticket: Ticket,
     pub engine: Arc<Engine>,
-    pub model: Arc<Model>,
+    pub contracts: Arc<Contracts>,
     /// `None` asks no prover.
     pub request: Option<Request>,
     pub pause: Duration,
@@ -46,7 +46,8 @@ impl Verification {
     }
 
     async fn report(self) -> Option<Report> {
-        let Self { ticket, engine, model, progress, session, .. } = self;
+        let Self { ticket, engine, contracts, progress, session, .. } = self;
+        let model = contracts.model.clone();
         let Some(request) = self.request else {
             let diagnostics = tokio::task::spawn_blocking(move || check_configurations(&model));
             return Some(Report { diagnostics: diagnostics.await.ok()?, ..Report::default() });
@@ -69,7 +70,12 @@ impl Verification {
             };
             session.post(move |session| session.hear(ticket, news));
         };
-        Some(engine.verify(model, request, on_event).await)
+        let theory = tokio::task::spawn_blocking(move || contracts.theory().ok().cloned());
+        Some(match theory.await.ok()? {
+            Some(theory) => engine.verify_theory(theory, request, on_event).await,
+            // The engine says what is wrong with it.
+            None => engine.verify(model, request, on_event).await,
+        })
     }
 }
 

@@ -33,6 +33,11 @@ impl Server {
                 let uri = read::<Option<Target>>(command, argument)?.map(|target| target.uri);
                 let verify = self.session.call(move |session| {
                     session.trigger(uri.as_ref(), Trigger::Command);
+                    if session.settings.provers.is_none() {
+                        return Err(
+                            "No prover is chosen: the setting `sra.provers` is \"none\".".into()
+                        );
+                    }
                     match uri {
                         Some(uri) => session.view(&uri).ok_or(NOT_OPEN)?.check_is_model(),
                         None => Ok(()),

@@ -75,7 +75,11 @@ impl Server {
                     if !matches!(subject, Subject::Class(_) | Subject::Transition(_)) {
                         subject = Subject::Model;
                     }
-                    ("contract.sra", "sra", checked.contracts.of(model, subject))
+                    (
+                        "contract.sra",
+                        "sra",
+                        checked.contracts.iter().map(|it| it.of(subject)).collect(),
+                    )
                 }
                 PageKind::Run => {
                     let claim = explained(&resolved)?;

@@ -1,0 +1,64 @@
+//! What may be written at a cursor. An unfinished line runs into the next one, and the checker can
+//! then read it otherwise than it was meant; so where the last tokens leave no doubt, they decide.
+
+use super::Cursor;
+use super::keywords::declares_name;
+use super::signature::signature;
+use crate::model::{DefKind, Definition, Expected, FieldKind, Type};
+use crate::syntax::Token;
+
+/// `start` is where the word that is being typed begins.
+pub fn expected(cursor: Cursor, start: u32) -> Expected {
+    let checked = cursor.analysis.symbols.expected_at(cursor.file, cursor.offset);
+    by_tokens(Cursor { offset: start, ..cursor }, checked).unwrap_or(checked)
+}
+
+fn by_tokens(cursor: Cursor, checked: Expected) -> Option<Expected> {
+    let symbols = &cursor.analysis.symbols;
+    let mut before =
+        cursor.tokens_before().iter().copied().filter(|it| !it.kind.is_comment()).rev();
+    let last = before.next()?;
+    let mut operand = || meaning(cursor, before.next()?, before.next());
+    match cursor.text(last) {
+        "." => match operand()? {
+            Definition { kind: DefKind::Field(FieldKind::Timer), .. } => {
+                Some(Expected::TimerMember)
+            }
+            Definition {
+                kind: DefKind::Enum | DefKind::Scheduler,
+                ty: Some(Type::Enum(id)),
+                ..
+            } => Some(Expected::ValueOf(*id)),
+            Definition { kind: DefKind::Class, .. } => None,
+            other => other.ty.map(Expected::Member),
+        },
+        ":=" => Some(match operand() {
+            Some(Definition { kind: DefKind::Field(FieldKind::Timer), .. }) => Expected::TimerValue,
+            target => Expected::Value(target.and_then(|target| target.ty)),
+        }),
+        "(" | "," if !matches!(checked, Expected::Value(_)) => {
+            let signature = signature(cursor)?;
+            Some(Expected::Value(Some(signature.parameters.get(signature.active)?.ty?)))
+        }
+        ":" => {
+            let owner = symbols.owner_at(cursor.file, last.range.start)?;
+            (symbols[owner].kind == DefKind::Configuration).then_some(Expected::Class)
+        }
+        word if declares_name(word) && symbols.at(cursor.file, last.range.start).is_none() => {
+            Some(Expected::NewName)
+        }
+        _ => None,
+    }
+}
+
+/// What a word stands for, even in a statement that the checker had to leave out.
+fn meaning<'a>(cursor: Cursor<'a>, word: Token, previous: Option<Token>) -> Option<&'a Definition> {
+    let symbols = &cursor.analysis.symbols;
+    let name = cursor.text(word);
+    let resolved = symbols.at(cursor.file, word.range.start).map(|(_, id)| &symbols[id]);
+    resolved.filter(|it| it.name == name || name == "PhaseEnum").or_else(|| {
+        let is_bare = previous.is_none_or(|previous| cursor.text(previous) != ".");
+        let in_scope = symbols.in_scope(cursor.file, word.range.start);
+        in_scope.into_iter().map(|id| &symbols[id]).find(|it| is_bare && it.name == name)
+    })
+}
