@@ -1,0 +1,19 @@
+//! The language server as an editor meets it: the real binary, with the real provers.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod client;
+mod commands;
+mod completion;
+mod editor;
+mod imports;
+mod limits;
+mod navigation;
+#[cfg(unix)]
+mod processes;
+mod reading;
+mod robustness;
+mod settings;
+mod story;
+mod text;
