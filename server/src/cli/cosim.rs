@@ -1,10 +1,168 @@
-//! `sra cosim`.
+//! `sra cosim`: compiles the C, runs it on the same choices as the interpreter, and compares.
 
-use super::{Failure, Outcome};
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+use std::process::{Output, Stdio};
+use std::time::Duration;
+
+use tokio::process::Command;
+
+use super::simulate::Subject;
+use super::{Exit, Failure, Outcome, Project, terminal};
+use crate::emit::Artifact;
+use crate::emit::c::{self, Difference, HARNESS, HARNESS_NEEDS, Transcript};
+use crate::run::System;
+
+const WARNINGS: [&str; 4] = ["-std=c99", "-Wall", "-Wextra", "-pedantic"];
+const SANITIZERS: [&str; 2] = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"];
 
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct Args {
+    #[command(flatten)]
+    subject: Subject,
+    /// How many cycles to compare
+    #[arg(long, value_name = "N", default_value_t = 100)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..))]
+    cycles: u32,
+    /// Take the C from this folder, where `sra export c` once wrote it
+    #[arg(long, value_name = "DIR")]
+    source: Option<PathBuf>,
+    /// Compile with AddressSanitizer and UndefinedBehaviorSanitizer
+    #[arg(long)]
+    sanitize: bool,
+    /// The C compiler, which must take the options of GCC
+    #[arg(long, value_name = "COMMAND", env = "CC", default_value = "cc")]
+    cc: String,
+    /// More options for the compiler
+    #[arg(
+        long,
+        value_name = "OPTIONS",
+        env = "CFLAGS",
+        default_value = "",
+        allow_hyphen_values = true
+    )]
+    cflags: String,
+    /// The time that the compiler may take, and then the C
+    #[arg(long, value_name = "SECONDS", default_value = "300", value_parser = super::seconds)]
+    timeout: Duration,
+}
 
-pub async fn run(_args: Args) -> Outcome {
-    Err(Failure::invalid("`sra cosim` is not written yet"))
+pub async fn run(args: Args) -> Outcome {
+    let (project, model) = Project::load(&args.subject.file)?;
+    let configuration = args.subject.configuration(&model)?;
+    let artifacts = match c::export(&model) {
+        Ok(artifacts) => artifacts,
+        Err(errors) if errors.iter().all(|error| error.code == "illegal-configuration") => {
+            return Err(Failure { exit: Exit::Unproved, ..project.refuse(&errors) });
+        }
+        Err(errors) => return Err(project.refuse(&errors)),
+    };
+    let folder = tempfile::tempdir().map_err(cannot_prepare)?;
+    let program = args.compile(folder.path(), &artifacts).await?;
+
+    let (name, seed) = (&configuration.decl.name, args.subject.seed);
+    let transcript =
+        Transcript::record(&System::of(&model, configuration), seed, args.cycles as usize);
+    let script = folder.path().join("script");
+    std::fs::write(&script, &transcript.script).map_err(cannot_prepare)?;
+    let script = std::fs::File::open(script).map_err(cannot_prepare)?;
+    let output =
+        args.finish(Command::new(program).arg(name).stdin(script)).await.map_err(|error| {
+            let exit =
+                if error.kind() == ErrorKind::TimedOut { Exit::Unproved } else { Exit::Prover };
+            Failure::new(exit, format!("cannot run the compiled C to its end: {error}"))
+        })?;
+
+    let difference = transcript.first_difference(&String::from_utf8_lossy(&output.stdout));
+    if let Some(difference) = &difference {
+        terminal::println(format!("`{name}` with seed {seed}: {}", describe(difference)))?;
+    }
+    if !output.status.success() {
+        let log = String::from_utf8_lossy(&output.stderr);
+        terminal::eprintln(log.trim_end());
+        return Err(Failure::new(Exit::Unproved, format!("the C crashed ({})", output.status)));
+    }
+    if difference.is_some() {
+        return Ok(Exit::Unproved);
+    }
+    let mut faults = BTreeMap::new();
+    transcript.faults.iter().for_each(|fault| *faults.entry(fault).or_insert(0) += 1);
+    for (fault, count) in faults {
+        terminal::println(format!(
+            "{count} of the cycles ended in a fault, and both started afresh: {fault}"
+        ))?;
+    }
+    terminal::println(format!(
+        "`{name}` with seed {seed}: the C agrees with the model (cycles: {}, steps: {})",
+        args.cycles, transcript.steps
+    ))?;
+    Ok(Exit::Success)
+}
+
+impl Args {
+    /// Builds the harness in `folder`, and returns its path.
+    async fn compile(&self, folder: &Path, artifacts: &[Artifact]) -> Result<PathBuf, Failure> {
+        let source = self.source.as_deref().unwrap_or(folder);
+        if self.source.is_none() {
+            for Artifact { name, text } in artifacts {
+                std::fs::write(folder.join(name), text).map_err(cannot_prepare)?;
+            }
+        }
+        let files = HARNESS_NEEDS.map(|name| source.join(name));
+        if let Some(missing) = files.iter().find(|file| !file.is_file()) {
+            return Err(Failure::invalid(format!("there is no `{}`", missing.display()))
+                .help("`--source` names a folder that `sra export c` has written"));
+        }
+        let harness = folder.join("harness.c");
+        std::fs::write(&harness, HARNESS).map_err(cannot_prepare)?;
+        let program = folder.join("harness").with_extension(std::env::consts::EXE_EXTENSION);
+
+        // As in a Makefile the command may have arguments, unless it is a path with spaces.
+        let is_path = Path::new(&self.cc).is_file();
+        let mut words =
+            self.cc.split(|c: char| !is_path && c.is_whitespace()).filter(|w| !w.is_empty());
+        let compiler = words.next().unwrap_or("cc");
+        let mut include = OsString::from("-I");
+        include.push(source);
+        let mut command = Command::new(compiler);
+        command.args(words).args(WARNINGS).args(SANITIZERS.iter().filter(|_| self.sanitize));
+        command.args(self.cflags.split_whitespace()).arg(include).arg("-o").arg(&program);
+        let output = self
+            .finish(command.args(files).arg(harness).stdin(Stdio::null()))
+            .await
+            .map_err(|error| {
+                Failure::new(
+                    Exit::Prover,
+                    format!("cannot run the C compiler `{compiler}`: {error}"),
+                )
+                .help("install GCC or Clang, or name a compiler with `--cc`")
+            })?;
+        if !output.stderr.is_empty() {
+            terminal::eprintln(String::from_utf8_lossy(&output.stderr).trim_end());
+        }
+        if !output.status.success() {
+            return Err(Failure::new(
+                Exit::Prover,
+                format!("`{compiler}` could not compile the C"),
+            ));
+        }
+        Ok(program)
+    }
+
+    async fn finish(&self, command: &mut Command) -> std::io::Result<Output> {
+        let late = format!("it took more than {} s (see `--timeout`)", self.timeout.as_secs_f64());
+        let output = tokio::time::timeout(self.timeout, command.kill_on_drop(true).output()).await;
+        output.map_err(|_| std::io::Error::new(ErrorKind::TimedOut, late))?
+    }
+}
+
+fn cannot_prepare(error: std::io::Error) -> Failure {
+    Failure::invalid(format!("cannot write to a temporary folder: {error}"))
+}
+
+fn describe(Difference { cycle, before, model, c }: &Difference) -> String {
+    let before: String = before.iter().map(|line| format!("  both   {line}\n")).collect();
+    format!("the C differs from the model in cycle {cycle}\n{before}  model  {model}\n  C      {c}")
 }

@@ -4,6 +4,7 @@ pub mod c;
 pub mod dafny;
 pub mod mermaid;
 pub mod notation;
+mod simultaneous;
 pub mod smt;
 pub mod source;
 pub mod sysml;

@@ -71,10 +71,13 @@ fn lines(context: &Context, cycle: &Cycle) -> Vec<String> {
             row(heading, String::new(), facts.iter().map(Fact::to_string).collect());
         }
     }
-    for step in cycle.steps.iter().filter_map(|step| context.step(step)) {
+    for mut step in cycle.steps.iter().filter_map(|step| context.step(step)) {
         if step.kind != StepKind::Transition && step.changes.is_empty() {
             continue;
         }
+        let is_foreign = |instance: &String| step.instance.as_ref() != Some(instance);
+        step.changes
+            .sort_by_key(|change| (is_foreign(&change.instance), change.field != "location"));
         let changes = step.changes.iter().map(|change| match &step.instance {
             Some(own) if *own == change.instance => {
                 format!("{} {} -> {}", change.field, change.from, change.to)

@@ -4,7 +4,7 @@ use serde::Serialize;
 use serde_json::{Map, Value as Json};
 
 use super::Context;
-use crate::cli::{Failure, terminal};
+use crate::cli::{Failure, json, terminal};
 use crate::model::FieldKind;
 use crate::run::simulation::{Cycle, Ending};
 use crate::run::{State, System, Value};
@@ -18,7 +18,7 @@ struct Document<'a> {
     /// `completed`, or the code of what stopped the run.
     outcome: &'static str,
     violated: Vec<&'a str>,
-    diagnostics: Vec<Json>,
+    diagnostics: Vec<json::Diagnostic>,
     initial: Vec<Fact>,
     cycles: Vec<CycleWithState>,
 }
@@ -46,8 +46,7 @@ impl<'a> Document<'a> {
     fn stop(&mut self, context: &Context, diagnostics: &[Diagnostic]) {
         for diagnostic in diagnostics {
             self.outcome = diagnostic.code;
-            self.diagnostics
-                .push(serde_json::json!({"code": diagnostic.code, "message": diagnostic.message, "line": context.project.place(diagnostic.span).line}));
+            self.diagnostics.push(context.project.json(diagnostic));
         }
     }
 }

@@ -1,7 +1,58 @@
-//! C99.
+//! C99 for a model: one implementation for all configurations, a table for each `configuration`
+//! block, and a driver. The files in `templates/` are the same for every model.
 
-pub fn export(
-    model: &crate::model::Model,
-) -> Result<Vec<super::Artifact>, Vec<crate::syntax::Diagnostic>> {
-    Err(crate::run::check_configurations(model))
+mod code;
+mod expr;
+mod header;
+mod inspect;
+mod names;
+mod program;
+mod stmt;
+mod tables;
+mod transcript;
+
+pub use transcript::{Difference, Transcript};
+
+use super::Artifact;
+use crate::model::Model;
+use crate::run::check_configurations;
+use crate::syntax::Diagnostic;
+use names::Names;
+use program::Program;
+
+const TEMPLATES: [(&str, &str); 6] = [
+    ("runtime.h", include_str!("templates/runtime.h")),
+    ("runtime.c", include_str!("templates/runtime.c")),
+    ("scheduler.c", include_str!("templates/scheduler.c")),
+    ("inspect.h", include_str!("templates/inspect.h")),
+    ("main.c", include_str!("templates/main.c")),
+    ("Makefile", include_str!("templates/Makefile")),
+];
+
+/// The `main` of the program that a [`Transcript`] is for.
+pub const HARNESS: &str = include_str!("templates/harness.c");
+
+/// The files to compile with [`HARNESS`].
+pub const HARNESS_NEEDS: [&str; 5] =
+    ["runtime.c", "scheduler.c", "model.c", "configurations.c", "inspect.c"];
+
+/// Refuses a model with an illegal configuration, or with a number that does not fit 64 bits.
+pub fn export(model: &Model) -> Result<Vec<Artifact>, Vec<Diagnostic>> {
+    let mut names = Names::new(model);
+    let mut errors = check_configurations(model);
+    let source = Program::new(model, &mut names, &mut errors).source();
+    let (tables_header, tables) = tables::files(model, &mut names, &mut errors);
+    if !errors.is_empty() {
+        return Err(errors);
+    }
+    let generated = [
+        ("model.h", header::file(model, &names)),
+        ("model.c", source),
+        ("configurations.h", tables_header),
+        ("configurations.c", tables),
+        ("inspect.c", inspect::file(model, &names)),
+    ];
+    let fixed = TEMPLATES.map(|(name, text)| (name, text.to_owned()));
+    let files = generated.into_iter().chain(fixed);
+    Ok(files.map(|(name, text)| Artifact { name: name.to_owned(), text }).collect())
 }

@@ -9,8 +9,8 @@ use crate::run::{Int, System, Value};
 
 pub struct Dice {
     rng: Rng,
-    /// Sorted, and never empty.
-    landmarks: Arc<[Int]>,
+    /// Sorted, and never empty. Numbers beyond 64 bits are left out, since C could not take them.
+    landmarks: Arc<[i64]>,
 }
 
 impl Dice {
@@ -31,7 +31,8 @@ impl Dice {
                 landmarks.push(system.setting(instance, id).as_int().clone());
             }
         }
-        landmarks.sort();
+        let mut landmarks: Vec<_> = landmarks.iter().filter_map(Int::to_i64).collect();
+        landmarks.sort_unstable();
         landmarks.dedup();
         Self { rng: Rng::with_seed(seed), landmarks: landmarks.into() }
     }
@@ -45,7 +46,7 @@ impl Dice {
             Type::Enum(of) => {
                 Value::Enum(of, ValueId::new(self.below(system.model.enums[of].values.len())))
             }
-            Type::Int => Value::Int(self.int()),
+            Type::Int => Value::from(self.int()),
             _ => Value::Bool(self.rng.bool()),
         }
     }
@@ -63,15 +64,15 @@ impl Dice {
     }
 
     /// Within 2 of a landmark, or else anywhere between it and the next.
-    fn int(&mut self) -> Int {
+    fn int(&mut self) -> i64 {
         let index = self.below(self.landmarks.len());
-        let landmark = &self.landmarks[index];
-        let gap = self.landmarks.get(index + 1).and_then(|next| (next - landmark).to_i64());
+        let landmark = self.landmarks[index];
+        let gap = self.landmarks.get(index + 1).and_then(|next| next.checked_sub(landmark));
         let offset = match gap {
             Some(gap) if self.rng.u8(..3) == 0 => self.rng.i64(0..gap),
             _ => self.rng.i64(-2..=2),
         };
-        landmark + &Int::from(offset)
+        landmark.saturating_add(offset)
     }
 
     /// Not through `usize`, so that a seed means the same on every machine.

@@ -1,0 +1,334 @@
+//! `model.c`: a function for each transition, and for each predicate and method that one needs.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
+use super::code::{Code, string};
+use super::inspect::variables;
+use super::names::Names;
+use crate::emit::source::Printer;
+use crate::model::{
+    ClassId, Decl, ExprKind, FieldKind, MethodId, Model, PredicateId, TransitionId, Type, VarId,
+};
+use crate::syntax::Diagnostic;
+
+pub struct Program<'a> {
+    pub model: &'a Model,
+    pub names: &'a mut Names,
+    pub errors: &'a mut Vec<Diagnostic>,
+    /// Some comparison may have sides that a compiler sees to be the same.
+    pub has_tautology: bool,
+    /// Finished functions. Each is written when first called, so it comes before its callers.
+    code: Code,
+    predicates: FxHashMap<PredicateId, Callee>,
+    methods: FxHashMap<MethodId, Callee>,
+}
+
+/// A function being written. It gets only the parameters that it turns out to use.
+pub struct Function {
+    pub body: Code,
+    /// In the model's words, as `Controller.halt`.
+    pub title: String,
+    pub class: Option<ClassId>,
+    pub uses_system: bool,
+    pub uses_self: bool,
+    pub used: BTreeSet<VarId>,
+    /// How many loops are open.
+    pub loops: usize,
+}
+
+#[derive(Clone)]
+pub struct Callee {
+    name: String,
+    takes_system: bool,
+}
+
+impl Function {
+    pub fn new(title: String, class: Option<ClassId>) -> Self {
+        let (body, used) = (Code::body(), BTreeSet::new());
+        Self { body, title, class, uses_system: false, uses_self: false, used, loops: 0 }
+    }
+
+    pub fn system(&mut self) -> &'static str {
+        self.uses_system = true;
+        "sys"
+    }
+
+    pub fn call(&mut self, callee: &Callee, args: impl IntoIterator<Item = String>) -> String {
+        let system = callee.takes_system.then(|| self.system().to_owned());
+        format!(
+            "{}({})",
+            callee.name,
+            system.into_iter().chain(args).collect::<Vec<_>>().join(", ")
+        )
+    }
+}
+
+impl<'a> Program<'a> {
+    pub fn new(model: &'a Model, names: &'a mut Names, errors: &'a mut Vec<Diagnostic>) -> Self {
+        let (code, predicates, methods) = Default::default();
+        Self { model, names, errors, has_tautology: false, code, predicates, methods }
+    }
+
+    pub fn source(mut self) -> String {
+        let (mut inits, mut execs, mut ticks) = (vec![], vec![], vec![]);
+        for class in self.model.classes.indices() {
+            self.section(self.model.class_name(class));
+            inits.push((class, self.init(class)));
+            execs.extend(self.exec(class).map(|callee| (class, callee)));
+            ticks.extend(self.tick(class).map(|callee| (class, callee)));
+        }
+        self.section("The scheduler");
+        self.scheduler();
+        self.dispatch("void sra_model_init(sra_system *sys, void *instance)", &inits);
+        self.dispatch("const char *sra_model_exec(sra_system *sys, void *instance)", &execs);
+        self.dispatch("void sra_model_tick(void *instance)", &ticks);
+
+        let mut file = Code::file("The behaviour of the model, for any configuration.");
+        file.directive("#include \"model.h\"\n");
+        if self.has_tautology {
+            file.comment("The model may compare a value with itself.");
+            file.directive("#ifdef __GNUC__\n#pragma GCC diagnostic ignored \"-Wtautological-compare\"\n#endif\n");
+        }
+        file.text += &self.code.text;
+        file.finish()
+    }
+
+    pub fn predicate(&mut self, id: PredicateId) -> Callee {
+        if !self.predicates.contains_key(&id) {
+            let predicate = &self.model.predicates[id];
+            let mut function = self.start(predicate.class, &predicate.decl);
+            self.result(&mut function, &predicate.body);
+            self.code.doc(&predicate.decl.doc);
+            let text = Printer::new(self.model).expr(&predicate.body);
+            self.code.comment(&format!("predicate {} = {text}", predicate.decl.name));
+            let callee = self.define(function, predicate.body.ty.into(), &predicate.params);
+            self.predicates.insert(id, callee);
+        }
+        self.predicates[&id].clone()
+    }
+
+    pub fn method(&mut self, id: MethodId) -> Callee {
+        if !self.methods.contains_key(&id) {
+            let method = &self.model.methods[id];
+            let mut function = self.start(Some(method.class), &method.decl);
+            self.block(&mut function, &method.body);
+            self.code.doc(&method.decl.doc);
+            self.code.comment(&format!("method {}", method.decl.name));
+            let callee = self.define(function, None, &method.params);
+            self.methods.insert(id, callee);
+        }
+        self.methods[&id].clone()
+    }
+
+    pub fn comment(&mut self, text: &str) {
+        self.code.comment(text);
+    }
+
+    /// Its parameters are the system if it is used, `self` if it has a class, and `params`.
+    pub fn define(&mut self, function: Function, result: Option<Type>, params: &[VarId]) -> Callee {
+        let result = result.map_or_else(|| "void ".to_owned(), |ty| self.names.declare(ty, ""));
+        self.define_as(function, &result, params)
+    }
+
+    fn define_as(&mut self, function: Function, result: &str, params: &[VarId]) -> Callee {
+        let mut declared = vec![];
+        let mut body = Code::body();
+        declared.extend(function.uses_system.then(|| "sra_system *sys".to_owned()));
+        if let Some(class) = function.class {
+            declared.push(self.names.declare(Type::Object(class), "self"));
+            if !function.uses_self {
+                body.line("(void)self;");
+            }
+        }
+        for &param in params {
+            let name = &self.names.vars[param];
+            declared.push(self.names.declare(self.model.vars[param].ty, name));
+            if !function.used.contains(&param) {
+                body.line(format!("(void){name};"));
+            }
+        }
+        body.text += &function.body.text;
+        let name = self.names.global.fresh(&function.title.replace('.', "_"));
+        let declared = if declared.is_empty() { "void".to_owned() } else { declared.join(", ") };
+        self.code.function(&format!("static {result}{name}({declared})"), &body);
+        Callee { name, takes_system: function.uses_system }
+    }
+
+    fn start(&self, class: Option<ClassId>, decl: &Decl) -> Function {
+        self.named(class, &decl.name)
+    }
+
+    fn named(&self, class: Option<ClassId>, name: &str) -> Function {
+        let owner = class.map_or("model", |class| self.model.class_name(class));
+        Function::new(format!("{owner}.{name}"), class)
+    }
+
+    fn section(&mut self, title: &str) {
+        self.code.comment(&format!("---- {title} ----"));
+        self.code.blank();
+    }
+
+    fn init(&mut self, class: ClassId) -> Callee {
+        let mut function = self.named(Some(class), "init");
+        function.uses_self = true;
+        for id in variables(self.model, class) {
+            let field = &self.model.fields[id];
+            let blank = match field.ty {
+                Type::Bool => "false".to_owned(),
+                Type::Enum(of) => self.names.values[of].raw[0].clone(),
+                _ => "0".to_owned(),
+            };
+            let value = match &field.init {
+                Some(init) => self.value(&mut function, init),
+                None if field.kind == FieldKind::Input => blank,
+                None => self.chosen(&mut function, "self", id, &blank),
+            };
+            function.body.line(format!("self->{} = {value};", self.names.fields[id].member));
+        }
+        self.define(function, None, &[])
+    }
+
+    /// A function that takes the transition if it is enabled, and says whether it did.
+    fn transition(&mut self, id: TransitionId) -> Callee {
+        let model = self.model;
+        let transition = &model.transitions[id];
+        let mut function = self.start(Some(transition.class), &transition.decl);
+        function.uses_self = true;
+        let locations = model.location_enum(transition.class);
+        let [from, to] =
+            [transition.from, transition.to].map(|l| self.names.values[locations][l].clone());
+        let mut condition = format!("self->location == {from}");
+        if !matches!(transition.guard.kind, ExprKind::Bool(true)) {
+            condition += &format!(" && {}", self.conjunct(&mut function, &transition.guard));
+        }
+        function.body.open(format!("if ({condition})"));
+        self.block(&mut function, &transition.effect);
+        if from != to {
+            function.body.line(format!("self->location = {to};"));
+        }
+        for &event in &transition.consumes {
+            function.body.line(format!("self->{} = false;", self.names.fields[event].member));
+        }
+        function.body.line("return true;");
+        function.body.close("}");
+        function.body.line("return false;");
+
+        self.code.doc(&transition.decl.doc);
+        let [from, to] = [transition.from, transition.to].map(|l| model.value_name(locations, l));
+        let (name, guard) = (&transition.decl.name, Printer::new(model).expr(&transition.guard));
+        let when = if guard == "true" { String::new() } else { format!(" when {guard}") };
+        self.code.comment(&format!("transition {name}: {from} -> {to}{when}"));
+        self.define(function, Some(Type::Bool), &[])
+    }
+
+    fn exec(&mut self, class: ClassId) -> Option<Callee> {
+        let model = self.model;
+        model.classes[class].transitions.first()?;
+        let mut function = self.named(Some(class), "exec");
+        (function.uses_system, function.uses_self) = (true, true);
+        function.body.open("switch (sys->phase)");
+        for phase in model.phases().filter(|&p| model.transitions_in(class, p).next().is_some()) {
+            function.body.outdented(format!(
+                "case {}:",
+                self.names.values[model.scheduler.phase_enum][phase]
+            ));
+            for id in model.transitions_in(class, phase) {
+                let call = function.call(&self.transition(id), ["self".to_owned()]);
+                let name = string(&model.transitions[id].decl.name);
+                function.body.line(format!("if ({call}) {{ return {name}; }}"));
+            }
+            function.body.line("break;");
+        }
+        function.body.outdented("default:");
+        function.body.line("break;");
+        function.body.close("}");
+        function.body.line("return NULL;");
+        self.code.comment(
+            "Takes the first enabled transition, and returns its name; NULL for a stutter.",
+        );
+        Some(self.define_as(function, "const char *", &[]))
+    }
+
+    fn tick(&mut self, class: ClassId) -> Option<Callee> {
+        let mut function = self.named(Some(class), "tick");
+        for timer in
+            variables(self.model, class).filter(|&f| self.model.fields[f].kind == FieldKind::Timer)
+        {
+            function.uses_self = true;
+            function.body.line(format!(
+                "self->{0} = sra_timer(self->{0} - 1);",
+                self.names.fields[timer].member
+            ));
+        }
+        function.uses_self.then(|| self.define(function, None, &[]))
+    }
+
+    fn scheduler(&mut self) {
+        let model = self.model;
+        let mut guards = Function::new(String::new(), None);
+        guards.body.open("switch (edge)");
+        for (id, edge) in model.scheduler.edges.iter_enumerated() {
+            guards.title = format!("scheduler.{}", edge.decl.name);
+            guards.body.outdented(format!("case {}:", id.index()));
+            guards.body.doc(&edge.decl.doc);
+            guards.body.comment(&format!(
+                "{}: {}",
+                edge.decl.name,
+                Printer::new(model).expr(&edge.guard)
+            ));
+            let guard = self.value(&mut guards, &edge.guard);
+            guards.body.line(format!("return {guard};"));
+        }
+        guards.body.outdented("default:");
+        if !guards.uses_system {
+            guards.body.line("(void)sys;");
+        }
+        guards.body.line("return false;");
+        guards.body.close("}");
+
+        let names: Vec<_> = model.phases().map(|phase| string(model.phase_name(phase))).collect();
+        self.code.table("const char *const sra_phase_names[]", &names);
+        self.code.blank();
+        let phases = &self.names.values[model.scheduler.phase_enum];
+        self.code.open("const sra_edge sra_model_edges[] =");
+        for edge in &model.scheduler.edges {
+            self.code.line(format!(
+                "{{{}, {}, {}}},",
+                string(&edge.decl.name),
+                phases[edge.from],
+                phases[edge.to]
+            ));
+        }
+        self.code.line("{NULL, 0, 0},");
+        self.code.close("};");
+        self.code.blank();
+        self.code.function("bool sra_model_guard(sra_system *sys, size_t edge)", &guards.body);
+    }
+
+    /// A function that calls one of `cases` by the class of `instance`.
+    fn dispatch(&mut self, head: &str, cases: &[(ClassId, Callee)]) {
+        let mut function = Function::new(String::new(), None);
+        let has_result = !head.starts_with("void");
+        if head.contains("*sys") && cases.iter().all(|(_, callee)| !callee.takes_system) {
+            function.body.line("(void)sys;");
+        }
+        function.body.open("switch (((const sra_object *)instance)->class_id)");
+        for (class, callee) in cases {
+            let (id, call) =
+                (&self.names.classes[*class].id, function.call(callee, ["instance".to_owned()]));
+            function.body.outdented(match has_result {
+                true => format!("case {id}: return {call};"),
+                false => format!("case {id}: {call}; break;"),
+            });
+        }
+        function.body.outdented(if has_result {
+            "default: return NULL;"
+        } else {
+            "default: break;"
+        });
+        function.body.close("}");
+        self.code.function(head, &function.body);
+    }
+}

@@ -1,0 +1,139 @@
+//! Statements in C.
+
+use super::code::string;
+use super::program::{Function, Program};
+use crate::emit::simultaneous::reads_what_it_wrote;
+use crate::emit::source::Printer;
+use crate::model::{Expr, ExprKind, FieldId, FieldKind, Stmt, StmtKind, Type, VarId};
+
+impl Program<'_> {
+    pub fn block(&mut self, function: &mut Function, block: &[Stmt]) {
+        block.iter().for_each(|stmt| self.statement(function, stmt));
+    }
+
+    /// What the hook chooses for a field of an object.
+    pub fn chosen(
+        &self,
+        function: &mut Function,
+        object: &str,
+        field: FieldId,
+        current: &str,
+    ) -> String {
+        let (ty, name) = (self.model.fields[field].ty, string(self.model.field_name(field)));
+        let limit = match ty {
+            Type::Bool => 2,
+            Type::Enum(of) => self.model.enums[of].values.len(),
+            _ => 0,
+        };
+        let system = function.system();
+        self.names.narrow(
+            ty,
+            &format!("sra_choose({system}, &{object}->object, {name}, {current}, {limit})"),
+        )
+    }
+
+    fn statement(&mut self, function: &mut Function, stmt: &Stmt) {
+        let line = match &stmt.kind {
+            StmtKind::Assign { object, field, value } => {
+                let (object, value) =
+                    (self.pointer(function, object), self.assigned(function, *field, value));
+                format!("{object}->{} = {value};", self.names.fields[*field].member)
+            }
+            StmtKind::Havoc { object, field } => {
+                let object = self.pointer(function, object);
+                let place = format!("{object}->{}", self.names.fields[*field].member);
+                format!("{place} = {};", self.chosen(function, &object, *field, &place))
+            }
+            StmtKind::AssignAll { var, set, assignments } => {
+                return self.assign_all(function, *var, set, assignments);
+            }
+            StmtKind::If { condition, then, otherwise } => {
+                let condition = self.value(function, condition);
+                function.body.open(format!("if ({condition})"));
+                self.block(function, then);
+                return self.otherwise(function, otherwise);
+            }
+            StmtKind::Assume(condition) => {
+                let owner = function.title.clone();
+                let text: String =
+                    Printer::new(self.model).expr(condition).chars().take(60).collect();
+                let (what, condition) =
+                    (string(&format!("{owner}: {text}")), self.value(function, condition));
+                format!("sra_assume({}, {condition}, {what});", function.system())
+            }
+            StmtKind::Assert(claim, condition) => {
+                let (what, condition) =
+                    (string(&self.model.claims[*claim].decl.name), self.value(function, condition));
+                format!("sra_assert({}, {condition}, {what});", function.system())
+            }
+            StmtKind::Call { method, args } => {
+                function.uses_self = true;
+                let (callee, args) = (self.method(*method), self.values(function, args));
+                function.call(&callee, ["self".to_owned()].into_iter().chain(args)) + ";"
+            }
+        };
+        function.body.line(line);
+    }
+
+    /// Ends an open `if`.
+    fn otherwise(&mut self, function: &mut Function, mut rest: &[Stmt]) {
+        while let [Stmt { kind: StmtKind::If { condition, then, otherwise }, .. }] = rest {
+            let condition = self.value(function, condition);
+            function.body.outdented(format!("}} else if ({condition}) {{"));
+            self.block(function, then);
+            rest = otherwise;
+        }
+        if !rest.is_empty() {
+            function.body.outdented("} else {");
+            self.block(function, rest);
+        }
+        function.body.close("}");
+    }
+
+    fn assigned(&mut self, function: &mut Function, field: FieldId, value: &Expr) -> String {
+        let text = self.value(function, value);
+        let may_be_negative = !matches!(value.kind, ExprKind::Int(_)) || text.starts_with('-');
+        let is_timer = self.model.fields[field].kind == FieldKind::Timer;
+        if is_timer && may_be_negative { format!("sra_timer({text})") } else { text }
+    }
+
+    fn assign_all(
+        &mut self,
+        function: &mut Function,
+        var: VarId,
+        set: &Expr,
+        assignments: &[(FieldId, Expr)],
+    ) {
+        let set = self.value(function, set);
+        let compute = |this: &mut Self, function: &mut Function, is_direct: bool| {
+            for (field, value) in assignments {
+                let member = match is_direct {
+                    true => this.names.fields[*field].member.clone(),
+                    false => this.names.pending(this.model, *field),
+                };
+                let (object, value) =
+                    (this.var(function, var), this.assigned(function, *field, value));
+                function.body.line(format!("{object}->{member} = {value};"));
+            }
+        };
+        if !reads_what_it_wrote(self.model, var, assignments) {
+            return self
+                .for_each(function, var, &set, |this, function| compute(this, function, true));
+        }
+        function.body.comment("Every value is worked out before any is stored.");
+        function.body.open("");
+        function.body.line(format!("const sra_set *members = {set};"));
+        self.for_each(function, var, "members", |this, function| compute(this, function, false));
+        self.for_each(function, var, "members", |this, function| {
+            for (field, _) in assignments {
+                let (object, next) =
+                    (this.var(function, var), this.names.pending(this.model, *field));
+                function.body.line(format!(
+                    "{object}->{} = {object}->{next};",
+                    this.names.fields[*field].member
+                ));
+            }
+        });
+        function.body.close("}");
+    }
+}

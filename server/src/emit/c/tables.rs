@@ -1,0 +1,135 @@
+//! `configurations.h` and `.c`: the instances of each `configuration` block, as static data.
+
+use index_vec::IndexVec;
+
+use super::code::{Code, integer, string};
+use super::names::Names;
+use crate::model::{Configuration, InstanceId, Model};
+use crate::run::{Set, System, Value};
+use crate::syntax::Diagnostic;
+
+pub fn files(model: &Model, names: &mut Names, errors: &mut Vec<Diagnostic>) -> (String, String) {
+    let mut header =
+        Code::file("The configurations, and their instances. Each meets every constraint.");
+    let mut source = Code::file("The tables of the configurations.");
+    source.directive("#include \"configurations.h\"\n");
+    let mut all = vec![];
+    header.header("SRA_CONFIGURATIONS_H", "model.h", |header| {
+        for configuration in &model.configurations {
+            let name = names.global.fresh(&format!("sra_{}", configuration.decl.name));
+            let instances = (configuration.instances.iter())
+                .map(|instance| names.global.fresh(&format!("{name}_{}", instance.name)))
+                .collect();
+            all.push(format!("&{name}"));
+            let system = System::of(model, configuration);
+            let mut table =
+                Table { system, configuration, name, instances, names, code: &mut source };
+            table.declare(header);
+            table.define(errors);
+        }
+        header.comment("Ends with NULL.");
+        header.line("extern const sra_configuration *const sra_configurations[];");
+        header.blank();
+    });
+    all.push("NULL".to_owned());
+    source.table("const sra_configuration *const sra_configurations[]", &all);
+    (header.finish(), source.finish())
+}
+
+struct Table<'a> {
+    system: System<'a>,
+    configuration: &'a Configuration,
+    name: String,
+    instances: IndexVec<InstanceId, String>,
+    names: &'a mut Names,
+    code: &'a mut Code,
+}
+
+impl Table<'_> {
+    fn declare(&self, header: &mut Code) {
+        header.doc(&self.configuration.decl.doc);
+        header.line(format!("extern const sra_configuration {};", self.name));
+        for (instance, name) in self.configuration.instances.iter().zip(&self.instances) {
+            header.line(format!("extern {} {name};", self.names.classes[instance.class].ty));
+        }
+        header.blank();
+    }
+
+    fn define(&mut self, errors: &mut Vec<Diagnostic>) {
+        let (model, title) = (self.system.model, &self.configuration.decl.name);
+        self.code.comment(&format!("---- {title} ----"));
+        self.code.blank();
+        self.instances.indices().for_each(|instance| self.instance(instance, errors));
+
+        let instances = self.set("instances", &self.system.instances().clone());
+        let classes: Vec<_> = (model.classes.iter_enumerated())
+            .map(|(id, class)| {
+                let set = self.set(
+                    &format!("All_{}", class.decl.name),
+                    &self.system.instances_of(id).clone(),
+                );
+                format!("[{}] = {set}", self.names.classes[id].id)
+            })
+            .collect();
+        let mut by_class = "NULL".to_owned();
+        if !classes.is_empty() {
+            by_class = self.private("by_class");
+            self.code.table(&format!("static const sra_set {by_class}[]"), &classes);
+        }
+        self.code.table(
+            &format!("const sra_configuration {}", self.name),
+            &[string(title), instances, by_class],
+        );
+        self.code.blank();
+    }
+
+    fn instance(&mut self, id: InstanceId, errors: &mut Vec<Diagnostic>) {
+        let (model, instance) = (self.system.model, &self.configuration.instances[id]);
+        let class_id = &self.names.classes[instance.class].id;
+        let mut members = vec![format!(
+            ".object = {{.name = {}, .id = {}, .class_id = {class_id}}}",
+            string(&instance.name),
+            id.index()
+        )];
+        if let Some(config) = self.names.classes[instance.class].config.clone() {
+            let mut settings = vec![];
+            for &field in &model.classes[instance.class].fields {
+                if model.fields[field].kind.is_mutable() {
+                    continue;
+                }
+                let value = match self.system.setting(id, field).clone() {
+                    Value::Bool(b) => b.to_string(),
+                    Value::Int(n) => integer(&n.to_big(), instance.span, errors),
+                    Value::Enum(of, value) => self.names.values[of][value].clone(),
+                    Value::Object(other) => format!("&{}", self.instances[other]),
+                    Value::Set(set) => {
+                        self.set(&format!("{}_{}", instance.name, model.field_name(field)), &set)
+                    }
+                };
+                settings.push(format!(".{} = {value}", self.names.fields[field].member));
+            }
+            let name = self.private(&format!("{}_config", instance.name));
+            self.code.table(&format!("static const {config} {name}"), &settings);
+            members.push(format!(".config = &{name}"));
+        }
+        let head = format!("{} {}", self.names.classes[instance.class].ty, self.instances[id]);
+        self.code.table(&head, &members);
+        self.code.blank();
+    }
+
+    /// Defines the array of a set, and returns its initializer.
+    fn set(&mut self, wish: &str, set: &Set) -> String {
+        if set.is_empty() {
+            return "SRA_NO_MEMBERS".to_owned();
+        }
+        let name = self.private(wish);
+        let members: Vec<_> =
+            set.iter().map(|&member| format!("&{}", self.instances[member])).collect();
+        self.code.table(&format!("static void *const {name}[]"), &members);
+        format!("SRA_MEMBERS({name})")
+    }
+
+    fn private(&mut self, wish: &str) -> String {
+        self.names.global.fresh(&format!("{}_{wish}", self.configuration.decl.name))
+    }
+}

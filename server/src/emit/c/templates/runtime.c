@@ -1,0 +1,217 @@
+/* Faults, sets and checked arithmetic. The only recursion follows the views of a set, so it is as
+ * deep as the operators on sets are nested in the model. */
+
+#include "runtime.h"
+
+/* ---- Faults ---- */
+
+const char *sra_fault_name(sra_fault_kind kind)
+{
+    switch (kind) {
+    case SRA_FAULT_NONE: return "no fault";
+    case SRA_FAULT_OVERFLOW: return "integer overflow";
+    case SRA_FAULT_ASSUME: return "false assume";
+    case SRA_FAULT_ASSERT: return "false assert";
+    case SRA_FAULT_STUCK: return "stuck scheduler";
+    case SRA_FAULT_ENDLESS: return "endless cycle";
+    case SRA_FAULT_HOOK: return "bad answer from a hook";
+    default: return "unknown fault";
+    }
+}
+
+void sra_raise(sra_system *sys, sra_fault_kind kind, const char *what)
+{
+    if (sys->fault.kind != SRA_FAULT_NONE) {
+        return;
+    }
+    sys->fault.kind = kind;
+    sys->fault.object = sys->running;
+    sys->fault.what = what;
+    if (sys->hooks.fault != NULL) {
+        sys->hooks.fault(sys->hooks.context, &sys->fault);
+    }
+}
+
+void sra_assume(sra_system *sys, bool condition, const char *what)
+{
+    if (!condition) {
+        sra_raise(sys, SRA_FAULT_ASSUME, what);
+    }
+}
+
+void sra_assert(sra_system *sys, bool condition, const char *what)
+{
+    if (!condition) {
+        sra_raise(sys, SRA_FAULT_ASSERT, what);
+    }
+}
+
+sra_int sra_choose(sra_system *sys, const sra_object *object, const char *field, sra_int current,
+                   sra_int limit)
+{
+    if (sys->hooks.choose == NULL || sys->fault.kind != SRA_FAULT_NONE) {
+        return current;
+    }
+    const sra_int value = sys->hooks.choose(sys->hooks.context, object, field, current);
+    if (limit > 0 && (value < 0 || value >= limit)) {
+        sra_raise(sys, SRA_FAULT_HOOK, "choose");
+        return current;
+    }
+    return value;
+}
+
+/* ---- Arithmetic ---- */
+
+static sra_int overflow(sra_system *sys, const char *symbol)
+{
+    sra_raise(sys, SRA_FAULT_OVERFLOW, symbol);
+    return 0;
+}
+
+sra_int sra_add(sra_system *sys, sra_int a, sra_int b)
+{
+    const bool fits = b >= 0 ? a <= INT64_MAX - b : a >= INT64_MIN - b;
+    return fits ? a + b : overflow(sys, "+");
+}
+
+sra_int sra_sub(sra_system *sys, sra_int a, sra_int b)
+{
+    const bool fits = b >= 0 ? a >= INT64_MIN + b : a <= INT64_MAX + b;
+    return fits ? a - b : overflow(sys, "-");
+}
+
+sra_int sra_mul(sra_system *sys, sra_int a, sra_int b)
+{
+    bool fits = true;
+    if (a > 0) {
+        fits = b > 0 ? b <= INT64_MAX / a : b >= INT64_MIN / a;
+    } else if (a < 0) {
+        fits = b > 0 ? a >= INT64_MIN / b : b >= INT64_MAX / a;
+    }
+    return fits ? a * b : overflow(sys, "*");
+}
+
+/* ---- Sets ---- */
+
+static size_t id_of(const void *instance)
+{
+    return ((const sra_object *)instance)->id;
+}
+
+/* Of two members, either of which may be NULL, the one with the lower id. */
+static void *earlier(void *a, void *b)
+{
+    return a == NULL || (b != NULL && id_of(b) < id_of(a)) ? b : a;
+}
+
+static void *first_sorted(const sra_set *set, size_t least)
+{
+    size_t low = 0;
+    size_t high = set->count;
+    while (low < high) {
+        const size_t middle = low + (high - low) / 2;
+        if (id_of(set->of.members[middle]) < least) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    return low < set->count ? set->of.members[low] : NULL;
+}
+
+/* The member with the lowest id that is at least `least`, or NULL. */
+static void *first_from(const sra_set *set, size_t least)
+{
+    void *found = NULL;
+    switch (set->kind) {
+    case SRA_SET_SORTED:
+        return first_sorted(set, least);
+    case SRA_SET_LISTED:
+        for (size_t i = 0; i < set->count; i++) {
+            if (id_of(set->of.members[i]) >= least) {
+                found = earlier(found, set->of.members[i]);
+            }
+        }
+        return found;
+    case SRA_SET_UNION:
+        found = first_from(set->of.operands[0], least);
+        return earlier(found, first_from(set->of.operands[1], least));
+    default:
+        found = first_from(set->of.operands[0], least);
+        while (found != NULL
+               && sra_contains(set->of.operands[1], found) != (set->kind == SRA_SET_INTERSECTION)) {
+            found = first_from(set->of.operands[0], id_of(found) + 1);
+        }
+        return found;
+    }
+}
+
+bool sra_contains(const sra_set *set, const void *instance)
+{
+    switch (set->kind) {
+    case SRA_SET_UNION:
+        return sra_contains(set->of.operands[0], instance)
+               || sra_contains(set->of.operands[1], instance);
+    case SRA_SET_DIFFERENCE:
+        return sra_contains(set->of.operands[0], instance)
+               && !sra_contains(set->of.operands[1], instance);
+    case SRA_SET_INTERSECTION:
+        return sra_contains(set->of.operands[0], instance)
+               && sra_contains(set->of.operands[1], instance);
+    default:
+        return first_from(set, id_of(instance)) == instance;
+    }
+}
+
+sra_cursor sra_walk(const sra_set *set)
+{
+    const sra_cursor cursor = {set, 0, NULL};
+    return cursor;
+}
+
+/* `position` is the next index in a sorted array, and otherwise the lowest id not yet visited. */
+bool sra_next(sra_cursor *cursor)
+{
+    const sra_set *set = cursor->set;
+    if (set->kind == SRA_SET_SORTED) {
+        if (cursor->position == set->count) {
+            return false;
+        }
+        cursor->member = set->of.members[cursor->position];
+        cursor->position++;
+    } else {
+        cursor->member = first_from(set, cursor->position);
+        if (cursor->member == NULL) {
+            return false;
+        }
+        cursor->position = id_of(cursor->member) + 1;
+    }
+    return true;
+}
+
+sra_int sra_size(const sra_set *set)
+{
+    if (set->kind == SRA_SET_SORTED) {
+        return (sra_int)set->count;
+    }
+    sra_int size = 0;
+    for (sra_cursor it = sra_walk(set); sra_next(&it);) {
+        size++;
+    }
+    return size;
+}
+
+bool sra_subset(const sra_set *part, const sra_set *whole)
+{
+    return first_from(SRA_DIFFERENCE(part, whole), 0) == NULL;
+}
+
+bool sra_disjoint(const sra_set *a, const sra_set *b)
+{
+    return first_from(SRA_INTERSECTION(a, b), 0) == NULL;
+}
+
+bool sra_same(const sra_set *a, const sra_set *b)
+{
+    return sra_subset(a, b) && sra_subset(b, a);
+}
