@@ -1,5 +1,111 @@
-//! SysML v2.
+//! SysML v2 text for a model: a part definition with a state machine for each class, a system that
+//! holds the scheduler and the constraints, a requirement for each claim, and the configurations.
 
-pub fn export(_model: &crate::model::Model) -> Vec<super::Artifact> {
-    vec![]
+mod action;
+mod class;
+mod expr;
+mod names;
+mod system;
+mod text;
+
+use super::Artifact;
+use crate::model::{Model, Phase};
+use names::{Kind, Names};
+use text::Text;
+
+pub fn export(model: &Model) -> Vec<Artifact> {
+    let mut writer = Writer { model, names: Names::new(model), text: Text::default() };
+    writer.package();
+    vec![Artifact { name: "model.sysml".to_owned(), text: writer.text.finish() }]
+}
+
+struct Writer<'m> {
+    model: &'m Model,
+    names: Names,
+    text: Text,
+}
+
+impl Writer<'_> {
+    fn package(&mut self) {
+        let model = self.model;
+        self.text.open(format!("package {}", self.names.own("Model")));
+        self.text.doc("Written by `sra export sysml`. Change the SRA model, not this file.");
+        for name in ["Boolean", "Integer", "Natural"] {
+            self.text.line(format!("private import ScalarValues::{name};"));
+        }
+        self.enums();
+        self.signals();
+        for id in model.predicates.indices().filter(|&id| model.predicates[id].class.is_none()) {
+            if !expr::needs_system(model, id) {
+                self.predicate(id);
+            }
+        }
+        model.classes.indices().for_each(|class| self.class(class));
+        self.system();
+        self.requirements();
+        model.configurations.iter().for_each(|each| self.configuration(each));
+        self.set_operations();
+        self.text.close();
+    }
+
+    fn enums(&mut self) {
+        for each in &self.model.enums {
+            self.text.blank();
+            self.text
+                .open(format!("enum def {}", self.names.of(Kind::Definition, &each.decl.name)));
+            self.text.doc_of(&each.decl);
+            for value in &each.values {
+                self.text.documented(format!("enum {}", names::quoted(&value.name)), &value.doc);
+            }
+            self.text.close();
+        }
+    }
+
+    fn signals(&mut self) {
+        let model = self.model;
+        self.text.blank();
+        self.text.comment("What the scheduler sends to an instance when it has its turn.");
+        for phase in model.phases().filter(|&phase| {
+            model.scheduler.edges.iter().any(|edge| edge.from == phase && edge.to == phase)
+                || model.transitions.iter().any(|transition| transition.phase == phase)
+        }) {
+            self.text.line(format!("attribute def {};", self.signal(phase)));
+        }
+        self.text.blank();
+        self.text.open(format!("abstract part def {}", self.names.own("Process")));
+        self.text.line("attribute executed : Boolean := false;");
+        self.text.close();
+    }
+
+    fn signal(&self, phase: Phase) -> String {
+        self.names.own(&format!("Run{}", self.model.phase_name(phase)))
+    }
+
+    /// The library's functions are on sequences, which may hold a member twice.
+    fn set_operations(&mut self) {
+        let call = |function: &str| format!("->SequenceFunctions::{function}");
+        let (includes, excluding) = (call("includes"), call("excluding"));
+        let set = format!("{}[0..*]", self.names.own("Process"));
+        let operations = [
+            ("count", "Natural", format!("a{}()", call("size"))),
+            ("within", "Boolean", format!("b{includes}(a)")),
+            ("same", "Boolean", format!("a{includes}(b) and b{includes}(a)")),
+            ("disjoined", "Boolean", format!("a{}(b)", call("excludes"))),
+            ("union", &set, format!("(a, b{excluding}(a))")),
+            ("difference", &set, format!("a{excluding}(b)")),
+            ("intersection", &set, format!("a{}(b)", call("intersection"))),
+        ];
+        for (name, result, body) in operations {
+            if self.names.is_used(name) {
+                self.text.blank();
+                self.text.open(format!("calc def {}", self.names.own(name)));
+                let operands = if name == "count" { &["a"][..] } else { &["a", "b"] };
+                operands
+                    .iter()
+                    .for_each(|operand| self.text.line(format!("in ref {operand} : {set};")));
+                self.text.line(format!("return : {result} = {body};"));
+                self.text.close();
+            }
+        }
+    }
 }
