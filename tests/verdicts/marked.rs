@@ -1,0 +1,82 @@
+//! Every `//~` mark holds, under every setting.
+
+use std::path::Path;
+
+use crate::PLAIN;
+use crate::support::{Output, Run, Scratch, marks, models_under, read};
+
+const CODES: [&str; 4] = ["unsat-constraints", "no-instance", "not-stable", "not-established"];
+
+pub fn assert_marks(path: &Path, output: &Output) {
+    let marks = marks(&read(path));
+    let line = |it: &serde_json::Value| it["line"].as_u64().expect("a line") as usize;
+    let mut found: Vec<_> =
+        output.array("claims").iter().map(|it| (line(it), it["status"].to_string())).collect();
+    let mut expected: Vec<_> =
+        marks.iter().filter_map(|it| Some((it.line, format!("{:?}", it.status()?)))).collect();
+    for code in CODES {
+        found.extend(output.diagnostics(code).iter().map(|it| (line(it), code.to_owned())));
+        expected
+            .extend(marks.iter().filter(|it| it.has(code)).map(|it| (it.line, code.to_owned())));
+    }
+    found.sort();
+    expected.sort();
+    assert_eq!(found, expected, "{}\n{output}", path.display());
+    let all_proved = expected.iter().all(|(_, what)| what == "\"proved\"");
+    assert_eq!(output.code, Some(i32::from(!all_proved)), "{}\n{output}", path.display());
+}
+
+fn marks_hold(check: impl Fn(&Scratch, &Path) -> Output) {
+    for path in [models_under("tests/models"), models_under("tests/verdicts/models")].concat() {
+        assert_marks(&path, &check(&Scratch::new(), &path));
+    }
+}
+
+#[test]
+fn by_default() {
+    marks_hold(|scratch, path| scratch.check(path, &[]));
+}
+
+#[test]
+fn without_slicing() {
+    marks_hold(|scratch, path| scratch.check(path, &[&PLAIN[..], &["--no-slicing"]].concat()));
+}
+
+#[test]
+fn without_grounding() {
+    marks_hold(|scratch, path| scratch.check(path, &[&PLAIN[..], &["--no-grounding"]].concat()));
+}
+
+#[test]
+fn transition_by_transition() {
+    marks_hold(|scratch, path| {
+        scratch.check(path, &[&PLAIN[..], &["--strategy", "transition"]].concat())
+    });
+}
+
+#[test]
+fn with_every_optimisation_off() {
+    marks_hold(|scratch, path| {
+        scratch.check(
+            path,
+            &[&PLAIN[..], &["--no-slicing", "--no-grounding", "--no-cache", "--jobs", "1"]]
+                .concat(),
+        )
+    });
+}
+
+/// On Debian that is 4.8.12, whereas `sra setup` installs 5.x.
+#[test]
+fn with_the_z3_of_the_system() {
+    let z3 = which::which("z3").expect("a z3 on PATH, which comes with Dafny's package");
+    marks_hold(|scratch, path| {
+        scratch
+            .command()
+            .env("SRA_Z3", &z3)
+            .arg("check")
+            .arg(path)
+            .args(["--prover", "z3", "--format", "json"])
+            .args(PLAIN)
+            .run()
+    });
+}
