@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use sra::model::Analysis;
-use sra::syntax::{FileId, SourceFile, format, parse};
+use sra::syntax::{Diagnostic, FileId, SourceFile, format, parse};
 use tree_sitter::{InputEdit, Point};
 
 use crate::{ROBOT, analyze};
@@ -23,7 +23,9 @@ fn examine(text: &str) -> Analysis {
     }
     let file = &analysis.files[0];
     assert!(!file.tree().root_node().has_error() || analysis.has_errors(), "{text}");
-    assert!(!analysis.diagnostics.iter().any(|d| d.message.contains("cannot be read")), "{text}");
+    let is_last_resort =
+        |d: &Diagnostic| d.code == "internal-error" || d.message.contains("cannot be read");
+    assert!(!analysis.diagnostics.iter().any(is_last_resort), "{text}");
     assert_eq!(format(file).is_ok(), file.ast().errors.is_empty(), "{text}");
     let (root, end) = (FileId::new(0), text.len() as u32);
     analysis.symbols.in_scope(root, end);

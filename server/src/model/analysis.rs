@@ -44,7 +44,7 @@ pub fn analyze(
     let mut diagnostics = vec![];
     let (files, imports) = imports::gather(root, load, &mut diagnostics);
     let all_read = diagnostics.is_empty();
-    let check::Checked { mut model, symbols, all, has_scheduler, mut errors } =
+    let check::Checked { mut model, symbols, all, has_scheduler, is_partial, mut errors } =
         check::check(&files, all_read);
     let order = calls::callees_first(&model, &mut errors);
     rules::check(&mut model, &all, &order, &mut errors);
@@ -52,6 +52,13 @@ pub fn analyze(
     diagnostics.extend(outside_repairs(&files, errors));
     for (id, file) in files.iter_enumerated() {
         diagnostics.extend(file.ast().errors.iter().map(|error| error.in_file(id)));
+    }
+
+    // A stand-in is `true`, so one that no error accounts for could end in a wrong "proved".
+    if has_scheduler && is_partial && diagnostics.is_empty() {
+        let message = "a part of the model could not be checked, for no known reason";
+        let error = Diagnostic::error("internal-error", model.scheduler.span, message);
+        diagnostics.push(error.help("this is a fault in sra; please report it with the model"));
     }
 
     let model = (has_scheduler && diagnostics.is_empty()).then(|| Arc::new(model));

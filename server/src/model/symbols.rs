@@ -61,7 +61,7 @@ pub struct Reference {
     /// Exactly the name: in `All_Sensor` it is the part `Sensor`.
     pub span: Span,
     pub def: DefId,
-    /// Whether it is assigned here.
+    /// Whether it is assigned here, or set in a configuration.
     pub write: bool,
 }
 

@@ -31,7 +31,10 @@ fn statements<'m>(model: &'m Model, mut visit: impl FnMut(&'m StmtKind)) {
 fn unused(model: &Model, symbols: &Symbols, warnings: &mut Vec<Diagnostic>) {
     let mut used: IndexVec<DefId, bool> = symbols.definitions.iter().map(|_| false).collect();
     for reference in &symbols.references {
-        used[reference.def] = true;
+        // A configuration has to set a param, whether or not anything reads it.
+        let is_fixed =
+            matches!(symbols[reference.def].kind, DefKind::Field(kind) if !kind.is_mutable());
+        used[reference.def] |= !(is_fixed && reference.write);
         if let (DefKind::EnumValue, Some(of)) =
             (symbols[reference.def].kind, symbols[reference.def].parent)
         {

@@ -6,9 +6,9 @@ use tree_sitter::{Language, ParseOptions, ParseState, Parser, Tree};
 
 use super::MAX_FILE_BYTES;
 
-/// How often the parser may report progress from within an error before it is stopped. A report
-/// comes every hundred steps, and a slip in a real model takes a few.
-const ERROR_PATIENCE: u32 = 100;
+/// How often the parser may report progress after an error before it is stopped. A report comes
+/// every hundred steps, and a megabyte of good text takes about 2,500.
+const ERROR_PATIENCE: u32 = 4000;
 
 pub fn language() -> Language {
     tree_sitter_sra::LANGUAGE.into()

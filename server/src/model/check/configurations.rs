@@ -100,7 +100,7 @@ impl<'a> Checker<'a> {
                 })
             });
         };
-        self.refer(name, self.field_defs[field]);
+        self.refer_to_write(name, self.field_defs[field]);
         if !self.model.fields[field].kind.is_mutable() {
             return Some(field);
         }

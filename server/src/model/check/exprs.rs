@@ -75,7 +75,9 @@ impl<'a> Checker<'a> {
     /// The expression with the type it has, which the hint does not force.
     pub(super) fn infer(&mut self, expr: &ast::Expr, hint: Hint) -> Option<Expr> {
         self.expect(expr.range, Expected::Value(hint.ty()));
-        let (kind, ty) = self.expr_kind(expr, hint)?;
+        let typed = self.expr_kind(expr, hint);
+        self.is_partial |= typed.is_none();
+        let (kind, ty) = typed?;
         let span = self.span(expr.range);
         self.symbols.types.push((span, ty));
         Some(Expr { kind, ty, span })

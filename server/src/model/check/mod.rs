@@ -35,6 +35,8 @@ pub(super) struct Checked {
     /// For the body of each quantifier over `All`, where that word is.
     pub all: FxHashMap<Span, Span>,
     pub has_scheduler: bool,
+    /// Whether anything was left out or stood in for.
+    pub is_partial: bool,
     pub errors: Vec<Diagnostic>,
 }
 
@@ -61,6 +63,7 @@ struct Checker<'a> {
     symbols: Symbols,
     all: FxHashMap<Span, Span>,
     errors: Vec<Diagnostic>,
+    is_partial: bool,
 
     globals: Namespace<'a, Global>,
     members: IndexVec<ClassId, Namespace<'a, Member>>,
@@ -110,9 +113,9 @@ pub(super) fn check(files: &IndexVec<FileId, Arc<SourceFile>>, all_read: bool) -
     checker.declare_phases();
     checker.for_each_item(Checker::declare_signatures);
     checker.for_each_item(Checker::body);
-    let Checker { model, mut symbols, all, errors, scheduler, .. } = checker;
+    let Checker { model, mut symbols, all, errors, scheduler, is_partial, .. } = checker;
     symbols.references.sort_by_key(|reference| reference.span);
-    Checked { model, symbols, all, has_scheduler: scheduler.is_some(), errors }
+    Checked { model, symbols, all, has_scheduler: scheduler.is_some(), is_partial, errors }
 }
 
 impl<'a> Checker<'a> {
@@ -145,6 +148,7 @@ impl<'a> Checker<'a> {
             symbols: Symbols::default(),
             all: FxHashMap::default(),
             errors: vec![],
+            is_partial: false,
 
             globals: Namespace::default(),
             members: IndexVec::new(),
@@ -271,6 +275,10 @@ impl<'a> Checker<'a> {
 
     fn refer(&mut self, name: Range, def: DefId) {
         self.symbols.references.push(Reference { span: self.span(name), def, write: false });
+    }
+
+    fn refer_to_write(&mut self, name: Range, def: DefId) {
+        self.symbols.references.push(Reference { span: self.span(name), def, write: true });
     }
 
     /// Notes what may be written at `range`. Where something is missing, that is the whole gap.

@@ -9,7 +9,9 @@ impl Checker<'_> {
         let stmts = block.stmts.iter().filter_map(|stmt| {
             Some(Stmt { kind: self.stmt(class, stmt)?, span: self.span(stmt.range) })
         });
-        stmts.collect()
+        let stmts: Block = stmts.collect();
+        self.is_partial |= stmts.len() < block.stmts.len();
+        stmts
     }
 
     fn stmt(&mut self, class: ClassId, stmt: &ast::Stmt) -> Option<StmtKind> {
@@ -110,8 +112,7 @@ impl Checker<'_> {
                 (self.implicit_this(class, name), self.field_named(class, name)?)
             }
         };
-        let def = self.field_defs[field];
-        self.symbols.references.push(Reference { span: self.span(name), def, write: true });
+        self.refer_to_write(name, self.field_defs[field]);
         self.type_of(field)?;
         let assigned = &self.model.fields[field];
         let help = match assigned.kind {

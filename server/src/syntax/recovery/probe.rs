@@ -3,10 +3,11 @@
 //! The lexemes are parsed one to a line, so that a row is a position. Tree-sitter tells where it
 //! first fails only in its log.
 
+use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 
-use tree_sitter::{LogType, Parser, Point, Tree};
+use tree_sitter::{LogType, ParseOptions, ParseState, Parser, Point};
 
 use super::lexeme::{Lexeme, NAME, PATH};
 use super::outline::Context;
@@ -67,6 +68,8 @@ impl Log {
 
 pub(super) struct Prober {
     parser: Parser,
+    /// Without the log, which takes most of the time.
+    quiet: Parser,
     log: Arc<Log>,
     spent: usize,
 }
@@ -74,13 +77,13 @@ pub(super) struct Prober {
 impl Prober {
     pub fn new() -> Self {
         let log = Arc::new(Log::default());
-        let (mut parser, sink) = (parser(), log.clone());
+        let (quiet, mut parser, sink) = (parser(), parser(), log.clone());
         parser.set_logger(Some(Box::new(move |kind, line| {
             if kind == LogType::Parse {
                 sink.note(line);
             }
         })));
-        Self { parser, log, spent: 0 }
+        Self { parser, quiet, log, spent: 0 }
     }
 
     /// Whether there is budget for a search that parses this many lexemes.
@@ -90,14 +93,19 @@ impl Prober {
 
     /// The tree, if the lexemes are whole declarations.
     pub fn accept(&mut self, context: Context, lexemes: &[Lexeme]) -> Option<FlatTree> {
-        if balanced_prefix(lexemes).len() < lexemes.len() {
-            return None;
-        }
-        let tree = self.parse(context, lexemes, context.wrapper().1)?;
-        if self.log.failed.load(Relaxed) || tree.root_node().has_error() {
+        let text = rows(context, lexemes, context.wrapper().1);
+        let mut read = |offset: usize, _: Point| text.as_bytes().get(offset..).unwrap_or_default();
+        let mut watch = |state: &ParseState| {
+            if state.has_error() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        };
+        let options = ParseOptions::new().progress_callback(&mut watch);
+        let tree = self.quiet.parse_with_options(&mut read, None, Some(options));
+        self.quiet.reset();
+        let is_balanced = balanced_prefix(lexemes).len() == lexemes.len();
+        let Some(tree) = tree.filter(|tree| is_balanced && !tree.root_node().has_error()) else {
             self.spent += lexemes.len();
             return None;
-        }
+        };
         Some(FlatTree::placed(tree.root_node(), |token| {
             let lexeme = lexemes.get(token.start_position().row.wrapping_sub(1));
             lexeme.map_or(Range::default(), |lexeme| lexeme.range)
@@ -106,7 +114,7 @@ impl Prober {
 
     pub fn failure(&mut self, context: Context, lexemes: &[Lexeme]) -> Failure {
         let lexemes = balanced_prefix(lexemes);
-        self.parse(context, lexemes, STOP);
+        self.parse_logged(&rows(context, lexemes, STOP));
         self.spent += lexemes.len() + 1;
         let row = (self.log.row.load(Relaxed) as usize).min(lexemes.len());
         // The grammar may have taken only a part of a lexeme, as `!` of `!=`.
@@ -115,9 +123,7 @@ impl Prober {
         Failure { at: row - usize::from(is_split), state: self.log.state.load(Relaxed) as u16 }
     }
 
-    fn parse(&mut self, context: Context, lexemes: &[Lexeme], last: &str) -> Option<Tree> {
-        let rows = lexemes.iter().map(|lexeme| lexeme.text).chain([last]);
-        let text = rows.fold(context.wrapper().0.to_owned(), |text, row| text + "\n" + row);
+    fn parse_logged(&mut self, text: &str) {
         let log = &self.log;
         log.failed.store(false, Relaxed);
         // The text is handed over by rows, and ends at a failure, so that no time goes on recovery.
@@ -126,8 +132,13 @@ impl Prober {
             let rest = rest.unwrap_or_default();
             rest.iter().position(|&byte| byte == b'\n').map_or(rest, |end| &rest[..=end])
         };
-        self.parser.parse_with_options(&mut read, None, None)
+        self.parser.parse_with_options(&mut read, None, None);
     }
+}
+
+fn rows(context: Context, lexemes: &[Lexeme], last: &str) -> String {
+    let rows = lexemes.iter().map(|lexeme| lexeme.text).chain([last]);
+    rows.fold(context.wrapper().0.to_owned(), |text, row| text + "\n" + row)
 }
 
 /// Up to a `}` that would close the wrapper.
