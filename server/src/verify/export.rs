@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Engine, Request};
+use crate::emit::dafny::Dialect;
 use crate::emit::{self, Artifact};
 use crate::model::Model;
 use crate::syntax::Diagnostic;
@@ -28,7 +29,13 @@ pub async fn export(
 ) -> Result<Vec<Artifact>, Vec<Diagnostic>> {
     let plan = async || engine.plan(model.clone(), request).await.map_err(|error| vec![*error]);
     match language {
-        Language::Dafny(_version) => plan().await.map(|_| vec![]),
+        Language::Dafny(version) => {
+            let version = match version {
+                None => engine.dafny().await.ok().map(|installed| installed.version.major),
+                chosen => chosen,
+            };
+            Ok(emit::dafny::export(&plan().await?, version.map_or(Dialect::V4, Dialect::of)))
+        }
         Language::Smt => Ok(emit::smt::export(&plan().await?)),
         Language::C => emit::c::export(&model),
         Language::Sysml => Ok(emit::sysml::export(&model)),
