@@ -93,7 +93,7 @@ fn is_about(model: &Model, claim: ClaimId, diagnostic: &Diagnostic) -> bool {
 
 fn block(name: &str, title: &str, body: &str) -> String {
     let heading = terminal::message(Level::INFO.with_name(name), None, title, None);
-    body.lines().fold(heading + "\n", |text, line| text + "    " + line + "\n")
+    body.lines().fold(heading + "\n", |text, line| text + format!("    {line}").trim_end() + "\n")
 }
 
 fn verdicts(report: &Report, errors: usize) -> String {

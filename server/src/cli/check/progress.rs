@@ -15,6 +15,7 @@ impl Progress {
         let style = ProgressStyle::with_template(template).expect("the template is well formed");
         let name = path.file_name().unwrap_or_default().display().to_string();
         let bar = ProgressBar::new(1).with_style(style.progress_chars("=> ")).with_prefix(name);
+        bar.set_message("Proving");
         if !bar.is_hidden() {
             bar.enable_steady_tick(Duration::from_millis(200));
         }

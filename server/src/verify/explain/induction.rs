@@ -4,7 +4,8 @@
 use super::broken::{Broken, Witness};
 use super::finite::{Bounds, Decoder, Encoding, Execution, FALSE, Node, Scope, Slot, TRUE};
 use super::parts::formula;
-use super::reshape::{plainer, simplify};
+use super::plan::renamed;
+use super::reshape::{plainer, renumbered, simplify};
 use super::samples::ladder;
 use super::solver::{Found, topic};
 use crate::logic::{Check, Subject};
@@ -145,7 +146,14 @@ fn tidied<'m>(broken: &Broken, mut witness: Witness<'m>) -> Witness<'m> {
     simplify(&mut system, |system| {
         Witness { system: system.clone(), ..witness.clone() }.replay(broken).is_some()
     });
-    witness.system = system;
+    if let Some((system, renaming)) = renumbered(&system) {
+        witness = Witness {
+            system,
+            state: renamed(&witness.state, &renaming),
+            actor: witness.actor.and_then(|actor| renaming[actor]),
+            havocs: renamed(&witness.havocs, &renaming),
+        };
+    }
     for index in 0..witness.state.len() + witness.havocs.len() {
         for _ in 0..64 {
             let chosen = witness.chosen(index).clone();

@@ -6,7 +6,7 @@ pub(super) mod dice;
 pub(super) mod explore;
 pub(super) mod finite;
 mod induction;
-mod markdown;
+mod novelty;
 pub(super) mod nudge;
 pub(super) mod parts;
 mod plan;

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use std::ops::ControlFlow;
 
 use super::dice::Dice;
+use super::reshape::Renaming;
 use crate::model::{FieldId, FieldKind, InstanceId};
 use crate::run::{Action, Choice, Machine, Move, State, System, Value};
 
@@ -19,6 +20,12 @@ pub struct Chosen {
     pub instance: InstanceId,
     pub field: FieldId,
     pub value: Value,
+}
+
+/// The values of the instances that are still there, under their new ids.
+pub fn renamed(values: &[Chosen], renaming: &Renaming) -> Vec<Chosen> {
+    let rename = |it: &Chosen| Some(Chosen { instance: renaming[it.instance]?, ..it.clone() });
+    values.iter().filter_map(rename).collect()
 }
 
 /// One cycle. Where it says nothing, inputs stay as they were, instances run in order, and any

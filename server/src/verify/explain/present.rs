@@ -140,14 +140,15 @@ pub fn step(
                 let decl = &model.transitions[id].decl;
                 (StepKind::Transition, Some(decl), format!("{who} takes {}", decl.name))
             }
-            None => (StepKind::Stutter, None, format!("{who} has no enabled transition")),
+            None => (StepKind::Stutter, None, format!("{who} stutters")),
         },
         (Action::PhaseChange(id), _) => {
             let edge = &model.scheduler.edges[*id];
             let (name, to) = (&edge.decl.name, model.phase_name(edge.to));
             let timed = system.fields_of_kind(FieldKind::Timer).next().is_some();
-            let ticks = if timed && edge.to == model.scheduler.last { "; timers tick" } else { "" };
-            let description = format!("the scheduler takes {name} into {to}{ticks}");
+            let ticks =
+                if timed && edge.to == model.scheduler.last { " and timers tick" } else { "" };
+            let description = format!("the scheduler moves to {to} ({name}){ticks}");
             (StepKind::PhaseChange, Some(&edge.decl), description)
         }
         (Action::NewCycle, _) => (StepKind::NewCycle, None, "a new cycle starts".to_owned()),

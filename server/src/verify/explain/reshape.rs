@@ -36,20 +36,67 @@ fn rebuilt<'m>(system: &System<'m>, kept: &[InstanceId]) -> Option<(System<'m>, 
     Some((new, renaming))
 }
 
-/// The same system with its instances in order of class, and named after their classes.
+/// The same system with its instances named after their classes, and numbered in the order in
+/// which other classes link to them: `left = {sensor1}, right = {sensor2}`.
 pub fn renumbered<'m>(system: &System<'m>) -> Option<(System<'m>, Renaming)> {
-    without(system, &BTreeSet::new())
+    let links = settings(system).into_iter().flat_map(|(owner, field)| {
+        let foreign = move |to: &&InstanceId| system.class_of(**to) != system.class_of(owner);
+        targets(system.setting(owner, field)).iter().filter(foreign)
+    });
+    let linked: Vec<_> = links.collect();
+    let mut order = system.instances().to_vec();
+    order.sort_by_cached_key(|instance| {
+        let rank = linked.iter().position(|&target| target == instance);
+        (system.class_of(*instance), rank.unwrap_or(linked.len()))
+    });
+    rebuilt(system, &order)
+}
+
+/// The instances that a setting links to.
+pub fn targets(setting: &Value) -> &[InstanceId] {
+    match setting {
+        Value::Set(members) => members,
+        Value::Object(target) => std::slice::from_ref(target),
+        _ => &[],
+    }
 }
 
 fn without<'m>(system: &System<'m>, gone: &BTreeSet<InstanceId>) -> Option<(System<'m>, Renaming)> {
-    let mut kept: Vec<_> =
-        system.instances().iter().copied().filter(|it| !gone.contains(it)).collect();
-    kept.sort_by_key(|&instance| system.class_of(instance));
+    let kept: Vec<_> = system.instances().iter().copied().filter(|it| !gone.contains(it)).collect();
     rebuilt(system, &kept)
 }
 
+/// Legal systems without an instance: its links are cut, or go to another of its class.
+pub fn reductions<'a, 'm>(
+    system: &'a System<'m>,
+    gone: InstanceId,
+) -> impl Iterator<Item = (System<'m>, Renaming)> + 'a {
+    const MOST_HEIRS: usize = 3;
+    let heirs = system.instances_of(system.class_of(gone)).iter().filter(move |&&it| it != gone);
+    let merged = heirs.take(MOST_HEIRS).filter_map(move |&heir| merging(system, gone, heir));
+    removing(system, gone).into_iter().chain(merged)
+}
+
+fn merging<'m>(
+    system: &System<'m>,
+    gone: InstanceId,
+    heir: InstanceId,
+) -> Option<(System<'m>, Renaming)> {
+    let mut relinked = system.clone();
+    let redirect = |&target: &InstanceId| if target == gone { heir } else { target };
+    for (instance, field) in settings(system) {
+        let value = match system.setting(instance, field) {
+            Value::Set(members) => Value::Set(members.iter().map(redirect).collect()),
+            Value::Object(target) => Value::Object(redirect(target)),
+            _ => continue,
+        };
+        relinked.configure(instance, field, value);
+    }
+    without(&relinked, &BTreeSet::from([gone])).filter(|(smaller, _)| smaller.is_legal())
+}
+
 /// A legal system without an instance, and without those that Γ does not allow once it is gone.
-pub fn removing<'m>(system: &System<'m>, first: InstanceId) -> Option<(System<'m>, Renaming)> {
+fn removing<'m>(system: &System<'m>, first: InstanceId) -> Option<(System<'m>, Renaming)> {
     let mut gone = BTreeSet::from([first]);
     loop {
         let Some((smaller, renaming)) = without(system, &gone) else {

@@ -7,10 +7,10 @@ use num_traits::ToPrimitive;
 
 use super::finite::{Bounds, Decoder, Encoding, Node};
 use super::parts::expressions;
-use super::reshape::{removing, settings, simplify};
+use super::reshape::{reductions, renumbered, settings, simplify, targets};
 use super::solver::{Found, topic};
 use crate::model::{ClassId, ExprKind, FieldId, Model, Type};
-use crate::run::{System, Value};
+use crate::run::System;
 use crate::verify::Context;
 
 /// Z3 gets this part of its budget for a configuration: a small one is quickly found or not there.
@@ -112,11 +112,7 @@ pub fn minimal<'m>(mut system: System<'m>, keep_links: bool) -> System<'m> {
             system.instances().iter().map(|&it| system.class_of(it)).collect();
         let mut links = BTreeSet::<(FieldId, bool)>::new();
         for (instance, field) in settings(system).into_iter().filter(|_| keep_links) {
-            let targets = match system.setting(instance, field) {
-                Value::Set(members) => &members[..],
-                Value::Object(target) => std::slice::from_ref(target),
-                _ => &[],
-            };
+            let targets = targets(system.setting(instance, field));
             links.extend(targets.iter().map(|&target| (field, target == instance)));
         }
         (classes, links)
@@ -124,12 +120,13 @@ pub fn minimal<'m>(mut system: System<'m>, keep_links: bool) -> System<'m> {
     let wanted = features(&system);
     for _ in 0..2 {
         for index in (0..system.instances().len()).rev() {
-            let smaller = system.instances().get(index).and_then(|&it| removing(&system, it));
-            if let Some((smaller, _)) = smaller.filter(|(it, _)| features(it) == wanted) {
+            let Some(&gone) = system.instances().get(index) else { continue };
+            let smaller = reductions(&system, gone).find(|(it, _)| features(it) == wanted);
+            if let Some((smaller, _)) = smaller {
                 system = smaller;
             }
         }
         simplify(&mut system, |system| features(system) == wanted);
     }
-    system
+    renumbered(&system).map_or(system, |(tidy, _)| tidy)
 }

@@ -13,16 +13,21 @@ use super::shrink::shrink;
 use super::solver::Found;
 use super::target::Target;
 use super::{Run, present, unroll};
-use crate::model::ClaimId;
+use crate::model::{ClaimId, Model};
 use crate::run::System;
 use crate::verify::Context;
 
-/// Simulated moves, for the systems of the counterexamples alone and then for all.
+/// Simulated moves for the systems of the counterexamples, before any others are made.
 const FIRST_STEPS: usize = 20_000;
-const ALL_STEPS: usize = 300_000;
 
-/// How many systems are made by random edits.
+/// Simulated moves in all. They grow with the pairs of transitions that might have to meet.
+fn all_steps(model: &Model) -> usize {
+    (1500 * model.transitions.len().min(100).pow(2)).clamp(2 * FIRST_STEPS, 600_000)
+}
+
+/// How many systems are made by random edits, and by how many instances they may grow.
 const VARIANTS: usize = 12;
+const GROWTH: usize = 3;
 
 /// A `configuration` block with more instances is not simulated.
 const LARGEST_CONFIGURATION: usize = 60;
@@ -77,7 +82,7 @@ pub async fn runs<'m>(
         }
         small.iter().for_each(|system| search.add(system));
         search.add_more();
-        search.simulate(ALL_STEPS).await;
+        search.simulate(all_steps(model)).await;
         effort.unrolled_cycles = search.unroll(cx, bounds_around(model, &small)).await;
     }
     for explorer in search.explorers.iter().filter(|explorer| explorer.steps > 0) {
@@ -106,10 +111,14 @@ impl<'m, F: FnMut(ClaimId, Run)> Search<'m, F> {
         for system in own.map(|it| System::of(model, it)).filter(System::is_legal).take(4) {
             self.add(&system);
         }
+        let sizes = self.explorers.iter().map(|it| it.system.instances().len());
+        let largest = sizes.max().unwrap_or(0) + GROWTH;
         let enough = self.explorers.len() + VARIANTS;
         for _ in 0..8 * VARIANTS {
             let source = self.dice.pick(&self.explorers);
-            if let Some(variant) = varied(&source.system, &mut self.dice) {
+            if let Some(variant) = varied(&source.system, &mut self.dice)
+                && variant.instances().len() <= largest
+            {
                 self.add(&variant);
             }
             if self.explorers.len() == enough {
@@ -125,7 +134,8 @@ impl<'m, F: FnMut(ClaimId, Run)> Search<'m, F> {
             && self.explorers.iter().map(|it| it.steps).sum::<usize>() < budget
         {
             let awake = self.explorers.iter_mut().enumerate().filter(|(_, it)| !it.is_spent());
-            let Some((_, explorer)) = awake.min_by_key(|(rank, it)| it.steps * (rank + 2)) else {
+            let Some((_, explorer)) = awake.min_by_key(|(rank, it)| it.steps * (rank + 3).pow(2))
+            else {
                 break;
             };
             for (target, plan) in explorer.walk(&mut self.targets, &mut self.dice) {

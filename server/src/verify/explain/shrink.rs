@@ -1,7 +1,7 @@
 //! Making a violating run as small and as plain as greedy deletion can.
 
-use super::plan::{Chosen, Cycle, Plan};
-use super::reshape::{Renaming, plainer, removing, renumbered, simplify};
+use super::plan::{Chosen, Cycle, Plan, renamed};
+use super::reshape::{Renaming, plainer, reductions, renumbered, simplify};
 use super::target::Target;
 use crate::run::{Move, System};
 
@@ -16,8 +16,7 @@ struct Shrinker<'a, 'm> {
 
 /// `None` if the plan does not violate the claim. Otherwise the result is known to.
 pub async fn shrink<'m>(target: &Target, plan: Plan<'m>) -> Option<Plan<'m>> {
-    let (system, renaming) = renumbered(&plan.system)?;
-    let best = target.confirm(renamed(&plan, system, &renaming))?;
+    let best = target.confirm(plan)?;
     let mut shrinker = Shrinker { target, best, moves: 0 };
     let passes = [
         Shrinker::drop_cycles,
@@ -25,6 +24,7 @@ pub async fn shrink<'m>(target: &Target, plan: Plan<'m>) -> Option<Plan<'m>> {
         Shrinker::simplify_settings,
         Shrinker::drop_inputs,
         Shrinker::simplify_values,
+        Shrinker::renumber,
         Shrinker::straighten,
     ];
     for _ in 0..8 {
@@ -98,11 +98,13 @@ impl<'m> Shrinker<'_, 'm> {
 
     fn drop_instances(&mut self) {
         for index in (0..self.best.system.instances().len()).rev() {
-            self.attempt(|best| {
-                let (system, renaming) =
-                    removing(&best.system, *best.system.instances().get(index)?)?;
-                Some(renamed(best, system, &renaming))
-            });
+            let plan = self.best.clone();
+            let Some(&gone) = plan.system.instances().get(index) else { continue };
+            for (system, renaming) in reductions(&plan.system, gone) {
+                if self.attempt(|_| Some(moved(&plan, system, &renaming))) {
+                    break;
+                }
+            }
         }
     }
 
@@ -141,6 +143,13 @@ impl<'m> Shrinker<'_, 'm> {
         }
     }
 
+    fn renumber(&mut self) {
+        self.attempt(|best| {
+            let (system, renaming) = renumbered(&best.system)?;
+            Some(moved(best, system, &renaming))
+        });
+    }
+
     /// Lets instances run in the order of the configuration wherever the order does not matter.
     fn straighten(&mut self) {
         for index in 0..self.best.cycles.len() {
@@ -149,19 +158,15 @@ impl<'m> Shrinker<'_, 'm> {
     }
 }
 
-fn renamed<'m>(plan: &Plan, system: System<'m>, renaming: &Renaming) -> Plan<'m> {
-    let values = |values: &[Chosen]| {
-        let rename = |it: &Chosen| Some(Chosen { instance: renaming[it.instance]?, ..it.clone() });
-        values.iter().filter_map(rename).collect()
-    };
+fn moved<'m>(plan: &Plan, system: System<'m>, renaming: &Renaming) -> Plan<'m> {
     let rename = |&next: &Move| match next {
         Move::Exec(instance) => renaming[instance].map(Move::Exec),
         other => Some(other),
     };
     let cycle = |cycle: &Cycle| Cycle {
-        start: values(&cycle.start),
+        start: renamed(&cycle.start, renaming),
         moves: cycle.moves.iter().filter_map(rename).collect(),
-        havocs: values(&cycle.havocs),
+        havocs: renamed(&cycle.havocs, renaming),
     };
     Plan { system, cycles: plan.cycles.iter().map(cycle).collect() }
 }

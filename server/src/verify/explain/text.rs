@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{Change, Counterexample, Cycle, Fact, Instance, Link, Run, Step, Violation};
+use super::{Change, Counterexample, Cycle, Fact, Instance, Link, Run, Step, StepKind, Violation};
 
 impl Display for Fact {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -33,7 +33,7 @@ impl Display for Instance {
     }
 }
 
-pub(super) fn list<T: Display>(items: impl IntoIterator<Item = T>) -> String {
+fn list<T: Display>(items: impl IntoIterator<Item = T>) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
 }
 
@@ -61,6 +61,14 @@ impl Violation {
     }
 }
 
+impl Step {
+    /// The description, with the one word of jargon explained.
+    fn spelled_out(&self) -> String {
+        let gloss = if self.kind == StepKind::Stutter { " (no transition is enabled)" } else { "" };
+        format!("{}{gloss}", self.description)
+    }
+}
+
 impl Counterexample {
     /// One line, for a diagnostic.
     pub fn summary(&self) -> String {
@@ -69,30 +77,71 @@ impl Counterexample {
         if self.before.len() > MOST {
             facts += ", …";
         }
-        let when = if facts.is_empty() { facts } else { format!("with {facts}, ") };
+        let detail = match (&self.step, facts.is_empty()) {
+            (_, true) => census(&self.instances),
+            (Some(_), _) => format!("before: {facts}"),
+            (None, _) => facts,
+        };
         let formula = &self.violation.formula;
         match &self.step {
-            Some(step) => format!("{when}{}, and `{formula}` is false", step.description),
-            None => format!("{when}`{formula}` is false in phase {}", self.phase),
+            Some(step) => {
+                format!("{}, which leaves `{formula}` false ({detail})", step.description)
+            }
+            None => format!("`{formula}` is false in phase {} ({detail})", self.phase),
         }
     }
 
     /// The whole of it, in lines that are aligned for a fixed-width font.
     pub fn text(&self) -> String {
-        let mut lines: Vec<_> =
-            section("instances", self.instances.iter().map(Instance::to_string)).collect();
-        if lines.is_empty() {
-            lines.extend(section("instances", ["none".to_owned()]));
+        let mut instances: Vec<_> = self.instances.iter().map(Instance::to_string).collect();
+        if instances.is_empty() {
+            instances.push("none".to_owned());
         }
+        let mut lines: Vec<_> = section("instances", instances).collect();
         let state = [format!("phase = {}", self.phase)].into_iter();
         let heading = if self.step.is_some() { "before" } else { "state" };
         lines.extend(section(heading, state.chain(by_instance(&self.before))));
         if let Some(step) = &self.step {
-            lines.extend(section("step", [step.description.clone()]));
+            lines.extend(section("step", [step.spelled_out()]));
             lines.extend(section("changes", step.changes.iter().map(Change::to_string)));
         }
         lines.extend(self.violation.lines());
         lines.join("\n")
+    }
+
+    pub fn markdown(&self) -> String {
+        fenced(&self.text())
+    }
+}
+
+/// For a hover. No line starts with three backticks, so all of it stays text.
+fn fenced(text: &str) -> String {
+    format!("```text\n{text}\n```")
+}
+
+/// `instances: 2 Sensor, 1 Controller`.
+fn census(instances: &[Instance]) -> String {
+    let classes = instances.chunk_by(|a, b| a.class == b.class);
+    let tallies: Vec<_> =
+        classes.map(|alike| format!("{} {}", alike.len(), alike[0].class)).collect();
+    match tallies.len() {
+        0 => "no instances".to_owned(),
+        1..=4 => format!("instances: {}", list(tallies)),
+        _ => format!("{} instances", instances.len()),
+    }
+}
+
+impl Cycle {
+    /// The phase, description and changes of each step. Stutters in a row share an entry.
+    fn rows(&self) -> impl Iterator<Item = (&str, String, &[Change])> {
+        let idle = |step: &Step| step.kind == StepKind::Stutter && step.changes.is_empty();
+        self.steps.chunk_by(move |a, b| idle(a) && idle(b)).map(|steps| {
+            let description = match steps {
+                [only] => only.description.clone(),
+                _ => format!("{} stutter", list(steps.iter().flat_map(|step| &step.instance))),
+            };
+            (steps[0].phase.as_str(), description, &steps[0].changes[..])
+        })
     }
 }
 
@@ -103,44 +152,80 @@ impl Run {
 
     /// One line, for a diagnostic.
     pub fn summary(&self) -> String {
-        let instances = match self.instances.len() {
-            0 => "no instances".to_owned(),
-            1..=4 => list(self.instances.iter().map(|instance| &instance.name)),
-            many => format!("{many} instances"),
+        let number = self.cycles.len();
+        let when = match self.cycles.last().and_then(|cycle| cycle.steps.last()) {
+            Some(step) => format!("in cycle {number}, when {}", step.description),
+            None if number == 1 => "in the initial state".to_owned(),
+            None => format!("at the start of cycle {number}"),
         };
-        let when = match (self.steps().last(), self.cycles.last()) {
-            (None, _) => "in the initial state".to_owned(),
-            (_, Some(Cycle { number, steps, .. })) if steps.is_empty() => {
-                format!("at the start of cycle {number}")
-            }
-            (Some(step), _) => format!("in cycle {}, once {}", self.cycles.len(), step.description),
-        };
-        format!("with {instances}, `{}` is false {when}", self.violation.formula)
+        format!("`{}` is false {when} ({})", self.violation.formula, census(&self.instances))
     }
 
-    /// The inputs worth a mention in each cycle: all in the first, then those that change.
-    pub(super) fn new_inputs(&self, index: usize) -> Vec<Fact> {
-        let before = index.checked_sub(1).map_or(&[][..], |i| &self.cycles[i].inputs);
-        self.cycles[index].inputs.iter().filter(|fact| !before.contains(fact)).cloned().collect()
+    /// The inputs worth a mention in a cycle, and what to say of the others: in the first cycle
+    /// all, unless they are many, and later those that change.
+    fn new_inputs(&self, index: usize) -> (Vec<Fact>, Option<&'static str>) {
+        const MANY: usize = 8;
+        let inputs = &self.cycles[index].inputs;
+        let is_news = |&(at, fact): &(usize, &Fact)| match index.checked_sub(1) {
+            Some(before) => self.cycles[before].inputs.get(at) != Some(fact),
+            None => inputs.len() <= MANY || !matches!(&*fact.value, "false" | "0"),
+        };
+        let news: Vec<_> =
+            inputs.iter().enumerate().filter(is_news).map(|it| it.1.clone()).collect();
+        let others = (index == 0 && news.len() < inputs.len())
+            .then_some("every input that is not named is false or 0");
+        (news, others)
     }
 
     /// The whole of it, in lines that are aligned for a fixed-width font.
     pub fn text(&self) -> String {
-        let mut lines: Vec<_> = self.configuration.lines().map(str::to_owned).collect();
+        let mut lines = vec![self.summary(), String::new(), self.configuration.clone()];
         lines.extend(section("start", by_instance(&self.initial)));
-        let width = self.steps().map(|step| step.phase.chars().count()).max().unwrap_or(0).max(6);
-        for (index, cycle) in self.cycles.iter().enumerate() {
-            lines.push(format!("cycle {}", cycle.number));
-            for inputs in by_instance(&self.new_inputs(index)) {
-                lines.push(format!("  {:<width$}  {inputs}", "inputs"));
+        let width = self.steps().map(|step| step.phase.chars().count()).fold(7, usize::max);
+        let mut index = 0;
+        while index < self.cycles.len() {
+            let alike = self.repeats(index);
+            let (inputs, others) = self.new_inputs(index);
+            let inputs = by_instance(&inputs).into_iter().chain(others.map(str::to_owned));
+            let mut rows: Vec<_> = inputs.map(|line| ("inputs", line)).collect();
+            for (phase, description, changes) in self.cycles[index].rows() {
+                rows.push((phase, description));
+                rows.extend(changes.iter().map(|change| (phase, format!("  {change}"))));
             }
-            for step in &cycle.steps {
-                lines.push(format!("  {:<width$}  {}", step.phase, step.description));
-                let changes = step.changes.iter();
-                lines.extend(changes.map(|change| format!("  {:<width$}    {change}", "")));
+            lines.push(format!("\ncycle {}", index + 1));
+            for (at, (margin, text)) in rows.iter().enumerate() {
+                let margin = if at > 0 && rows[at - 1].0 == *margin { "" } else { margin };
+                lines.push(format!("  {margin:<width$}  {text}"));
             }
+            if alike > 0 {
+                let (first, last) = (index + 2, index + 1 + alike);
+                lines.push(format!(
+                    "\ncycles {first} to {last}: the same inputs and the same steps"
+                ));
+            }
+            index += 1 + alike;
         }
+        lines.push(String::new());
         lines.extend(self.violation.lines());
         lines.join("\n")
+    }
+
+    pub fn markdown(&self) -> String {
+        fenced(&self.text())
+    }
+
+    /// How many of the cycles after this one need not be shown, as when a timer runs down: they
+    /// and the next, which is shown, differ from it only in values.
+    fn repeats(&self, index: usize) -> usize {
+        const FEWEST: usize = 3;
+        let model = &self.cycles[index];
+        let alike = |cycle: &&Cycle| {
+            let same = |(a, b): (&Step, &Step)| a.description == b.description;
+            cycle.inputs == model.inputs
+                && cycle.steps.len() == model.steps.len()
+                && cycle.steps.iter().zip(&model.steps).all(same)
+        };
+        let hidden = self.cycles[index + 1..].iter().take_while(alike).count().saturating_sub(1);
+        if hidden < FEWEST { 0 } else { hidden }
     }
 }

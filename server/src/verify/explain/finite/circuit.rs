@@ -31,6 +31,22 @@ pub enum Op {
     Mul,
 }
 
+impl Op {
+    /// In SMT-LIB.
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Not => "not",
+            Self::And => "and",
+            Self::Ite => "ite",
+            Self::Eq => "=",
+            Self::Le => "<=",
+            Self::Add => "+",
+            Self::Sub => "-",
+            Self::Mul => "*",
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Gate {
     Bool(bool),

@@ -45,7 +45,7 @@ impl Script {
                     levels.resize(levels.len().max(level + 1), String::new());
                     let operands: Vec<_> = operands.iter().copied().map(name).collect();
                     levels[level] +=
-                        &format!("({} ({} {}))", symbol(node), operator(*op), operands.join(" "));
+                        &format!("({} ({} {}))", symbol(node), op.symbol(), operands.join(" "));
                 }
             }
         }
@@ -100,17 +100,4 @@ impl Solution {
 
 fn symbol(node: Node) -> String {
     format!("n{}", node.index())
-}
-
-fn operator(op: Op) -> &'static str {
-    match op {
-        Op::Not => "not",
-        Op::And => "and",
-        Op::Ite => "ite",
-        Op::Eq => "=",
-        Op::Le => "<=",
-        Op::Add => "+",
-        Op::Sub => "-",
-        Op::Mul => "*",
-    }
 }
