@@ -37,5 +37,6 @@ lint: lint-editors
 
 fuzz: provers
 	SRA_SEEDS=$(SEEDS) cargo test --locked --release --test explain properties:: -- --nocapture
+	SRA_EVERY_PREFIX=1 cargo test --locked --release --test lsp every_prefix
 
 include $(wildcard editors/editors.mk benches/bench.mk)

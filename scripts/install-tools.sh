@@ -44,6 +44,7 @@ build)
   ;;
 test)
   need git command -v git
+  need procps command -v ps
   need parallel sh -c 'parallel --version | grep GNU'
   # Debian's Z3 is the oldest that is supported, so it is tested beside the one from `sra setup`.
   need z3 command -v z3

@@ -1,0 +1,124 @@
+//! Verdicts, warnings and explanations against exhaustive search of small configurations.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use sra::model::{ClaimId, Model};
+use sra::verify::{Engine, EngineConfig, ProverChoice, Report, Request, Status};
+
+use super::{ensure, for_models};
+use crate::generator::{explore, legal_systems, seeds};
+
+/// How many states of each system are searched.
+const STATES: usize = 300;
+
+/// Small, or the odd query that Z3 cannot decide would take most of the time.
+const BUDGET: u64 = 100_000;
+
+/// What really happens in small systems.
+#[derive(Default)]
+struct Truth {
+    violated: BTreeSet<ClaimId>,
+    /// The names of the transitions that fire.
+    fired: BTreeSet<String>,
+    /// Whether a system with an instance reaches the final phase.
+    ends: bool,
+}
+
+fn truth(model: &Model, seed: u64) -> Truth {
+    let mut truth = Truth::default();
+    for system in &legal_systems(model, seed, 3) {
+        let found = explore(system, STATES);
+        truth.violated.extend(found.violated);
+        for machine in &found.machines {
+            let next = machine
+                .waiting
+                .iter()
+                .filter_map(|&it| system.enabled_transition(&machine.state, it));
+            truth.fired.extend(next.map(|id| model.transitions[id].decl.name.clone()));
+            truth.ends |=
+                machine.state.phase == model.scheduler.last && !system.instances().is_empty();
+        }
+    }
+    truth
+}
+
+fn for_reports(
+    seeds: impl Iterator<Item = u64> + Send,
+    request: Request,
+    mut property: impl FnMut(&Model, &Report, &Truth) -> Result<(), String> + Send,
+) {
+    let mut runtime = tokio::runtime::Builder::new_multi_thread();
+    let runtime = runtime.thread_stack_size(64 << 20).enable_all().build().expect("a runtime");
+    let engine = Engine::new(EngineConfig { no_cache: true, ..EngineConfig::default() });
+    let request = Request { provers: ProverChoice::Z3, budget: BUDGET, ..request };
+    for_models(seeds, |model: &Arc<Model>, seed| {
+        let report = runtime.block_on(engine.verify(model.clone(), request.clone(), |_| {}));
+        ensure(report.notices.is_empty(), || format!("{:?}", report.notices))?;
+        property(model, &report, &truth(model, seed))
+    });
+}
+
+fn nothing_proved_is_violated(model: &Model, report: &Report, truth: &Truth) -> Result<(), String> {
+    match truth.violated.iter().find(|&&claim| report.claims[claim].status == Status::Proved) {
+        Some(&claim) => Err(format!("`{}` is proved, and false", model.claims[claim].decl.name)),
+        None => Ok(()),
+    }
+}
+
+#[test]
+fn no_proved_claim_is_violated() {
+    let request = Request { explain: false, hollow: false, ..Request::default() };
+    let (mut proved, mut violated) = (0, 0);
+    for_reports(seeds(40), request, |model, report, truth| {
+        proved += report.claims.iter().filter(|claim| claim.status == Status::Proved).count();
+        violated += truth.violated.len();
+        nothing_proved_is_violated(model, report, truth)
+    });
+    println!("{proved} claims proved, and {violated} others violated");
+    assert!(proved > 0 && violated > 0);
+}
+
+#[test]
+fn what_is_said_never_to_happen_does_not() {
+    let request = Request { explain: false, ..Request::default() };
+    let mut warnings = 0;
+    for_reports(seeds(150).step_by(10), request, |model, report, truth| {
+        for warning in &report.diagnostics {
+            let happens = match warning.code {
+                "never-fires" => {
+                    let named =
+                        model.transitions.iter().find(|it| it.decl.name_span == warning.span);
+                    named.is_none_or(|transition| truth.fired.contains(&transition.decl.name))
+                }
+                "cycle-never-ends" if warning.message.contains("can never") => truth.ends,
+                _ => continue,
+            };
+            warnings += 1;
+            ensure(!happens, || format!("wrong: {}", warning.message))?;
+        }
+        Ok(())
+    });
+    println!("{warnings} warnings");
+    assert!(warnings > 0);
+}
+
+#[test]
+fn what_fails_is_explained() {
+    let request = Request { hollow: false, ..Request::default() };
+    let mut runs = 0;
+    for_reports(seeds(400).step_by(50), request, |model, report, truth| {
+        for (id, claim) in report.claims.iter_enumerated() {
+            let name = &model.claims[id].decl.name;
+            let explained = claim.counterexample.is_some() || claim.run.is_some();
+            ensure(explained || claim.status != Status::Failed, || format!("`{name}` just fails"))?;
+            ensure(claim.run.is_some() || !truth.violated.contains(&id), || {
+                format!("`{name}` has no run")
+            })?;
+            runs += usize::from(claim.run.is_some());
+        }
+        nothing_proved_is_violated(model, report, truth)
+    });
+    println!("{runs} runs");
+    assert!(runs > 0);
+}
