@@ -19,6 +19,7 @@ lint-editors: $(NODE_MODULES)
 	$(NODE_BIN)/tsc -p $(EXTENSION)/src/webview
 	$(NODE_BIN)/tsc -p tests/editors/vscode
 	$(NODE_BIN)/eslint --max-warnings 0 -c $(EXTENSION)/eslint.config.mjs $(EXTENSION)/src tests/editors/vscode
+	$(NODE_BIN)/prettier --check --config $(EXTENSION)/.prettierrc.json $(EXTENSION)/src tests/editors/vscode
 
 test-editors: test-nvim test-vscode
 

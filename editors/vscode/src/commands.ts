@@ -44,7 +44,9 @@ export function registerCommands({ server, focus, panes, views, log }: Parts): v
     const { folder, files } = (await execute("sra.export", target)) as { folder: string; files: string[] };
     const uri = vscode.Uri.parse(folder);
     const count = files.length === 1 ? "1 file" : `${files.length} files`;
-    tell("Information", `Exported ${count} to ${vscode.workspace.asRelativePath(uri)}.`, { Reveal: ["revealInExplorer", uri] });
+    tell("Information", `Exported ${count} to ${vscode.workspace.asRelativePath(uri)}.`, {
+      Reveal: ["revealInExplorer", uri],
+    });
   }
 
   const commands: Record<string, (argument: Argument) => unknown> = {

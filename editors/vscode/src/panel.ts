@@ -53,7 +53,12 @@ export class Panel<Content> implements vscode.Disposable {
   private create(viewColumn: vscode.ViewColumn): vscode.WebviewPanel {
     const out = vscode.Uri.joinPath(this.root, "out");
     const options = { enableScripts: true, enableFindWidget: true, localResourceRoots: [out] };
-    const panel = vscode.window.createWebviewPanel(`sra.${this.script}`, "", { viewColumn, preserveFocus: true }, options);
+    const panel = vscode.window.createWebviewPanel(
+      `sra.${this.script}`,
+      "",
+      { viewColumn, preserveFocus: true },
+      options,
+    );
     const { webview } = panel;
     const nonce = randomUUID();
     const file = (name: string) => webview.asWebviewUri(vscode.Uri.joinPath(out, name)).toString();

@@ -108,7 +108,8 @@ export class Server {
     );
     client.onNotification("sra/status", (status: Status) => this.statuses.set(status));
     client.onNotification(lsp.ShowMessageNotification.type, ({ type, message }) => {
-      const severity = type === lsp.MessageType.Error ? "Error" : type === lsp.MessageType.Warning ? "Warning" : "Information";
+      const severity =
+        type === lsp.MessageType.Error ? "Error" : type === lsp.MessageType.Warning ? "Warning" : "Information";
       tell(severity, message, message.includes("sra setup") ? { "Install Provers": ["sra.installProvers"] } : {});
     });
     client.onDidChangeState(({ newState }) => {

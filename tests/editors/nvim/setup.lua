@@ -68,6 +68,19 @@ return {
     end,
   },
   {
+    ':Sra setup runs in a terminal, and restarts the server',
+    function()
+      editor.open_proved_robot()
+      local model, id = vim.api.nvim_get_current_buf(), editor.client().id
+      vim.cmd('Sra setup')
+      editor.eventually(function()
+        editor.contains(editor.text(), 'Dafny')
+        assert(editor.client().id ~= id)
+      end)
+      editor.await_signs({ SraProved = 8 }, model)
+    end,
+  },
+  {
     'a missing prover is reported, and nothing looks proved',
     function()
       vim.cmd('Sra set cache false')

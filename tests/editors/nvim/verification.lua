@@ -104,10 +104,11 @@ return {
   {
     'a change of provers applies without a restart',
     function()
-      editor.open_proved_robot()
+      editor.open('small.sra', vim.fn.readfile(vim.env.SRA_REPO .. '/tests/editors/lamp.sra'))
+      editor.eventually(function()
+        editor.equal(editor.signs()[1].label, 'proved by Z3')
+      end)
       local id = editor.client().id
-      editor.contains(editor.signs()[1].label, 'Z3')
-      assert(not editor.signs()[1].label:find('Dafny'))
       vim.cmd('Sra set provers both')
       editor.eventually(function()
         editor.contains(editor.signs()[1].label, 'Z3 and Dafny')

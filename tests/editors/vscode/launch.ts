@@ -19,6 +19,9 @@ export function example(name: string): string {
   return readFileSync(path.join("examples", name), "utf8");
 }
 
+/** One proved claim, for the tests that wait for Dafny. */
+export const smallModel = readFileSync("tests/editors/lamp.sra", "utf8");
+
 /** Polls until `check` stops throwing. */
 export async function eventually<T>(check: () => T | Promise<T>): Promise<T> {
   const deadline = Date.now() + patience;
@@ -46,6 +49,10 @@ const quietSettings = {
   "sra.provers": "z3",
 };
 
+export function userSettings(settings: object): string {
+  return JSON.stringify({ ...quietSettings, ...settings });
+}
+
 export class Scratch {
   readonly root = mkdtempSync(path.join(tmpdir(), "sra-vscode-"));
   /** The name is there to catch faults in quoting and in URIs. */
@@ -59,9 +66,9 @@ export class Scratch {
     return file;
   }
 
-  /** Replaces the user's settings. */
+  /** Writes the user's settings, before VS Code starts. */
   configure(settings: object): void {
-    this.write("../user/User/settings.json", JSON.stringify({ ...quietSettings, ...settings }));
+    this.write("../user/User/settings.json", userSettings(settings));
   }
 
   /** Writes a script that notes its process id and first argument in `NAME.runs`, and then becomes `program`. */
@@ -84,12 +91,26 @@ export async function launch(scratch: Scratch, { trusted }: { trusted: boolean }
     SRA_CACHE_DIR: inScratch("answers"),
     XDG_CONFIG_HOME: inScratch("config"),
   };
-  const commands = ["workbench.action.files.saveFiles", "workbench.action.closeAllGroups", "notifications.clearAll", "workbench.action.closeSidebar", "workbench.action.closePanel"];
-  scratch.write("../user/User/keybindings.json", JSON.stringify([{ key: tidyKey, command: "runCommands", args: { commands } }]));
+  const commands = [
+    "workbench.action.files.saveFiles",
+    "workbench.action.closeAllGroups",
+    "notifications.clearAll",
+    "workbench.action.closeSidebar",
+    "workbench.action.closePanel",
+  ];
+  scratch.write(
+    "../user/User/keybindings.json",
+    JSON.stringify([{ key: tidyKey, command: "runCommands", args: { commands } }]),
+  );
   const common = [codeServer, "--user-data-dir", inScratch("user"), "--extensions-dir", inScratch("extensions")];
   execFileSync(process.execPath, [...common, "--install-extension", path.resolve("target/sra.vsix")], { env });
 
-  const flags = ["--disable-telemetry", "--disable-update-check", "--disable-proxy", "--disable-getting-started-override"];
+  const flags = [
+    "--disable-telemetry",
+    "--disable-update-check",
+    "--disable-proxy",
+    "--disable-getting-started-override",
+  ];
   if (trusted) flags.push("--disable-workspace-trust");
   const server = spawn(process.execPath, [...common, "--bind-addr", "127.0.0.1:0", "--auth", "none", ...flags], {
     env,
@@ -124,7 +145,10 @@ export async function launch(scratch: Scratch, { trusted }: { trusted: boolean }
   };
   try {
     const address = await eventually(() => /http:\/\/127\.0\.0\.1:\d+/.exec(log)?.[0] ?? assert.fail(log));
-    const page = await browser.newPage({ viewport: { width: 1500, height: 940 }, permissions: ["clipboard-read", "clipboard-write"] });
+    const page = await browser.newPage({
+      viewport: { width: 1500, height: 940 },
+      permissions: ["clipboard-read", "clipboard-write"],
+    });
     page.setDefaultTimeout(patience);
     await page.goto(`${address}/?folder=${encodeURIComponent(scratch.workspace)}`);
     await page.locator(".explorer-item").first().waitFor();

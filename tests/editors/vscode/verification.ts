@@ -3,13 +3,16 @@
 import assert from "node:assert/strict";
 import { readdirSync, readFileSync } from "node:fs";
 import * as path from "node:path";
-import { eventually, example } from "./launch";
+import { eventually, example, smallModel } from "./launch";
 import { shows, type Workbench } from "./workbench";
 
 const robot = example("robot.sra");
 
 export function verification(code: Workbench): void {
-  const serverPids = () => readFileSync(path.join(code.scratch.root, "sra.runs"), "utf8").match(/\d+(?= lsp)/g)?.map(Number) ?? [];
+  const serverPids = () =>
+    readFileSync(path.join(code.scratch.root, "sra.runs"), "utf8")
+      .match(/\d+(?= lsp)/g)
+      ?.map(Number) ?? [];
   const configure = (settings: object) => code.scratch.write(".vscode/settings.json", JSON.stringify(settings));
 
   async function openProved(name: string): Promise<void> {
@@ -41,7 +44,7 @@ export function verification(code: Workbench): void {
   code.test("deleting halt underlines the invariant that breaks", async () => {
     await openProved("halt.sra");
     await code.goTo(robot, "transition halt");
-    await code.command("Delete Line");
+    await code.page.keyboard.press("Control+Shift+K");
     await code.page.keyboard.press("Control+s");
     await code.goTo(robot.replace(/.*transition halt.*\n/, ""), "invariant movingOnce");
     await eventually(async () => assert.equal((await code.marks())[0], "violated"));
@@ -102,10 +105,13 @@ export function verification(code: Workbench): void {
   });
 
   code.test("settings apply without a restart", async () => {
-    await openProved("settings.sra");
+    await code.open("small.sra", smallModel);
+    await shows(code.group(0).locator(".codelens-decoration"), /by Z3$/);
     const pids = serverPids();
     configure({ "sra.provers": "both" });
     await shows(code.group(0).locator(".codelens-decoration"), /Z3 and Dafny/);
+    configure({});
+    await openProved("settings.sra");
     configure({ "sra.budget": 1, "sra.cache": false });
     await eventually(async () => assert.ok((await code.marks()).includes("unknown")));
     configure({ "sra.verifyOn": "manual" });
@@ -125,6 +131,31 @@ export function verification(code: Workbench): void {
     await code.command("SRA: Restart Server");
     await eventually(() => assert.equal(serverPids().length, before.length + 2));
     await code.expectMarks("proved", 8);
+  });
+
+  code.test("Cancel stops a prover that hangs, and nothing looks proved", async () => {
+    await openProved("cancel.sra");
+    const hanging = code.scratch.write(
+      "../hanging-z3",
+      "#!/bin/sh\ncase $1 in *version) echo Z3 version 5.0.0 ;; *) exec sleep 600 ;; esac\n",
+      0o755,
+    );
+    configure({ "sra.z3Path": hanging, "sra.cache": false, "sra.timeout": 600 });
+    await code.expectMarks("running", 8);
+    await code.statusBar.click();
+    await code.page.locator(".quick-input-list .monaco-list-row", { hasText: "Cancel verification" }).click();
+    await code.expectMarks("stale", 8);
+    configure({});
+    await code.expectMarks("proved", 8);
+  });
+
+  code.test("Install Provers runs the setup, and restarts the server", async () => {
+    await code.open("setup.sra", smallModel);
+    const before = serverPids().length;
+    await code.command("SRA: Install Provers");
+    await code.notification("Setup is done").waitFor();
+    await shows(code.page.locator(".part.panel .view-lines"), /Dafny/);
+    assert.equal(serverPids().length, before + 1);
   });
 
   code.test("the model snippet verifies in an untitled buffer", async () => {

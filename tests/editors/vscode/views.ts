@@ -13,7 +13,11 @@ export function views(code: Workbench): void {
     await code.open("run.sra", noHalt);
     await code.goTo(noHalt, "property never");
     await eventually(async () => assert.equal((await code.marks())[0], "violated"));
-    await code.group(0).locator(".codelens-decoration a", { hasText: /violated/i }).first().click();
+    await code
+      .group(0)
+      .locator(".codelens-decoration a", { hasText: /violated/i })
+      .first()
+      .click();
     const view = code.webview;
     await shows(view.locator("h1"), /neverIntoLeftObstacle is violated/);
     await shows(view.locator(".violation"), /controller1\.heading != Left/);
@@ -30,7 +34,9 @@ export function views(code: Workbench): void {
     await code.screenshot("run");
 
     await view.getByRole("button", { name: "Copy" }).click();
-    await eventually(async () => assert.match(await code.page.evaluate(() => navigator.clipboard.readText()), /^configuration /));
+    await eventually(async () =>
+      assert.match(await code.page.evaluate(() => navigator.clipboard.readText()), /^configuration /),
+    );
 
     await turn.getByRole("link").click();
     const line = noHalt.split("\n").findIndex((text) => text.includes("transition turnLeft")) + 1;
@@ -46,10 +52,10 @@ export function views(code: Workbench): void {
     await code.open("weak.sra", weak);
     await code.goTo(weak, "invariant decisionIsSafe");
     await eventually(async () => assert.equal((await code.marks()).at(-1), "failed"));
-    await shows(code.page.locator("[id='sra.sra.status']:not(:has(.codicon-sync))"), /failed/);
+    await shows(code.statusBar.filter({ hasNot: code.page.locator(".codicon-sync") }), /failed/);
     await code.command("SRA: Show Violating Run");
     await shows(code.webview.locator("h1"), /decisionIsSafe is not proved/);
-    await shows(code.webview.locator("tbody"), /A state in phase Act[^]*controller1 takes/);
+    await shows(code.webview.locator("tbody"), /the phase is Act[^]*controller1 takes/);
   });
 
   code.test("the diagrams follow edits, and a model's text stays text", async () => {
@@ -66,7 +72,7 @@ export function views(code: Workbench): void {
     await view.locator(".state", { hasText: "__proto__" }).waitFor();
     await code.goTo(robot, "(Ready, obstacle,");
     await code.page.keyboard.insertText(" /*<img src=x>*/ && 1<2");
-    await view.locator(".caption", { hasText: "1<2" }).waitFor();
+    await view.locator(".caption", { hasText: /1 ?< ?2/ }).waitFor();
     assert.equal(await view.locator("img").count(), 0);
 
     await code.page.keyboard.insertText(" &&");
@@ -82,7 +88,8 @@ export function views(code: Workbench): void {
     assert.ok((await red()) > 150);
     code.scratch.write(".vscode/settings.json", JSON.stringify({ "workbench.colorTheme": "Default Light Modern" }));
     await eventually(async () => assert.ok((await red()) < 100));
-    const policy = (await code.webview.locator("meta[http-equiv='Content-Security-Policy']").getAttribute("content")) ?? "";
+    const policy =
+      (await code.webview.locator("meta[http-equiv='Content-Security-Policy']").getAttribute("content")) ?? "";
     assert.match(policy, /^default-src 'none';.*script-src 'nonce-[\w-]+';?$/);
     assert.doesNotMatch(policy, /unsafe/);
   });

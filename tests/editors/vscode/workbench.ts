@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { after, before, it } from "node:test";
 import type { FrameLocator, Locator, Page } from "playwright-core";
-import { eventually, launch, type Running, Scratch, tidyKey } from "./launch";
+import { eventually, launch, type Running, Scratch, tidyKey, userSettings } from "./launch";
 
 export class Workbench {
   readonly scratch = new Scratch();
@@ -74,6 +74,18 @@ export class Workbench {
     await this.pick(`:${lines.length}:${lines.at(-1)?.length ?? 1}`, `line ${lines.length}`);
   }
 
+  /** Replaces the user's settings, in the editor: code-server does not watch their file. */
+  async configure(settings: object): Promise<void> {
+    await this.command("Preferences: Open User Settings (JSON)");
+    await this.page.locator(".tab.active", { hasText: "settings.json" }).waitFor();
+    await this.page.locator(".view-line", { hasText: "minimap" }).click();
+    await this.page.evaluate((text) => navigator.clipboard.writeText(text), userSettings(settings));
+    for (const key of ["Control+a", "Control+v"]) await this.page.keyboard.press(key);
+    await this.page.locator(".tab.active.dirty").waitFor();
+    await this.page.keyboard.press("Control+s");
+    await this.page.locator(".tab.active.dirty").waitFor({ state: "detached" });
+  }
+
   async codeAction(title: string): Promise<void> {
     const row = this.page.locator(".action-widget .monaco-list-row", { hasText: title }).first();
     await eventually(async () => {
@@ -109,7 +121,11 @@ export class Workbench {
       .evaluateAll((marks) =>
         marks
           .sort((a, b) => a.getBoundingClientRect().top - b.getBoundingClientRect().top)
-          .flatMap((mark) => /(\w+)\.svg/.exec(decodeURIComponent(getComputedStyle(mark).backgroundImage).replaceAll("/", " "))?.[1] ?? []),
+          .flatMap(
+            (mark) =>
+              /(\w+)\.svg/.exec(decodeURIComponent(getComputedStyle(mark).backgroundImage).replaceAll("/", " "))?.[1] ??
+              [],
+          ),
       );
   }
 
@@ -120,5 +136,7 @@ export class Workbench {
 
 /** Waits until the element's text matches. The editor draws spaces as no-break spaces. */
 export async function shows(element: Locator, pattern: RegExp): Promise<void> {
-  await eventually(async () => assert.match((await element.allInnerTexts()).join("\n").replaceAll("\u00a0", " "), pattern));
+  await eventually(async () =>
+    assert.match((await element.allInnerTexts()).join("\n").replaceAll("\u00a0", " "), pattern),
+  );
 }

@@ -59,8 +59,6 @@ export function drawGraph(title: string, boxes: Map<string, Figure>, arrows: Arr
   });
   const edges = arrows
     .filter(({ from, to }) => from !== to)
-    // The layout fills a rank from the right.
-    .reverse()
     .map(({ from, to, label }, index) => {
       const points: Point[] = [];
       const place = { x: 0, y: 0, width: label?.width ?? 0, height: label?.height ?? 0, labelpos: "c", points };
@@ -68,17 +66,26 @@ export function drawGraph(title: string, boxes: Map<string, Figure>, arrows: Arr
       return { from, to, label, place };
     });
   layout(graph);
-
-  const outlines = new Map(nodes.map(({ name, box, place }) => [name, { ...place, width: box.width, height: box.height }]));
   const { width, height } = graph.graph() as typeof size;
+  // The layout fills each rank from the right, and people read from the left.
+  const points = [...nodes.map(({ place }) => place), ...edges.flatMap(({ place }) => [place, ...place.points])];
+  for (const point of new Set(points)) point.x = width - point.x;
+  const labelRows = new Map<number, number>();
+  for (const { place } of edges) labelRows.set(place.y, Math.max(place.height, labelRows.get(place.y) ?? 0));
+
+  const outlines = new Map(
+    nodes.map(({ name, box, place }) => [name, { ...place, width: box.width, height: box.height }]),
+  );
   const picture = svg(
     "svg",
     { class: "graph", role: "group", "aria-label": title, width, height, viewBox: `0 0 ${width} ${height}` },
     ...edges.map(({ from, to, place }) => {
-      // An arrow goes straight through its label, so that it is plain whose label it is.
-      const down = (outlines.get(from)?.y ?? 0) < place.y ? 1 : -1;
-      const through = [-down, down].map((side) => ({ x: place.x, y: place.y + side * (place.height / 2 + 8) }));
-      const bends = place.points.slice(1, -1).flatMap((bend) => (place.height > 0 && bend.y === place.y ? through : [bend]));
+      // An arrow crosses a row of labels straight, so that it goes through its own and no other.
+      const sides = (outlines.get(from)?.y ?? 0) < (outlines.get(to)?.y ?? 0) ? [-1, 1] : [1, -1];
+      const bends = place.points.slice(1, -1).flatMap(({ x, y }) => {
+        const row = labelRows.get(y);
+        return row ? sides.map((side) => ({ x, y: y + side * (row / 2 + 4) })) : [{ x, y }];
+      });
       return arrow([border(outlines.get(from), bends[0]), ...bends, border(outlines.get(to), bends.at(-1))]);
     }),
     ...edges.flatMap(({ label, place }) => (label ? [centred(label, place)] : [])),

@@ -20,7 +20,9 @@ export function drawInstances(instances: Instance[], rows: Row[], index: number,
       ...values.map(([field, value]) => `${field} = ${value}`),
       ...updates.flatMap(({ field, from, to }) => [`${field} = ${from ?? ""}`, `${field} = ${to}`]),
     ];
-    const width = 2 * padding + Math.max(textWidth(name, "bold") + textWidth(` : ${type}`), ...texts.map((text) => textWidth(text)));
+    const width =
+      2 * padding +
+      Math.max(textWidth(name, "bold") + textWidth(` : ${type}`), ...texts.map((text) => textWidth(text)));
     const height = headerHeight + (values.length > 0 ? values.length * lineHeight + padding : 0);
     const lines = values.flatMap(([field, value], line) => {
       const y = headerHeight + padding / 2 + line * lineHeight;

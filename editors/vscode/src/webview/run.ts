@@ -9,7 +9,10 @@ function heading({ claim, run, counterexample }: Failure): Child[] {
   const name = html("code", {}, claim);
   if (run) {
     const cycles = run.cycles.length === 1 ? "its first cycle" : `cycle ${run.cycles.length}`;
-    return [html("h1", {}, name, " is violated"), html("p", {}, `This run starts in the initial state and breaks it in ${cycles}.`)];
+    return [
+      html("h1", {}, name, " is violated"),
+      html("p", {}, `This run starts in the initial state and breaks it in ${cycles}.`),
+    ];
   }
   const what = counterexample?.step ? "This step breaks it, from a state" : "It is false in this state, one";
   return [
@@ -19,27 +22,33 @@ function heading({ claim, run, counterexample }: Failure): Child[] {
 }
 
 function violationBox({ formula, given }: Violation, failure: Failure): HTMLElement {
-  const premises = given.flatMap((premise, index) => [index === 0 ? ", although " : " and ", html("code", {}, premise)]);
-  const claim = linked(html("code", {}, formula), failure.violationLocation);
-  return html("p", { class: "violation" }, "In the end ", claim, " is false", ...premises, ".");
+  const entry = (term: string, code: HTMLElement) => [html("dt", {}, term), html("dd", {}, code)];
+  return html(
+    "dl",
+    { class: "violation" },
+    ...entry("False in the end:", linked(html("code", {}, formula), failure.violationLocation)),
+    ...given.flatMap((premise, index) => entry(index === 0 ? "although" : "and", html("code", {}, premise))),
+  );
 }
 
 function updateLine({ instance, field, from, to }: Update, actor: string | null | undefined): HTMLElement {
-  const name = html("span", {}, instance === actor ? field : `${instance}.${field}`, from === undefined ? "" : ":");
-  const value = from === undefined ? ["= ", html("mark", {}, to)] : [html("del", {}, from), " → ", html("mark", {}, to)];
-  return html("div", { class: "update" }, name, " ", html("span", {}, ...value));
+  const name = instance === actor ? field : `${instance}.${field}`;
+  const before = from === undefined ? [`${name} = `] : [`${name}: `, html("del", {}, from), " → "];
+  return html("div", { class: "update" }, ...before, html("mark", {}, to));
 }
 
 function tableRow({ heading, step, location, updates }: Row, number: number): HTMLTableRowElement {
-  const changes = html("td", {}, ...updates.map((update) => updateLine(update, step?.instance)));
-  if (!step) return html("tr", { class: "cycle" }, html("th", { colspan: 3, scope: "row" }, heading ?? ""), changes);
+  const changes = updates.map((update) => updateLine(update, step?.instance));
+  if (!step) {
+    const what = html("td", {}, heading?.text ?? "", ...changes);
+    return html("tr", { class: "cycle" }, html("th", { colspan: 2, scope: "row" }, heading?.title ?? ""), what);
+  }
   return html(
     "tr",
     { class: step.kind },
     html("td", { class: "faint" }, String(number)),
     html("td", { class: "faint" }, step.phase),
-    html("td", {}, linked(html("span", {}, step.description), location)),
-    changes,
+    html("td", {}, linked(html("span", {}, step.description), location), ...changes),
   );
 }
 
@@ -64,7 +73,7 @@ function table(rows: Row[], onSelect: (index: number) => void): HTMLTableElement
     });
   });
   select(rows.length - 1);
-  const titles = ["#", "Phase", "Step", "Changes"].map((title) => html("th", { scope: "col" }, title));
+  const titles = ["#", "Phase", "Step, and what it changed"].map((title) => html("th", { scope: "col" }, title));
   return html("table", { role: "grid" }, html("thead", {}, html("tr", {}, ...titles)), html("tbody", {}, ...elements));
 }
 
@@ -84,7 +93,7 @@ mount((failure: Failure) => {
   const picture = html("figure");
   const steps = table(rows, (index) => {
     const number = rows.slice(0, index + 1).filter((row) => row.step).length;
-    const when = rows[index]?.step ? `After step ${number}` : (rows[index]?.heading ?? "");
+    const when = rows[index]?.step ? `After step ${number}` : (rows[index]?.heading?.title ?? "");
     const instances = drawInstances(shown.instances, rows, index, shown.violation.values);
     picture.replaceChildren(html("figcaption", {}, when), instances);
   });

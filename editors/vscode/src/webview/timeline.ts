@@ -12,7 +12,7 @@ export interface Update {
 
 export interface Row {
   /** Set on the row that opens a cycle. */
-  heading?: string;
+  heading?: { title: string; text: string };
   step?: Step;
   location?: Location | null;
   updates: Update[];
@@ -44,12 +44,14 @@ function runRows({ initial, cycles }: Run): Row[] {
           return from === input.value ? [] : [{ ...given(input), from }];
         })
       : [...initial, ...inputs].map(given);
-    return [{ heading: `Cycle ${number}`, updates }, ...steps.map(stepRow)];
+    const text = updates.length === 0 ? "starts" : before ? "starts with new inputs" : "starts with";
+    return [{ heading: { title: `Cycle ${number}`, text }, updates }, ...steps.map(stepRow)];
   });
 }
 
 function counterexampleRows({ phase, before, step }: Counterexample): Row[] {
-  return [{ heading: `A state in phase ${phase}`, updates: before.map(given) }, ...(step ? [stepRow(step)] : [])];
+  const heading = { title: step ? "Before" : "State", text: `the phase is ${phase}` };
+  return [{ heading, updates: before.map(given) }, ...(step ? [stepRow(step)] : [])];
 }
 
 /**
