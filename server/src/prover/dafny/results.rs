@@ -63,6 +63,12 @@ impl Results {
         })
     }
 
+    /// Whether a declaration took so long that its error may be a time-out: a solver that is
+    /// stopped at the limit can be reported as an error, and a little early.
+    pub fn is_late(&self, name: &str, limit: Duration) -> bool {
+        self.cost(name).0 >= limit.mul_f32(0.7)
+    }
+
     /// The declarations that did not verify.
     pub fn failures(&self) -> impl Iterator<Item = &str> {
         let failed = self.procedures.iter().filter(|part| part.outcome != Outcome::Verified);

@@ -77,14 +77,12 @@ impl Runner<'_> {
             let answer =
                 |verdict| Answer { verdict, millis: time.as_secs_f64() * 1000.0, resource_count };
             let gave_up = |why: &str| answer(Verdict::GaveUp(why.to_owned()));
-            // A solver that is stopped at a limit may be reported as an error, and a little early.
-            let is_late = time >= self.limits.time.mul_f32(0.7);
             let lasting = match results.outcome(name) {
                 None => return (*key, gave_up("Dafny gave no result for it")),
                 Some(Outcome::Verified) => answer(Verdict::Proved),
                 Some(Outcome::OutOfResource) => gave_up("the budget ran out"),
                 Some(_) if resource_count >= self.limits.resources => gave_up("the budget ran out"),
-                Some(_) if is_late => return (*key, gave_up("the time ran out")),
+                Some(_) if results.is_late(name, self.limits.time) => return (*key, gave_up("the time ran out")),
                 Some(Outcome::Interrupted) => {
                     return (*key, gave_up("its solver stopped without an answer"));
                 }

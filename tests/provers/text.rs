@@ -1,0 +1,90 @@
+//! The Dafny that people read: "Show Dafny obligation" and `sra export dafny`.
+
+use sra::emit::dafny::{Dialect, Topic, export, show};
+use sra::logic::Plan;
+use sra::prover::Pool;
+use sra::verify::{Engine, EngineConfig, Request};
+
+use crate::support::{read, repo};
+use crate::{LIMITS, PATIENCE, real_dafny};
+
+async fn plan(path: &str) -> Plan {
+    let engine = Engine::new(EngineConfig { no_cache: true, ..EngineConfig::default() });
+    let request = Request { timeout: PATIENCE, ..Request::default() };
+    engine.plan(sra::model::from_text(&read(repo(path))), request).await.expect("a plan")
+}
+
+fn claim(plan: &Plan, name: &str) -> Topic {
+    Topic::Claim(plan.theory.model.claims.position(|it| it.decl.name == name).expect("a claim"))
+}
+
+/// The names of what does not verify in a topic's text. `named` must be in it and be tried.
+async fn failures(plan: &Plan, topic: Topic, named: &str) -> Vec<String> {
+    let dafny = real_dafny().await;
+    let text = show(plan, &topic, Dialect::of(dafny.program.version.major)).text;
+    let results = Pool::new(None).dafny(&dafny, &text, 50, LIMITS).await.unwrap_or_else(|fault| panic!("{fault}\n{text}"));
+    assert!(results.outcome(named).is_some(), "no {named} in\n{text}");
+    results.failures().map(str::to_owned).collect()
+}
+
+#[tokio::test]
+async fn each_topic_verifies_on_its_own() {
+    let plan = plan("tests/models/interlocking.sra").await;
+    let single = "holdsItsLocks/self-loop/Route/Logic";
+    let topics = [
+        (claim(&plan, "noConflict"), "noConflict_always_self_loop_Route_Logic"),
+        (Topic::Class(2usize.into()), "Signal_exec_Output"),
+        (Topic::Transition(0usize.into()), "Route_lock"),
+        (Topic::Constraint(2usize.into()), "Signal_routes_equivalence"),
+        (Topic::Obligation(single.into()), "holdsItsLocks_self_loop_Route_Logic"),
+    ];
+    for (topic, named) in topics {
+        assert_eq!(failures(&plan, topic, named).await, [""; 0]);
+    }
+}
+
+#[tokio::test]
+async fn the_text_of_a_failing_claim_fails_at_its_step() {
+    let plan = plan("tests/models/robot_no_halt.sra").await;
+    let step = "movingOnceActed_self_loop_Controller_Act";
+    assert_eq!(failures(&plan, claim(&plan, "movingOnceActed"), step).await, [step]);
+}
+
+/// Dafny 4 cannot be installed for tests, so its text must stay this close to one that is run.
+#[tokio::test]
+async fn the_text_for_dafny_4_differs_only_where_it_must() {
+    for path in ["tests/provers/models/bounded.sra", "tests/provers/models/ring.sra", "tests/provers/models/names.sra"] {
+        let plan = plan(path).await;
+        let [old, new] = [Dialect::V2, Dialect::V4].map(|dialect| show(&plan, &Topic::Model, dialect).text);
+        let code = |text: &str| {
+            let lines = text.lines().map(|line| line.split("//").next().unwrap_or(line));
+            lines.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ")
+        };
+        let (old, new) = (code(&old), code(&new));
+        assert_eq!(new.replace("ghost function", "function").replace(":weight 8", ":weight 18"), old);
+        assert!(new.is_ascii());
+        // Dafny 4 warns of each of these otherwise.
+        assert_eq!(new.matches("function ").count(), new.matches("ghost function ").count());
+        assert_eq!(new.matches("assume ").count(), new.matches("assume {:axiom}").count());
+    }
+}
+
+#[tokio::test]
+async fn an_export_has_every_obligation_under_portable_file_names() {
+    let plan = plan("tests/provers/models/names.sra").await;
+    let files = export(&plan, Dialect::V4);
+    let names: std::collections::BTreeSet<_> = files.iter().map(|file| file.name.to_lowercase()).collect();
+    assert_eq!(names.len(), files.len());
+    assert!(names.iter().all(|name| name.chars().all(|c| c.is_ascii_alphanumeric() || "_.".contains(c))));
+    for obligation in &plan.obligations {
+        let id = format!("// {}\n", obligation.id(&plan.theory.model));
+        assert!(files.iter().any(|file| file.text.contains(&id)), "{id}");
+    }
+}
+
+#[tokio::test]
+async fn a_transition() {
+    let plan = plan("tests/models/interlocking.sra").await;
+
+    insta::assert_snapshot!(show(&plan, &Topic::Transition(0usize.into()), Dialect::V4).text);
+}
