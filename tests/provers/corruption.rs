@@ -40,7 +40,8 @@ fn forget(model: &Model, contracts: &mut Contracts, index: usize, name: &str) {
 }
 
 fn set(model: &Model, contracts: &mut Contracts, index: usize, name: &str, value: Term) {
-    case(contracts, index).updates.get_mut(&field(model, name)).expect("an update").own = Some(value);
+    case(contracts, index).updates.get_mut(&field(model, name)).expect("an update").own =
+        Some(value);
 }
 
 /// What is done to the contract, and what Dafny must then reject.
@@ -50,12 +51,20 @@ const CORRUPTIONS: [(&str, Corruption, &str); 12] = [
     ("an event that is not reset", |m, c| forget(m, c, 1, "go"), "transition `start`"),
     ("a location that stays", |m, c| forget(m, c, 1, "location"), "transition `start`"),
     ("a havoc with one value", |m, c| set(m, c, 1, "spare", Term::int(0)), "transition `start`"),
-    ("an assert that asks nothing", |_, c| case(c, 1).assertions[0].condition = Term::bool(true), "transition `start`"),
+    (
+        "an assert that asks nothing",
+        |_, c| case(c, 1).assertions[0].condition = Term::bool(true),
+        "transition `start`",
+    ),
     (
         "an invented assumption",
         |m, c| {
             let span = m.scheduler.span;
-            case(c, 0).assumptions.push(Assumption { span, path: Term::bool(true), condition: Term::bool(false) });
+            case(c, 0).assumptions.push(Assumption {
+                span,
+                path: Term::bool(true),
+                condition: Term::bool(false),
+            });
         },
         "transition `trip`",
     ),
@@ -79,19 +88,32 @@ async fn a_corrupted_contract_is_rejected_and_no_claim_is_proved() {
     let honest = Theory::new(model.clone()).unwrap();
     let engine = Engine::new(EngineConfig { no_cache: true, ..EngineConfig::default() });
     let verify = async |theory: Theory| -> Report {
-        let request = Request { provers: ProverChoice::Both, explain: false, hollow: false, timeout: PATIENCE, ..Request::default() };
+        let request = Request {
+            provers: ProverChoice::Both,
+            explain: false,
+            hollow: false,
+            timeout: PATIENCE,
+            ..Request::default()
+        };
         engine.verify_theory(Arc::new(theory), request, |_| {}).await
     };
     let report = verify(honest.clone()).await;
-    assert!(report.claims.iter().all(|claim| claim.provers == [Prover::Z3, Prover::Dafny]), "{report:#?}");
+    assert!(
+        report.claims.iter().all(|claim| claim.provers == [Prover::Z3, Prover::Dafny]),
+        "{report:#?}"
+    );
 
     let tries = CORRUPTIONS.map(async |(what, corrupt, rejected)| {
         let mut contracts = honest.contracts.clone();
         corrupt(&model, &mut contracts.raw[0]);
         let report = verify(Theory::with_contracts(model.clone(), contracts).unwrap()).await;
-        let errors: Vec<_> = report.diagnostics.iter().filter(|it| it.code == "internal-error").collect();
+        let errors: Vec<_> =
+            report.diagnostics.iter().filter(|it| it.code == "internal-error").collect();
         assert!(errors.iter().any(|it| it.message.contains(rejected)), "{what}: {report:#?}");
-        assert!(report.claims.iter().all(|claim| claim.status != Status::Proved), "{what}: {report:#?}");
+        assert!(
+            report.claims.iter().all(|claim| claim.status != Status::Proved),
+            "{what}: {report:#?}"
+        );
     });
     futures::future::join_all(tries).await;
 }

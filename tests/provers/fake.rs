@@ -7,7 +7,8 @@ use sra::prover::Tool;
 use crate::support::{Run, Scratch};
 
 pub fn script(scratch: &Scratch, name: &str, body: &str) -> PathBuf {
-    let source = scratch.write(&format!("{name}.sh"), format!("#!/bin/sh\nPATH=/usr/bin:/bin\n{body}\n"));
+    let source =
+        scratch.write(&format!("{name}.sh"), format!("#!/bin/sh\nPATH=/usr/bin:/bin\n{body}\n"));
     let path = scratch.path(name);
     // A file that this process had open for writing can be "busy" in a child that another test forks.
     scratch.program("install").arg(source).arg(&path).run().exits(0);

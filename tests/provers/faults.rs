@@ -10,7 +10,16 @@ use crate::{counter, fake, real_dafny};
 fn check(scratch: &Scratch, tool: Tool, path: &Path, timeout: &str) -> Output {
     scratch.write("model.sra", counter());
     let mut command = scratch.command();
-    command.args(["check", "model.sra", "--format", "json", "--prover", tool.command(), "--timeout", timeout]);
+    command.args([
+        "check",
+        "model.sra",
+        "--format",
+        "json",
+        "--prover",
+        tool.command(),
+        "--timeout",
+        timeout,
+    ]);
     command.env(tool.variable(), path).run()
 }
 
@@ -46,7 +55,13 @@ fn a_path_that_is_no_prover_is_named() {
 fn an_unsupported_version_says_which_are_supported() {
     let scratch = Scratch::new();
     let old = fake::script(&scratch, "dafny", "echo Dafny 3.13.1.50302");
-    fails(&scratch, Tool::Dafny, &old, "300", "Dafny 3.13.1 is not supported: sra needs 4.6 or later, or 2.3");
+    fails(
+        &scratch,
+        Tool::Dafny,
+        &old,
+        "300",
+        "Dafny 3.13.1 is not supported: sra needs 4.6 or later, or 2.3",
+    );
 }
 
 #[tokio::test]
@@ -55,7 +70,12 @@ async fn missing_provers_point_to_setup() {
     let bare = |prover: &str| {
         let mut command = scratch.command();
         command.env("PATH", "").env("HOME", scratch.dir()).env("XDG_DATA_HOME", scratch.dir());
-        command.env_remove("SRA_Z3").env_remove("SRA_DAFNY").args(["check", "model.sra", "--prover", prover]);
+        command.env_remove("SRA_Z3").env_remove("SRA_DAFNY").args([
+            "check",
+            "model.sra",
+            "--prover",
+            prover,
+        ]);
         command
     };
     bare("z3").run().exits(3).says("Z3 is not installed").says("sra setup");
@@ -67,7 +87,11 @@ async fn missing_provers_point_to_setup() {
 #[test]
 fn a_crash_is_reported_with_its_last_words() {
     for tool in [Tool::Z3, Tool::Dafny] {
-        misbehaves(tool, "echo out of cheese >&2; exit 70", &format!("{tool} crashed (exit status: 70): out of cheese"));
+        misbehaves(
+            tool,
+            "echo out of cheese >&2; exit 70",
+            &format!("{tool} crashed (exit status: 70): out of cheese"),
+        );
         misbehaves(tool, "kill -s SEGV $$", "SIGSEGV");
     }
 }
@@ -75,7 +99,13 @@ fn a_crash_is_reported_with_its_last_words() {
 #[test]
 fn a_hanging_z3_is_stopped() {
     let scratch = Scratch::new();
-    fails(&scratch, Tool::Z3, &fake::prover(&scratch, Tool::Z3, "sleep 600"), "1", "Z3 gave no answer");
+    fails(
+        &scratch,
+        Tool::Z3,
+        &fake::prover(&scratch, Tool::Z3, "sleep 600"),
+        "1",
+        "Z3 gave no answer",
+    );
 }
 
 #[test]
@@ -88,7 +118,11 @@ fn a_hanging_dafny_is_stopped() {
 #[test]
 fn babble_is_not_believed() {
     misbehaves(Tool::Z3, "echo all is well; cat >/dev/null", "unreadable: `all is well`");
-    misbehaves(Tool::Z3, "echo '(error \"no such sort\")'; echo unsat; cat >/dev/null", "refused the generated text: no such sort");
+    misbehaves(
+        Tool::Z3,
+        "echo '(error \"no such sort\")'; echo unsat; cat >/dev/null",
+        "refused the generated text: no such sort",
+    );
     misbehaves(Tool::Z3, "echo unsat; echo unsat", "Z3 crashed");
     misbehaves(Tool::Dafny, "echo all is well", "unreadable: `all is well`");
     misbehaves(Tool::Dafny, "yes verified", "unreadable: `verified verified");
@@ -100,7 +134,11 @@ fn a_clean_exit_without_results_proves_nothing() {
     let summary = "echo Dafny program verifier finished with 9 verified, 0 errors";
     misbehaves(Tool::Dafny, "true", "Dafny ended without an answer");
     misbehaves(Tool::Dafny, summary, "unreadable");
-    misbehaves(Tool::Dafny, &format!("{summary}; echo '{{\"verificationResults\":[]}}' >log.json"), "no result for any obligation");
+    misbehaves(
+        Tool::Dafny,
+        &format!("{summary}; echo '{{\"verificationResults\":[]}}' >log.json"),
+        "no result for any obligation",
+    );
 }
 
 #[tokio::test]
@@ -111,8 +149,12 @@ async fn real_provers_work_under_odd_paths() {
         fake::script(&scratch, &format!("my 100% #1: é'$x/{name}"), &body)
     };
     let mut command = scratch.command();
-    command.env("SRA_Z3", wrap("z3", &real.z3.path)).env("SRA_DAFNY", wrap("dafny", &real.program.path));
-    let output = command.args(["check", "model.sra", "--prover", "both", "--format", "json", "--timeout", "300"]).run();
+    command
+        .env("SRA_Z3", wrap("z3", &real.z3.path))
+        .env("SRA_DAFNY", wrap("dafny", &real.program.path));
+    let output = command
+        .args(["check", "model.sra", "--prover", "both", "--format", "json", "--timeout", "300"])
+        .run();
     assert_eq!(output.exits(0).claim("natural")["provers"], serde_json::json!(["z3", "dafny"]));
 }
 
@@ -127,7 +169,10 @@ async fn a_flood_of_warnings_does_not_block_a_prover() {
 fn the_version_of_dafny_is_asked_once_until_the_file_changes() {
     let scratch = Scratch::new();
     let dafny = |version: &str| {
-        let body = format!("[ \"$1\" = --version ] && echo asked >>'{}' && echo {version}", scratch.path("asked").display());
+        let body = format!(
+            "[ \"$1\" = --version ] && echo asked >>'{}' && echo {version}",
+            scratch.path("asked").display()
+        );
         fake::script(&scratch, "dafny", &body)
     };
     let doctor = |path: &Path| scratch.command().env("SRA_DAFNY", path).arg("doctor").run();

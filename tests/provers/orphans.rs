@@ -30,7 +30,16 @@ fn noted(scratch: &Scratch) -> Vec<String> {
 /// Starts a check, waits for two processes to be noted, kills `sra` and sees them end.
 async fn kill_during(scratch: &Scratch, variable: &str, prover: &std::path::Path, name: &str) {
     let mut command = scratch.command();
-    command.args(["check", "model.sra", "--prover", name, "--budget", "2000000000", "--timeout", "3000"]);
+    command.args([
+        "check",
+        "model.sra",
+        "--prover",
+        name,
+        "--budget",
+        "2000000000",
+        "--timeout",
+        "3000",
+    ]);
     let mut sra = command.env(variable, prover).stdout(Stdio::null()).spawn().expect("sra starts");
     until("started", || noted(scratch).len() >= 2).await;
     tokio::time::sleep(Duration::from_millis(500)).await;
@@ -44,7 +53,11 @@ async fn kill_during(scratch: &Scratch, variable: &str, prover: &std::path::Path
 async fn a_busy_z3_ends_when_sra_is_killed() {
     // Thirteen pigeons do not fit twelve holes, which no solver sees quickly.
     let params: String = (0..13).map(|i| format!("param p{i} : Int ")).collect();
-    let fits = (0..13).flat_map(|i| (0..i).map(move |j| format!("c.p{i} != c.p{j}")).chain([format!("0 <= c.p{i} && c.p{i} < 12")]));
+    let fits = (0..13).flat_map(|i| {
+        (0..i)
+            .map(move |j| format!("c.p{i} != c.p{j}"))
+            .chain([format!("0 <= c.p{i} && c.p{i} < 12")])
+    });
     let model = format!(
         "enum Place {{ On }} class Loft {{ var location : Place {params} }} {SCHEDULER}
         invariant full : forall c in All_Loft : !({})",
@@ -59,15 +72,28 @@ async fn a_busy_z3_ends_when_sra_is_killed() {
 #[tokio::test]
 async fn a_child_of_dafny_ends_when_sra_is_killed() {
     let scratch = Scratch::with(&[("model.sra", &counter())]);
-    let body = format!("trap '' TERM HUP; sleep 3000 & echo $$ $! >>'{}'; wait", scratch.path("pids").display());
-    kill_during(&scratch, "SRA_DAFNY", &fake::prover(&scratch, sra::prover::Tool::Dafny, &body), "dafny").await;
+    let body = format!(
+        "trap '' TERM HUP; sleep 3000 & echo $$ $! >>'{}'; wait",
+        scratch.path("pids").display()
+    );
+    kill_during(
+        &scratch,
+        "SRA_DAFNY",
+        &fake::prover(&scratch, sra::prover::Tool::Dafny, &body),
+        "dafny",
+    )
+    .await;
 }
 
 #[tokio::test]
 async fn cancelling_the_real_dafny_ends_it_and_its_z3() {
     let (scratch, mut dafny) = (Scratch::new(), real_dafny().await);
     let (pids, real) = (scratch.path("pids"), dafny.z3.path);
-    let body = format!("case \"$*\" in *version*) ;; *) echo $$ $PPID >>'{}';; esac; exec '{}' \"$@\"", pids.display(), real.display());
+    let body = format!(
+        "case \"$*\" in *version*) ;; *) echo $$ $PPID >>'{}';; esac; exec '{}' \"$@\"",
+        pids.display(),
+        real.display()
+    );
     dafny.z3.path = fake::script(&scratch, "z3", &body);
     let (pool, text) = (Pool::new(Some(1)), read(repo("tests/provers/recordings/pigeons.dfy")));
     tokio::select! {

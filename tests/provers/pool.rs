@@ -27,7 +27,10 @@ fn hard_question() -> String {
 async fn an_idle_session_goes_back_warm_and_a_cancelled_one_does_not() {
     let pool = Pool::new(Some(1));
     let mut first = session(&pool).await;
-    assert_eq!(answers(&mut first, "(declare-const n Int) (assert (= n (- 3))) (check-sat)").await, "sat");
+    assert_eq!(
+        answers(&mut first, "(declare-const n Int) (assert (= n (- 3))) (check-sat)").await,
+        "sat"
+    );
     drop(first);
 
     let mut second = session(&pool).await;
@@ -52,7 +55,9 @@ async fn a_spent_budget_and_a_time_out_are_told_apart() {
     let pool = Pool::new(Some(1));
     let budgeted = format!("(set-option :rlimit 10) {} (push) (check-sat)", hard_question());
     match session(&pool).await.ask(&budgeted, PATIENCE).await {
-        Ok(replies) => assert!(replies.iter().all(|it| it.atom() == Some("unknown")), "{replies:?}"),
+        Ok(replies) => {
+            assert!(replies.iter().all(|it| it.atom() == Some("unknown")), "{replies:?}")
+        }
         Err(fault) => assert_eq!(fault.problem, Problem::BudgetSpent),
     }
     let limit = Duration::from_millis(200);
@@ -62,16 +67,21 @@ async fn a_spent_budget_and_a_time_out_are_told_apart() {
 
 #[tokio::test]
 async fn a_script_and_replies_larger_than_any_pipe_do_not_deadlock() {
-    let script = format!("(simplify (+ x x)) ; {}\n", "-".repeat(50)).replace('x', &"x".repeat(200));
+    let script =
+        format!("(simplify (+ x x)) ; {}\n", "-".repeat(50)).replace('x', &"x".repeat(200));
     let script = format!("(declare-const {} Int) {}", "x".repeat(200), script.repeat(3000));
-    assert_eq!(session(&Pool::new(Some(1))).await.ask(&script, PATIENCE).await.unwrap().len(), 3000);
+    assert_eq!(
+        session(&Pool::new(Some(1))).await.ask(&script, PATIENCE).await.unwrap().len(),
+        3000
+    );
 }
 
 #[tokio::test]
 async fn turns_are_bounded_and_in_order_and_z3_never_waits_for_dafny() {
     let (pool, dafny) = (Pool::new(Some(1)), real_dafny().await);
     let held = session(&pool).await;
-    let mut batch = Box::pin(pool.dafny(&dafny, "lemma L(n: int) ensures n + 1 > n { }", 1, LIMITS));
+    let mut batch =
+        Box::pin(pool.dafny(&dafny, "lemma L(n: int) ensures n + 1 > n { }", 1, LIMITS));
     let (mut first, mut second) = (Box::pin(pool.z3(&dafny.z3)), Box::pin(pool.z3(&dafny.z3)));
     assert!(futures::poll!(&mut batch).is_pending());
     assert!(futures::poll!(&mut first).is_pending() && futures::poll!(&mut second).is_pending());

@@ -17,14 +17,21 @@ const LEGACY: Version = Version::new(2, 3, 0);
 async fn play(version: Version, name: &str) -> (Result<Results, Fault>, Vec<String>) {
     let folder = if version == LEGACY { "2.3" } else { "4.11" };
     let recording = read(repo(&format!("tests/provers/recordings/{folder}/{name}.txt")));
-    let (runs, log) = recording.split_once("$ cat log.json\n").map_or((&*recording, None), |(runs, log)| (runs, Some(log)));
+    let (runs, log) = recording
+        .split_once("$ cat log.json\n")
+        .map_or((&*recording, None), |(runs, log)| (runs, Some(log)));
     let run = runs.split("$ dafny ").nth(if version == NEW { 2 } else { 1 }).expect("a run");
-    let (output, status) = run.split_once('\n').and_then(|(_, rest)| rest.rsplit_once("exit ")).expect("a status");
+    let (output, status) =
+        run.split_once('\n').and_then(|(_, rest)| rest.rsplit_once("exit ")).expect("a status");
 
     let scratch = Scratch::with(&[("output", output)]);
     let here = scratch.dir().display();
-    let copy_log = log.map(|log| format!("cp '{}' log.json", scratch.write("log", log).display())).unwrap_or_default();
-    let body = format!("printf '%s\\n' \"$@\" >'{here}/arguments'; cat '{here}/output'\n{copy_log}\nexit {status}");
+    let copy_log = log
+        .map(|log| format!("cp '{}' log.json", scratch.write("log", log).display()))
+        .unwrap_or_default();
+    let body = format!(
+        "printf '%s\\n' \"$@\" >'{here}/arguments'; cat '{here}/output'\n{copy_log}\nexit {status}"
+    );
     let dafny = Dafny {
         program: Program { path: fake::script(&scratch, "dafny", &body), version },
         z3: Program { path: "/my provers/z3".into(), version: Version::new(4, 8, 12) },
@@ -43,7 +50,10 @@ async fn each_version_gets_its_own_command_line() {
     let rest = "--allow-warnings|--log-format|json;LogFileName=log.json|--cores|1|--resource-limit|1000000|\
                 --verification-time-limit|60|--solver-path|/my provers/z3";
     let line = async |version| play(version, "failed").await.1.join("|");
-    assert_eq!(line(NEW).await, format!("verify|obligations.dfy|--json-output|--progress|Symbol|{rest}"));
+    assert_eq!(
+        line(NEW).await,
+        format!("verify|obligations.dfy|--json-output|--progress|Symbol|{rest}")
+    );
     assert_eq!(line(OLDER).await, format!("verify|obligations.dfy|--show-snippets|false|{rest}"));
     assert_eq!(
         line(LEGACY).await,
@@ -80,13 +90,22 @@ async fn only_a_proof_of_the_body_is_a_success() {
 #[tokio::test]
 async fn limits_are_recognised_even_when_reported_as_errors() {
     for version in [NEW, OLDER] {
-        assert_eq!(results(version, "out-of-resource").await.outcome("Pigeons"), Some(Outcome::OutOfResource));
-        assert_eq!(results(version, "timeout").await.outcome("Pigeons"), Some(Outcome::Interrupted));
+        assert_eq!(
+            results(version, "out-of-resource").await.outcome("Pigeons"),
+            Some(Outcome::OutOfResource)
+        );
+        assert_eq!(
+            results(version, "timeout").await.outcome("Pigeons"),
+            Some(Outcome::Interrupted)
+        );
     }
     for (version, name) in [(NEW, "timeout-as-error"), (LEGACY, "timeout")] {
         let results = results(version, name).await;
         assert_eq!(results.outcome("Slow"), Some(Outcome::NotProved));
-        assert!(results.is_late("Slow", Duration::from_secs(2)) && !results.is_late("Slow", Duration::from_secs(60)));
+        assert!(
+            results.is_late("Slow", Duration::from_secs(2))
+                && !results.is_late("Slow", Duration::from_secs(60))
+        );
     }
 }
 
@@ -100,7 +119,10 @@ async fn a_refusal_is_a_fault_with_dafnys_words() {
     for version in [NEW, OLDER] {
         for (name, words) in cases {
             let fault = play(version, name).await.0.unwrap_err();
-            assert!(matches!(&fault.problem, Problem::Rejected(why) if why.starts_with(words)), "{fault}");
+            assert!(
+                matches!(&fault.problem, Problem::Rejected(why) if why.starts_with(words)),
+                "{fault}"
+            );
         }
     }
 }
@@ -117,5 +139,6 @@ fn the_version_is_read() {
     let scratch = Scratch::new();
     let recording = repo("tests/provers/recordings/4.11/version.txt");
     let dafny = fake::script(&scratch, "dafny", &format!("sed -n 2p '{}'", recording.display()));
-    crate::support::Run::run(scratch.command().env("SRA_DAFNY", dafny).arg("doctor")).says("Dafny 4.11.0");
+    crate::support::Run::run(scratch.command().env("SRA_DAFNY", dafny).arg("doctor"))
+        .says("Dafny 4.11.0");
 }

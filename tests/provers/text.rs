@@ -22,7 +22,10 @@ fn claim(plan: &Plan, name: &str) -> Topic {
 async fn failures(plan: &Plan, topic: Topic, named: &str) -> Vec<String> {
     let dafny = real_dafny().await;
     let text = show(plan, &topic, Dialect::of(dafny.program.version.major)).text;
-    let results = Pool::new(None).dafny(&dafny, &text, 50, LIMITS).await.unwrap_or_else(|fault| panic!("{fault}\n{text}"));
+    let results = Pool::new(None)
+        .dafny(&dafny, &text, 50, LIMITS)
+        .await
+        .unwrap_or_else(|fault| panic!("{fault}\n{text}"));
     assert!(results.outcome(named).is_some(), "no {named} in\n{text}");
     results.failures().map(str::to_owned).collect()
 }
@@ -53,15 +56,23 @@ async fn the_text_of_a_failing_claim_fails_at_its_step() {
 /// Dafny 4 cannot be installed for tests, so its text must stay this close to one that is run.
 #[tokio::test]
 async fn the_text_for_dafny_4_differs_only_where_it_must() {
-    for path in ["tests/provers/models/bounded.sra", "tests/provers/models/ring.sra", "tests/provers/models/names.sra"] {
+    for path in [
+        "tests/provers/models/bounded.sra",
+        "tests/provers/models/ring.sra",
+        "tests/provers/models/names.sra",
+    ] {
         let plan = plan(path).await;
-        let [old, new] = [Dialect::V2, Dialect::V4].map(|dialect| show(&plan, &Topic::Model, dialect).text);
+        let [old, new] =
+            [Dialect::V2, Dialect::V4].map(|dialect| show(&plan, &Topic::Model, dialect).text);
         let code = |text: &str| {
             let lines = text.lines().map(|line| line.split("//").next().unwrap_or(line));
             lines.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ")
         };
         let (old, new) = (code(&old), code(&new));
-        assert_eq!(new.replace("ghost function", "function").replace(":weight 8", ":weight 18"), old);
+        assert_eq!(
+            new.replace("ghost function", "function").replace(":weight 8", ":weight 18"),
+            old
+        );
         assert!(new.is_ascii());
         // Dafny 4 warns of each of these otherwise.
         assert_eq!(new.matches("function ").count(), new.matches("ghost function ").count());
@@ -73,9 +84,14 @@ async fn the_text_for_dafny_4_differs_only_where_it_must() {
 async fn an_export_has_every_obligation_under_portable_file_names() {
     let plan = plan("tests/provers/models/names.sra").await;
     let files = export(&plan, Dialect::V4);
-    let names: std::collections::BTreeSet<_> = files.iter().map(|file| file.name.to_lowercase()).collect();
+    let names: std::collections::BTreeSet<_> =
+        files.iter().map(|file| file.name.to_lowercase()).collect();
     assert_eq!(names.len(), files.len());
-    assert!(names.iter().all(|name| name.chars().all(|c| c.is_ascii_alphanumeric() || "_.".contains(c))));
+    assert!(
+        names
+            .iter()
+            .all(|name| name.chars().all(|c| c.is_ascii_alphanumeric() || "_.".contains(c)))
+    );
     for obligation in &plan.obligations {
         let id = format!("// {}\n", obligation.id(&plan.theory.model));
         assert!(files.iter().any(|file| file.text.contains(&id)), "{id}");

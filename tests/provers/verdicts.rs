@@ -26,8 +26,15 @@ fn agrees_with_marks(scratch: &Scratch, path: &Path, more: &[&str]) -> Output {
     let output = scratch.check(path, &[&DAFNY, more].concat());
     let marked = marks(&read(path)).into_iter().filter(|mark| mark.status() == Some("proved"));
     let proved = output.array("claims").into_iter().filter(|claim| claim["status"] == "proved");
-    let lines = proved.inspect(|claim| assert_eq!(claim["provers"], json!(["dafny"]))).filter_map(|claim| claim["line"].as_u64());
-    assert_eq!(lines.collect::<BTreeSet<_>>(), marked.map(|mark| mark.line as u64).collect(), "{}\n{output}", path.display());
+    let lines = proved
+        .inspect(|claim| assert_eq!(claim["provers"], json!(["dafny"])))
+        .filter_map(|claim| claim["line"].as_u64());
+    assert_eq!(
+        lines.collect::<BTreeSet<_>>(),
+        marked.map(|mark| mark.line as u64).collect(),
+        "{}\n{output}",
+        path.display()
+    );
     assert!(output.code < Some(2), "{output}");
     output.never_says("internal-error").never_says("unconfirmed")
 }
@@ -44,7 +51,12 @@ fn dafny_proves_the_claims_marked_proved_and_no_others() {
 #[test]
 fn grounding_is_proved_in_dafny_and_changes_no_verdict() {
     let (scratch, path) = (Scratch::new(), repo("tests/provers/models/bounded.sra"));
-    let lemmas = |output: &Output| by_dafny(output).iter().filter(|it| it["kind"] == "grounding" && it["status"] == "proved").count();
+    let lemmas = |output: &Output| {
+        by_dafny(output)
+            .iter()
+            .filter(|it| it["kind"] == "grounding" && it["status"] == "proved")
+            .count()
+    };
     assert_eq!(lemmas(&agrees_with_marks(&scratch, &path, &[])), 6);
     assert_eq!(lemmas(&agrees_with_marks(&scratch, &path, &["--no-grounding"])), 0);
 }
@@ -87,7 +99,8 @@ fn forty_ifs_in_a_row_are_ordinary() {
 #[test]
 fn only_what_changed_is_verified_again() {
     let scratch = Scratch::new();
-    let check = |text: &str| asked(&scratch.check(scratch.write("model.sra", text), &DAFNY).exits(0));
+    let check =
+        |text: &str| asked(&scratch.check(scratch.write("model.sra", text), &DAFNY).exits(0));
     assert!(check(&counter()).len() > 3);
     assert!(check(&format!("// A remark.\n\n{}", counter())).is_empty());
     let edited = check(&counter().replace("count + 1", "count + 2"));
@@ -97,7 +110,9 @@ fn only_what_changed_is_verified_again() {
 #[test]
 fn shards_share_the_work_and_leave_none() {
     let scratch = Scratch::with(&[("model.sra", &counter())]);
-    let shares = ["1/2", "2/2"].map(|shard| asked(&scratch.check("model.sra", &[&DAFNY[..], &["--shard", shard]].concat()).exits(0)));
+    let shares = ["1/2", "2/2"].map(|shard| {
+        asked(&scratch.check("model.sra", &[&DAFNY[..], &["--shard", shard]].concat()).exits(0))
+    });
     assert!(shares[0].iter().all(|id| !shares[1].contains(id)), "{shares:?}");
     let gathered = scratch.check("model.sra", &DAFNY).exits(0);
     assert!(asked(&gathered).is_empty() && !by_dafny(&gathered).is_empty(), "{gathered}");
@@ -107,10 +122,16 @@ fn shards_share_the_work_and_leave_none() {
 #[test]
 fn the_contracts_of_random_models_are_confirmed() {
     for seed in generator::seeds(3) {
-        let model = if seed % 2 == 0 { generator::model(seed) } else { generator::awkward_model(seed) };
-        let output = Scratch::with(&[("model.sra", &model)]).check("model.sra", &DAFNY).never_says("internal-error");
+        let model =
+            if seed % 2 == 0 { generator::model(seed) } else { generator::awkward_model(seed) };
+        let output = Scratch::with(&[("model.sra", &model)])
+            .check("model.sra", &DAFNY)
+            .never_says("internal-error");
         let mut contracts = by_dafny(&output);
         contracts.retain(|it| it["kind"] == "contract" || it["kind"] == "grounding");
-        assert!(!contracts.is_empty() && contracts.iter().all(|it| it["status"] == "proved"), "seed {seed}\n{model}\n{output}");
+        assert!(
+            !contracts.is_empty() && contracts.iter().all(|it| it["status"] == "proved"),
+            "seed {seed}\n{model}\n{output}"
+        );
     }
 }

@@ -106,8 +106,14 @@ impl Context {
         (believable(query, reply), cost)
     }
 
-    pub(super) async fn decide_with(&self, effort: Effort, query: &Query, cost: &mut Cost) -> Reply {
-        let (reply, spent) = self.solve_with(effort, &smt::script(self.model(), query), self.request.budget).await;
+    pub(super) async fn decide_with(
+        &self,
+        effort: Effort,
+        query: &Query,
+        cost: &mut Cost,
+    ) -> Reply {
+        let (reply, spent) =
+            self.solve_with(effort, &smt::script(self.model(), query), self.request.budget).await;
         *cost += spent;
         believable(query, reply)
     }

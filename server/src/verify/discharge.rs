@@ -171,7 +171,8 @@ impl Discharger<'_> {
     async fn ask(self, effort: Effort, obligation: &Obligation, cost: &mut Cost) -> Attempt {
         let cx = self.cx;
         let query = obligation.query(cx.model(), cx.grounding());
-        let query = query.map_err(|_| Some("it is too large once its sets are written out".to_owned()))?;
+        let query =
+            query.map_err(|_| Some("it is too large once its sets are written out".to_owned()))?;
         match cx.decide_with(effort, &query, cost).await {
             Reply::Unsat(core) => Ok(obligation.keeping(&core, &cx.theory)),
             Reply::Sat(_) => Err(None),

@@ -141,7 +141,10 @@ async fn possible(
     };
     formulas.extend(inhabited.iter().map(some));
 
-    let (mut reply, mut cost) = (Reply::Unknown("they are too large once their sets are written out".into()), Cost::default());
+    let (mut reply, mut cost) = (
+        Reply::Unknown("they are too large once their sets are written out".into()),
+        Cost::default(),
+    );
     if let Ok(query) = Query::expand(model, None, [], formulas.iter().cloned()) {
         reply = cx.decide_with(Effort::Quick, &query, &mut cost).await;
         if let Reply::Unknown(_) = reply {

@@ -71,7 +71,12 @@ impl Context {
         (reply, cost)
     }
 
-    pub(super) async fn solve_with(&self, effort: Effort, script: &Script, budget: u64) -> (Reply, Cost) {
+    pub(super) async fn solve_with(
+        &self,
+        effort: Effort,
+        script: &Script,
+        budget: u64,
+    ) -> (Reply, Cost) {
         let options = format!("z3 {} {budget} {effort:?}", self.z3.version);
         let key = Key::new(&[&options, &script.commands, &script.observed.join(" ")]);
         if let Some((reply, resource_count)) = self.cache().get(&key) {

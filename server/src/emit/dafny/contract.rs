@@ -11,10 +11,11 @@ use super::expr::Scope;
 use super::frame::{self, Frame, this, values};
 use super::phrase::Phrase;
 use super::term::Terms;
+use super::unit::Clause;
 use super::writer::{Writer, assignment, block, condition, statement};
 use super::{About, Module, Printer, Unit};
 use crate::logic::{Assumption, Case, Term, TooLarge, Update, Var};
-use crate::model::{ClassId, FieldId, FieldKind, Phase, TransitionId};
+use crate::model::{ClassId, FieldId, FieldKind, Phase, TransitionId, ValueId};
 
 impl Printer<'_> {
     /// The units that together check the contracts of a class.
@@ -75,9 +76,9 @@ impl Printer<'_> {
             writer.field(*field, &this()).infix("==", &terms.term(&mut writer, value))
         };
         let ensures: Vec<_> = contract.iter().map(starts).collect();
-        specify(&mut writer, class, &frame, &ensures);
+        specify(&mut writer, class, &frame, ensures);
         let name = self.model.class_name(class);
-        writer.finish(&format!("{name}_init"), format!("The contract I of {name}."), &body)
+        writer.finish(&format!("{name}_init"), format!("The contract I of {name}."), body)
     }
 
     pub(super) fn tick(&self, class: ClassId) -> Result<Unit, TooLarge> {
@@ -103,22 +104,20 @@ impl Printer<'_> {
             self.theory.contracts[class].tick.iter().map(update).collect();
         terms.declare_symbols(&mut writer, values(&updates));
         let ensures = frame.state(&mut writer, &terms, class, &updates);
-        specify(&mut writer, class, &frame, &ensures);
+        specify(&mut writer, class, &frame, ensures);
         let name = self.model.class_name(class);
         let comment =
             format!("The contract K of {name}. A timer is the number of cycles that remain.");
-        writer.finish(&format!("{name}_tick"), comment, &body)
+        writer.finish(&format!("{name}_tick"), comment, body)
     }
 
     pub(super) fn exec(&self, class: ClassId, phase: Phase) -> Result<Unit, TooLarge> {
         let ((mut writer, mut terms), mut frame) = (self.method(class), Frame::default());
         let model = self.model;
-        let mut body = Vec::new();
+        // By location, so that the solver meets only the guards that compete.
+        let mut choices: BTreeMap<ValueId, Vec<String>> = BTreeMap::new();
         for id in model.transitions_in(class, phase) {
             let transition = &model.transitions[id];
-            let source = writer.value(model.location_enum(class), transition.from);
-            let at_source =
-                writer.field(model.classes[class].location, &this()).infix("==", &source);
             let guard = Scope::new(this(), Vec::new()).expr(&mut writer, &transition.guard);
             let selected =
                 self.case(class, phase, Some(id)).map_or(Term::bool(false), Case::selected);
@@ -127,8 +126,19 @@ impl Printer<'_> {
                 statement("assert", &terms.term(&mut writer, &selected)),
                 format!("return; // The rest is the method for `{}`.", transition.decl.name),
             ];
-            body.push(block(&condition(&Phrase::all(vec![at_source, guard])), &taken));
+            choices.entry(transition.from).or_default().push(block(&condition(&guard), &taken));
         }
+        let mut at_source = |(source, choice): (&ValueId, &Vec<String>)| {
+            let source = writer.value(model.location_enum(class), *source);
+            block(
+                &condition(
+                    &writer.field(model.classes[class].location, &this()).infix("==", &source),
+                ),
+                choice,
+            )
+        };
+        let branches: Vec<String> = choices.iter().map(&mut at_source).collect();
+        let mut body = Vec::from_iter((!branches.is_empty()).then(|| branches.join(" else ")));
         body.push("// No transition is enabled, so the instance stutters.".into());
         let stutter = self.case(class, phase, None);
         let (allowed, updates) = stutter.map_or((Term::bool(false), BTreeMap::new()), |it| {
@@ -148,13 +158,13 @@ impl Printer<'_> {
                 .iter()
                 .map(|fact| statement("assert", fact)),
         );
-        specify(&mut writer, class, &frame, &[]);
+        specify(&mut writer, class, &frame, Vec::new());
         let (name, phase_name) = (model.class_name(class), model.phase_name(phase));
         let comment = format!(
             "The choice in exec({phase_name}) of {name}: the first enabled transition is taken.\n\
              Each assert is the condition under which the contract T({phase_name}) has that case."
         );
-        writer.finish(&format!("{name}_exec_{phase_name}"), comment, &body)
+        writer.finish(&format!("{name}_exec_{phase_name}"), comment, body)
     }
 
     pub(super) fn transition(&self, id: TransitionId) -> Result<Unit, TooLarge> {
@@ -172,7 +182,7 @@ impl Printer<'_> {
             values(&case.updates).chain(&assumed).chain([&case.guard]),
         );
         let guard = terms.term(&mut writer, &case.guard);
-        writer.clause("requires", &guard);
+        writer.requires(guard);
 
         let mut effect = Effect::new(&mut writer, &mut terms, class, case);
         let (mut body, mut frame) = (effect.write(&transition.effect), effect.frame);
@@ -188,20 +198,19 @@ impl Printer<'_> {
 
         let mut ensures: Vec<_> = assumed.iter().map(|term| terms.old(&mut writer, term)).collect();
         ensures.extend(frame.state(&mut writer, &terms, class, &case.updates));
-        specify(&mut writer, class, &frame, &ensures);
+        specify(&mut writer, class, &frame, ensures);
         let (owner, name) = (&declared.decl.name, &transition.decl.name);
         let comment = format!(
             "The case of T({}) for transition `{name}` of {owner}.",
             model.phase_name(transition.phase)
         );
-        writer.finish(&format!("{owner}_{name}"), comment, &body)
+        writer.finish(&format!("{owner}_{name}"), comment, body)
     }
 }
 
-fn specify(writer: &mut Writer, class: ClassId, frame: &Frame, ensures: &[Phrase]) {
-    if let Some(places) = frame.places(writer) {
-        writer.clause("modifies", &places);
-    }
-    ensures.iter().for_each(|fact| writer.clause("ensures", fact));
+fn specify(writer: &mut Writer, class: ClassId, frame: &Frame, ensures: Vec<Phrase>) {
+    let entries = frame.entries(writer);
+    writer.clauses.extend((!entries.is_empty()).then_some(Clause::Modifies(entries)));
+    ensures.into_iter().for_each(|fact| writer.ensures(fact));
     frame::close(writer, class);
 }

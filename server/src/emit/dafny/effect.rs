@@ -12,21 +12,15 @@ use super::frame::{Frame, this, values};
 use super::phrase::Phrase;
 use super::sets::{Set, trigger};
 use super::term::Terms;
+use super::unit::places;
 use super::writer::{Writer, assignment, block, condition, statement};
-use crate::logic::{Assumption, Case, Kind, Meaning, Term};
+use crate::logic::{Assumption, Case, Checkpoint, Kind, Meaning, Term};
 use crate::model::{
     Block, ClaimId, ClassId, Expr, FieldId, FieldKind, Stmt, StmtKind, Type, VarId,
 };
 
 /// A solver tries the paths through code one by one. After this many, a stretch is checked alone.
 const MAX_PATHS: u64 = 8;
-
-struct Checkpoint {
-    updates: std::collections::BTreeMap<FieldId, crate::logic::Update>,
-    assumed: usize,
-}
-
-const CHECKPOINTS: &[Checkpoint] = &[];
 
 pub struct Effect<'w, 'a> {
     writer: &'w mut Writer<'a>,
@@ -86,7 +80,7 @@ impl<'w, 'a> Effect<'w, 'a> {
                 self.checkpoints += 1;
                 if stretch.paths >= MAX_PATHS
                     && Some(index) != last
-                    && let Some(checkpoint) = CHECKPOINTS.get(self.checkpoints - 1)
+                    && let Some(checkpoint) = self.case.checkpoints.get(self.checkpoints - 1)
                 {
                     checked.push(self.cut(&mut stretch, checkpoint));
                 }
@@ -110,7 +104,8 @@ impl<'w, 'a> Effect<'w, 'a> {
         let mut state = self.frame.state(self.writer, self.terms, self.class, &checkpoint.updates);
         state.extend(assumed.iter().map(|term| self.terms.old(self.writer, term)));
         let mut next = vec!["// Go on from the state just proved.".to_owned()];
-        next.extend(self.frame.places(self.writer).map(|places| statement("modify", &places)));
+        let entries = self.frame.entries(self.writer);
+        next.extend((!entries.is_empty()).then(|| statement("modify", &places(&entries))));
         next.extend(state.iter().map(|fact| statement("assume {:axiom}", fact)));
         let mut lines = std::mem::replace(stretch, Code { lines: next, paths: 1 }).lines;
         lines.extend(state.iter().map(|fact| statement("assert", fact)));

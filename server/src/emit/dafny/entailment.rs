@@ -54,7 +54,7 @@ impl Printer<'_> {
             }
             terms.declare_symbols(&mut writer, [formula]);
             let formula = terms.term(&mut writer, formula);
-            writer.clause("requires", &formula);
+            writer.requires(formula);
         }
         if !query.counted_sets().is_empty() {
             writer.remark("Laws of finite sets.");
@@ -62,7 +62,7 @@ impl Printer<'_> {
             {
                 terms.declare_symbols(&mut writer, [&law]);
                 let law = terms.term(&mut writer, &law);
-                writer.clause("requires", &law);
+                writer.requires(law);
             }
         }
         terms.declare_symbols(&mut writer, query.terms());
@@ -79,10 +79,10 @@ impl Printer<'_> {
         if is_trivial {
             writer.trivial("With the phase written in, it is simply true.");
         } else {
-            writer.clause("ensures", &goal);
+            writer.ensures(goal);
         }
         let id = obligation.id(model);
-        writer.finish(&id, format!("{id}\n{}", explain(model, obligation)), &[])
+        writer.finish(&id, format!("{id}\n{}", explain(model, obligation)), Vec::new())
     }
 
     /// A lemma that only assumes a constraint.
@@ -90,9 +90,9 @@ impl Printer<'_> {
         let mut writer = Writer::new(self, Module::Entailment);
         writer.grounded = false;
         let formula = Terms::default().term(&mut writer, &self.theory.constraints[id].formula);
-        writer.clause("requires", &formula);
+        writer.requires(formula);
         let name = &self.model.constraints[id].decl.name;
-        writer.finish(name, format!("The constraint `{name}`, as a hypothesis."), &[])
+        writer.finish(name, format!("The constraint `{name}`, as a hypothesis."), Vec::new())
     }
 }
 
@@ -170,7 +170,7 @@ fn list_values(writer: &mut Writer, terms: &Terms, query: &Query) {
     if !facts.is_empty() {
         writer.remark("An enum has no other values.");
     }
-    facts.iter().for_each(|fact| writer.clause("requires", fact));
+    facts.into_iter().for_each(|fact| writer.requires(fact));
 }
 
 fn value_at(field: FieldId, update: Option<&Update>, object: &Var) -> Term {
@@ -201,7 +201,7 @@ fn write_global(writer: &mut Writer, terms: &Terms, moves: &[Move]) {
             writer.remark("The step of the scheduler.");
         }
         let definition = definition(writer, terms, field, Some(update));
-        writer.clause("requires", &definition);
+        writer.requires(definition);
     }
 }
 
@@ -238,12 +238,12 @@ fn write_exec(writer: &mut Writer, terms: &Terms, moves: &[Move], changed: &BTre
         }
         cases.push(Phrase::all(parts));
     }
-    writer.clause("requires", &Phrase::any(cases));
+    writer.requires(Phrase::any(cases));
     for field in own {
         let frame = everywhere(writer, field, true, |writer, x, after| {
             x.infix("!=", &this()).infix("==>", &after.infix("==", &writer.field(field, x)))
         });
-        writer.clause("requires", &frame);
+        writer.requires(frame);
     }
 }
 

@@ -46,7 +46,10 @@ impl Printer<'_> {
                     if module == Module::Code { "method" } else { "lemma {:induction false}" };
                 let text = format!(
                     "\n{}\n",
-                    hang("  ", &format!("{}{keyword} {name}{}", comment(&unit.comment), unit.text))
+                    hang(
+                        "  ",
+                        &format!("{}{keyword} {name}{}", comment(&unit.comment), unit.text())
+                    )
                 );
                 let start = line;
                 line += text.lines().count();
@@ -60,7 +63,12 @@ impl Printer<'_> {
 
     /// All that Dafny's answer for a unit depends on. Its name and what stands around it are left out.
     pub fn content(&self, unit: &Unit) -> String {
-        format!("{:?}\n{}\n{}", unit.module, self.declarations(unit.module, &unit.needs), unit.text)
+        format!(
+            "{:?}\n{}\n{}",
+            unit.module,
+            self.declarations(unit.module, &unit.needs),
+            unit.text()
+        )
     }
 
     fn declarations(&self, module: Module, needs: &BTreeSet<Need>) -> String {

@@ -82,22 +82,17 @@ impl Frame {
         state
     }
 
-    /// The list for `modifies` and `modify`, unless it is empty.
-    pub fn places(&self, writer: &mut Writer) -> Option<Phrase> {
-        let place = |(&field, &reach): (&FieldId, &Reach)| {
+    /// The entries for `modifies` and `modify`.
+    pub fn entries(&self, writer: &mut Writer) -> Vec<String> {
+        let entry = |(&field, &reach): (&FieldId, &Reach)| {
             let objects = if reach == Reach::Own {
                 this()
             } else {
                 writer.universe(writer.printer.model.fields[field].class)
             };
-            Phrase::atom(format!(
-                "{}`{}",
-                objects.text(),
-                writer.printer.names.fields[field].member
-            ))
+            format!("{}`{}", objects.text(), writer.printer.names.fields[field].member)
         };
-        (!self.0.is_empty())
-            .then(|| Phrase::enclosed("", &self.0.iter().map(place).collect::<Vec<_>>(), ""))
+        self.0.iter().map(entry).collect()
     }
 }
 
@@ -109,7 +104,7 @@ pub fn close(writer: &mut Writer, class: ClassId) {
     }
     let rest = std::mem::take(&mut writer.clauses);
     let inside = this().infix("in", &writer.universe(class));
-    writer.clause("requires", &inside);
+    writer.requires(inside);
     for need in writer.needs.clone() {
         let (Need::Field(id) | Need::Places(id)) = need else { continue };
         let field = &writer.printer.model.fields[id];
@@ -132,13 +127,13 @@ pub fn close(writer: &mut Writer, class: ClassId) {
             };
             Phrase::all(links(writer, x).into_iter().map(holds).collect())
         });
-        writer.clause("requires", &closed);
+        writer.requires(closed);
     }
     writer.clauses.extend(rest);
     for need in writer.needs.clone() {
         if let Need::Universe(class) = need {
             let (name, ty) = (writer.universe(class), writer.ty(Type::Set(class)));
-            writer.parameters.push(format!("ghost {}: {ty}", name.text()));
+            writer.parameters.push((format!("ghost {}", name.text()), ty));
         }
     }
 }

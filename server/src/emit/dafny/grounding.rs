@@ -52,11 +52,11 @@ impl Printer<'_> {
         writer.remark(&format!("The constraint `{name}`."));
         let hypotheses =
             [terms.term(&mut writer, constraint), this().infix("in", &writer.universe(owner))];
-        hypotheses.iter().for_each(|it| writer.clause("requires", it));
+        hypotheses.into_iter().for_each(|it| writer.requires(it));
 
         let (ty, any, rest) =
             (writer.ty(Type::Object(members)), writer.local("any"), writer.local("rest"));
-        writer.parameters.push(format!("{any}: {ty}"));
+        writer.parameters.push((any.clone(), ty.clone()));
         let whole = writer.field(set, &this());
         let mut body = vec![assignment(&format!("var {rest}"), &whole)];
         let mut places = Vec::new();
@@ -66,7 +66,9 @@ impl Printer<'_> {
                 writer.local(&format!("member{n}")),
             );
             writer.results.extend(
-                has.iter().map(|has| format!("{has}: bool")).chain([format!("{slot}: {ty}")]),
+                has.iter()
+                    .map(|has| (has.clone(), "bool".into()))
+                    .chain([(slot.clone(), ty.clone())]),
             );
             let take =
                 [format!("{slot} :| {slot} in {rest};"), format!("{rest} := {rest} - {{{slot}}};")];
@@ -81,13 +83,13 @@ impl Printer<'_> {
         }
         body.push(statement("assert", &Phrase::atom(format!("|{rest}| == 0"))));
         let link = link(&mut writer, &whole, places, members);
-        writer.clause("ensures", &link);
+        writer.ensures(link);
         let title = self.title(set);
         let comment = format!(
             "Grounding: {title} fits into {} place(s). A place that is not in use holds anything.",
             bound.slots
         );
-        writer.finish(&format!("{title}_places"), comment, &body)
+        writer.finish(&format!("{title}_places"), comment, body)
     }
 
     pub(super) fn equivalence(&self, set: FieldId) -> Result<Unit, TooLarge> {
@@ -111,17 +113,17 @@ impl Printer<'_> {
         for &field in fields.iter().filter(|&&it| !model.fields[it].kind.is_mutable()) {
             if let Some(structure) = self.theory.structure.get(&field) {
                 let structure = terms.term(&mut writer, &plain.apply(&structure.formula)?);
-                writer.clause("requires", &structure);
+                writer.requires(structure);
             }
             if self.theory.grounding.bounds.contains_key(&field) {
                 let linked = self.linked(&mut writer, field);
-                writer.clause("requires", &linked);
+                writer.requires(linked);
             }
         }
         terms.declare_symbols(&mut writer, &goals);
         for goal in &goals {
             let goal = terms.term(&mut writer, goal);
-            writer.clause("ensures", &goal);
+            writer.ensures(goal);
         }
         if goals.is_empty() {
             writer.trivial("No formula mentions it.");
@@ -129,15 +131,16 @@ impl Printer<'_> {
         let title = self.title(set);
         let comment =
             format!("Grounding: each formula about {title} is equivalent to its grounded form.");
-        writer.finish(&format!("{title}_equivalence"), comment, &[])
+        writer.finish(&format!("{title}_equivalence"), comment, Vec::new())
     }
 
     /// That the set of every instance is what its places hold.
     fn linked(&self, writer: &mut Writer, set: FieldId) -> Phrase {
         let owner = self.model.fields[set].class;
         let weight = if self.cyclic[owner] { triggers::heavy(self.dialect) } else { String::new() };
-        let attributes = |writer: &mut Writer, x: &Phrase| trigger(&writer.field(set, x)) + &weight;
         let all = Set::Named(writer.universe(owner));
+        let attributes =
+            |writer: &mut Writer, x: &Phrase| trigger(&writer.member(x, &all)) + &weight;
         writer.quantified(
             &Binder { attributes: Some(&attributes), ..Binder::forall("x") },
             &all,

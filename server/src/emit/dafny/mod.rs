@@ -17,9 +17,8 @@ mod sets;
 mod show;
 mod term;
 mod triggers;
+mod unit;
 mod writer;
-
-use std::collections::BTreeSet;
 
 use index_vec::IndexVec;
 
@@ -28,6 +27,7 @@ use crate::model::{ClassId, FieldId, Model, Phase, TransitionId, Type};
 pub use file::File;
 use names::Names;
 pub use show::{Topic, export, show};
+pub use unit::{Module, Unit};
 
 /// The version of Dafny to write for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -58,31 +58,6 @@ pub enum About {
     Places(FieldId),
     /// That grounding a set keeps the meaning of the formulas about it.
     Equivalence(FieldId),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Module {
-    Code,
-    Entailment,
-}
-
-/// One method or lemma.
-#[derive(Clone, Debug)]
-pub struct Unit {
-    pub module: Module,
-    /// A suggestion: the file decides.
-    name: String,
-    comment: String,
-    /// All that follows the name.
-    text: String,
-    needs: BTreeSet<writer::Need>,
-}
-
-impl Unit {
-    /// The length of its text without the indentation, which costs Dafny nothing.
-    pub fn size(&self) -> usize {
-        self.text.lines().map(|line| line.trim_start().len()).sum()
-    }
 }
 
 pub struct Printer<'a> {

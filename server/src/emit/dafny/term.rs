@@ -39,7 +39,7 @@ impl Terms {
     pub fn declare_object(&mut self, writer: &mut Writer, var: &Var) -> Phrase {
         let name = Phrase::atom(if var.is_this() { "self" } else { "other" });
         let ty = writer.ty(Type::Object(var.class));
-        writer.parameters.push(format!("{}: {ty}", name.text()));
+        writer.parameters.push((name.text().to_owned(), ty));
         self.vars.push((var.clone(), name.clone()));
         name
     }
@@ -64,13 +64,13 @@ impl Terms {
                 let is_ghost = writer.module == Module::Code && symbol.meaning.body().is_some();
                 writer
                     .parameters
-                    .push(format!("{}{name}: {ty}", if is_ghost { "ghost " } else { "" }));
+                    .push((if is_ghost { format!("ghost {name}") } else { name.clone() }, ty));
             }
             if let Some(definition) = self.definition(writer, &symbol, &name) {
                 if std::mem::take(&mut is_first) {
                     writer.remark("Names for intermediate values.");
                 }
-                writer.clause("requires", &definition);
+                writer.requires(definition);
             }
             Rc::make_mut(&mut self.symbols).insert(symbol, name);
         }

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::names::{FieldName, unused};
 use super::phrase::{Phrase, follow, hang};
+use super::unit::Clause;
 use super::{Module, Printer, Unit};
 use crate::logic::TooLarge;
 use crate::model::{ClassId, EnumId, FieldId, Type, ValueId};
@@ -36,10 +37,9 @@ pub struct Writer<'a> {
     reads: BTreeSet<FieldId>,
     locals: BTreeSet<String>,
     fuel: u32,
-    pub parameters: Vec<String>,
-    pub results: Vec<String>,
-    /// The lines between the signature and the body.
-    pub clauses: Vec<String>,
+    pub parameters: Vec<(String, String)>,
+    pub results: Vec<(String, String)>,
+    pub clauses: Vec<Clause>,
 }
 
 impl<'a> Writer<'a> {
@@ -152,41 +152,39 @@ impl<'a> Writer<'a> {
         places.map(|place| (place.filled.as_ref().map(select), select(&place.slot))).collect()
     }
 
-    pub fn clause(&mut self, keyword: &str, formula: &Phrase) {
-        self.clauses.push(hang(&format!("{keyword} "), formula.text()));
+    pub fn requires(&mut self, formula: Phrase) {
+        self.clauses.push(Clause::Requires(formula));
+    }
+
+    pub fn ensures(&mut self, formula: Phrase) {
+        self.clauses.push(Clause::Ensures(formula));
     }
 
     pub fn remark(&mut self, text: &str) {
-        self.clauses.push(format!("// {text}"));
+        self.clauses.push(Clause::Remark(text.to_owned()));
     }
 
     /// A goal that always holds. Dafny gives no result for a lemma that has nothing to prove.
     pub fn trivial(&mut self, why: &str) {
         self.remark(why);
-        self.clause("ensures", &Phrase::atom("0 < 1"));
+        self.ensures(Phrase::atom("0 < 1"));
     }
 
-    pub fn finish(self, name: &str, comment: String, body: &[String]) -> Result<Unit, TooLarge> {
+    pub fn finish(self, name: &str, comment: String, body: Vec<String>) -> Result<Unit, TooLarge> {
         if self.fuel == 0 {
             return Err(TooLarge);
         }
-        let list = |items: &[String]| {
-            let flat = items.join(", ");
-            if flat.len() < 60 {
-                format!("({flat})")
-            } else {
-                format!("(\n    {})", items.join(",\n    "))
-            }
-        };
-        let mut text = list(&self.parameters);
-        if !self.results.is_empty() {
-            text = format!("{text} returns {}", list(&self.results));
-        }
-        for clause in &self.clauses {
-            text = text + "\n" + &hang("  ", clause);
-        }
-        text = text + "\n" + &block("", body);
-        Ok(Unit { module: self.module, name: name.to_owned(), comment, text, needs: self.needs })
+        let Self { module, needs, parameters, results, clauses, .. } = self;
+        Ok(Unit {
+            module,
+            name: name.to_owned(),
+            comment,
+            needs,
+            parameters,
+            results,
+            clauses,
+            body,
+        })
     }
 }
 

@@ -11,17 +11,19 @@ use crate::verify::cache::Key;
 
 /// A batch should take about this long at most: a cancelled one is lost, and the last to end
 /// leaves the other cores idle.
-const LONGEST_MILLIS: usize = 15_000;
+const LONGEST_MILLIS: usize = 12_000;
 
 /// What Dafny takes to start, and so the least work that is worth another process.
 const START_MILLIS: usize = 1_500;
 
+/// The most text in a bundle. The solver's time grows faster than the text.
+const BUNDLE_SIZE: usize = 8_000;
+
 pub type Job<'a> = (Key, &'a Unit);
 
-/// A rough forecast, measured on Dafny 2.3. A method's well-formedness is a proof of its own.
+/// A rough forecast, measured on Dafny 2.3.
 fn millis((_, unit): &Job) -> usize {
-    let proofs = if unit.module == Module::Code { 2 } else { 1 };
-    110 * proofs + unit.size() / 10
+    20 + unit.size() / if unit.module == Module::Code { 6 } else { 12 }
 }
 
 /// Batches of about equal work, and as many for each core. Neighbours stay together, since they
@@ -48,6 +50,25 @@ fn shares(costs: &[usize], cores: usize) -> Vec<Range<usize>> {
     ranges
 }
 
+/// Puts each job into the first bundle that has room for it.
+fn bundles<'a>(batch: &[Job<'a>]) -> Vec<Vec<Job<'a>>> {
+    let mut bundles: Vec<(usize, Vec<Job>)> = Vec::new();
+    for &(key, unit) in batch {
+        let size = unit.size();
+        let fits = |(used, jobs): &&mut (usize, Vec<Job>)| {
+            used + size <= BUNDLE_SIZE && jobs.iter().all(|(_, it)| it.goes_with(unit))
+        };
+        match bundles.iter_mut().find(fits) {
+            Some((used, jobs)) => {
+                *used += size;
+                jobs.push((key, unit));
+            }
+            None => bundles.push((size, vec![(key, unit)])),
+        }
+    }
+    bundles.into_iter().map(|(_, jobs)| jobs).collect()
+}
+
 pub struct Runner<'a> {
     pub cx: &'a Context,
     pub printer: &'a Printer<'a>,
@@ -56,11 +77,46 @@ pub struct Runner<'a> {
 }
 
 impl Runner<'_> {
-    /// Verifies a batch, and caches the answers that another run would repeat.
+    /// Verifies a batch, and caches the answers that another run would repeat. A bundle can only
+    /// prove: if it fails, each of its units is tried alone.
     pub async fn run(&self, batch: &[Job<'_>]) -> Result<Vec<(Key, Answer)>, Fault> {
-        let file = self.printer.file("", &batch.iter().map(|(_, unit)| *unit).collect::<Vec<_>>());
+        let (mut answers, mut open) = (Vec::new(), bundles(batch));
+        while !open.is_empty() {
+            let unit = |jobs: &Vec<Job>| match jobs.as_slice() {
+                [(_, unit)] => (*unit).clone(),
+                _ => Unit::bundle(&jobs.iter().map(|(_, unit)| *unit).collect::<Vec<_>>()),
+            };
+            let units: Vec<Unit> = open.iter().map(unit).collect();
+            let verified = self.verify(&units).await?;
+            for (jobs, (mut answer, is_lasting)) in
+                std::mem::take(&mut open).into_iter().zip(verified)
+            {
+                if jobs.len() > 1 && answer.verdict != Verdict::Proved {
+                    open.extend(jobs.into_iter().map(|job| vec![job]));
+                    continue;
+                }
+                answer.millis /= jobs.len() as f64;
+                answer.resource_count /= jobs.len() as u64;
+                for (key, _) in jobs {
+                    answers.push((
+                        key,
+                        if is_lasting {
+                            self.cx.cache().put(&key, answer.clone())
+                        } else {
+                            answer.clone()
+                        },
+                    ));
+                }
+            }
+        }
+        Ok(answers)
+    }
+
+    /// The answer for each unit, and whether another run would give the same.
+    async fn verify(&self, units: &[Unit]) -> Result<Vec<(Answer, bool)>, Fault> {
+        let file = self.printer.file("", &units.iter().collect::<Vec<_>>());
         let results =
-            self.cx.pool().dafny(self.dafny, &file.text, batch.len(), self.limits).await?;
+            self.cx.pool().dafny(self.dafny, &file.text, units.len(), self.limits).await?;
         let fault = |problem| Err(Fault { tool: Tool::Dafny, problem });
         if let Some(stray) =
             results.failures().find(|failed| file.units.iter().all(|(name, _)| name != failed))
@@ -72,27 +128,29 @@ impl Runner<'_> {
         if file.units.iter().all(|(name, _)| results.outcome(name).is_none()) {
             return fault(Problem::Unreadable("no result for any obligation".into()));
         }
-        let answer = |((key, _), (name, lines)): (&Job, &(String, Range<usize>))| {
+        let answer = |(name, lines): &(String, Range<usize>)| {
             let (time, resource_count) = results.cost(name);
-            let answer =
-                |verdict| Answer { verdict, millis: time.as_secs_f64() * 1000.0, resource_count };
-            let gave_up = |why: &str| answer(Verdict::GaveUp(why.to_owned()));
-            let lasting = match results.outcome(name) {
-                None => return (*key, gave_up("Dafny gave no result for it")),
-                Some(Outcome::Verified) => answer(Verdict::Proved),
-                Some(Outcome::OutOfResource) => gave_up("the budget ran out"),
-                Some(_) if resource_count >= self.limits.resources => gave_up("the budget ran out"),
-                Some(_) if results.is_late(name, self.limits.time) => return (*key, gave_up("the time ran out")),
-                Some(Outcome::Interrupted) => {
-                    return (*key, gave_up("its solver stopped without an answer"));
+            let gave_up = |why: &str| Verdict::GaveUp(why.to_owned());
+            let (verdict, is_lasting) = match results.outcome(name) {
+                None => (gave_up("Dafny gave no result for it"), false),
+                Some(Outcome::Verified) => (Verdict::Proved, true),
+                Some(outcome)
+                    if outcome == Outcome::OutOfResource
+                        || resource_count >= self.limits.resources =>
+                {
+                    (gave_up("the budget ran out"), true)
+                }
+                Some(_) if results.is_late(name, self.limits.time) => {
+                    (gave_up("the time ran out"), false)
                 }
                 Some(Outcome::NotProved) => {
-                    answer(Verdict::Rejected(reason(&results, &file.text, lines)))
+                    (Verdict::Rejected(reason(&results, &file.text, lines)), true)
                 }
+                Some(_) => (gave_up("its solver stopped without an answer"), false),
             };
-            (*key, self.cx.cache().put(key, lasting))
+            (Answer { verdict, millis: time.as_secs_f64() * 1000.0, resource_count }, is_lasting)
         };
-        Ok(batch.iter().zip(&file.units).map(answer).collect())
+        Ok(file.units.iter().map(answer).collect())
     }
 }
 
@@ -126,7 +184,7 @@ mod tests {
         assert_eq!(shares(&[300; 4], 8), [(0..4)]);
         assert_eq!(shares(&[500; 10], 2), [0..5, 5..10]);
         let many = shares(&[1000; 80], 2);
-        assert_eq!((many.len(), many[0].start, many[5].end), (6, 0, 80));
-        assert!(many.windows(2).all(|pair| pair[0].end == pair[1].start && pair[0].len() <= 15));
+        assert_eq!((many.len(), many[0].start, many[7].end), (8, 0, 80));
+        assert!(many.windows(2).all(|pair| pair[0].end == pair[1].start && pair[0].len() <= 12));
     }
 }

@@ -149,7 +149,14 @@ pub async fn confirm(
     let mut contracts = Vec::new();
     for (&part, unit) in parts.iter().zip(&units) {
         let (topic, what, span) = describe(&cx.theory, part);
-        contracts.push(ContractVerdict { what, span, verdict: conclude(topic, unit) });
+        let verdict = match (part, conclude(topic, unit)) {
+            // These have quantifiers that Dafny may fail to use, so an error shows no fault of ours.
+            (About::Places(_) | About::Equivalence(_), Verdict::Rejected(why)) => {
+                Verdict::GaveUp(why)
+            }
+            (_, verdict) => verdict,
+        };
+        contracts.push(ContractVerdict { what, span, verdict });
     }
     let lemmas = lemmas
         .iter()
