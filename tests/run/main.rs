@@ -5,4 +5,13 @@ mod generator;
 #[path = "../support/mod.rs"]
 mod support;
 
+mod configurations;
+mod inputs;
 mod random_models;
+mod semantics;
+mod simulate;
+
+/// A model in which every instance runs once in each cycle.
+fn once(declarations: &str) -> String {
+    format!("{declarations}\n{}", support::read(support::repo("tests/models/semantics/once.sra")))
+}

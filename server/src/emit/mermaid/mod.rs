@@ -1,17 +1,19 @@
 //! Mermaid state diagrams: one for each class, and one for the scheduler.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
 use rustc_hash::FxHashSet;
 
 use super::Artifact;
 use super::source::Printer;
-use crate::model::{ClassId, EnumId, ExprKind, Model, TransitionId, ValueId};
+use crate::model::{ClassId, EnumId, Expr, ExprKind, Model, TransitionId, ValueId};
 
 /// A label is a reminder and not a listing, so longer guards and effects are cut short.
-const LINE_WIDTH: usize = 30;
-const MAX_LINES: usize = 4;
+const MAX_CHARS: usize = 100;
+
+/// At Mermaid's own spacing the labels overlap.
+const SPACING: &str = "config:\n  state:\n    nodeSpacing: 250\n    rankSpacing: 80";
 
 /// `CLASS.mmd` for each class in order, and then `scheduler.mmd`.
 pub fn export(model: &Model) -> Vec<Artifact> {
@@ -27,13 +29,10 @@ pub fn class(model: &Model, id: ClassId) -> String {
     let class = &model.classes[id];
     let locations = model.location_enum(id);
     let mut diagram = Diagram::new(model, &class.decl.name, locations);
-    match model.fields[class.location].init.as_ref().map(|init| &init.kind) {
-        Some(ExprKind::Enum(_, start)) => diagram.start(*start, ""),
-        _ => {
-            for location in model.enums[locations].values.indices() {
-                diagram.start(location, " : by configuration");
-            }
-        }
+    let starts = model.fields[class.location].init.as_ref().and_then(starts);
+    let starts = starts.unwrap_or_else(|| model.enums[locations].values.indices().collect());
+    for &start in &starts {
+        diagram.start(start, if starts.len() > 1 { " : by configuration" } else { "" });
     }
     for &id in &class.transitions {
         let transition = &model.transitions[id];
@@ -42,7 +41,7 @@ pub fn class(model: &Model, id: ClassId) -> String {
         let printer = Printer::new(model);
         label.extend(guard(&printer.expr(&transition.guard)));
         if !transition.effect.is_empty() {
-            label.extend(wrap(&format!("/ {}", printer.block(&transition.effect))));
+            label.push(format!("/ {}", shorten(&printer.block(&transition.effect))));
         }
         diagram.arrow(transition.from, transition.to, &label);
     }
@@ -88,7 +87,7 @@ struct Diagram {
 impl Diagram {
     /// States get numbers for ids, since a name could be one of Mermaid's keywords.
     fn new(model: &Model, title: &str, states: EnumId) -> Self {
-        let mut text = format!("---\ntitle: \"{title}\"\n---\nstateDiagram-v2\n");
+        let mut text = format!("---\ntitle: \"{title}\"\n{SPACING}\n---\nstateDiagram-v2\n");
         for (id, state) in model.enums[states].values.iter_enumerated() {
             let _ = writeln!(text, "    state \"{}\" as s{}", escape(&state.name), id.index());
         }
@@ -120,26 +119,24 @@ impl Diagram {
     }
 }
 
-fn guard(text: &str) -> Vec<String> {
-    if text == "true" { vec![] } else { wrap(&format!("[{text}]")) }
+fn guard(text: &str) -> Option<String> {
+    (text != "true").then(|| format!("[{}]", shorten(text)))
 }
 
-fn wrap(text: &str) -> Vec<String> {
-    let mut lines: Vec<String> = vec![];
-    for word in text.split(' ') {
-        let is_full = lines.len() == MAX_LINES;
-        match lines.last_mut() {
-            Some(line) if line.chars().count() + word.chars().count() < LINE_WIDTH => {
-                *line += &format!(" {word}");
-            }
-            Some(line) if is_full => {
-                *line += " …";
-                break;
-            }
-            _ => lines.push(word.to_owned()),
-        }
+fn shorten(text: &str) -> String {
+    match text.char_indices().nth(MAX_CHARS) {
+        Some((end, _)) => format!("{} …", &text[..text[..end].rfind(' ').unwrap_or(end)]),
+        None => text.to_owned(),
     }
-    lines
+}
+
+/// The locations that a start value can be, or `None` if it can be any.
+fn starts(init: &Expr) -> Option<BTreeSet<ValueId>> {
+    match &init.kind {
+        ExprKind::Enum(_, value) => Some([*value].into()),
+        ExprKind::If(_, then, otherwise) => Some(&starts(then)? | &starts(otherwise)?),
+        _ => None,
+    }
 }
 
 /// Spells as an entity whatever Mermaid would read as its own syntax, as HTML or as Markdown.

@@ -30,6 +30,8 @@ pub fn int(text: &str, comma_groups: bool) -> Result<Int, String> {
         Some(rest) => (true, rest),
         None => (false, text.strip_prefix('+').unwrap_or(text)),
     };
+    let plain = without_exponent(rest);
+    let rest = plain.as_deref().unwrap_or(rest);
     // `3.0` and `3,00` are whole. `3.000` could be three or three thousand.
     let whole = match rest.rsplit_once(['.', ',']) {
         Some((whole, zeros)) if zeros.len() != 3 && zeros.bytes().all(|b| b == b'0') => whole,
@@ -49,6 +51,14 @@ pub fn int(text: &str, comma_groups: bool) -> Result<Int, String> {
     }
     let number: BigInt = groups.concat().parse().map_err(|_| "write a whole number".to_owned())?;
     Ok(if is_negative { -number } else { number }.into())
+}
+
+/// `1.200e+03` as `1200`. A spreadsheet shows 1234 as `1.2E+03`, so every digit must be there.
+fn without_exponent(text: &str) -> Option<String> {
+    let (mantissa, exponent) = text.split_once(['e', 'E'])?;
+    let (whole, fraction) = mantissa.split_once(['.', ',']).unwrap_or((mantissa, ""));
+    let (moved, rest) = fraction.split_at_checked(exponent.parse().ok()?)?;
+    rest.bytes().all(|b| b == b'0').then(|| format!("{whole}{moved}"))
 }
 
 fn member(model: &Model, of: EnumId, text: &str) -> Result<Value, String> {
@@ -79,6 +89,7 @@ mod tests {
             ("007", 7),
             ("3.0", 3),
             ("3,00", 3),
+            ("-1.200000e+03", -1200),
             ("1 234", 1234),
             ("1'234", 1234),
             ("1.234.567", 1_234_567),
