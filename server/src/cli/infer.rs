@@ -1,10 +1,107 @@
-//! `sra infer`.
+//! `sra infer`. The declarations go to standard output, and what is said about them to standard error.
 
-use super::{Failure, Outcome};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use super::project::read_named;
+use super::{Exit, Failure, Outcome, Project, fmt, terminal};
+use crate::syntax::SourceFile;
+use crate::verify::infer::{Inference, Insertion, Obstacle, Options, Verdict, infer};
+use crate::verify::{Engine, EngineConfig};
 
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// The model whose properties and asserts are to be proved
+    #[arg(value_name = "FILE")]
+    file: PathBuf,
+    /// Add the invariants to FILE, after its last invariant or property
+    #[arg(long)]
+    write: bool,
+    /// How long to search [default: 120]
+    #[arg(long, value_name = "SECONDS", value_parser = super::seconds)]
+    timeout: Option<Duration>,
+}
 
-pub async fn run(_args: Args) -> Outcome {
-    Err(Failure::invalid("`sra infer` is not written yet"))
+pub async fn run(args: Args) -> Outcome {
+    let started = Instant::now();
+    let (project, _) = Project::load(&args.file)?;
+    let mut options = Options::default();
+    options.timeout = args.timeout.unwrap_or(options.timeout);
+    let (engine, spinner) = (Engine::new(EngineConfig::default()), spinner());
+    let progress = move |stage: _| spinner.set_message(format!("{stage}"));
+    let inference = match infer(&engine, &project.analysis, options, progress).await {
+        Ok(inference) => inference,
+        Err(Obstacle::Model(errors)) => {
+            return Err(Failure { exit: Exit::Unproved, ..project.refuse(&errors) });
+        }
+        Err(Obstacle::Prover(notice)) => {
+            return Err(Failure {
+                help: notice.help,
+                ..Failure::new(Exit::Prover, notice.message)
+            });
+        }
+    };
+    for goal in &inference.goals {
+        if let Verdict::Violated(run, diagnostic) = &goal.verdict {
+            diagnostic.iter().for_each(|it| terminal::eprintln(project.render(it)));
+            terminal::eprintln(run.text());
+        }
+    }
+    // Printed before they are written, so that they are not lost if that fails.
+    let printed = inference.invariants.iter().try_for_each(|it| terminal::println(&it.text));
+    if let (true, Some(insertion)) = (args.write, &inference.insertion) {
+        write(&args.file, &project.analysis.files.raw[0], insertion)?;
+    }
+    printed?;
+    let style = if inference.proves_all() { terminal::GOOD } else { terminal::BAD };
+    let (path, seconds) = (args.file.display(), started.elapsed().as_secs_f64());
+    let gap = if inference.invariants.is_empty() { "" } else { "\n" };
+    let summary = inference.summary();
+    terminal::eprintln(format!("{gap}{style}{path}{style:#}: {summary} ({seconds:.2} s)"));
+    advice(&args, &inference).iter().for_each(terminal::eprintln);
+    Ok(if inference.proves_all() { Exit::Success } else { Exit::Unproved })
+}
+
+/// Shows only on a terminal, and leaves nothing behind.
+fn spinner() -> ProgressBar {
+    let style = ProgressStyle::with_template("{prefix:>10.cyan.bold} {spinner} {elapsed} {msg}");
+    let spinner =
+        ProgressBar::new_spinner().with_style(style.expect("the template is well formed"));
+    if !spinner.is_hidden() {
+        spinner.enable_steady_tick(Duration::from_millis(120));
+    }
+    spinner.with_prefix("Inferring").with_finish(ProgressFinish::AndClear)
+}
+
+fn write(path: &Path, root: &SourceFile, insertion: &Insertion) -> Result<(), Failure> {
+    // A search is long enough for someone to save an edit meanwhile.
+    if root.path().is_file() && read_named(path)?.text() != root.text() {
+        let message =
+            format!("`{}` changed during the search, so it is left as it is", root.name());
+        return Err(Failure::invalid(message).help("paste the invariants in, or run this again"));
+    }
+    fmt::rewrite(root, &insertion.applied_to(root.text()))
+}
+
+fn advice(args: &Args, inference: &Inference) -> Vec<String> {
+    let any = |wanted: fn(&Verdict) -> bool| inference.goals.iter().any(|it| wanted(&it.verdict));
+    let them = if inference.invariants.len() == 1 { "it" } else { "them" };
+    let mut lines = vec![];
+    if inference.insertion.is_some() {
+        lines.push(match args.write {
+            true => format!("Added {them} to the file."),
+            false => format!("To add {them} to the file, run this again with `--write`."),
+        });
+    }
+    if any(|it| matches!(it, Verdict::OutOfTime)) {
+        lines.push("To search for longer, raise `--timeout`.".to_owned());
+    }
+    if any(|it| matches!(it, Verdict::OutOfTime | Verdict::NotFound)) {
+        let hint = "The search uses the model's invariants and predicates, so one that states the \
+                    key idea can help. `sra check` shows the step that breaks the proof.";
+        lines.push(hint.to_owned());
+    }
+    lines
 }

@@ -15,7 +15,7 @@ pub struct Options {
     pub only: Option<ClaimId>,
     /// How long the search may take. Proving what it found comes on top.
     pub timeout: Duration,
-    /// How the model is verified before and after the search.
+    /// How the model is verified before and after the search. That is always by Z3 alone.
     pub request: Request,
 }
 
@@ -33,6 +33,7 @@ pub enum Progress {
     Searching { candidates: usize },
     Pruning { candidates: usize },
     Proving,
+    Refuting,
 }
 
 impl fmt::Display for Progress {
@@ -43,6 +44,7 @@ impl fmt::Display for Progress {
             Self::Searching { candidates } => write!(f, "searching, with {candidates} candidates"),
             Self::Pruning { candidates } => write!(f, "pruning {candidates} candidates"),
             Self::Proving => write!(f, "proving the result"),
+            Self::Refuting => write!(f, "looking for a violating run"),
         }
     }
 }
@@ -154,5 +156,13 @@ impl Inference {
             (_, []) => "Every property is proved already.".to_owned(),
             _ => sentences.join(" "),
         }
+    }
+}
+
+impl Insertion {
+    /// The text of the root file, with the invariants in it.
+    pub fn applied_to(&self, text: &str) -> String {
+        let (before, after) = text.split_at(self.offset as usize);
+        [before, &self.text, after].concat()
     }
 }

@@ -1,0 +1,214 @@
+//! Random runs of one configuration, for states that no invariant may exclude.
+
+use std::collections::BTreeSet;
+use std::hash::{Hash, Hasher};
+
+use rustc_hash::{FxHashSet, FxHasher};
+
+use super::batch::{BATCH_SIZE, Batch};
+use crate::model::{ClaimId, FieldId, FieldKind, InstanceId, Type};
+use crate::run::{Action, Choice, Machine, Move, State, System, Value};
+use crate::verify::explain::dice::Dice;
+
+/// How often a step is tried again with other havocs when an `assume` fails.
+const HAVOC_TRIES: usize = 8;
+
+/// The longest wait for a timer or a counter, in cycles.
+const LONGEST_WAIT: i64 = 1_000;
+
+/// Larger numbers count as new only by their magnitude, so that waiting fills no batches.
+const EXACT_UP_TO: i64 = 12;
+
+pub struct Simulator<'m> {
+    pub system: System<'m>,
+    /// The asserts that have failed.
+    pub failed: BTreeSet<ClaimId>,
+    /// Whether runs start in an initial state, and not in one that was given.
+    is_real: bool,
+    variables: Vec<(InstanceId, FieldId)>,
+    seen: FxHashSet<u64>,
+    /// What has been seen, inputs and turns apart, with a place to go on from for each.
+    situations: FxHashSet<u64>,
+    frontier: Vec<Machine>,
+    fresh: Vec<State>,
+    /// How many calls in a row have found nothing new.
+    idle: usize,
+}
+
+impl<'m> Simulator<'m> {
+    pub fn new(system: System<'m>) -> Self {
+        Self {
+            variables: system.variables().collect(),
+            system,
+            failed: BTreeSet::new(),
+            is_real: true,
+            seen: FxHashSet::default(),
+            situations: FxHashSet::default(),
+            frontier: vec![],
+            fresh: vec![],
+            idle: 0,
+        }
+    }
+
+    /// Starts from some states that may be unreachable.
+    pub fn from_states(system: System<'m>, states: Vec<State>) -> Self {
+        let mut it = Self { is_real: false, ..Self::new(system) };
+        for state in states {
+            let system = &it.system;
+            let has_run = |&instance: &InstanceId| {
+                let executed = system.model.classes[system.class_of(instance)].executed;
+                system.get(&state, instance, executed).as_bool()
+            };
+            let (done, mut waiting): (Vec<_>, Vec<_>) =
+                system.instances().iter().copied().partition(has_run);
+            let edges = &system.model.scheduler.edges;
+            let loops = edges.iter().any(|edge| (edge.from, edge.to) == (state.phase, state.phase));
+            if done.is_empty() || !loops {
+                waiting.clear();
+            }
+            it.fresh.push(state.clone());
+            it.frontier.push(Machine { state, waiting });
+        }
+        it
+    }
+
+    /// Takes about so many steps, and gives the states that are new.
+    pub fn run(&mut self, dice: &mut Dice, steps: usize) -> Vec<Batch<'m>> {
+        let mut taken = 0;
+        while taken < steps && self.idle < 2 {
+            let cycles = 2 + dice.below(10);
+            taken += 1 + self.walk(dice, cycles, steps);
+        }
+        self.batches()
+    }
+
+    /// Goes on for as many cycles as the largest constant of the model asks for.
+    pub fn wait(&mut self, dice: &mut Dice) -> Vec<Batch<'m>> {
+        let cycles = dice.reach().to_i64().map_or(LONGEST_WAIT, |it| it.min(LONGEST_WAIT));
+        if cycles > EXACT_UP_TO {
+            let cycles = cycles as usize + 8;
+            for _ in 0..4 {
+                self.walk(dice, cycles, 30 * cycles);
+            }
+        }
+        self.batches()
+    }
+
+    fn batches(&mut self) -> Vec<Batch<'m>> {
+        let fresh = std::mem::take(&mut self.fresh);
+        self.idle = if fresh.is_empty() { self.idle + 1 } else { 0 };
+        fresh.chunks(BATCH_SIZE).map(|it| Batch::new(&self.system, it, self.is_real)).collect()
+    }
+
+    fn walk(&mut self, dice: &mut Dice, mut cycles: usize, most_steps: usize) -> usize {
+        let model = self.system.model;
+        let mut mood = Mood::new(&self.system, dice, cycles > EXACT_UP_TO as usize);
+        let mut machine = if self.is_real && (self.frontier.is_empty() || dice.one_in(4)) {
+            Machine::new(self.system.initial(|choice| mood.choose(&self.system, dice, choice)))
+        } else {
+            // The later a situation was found, the less has been seen of what follows it.
+            let count = self.frontier.len();
+            self.frontier[dice.below(count).max(dice.below(count))].clone()
+        };
+        for step in 0..most_steps {
+            self.note(&machine);
+            let moves = machine.moves(&self.system);
+            cycles -= usize::from(machine.state.phase == model.scheduler.last);
+            if moves.is_empty() || cycles == 0 {
+                return step;
+            }
+            let next = *dice.pick(&moves);
+            if !self.take(&mut machine, next, &mut mood, dice) {
+                return step;
+            }
+        }
+        most_steps
+    }
+
+    /// Whether the run goes on.
+    fn take(
+        &mut self,
+        machine: &mut Machine,
+        next: Move,
+        mood: &mut Mood,
+        dice: &mut Dice,
+    ) -> bool {
+        let system = &self.system;
+        for _ in 0..HAVOC_TRIES {
+            let action = machine.step(system, next, |choice| mood.choose(system, dice, choice));
+            let Action::Exec(exec) = action else { return true };
+            self.failed.extend(exec.failed.iter().map(|(claim, _)| *claim));
+            if exec.halt.is_none() {
+                return true;
+            }
+            system.undo(&mut machine.state, &exec);
+        }
+        false
+    }
+
+    fn note(&mut self, machine: &Machine) {
+        let (mut lasting, mut passing) = (FxHasher::default(), FxHasher::default());
+        machine.state.phase.hash(&mut lasting);
+        for &(instance, field) in &self.variables {
+            let hasher = match self.system.model.fields[field].kind {
+                FieldKind::Input | FieldKind::Executed => &mut passing,
+                _ => &mut lasting,
+            };
+            hasher.write_u64(match self.system.get(&machine.state, instance, field) {
+                Value::Bool(value) => u64::from(*value) + 1,
+                Value::Int(number) => match number.to_i64() {
+                    Some(small) if small.unsigned_abs() <= EXACT_UP_TO as u64 => small as u64 ^ 64,
+                    _ => number.bits() << 8 | u64::from(number.is_positive()),
+                },
+                value => value.as_enum().index() as u64 + 1,
+            });
+        }
+        passing.write_u64(lasting.finish());
+        if self.seen.insert(passing.finish()) {
+            self.fresh.push(machine.state.clone());
+            if self.situations.insert(lasting.finish()) {
+                self.frontier.push(machine.clone());
+            }
+        }
+    }
+}
+
+/// The leanings of one walk. With fair dice, a run that needs ten inputs to stay right never happens.
+struct Mood {
+    /// For each field, a value and how many times in eight it is taken.
+    favourites: Vec<(Value, usize)>,
+    /// The values that the params have, which an open number often has to match.
+    numbers: Vec<Value>,
+}
+
+impl Mood {
+    fn new(system: &System, dice: &mut Dice, steady: bool) -> Self {
+        let params =
+            system.fields_of_kind(FieldKind::Param).map(|(it, field)| system.setting(it, field));
+        let numbers = params.filter(|it| matches!(it, Value::Int(_))).cloned().collect();
+        let mut mood = Self { favourites: vec![], numbers };
+        for field in &system.model.fields {
+            let firmness = *dice.pick(if steady { &[8, 8, 8, 0][..] } else { &[0, 0, 6, 8] });
+            let favourite = mood.any(dice, field.ty);
+            mood.favourites.push((favourite, firmness));
+        }
+        mood
+    }
+
+    fn any(&self, dice: &mut Dice, ty: Type) -> Value {
+        match ty {
+            Type::Int if !self.numbers.is_empty() && dice.one_in(2) => {
+                dice.pick(&self.numbers).clone()
+            }
+            _ => dice.value(ty),
+        }
+    }
+
+    fn choose(&mut self, system: &System, dice: &mut Dice, choice: Choice) -> Value {
+        let (favourite, firmness) = &self.favourites[choice.field.index()];
+        let field = &system.model.fields[choice.field];
+        // A havoc is never fixed, since an `assume` may turn that value down for good.
+        let firmness = if field.kind == FieldKind::Input { *firmness } else { firmness / 2 };
+        if dice.below(8) < firmness { favourite.clone() } else { self.any(dice, field.ty) }
+    }
+}
