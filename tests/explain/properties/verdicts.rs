@@ -43,20 +43,28 @@ fn truth(model: &Model, seed: u64) -> Truth {
     truth
 }
 
-fn for_reports(
-    seeds: impl Iterator<Item = u64> + Send,
+struct Verifier {
+    runtime: tokio::runtime::Runtime,
+    engine: Arc<Engine>,
     request: Request,
-    mut property: impl FnMut(&Model, &Report, &Truth) -> Result<(), String> + Send,
-) {
-    let mut runtime = tokio::runtime::Builder::new_multi_thread();
-    let runtime = runtime.thread_stack_size(64 << 20).enable_all().build().expect("a runtime");
-    let engine = Engine::new(EngineConfig { no_cache: true, ..EngineConfig::default() });
-    let request = Request { provers: ProverChoice::Z3, budget: BUDGET, ..request };
-    for_models(seeds, |model: &Arc<Model>, seed| {
-        let report = runtime.block_on(engine.verify(model.clone(), request.clone(), |_| {}));
+}
+
+impl Verifier {
+    fn new(request: Request) -> Self {
+        let mut runtime = tokio::runtime::Builder::new_multi_thread();
+        Self {
+            runtime: runtime.thread_stack_size(64 << 20).enable_all().build().expect("a runtime"),
+            engine: Engine::new(EngineConfig { no_cache: true, ..EngineConfig::default() }),
+            request: Request { provers: ProverChoice::Z3, ..request },
+        }
+    }
+
+    fn verify(&self, model: &Arc<Model>, budget: u64) -> Result<Report, String> {
+        let request = Request { budget, ..self.request.clone() };
+        let report = self.runtime.block_on(self.engine.verify(model.clone(), request, |_| {}));
         ensure(report.notices.is_empty(), || format!("{:?}", report.notices))?;
-        property(model, &report, &truth(model, seed))
-    });
+        Ok(report)
+    }
 }
 
 fn nothing_proved_is_violated(model: &Model, report: &Report, truth: &Truth) -> Result<(), String> {
@@ -68,9 +76,10 @@ fn nothing_proved_is_violated(model: &Model, report: &Report, truth: &Truth) -> 
 
 #[test]
 fn no_proved_claim_is_violated() {
-    let request = Request { explain: false, hollow: false, ..Request::default() };
+    let verifier = Verifier::new(Request { explain: false, hollow: false, ..Request::default() });
     let (mut proved, mut violated) = (0, 0);
-    for_reports(seeds(40), request, |model, report, truth| {
+    for_models(seeds(40), |model, seed| {
+        let (report, truth) = (&verifier.verify(model, BUDGET)?, &truth(model, seed));
         proved += report.claims.iter().filter(|claim| claim.status == Status::Proved).count();
         violated += truth.violated.len();
         nothing_proved_is_violated(model, report, truth)
@@ -81,9 +90,10 @@ fn no_proved_claim_is_violated() {
 
 #[test]
 fn what_is_said_never_to_happen_does_not() {
-    let request = Request { explain: false, ..Request::default() };
+    let verifier = Verifier::new(Request { explain: false, ..Request::default() });
     let mut warnings = 0;
-    for_reports(seeds(150).step_by(10), request, |model, report, truth| {
+    for_models(seeds(150).step_by(10), |model, seed| {
+        let (report, truth) = (&verifier.verify(model, BUDGET)?, &truth(model, seed));
         for warning in &report.diagnostics {
             let happens = match warning.code {
                 "never-fires" => {
@@ -103,21 +113,31 @@ fn what_is_said_never_to_happen_does_not() {
     assert!(warnings > 0);
 }
 
+fn all_is_explained(model: &Model, report: &Report, truth: &Truth) -> Result<(), String> {
+    for (id, claim) in report.claims.iter_enumerated() {
+        let name = &model.claims[id].decl.name;
+        let explained = claim.counterexample.is_some() || claim.run.is_some();
+        ensure(explained || claim.status != Status::Failed, || format!("`{name}` just fails"))?;
+        ensure(claim.run.is_some() || !truth.violated.contains(&id), || {
+            format!("`{name}` has no run")
+        })?;
+    }
+    Ok(())
+}
+
 #[test]
 fn what_fails_is_explained() {
-    let request = Request { hollow: false, ..Request::default() };
+    let verifier = Verifier::new(Request { hollow: false, ..Request::default() });
     let mut runs = 0;
-    for_reports(seeds(400).step_by(50), request, |model, report, truth| {
-        for (id, claim) in report.claims.iter_enumerated() {
-            let name = &model.claims[id].decl.name;
-            let explained = claim.counterexample.is_some() || claim.run.is_some();
-            ensure(explained || claim.status != Status::Failed, || format!("`{name}` just fails"))?;
-            ensure(claim.run.is_some() || !truth.violated.contains(&id), || {
-                format!("`{name}` has no run")
-            })?;
-            runs += usize::from(claim.run.is_some());
+    for_models(seeds(400).step_by(50), |model, seed| {
+        let (mut report, truth) = (verifier.verify(model, BUDGET)?, &truth(model, seed));
+        nothing_proved_is_violated(model, &report, truth)?;
+        // The promise is for the default budget. Most models keep it with far less.
+        if all_is_explained(model, &report, truth).is_err() {
+            report = verifier.verify(model, Request::default().budget)?;
         }
-        nothing_proved_is_violated(model, report, truth)
+        runs += report.claims.iter().filter(|claim| claim.run.is_some()).count();
+        all_is_explained(model, &report, truth)
     });
     println!("{runs} runs");
     assert!(runs > 0);
