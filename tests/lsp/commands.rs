@@ -152,7 +152,7 @@ fn diagrams_are_live() {
 #[test]
 fn every_format_is_exported_from_the_unsaved_text() {
     let (mut editor, uri) = Editor::editing(&lamp(), z3_only());
-    editor.replace(&uri, "transition light", "transition unsaved");
+    editor.change(&uri, json!([{ "text": lamp().replace("Lamp", "unsaved") }]));
     for format in ["dafny", "smt", "c", "sysml", "mermaid"] {
         let result = editor.execute("sra.export", json!({ "uri": uri, "format": format })).unwrap();
         assert_eq!(result["folder"], editor.uri(&format!("model-{format}")));

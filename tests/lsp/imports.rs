@@ -158,3 +158,15 @@ fn a_file_is_the_same_through_a_symbolic_link() {
     assert_eq!(editor.ask_at("definition", &main, "All_$Lamp")["uri"], lamp);
     editor.finish();
 }
+
+#[test]
+fn a_declaration_is_unused_only_if_no_model_uses_it() {
+    let fragment = format!("{LAMP}predicate shared() = true\npredicate spare() = true\n");
+    let user = main_file() + "invariant other : shared()";
+    let files = [("main.sra", &*main_file()), ("user.sra", &user), ("parts/lamp.sra", &fragment)];
+    let mut editor = Editor::new(&files, no_provers());
+    let lamp = editor.visit("parts/lamp.sra");
+    let warnings = editor.diagnostics(&lamp);
+    assert_eq!(editor.underlined(&lamp, &warnings), ["spare"]);
+    editor.finish();
+}

@@ -65,19 +65,17 @@ fn five_hundred_edits_end_where_a_fresh_open_does() {
     }
 }
 
-/// Set `SRA_EVERY_PREFIX` to cut after every character. By default a file is cut in 150 places.
+/// Every cut of every example is made with `SRA_EVERY_PREFIX` set, which wants an optimised build.
+/// Otherwise about a thousand are, spread evenly.
 #[test]
 fn every_prefix_of_every_example_can_be_opened_and_queried() {
-    const AT_CURSOR: [&str; 7] = [
+    const ALWAYS: [&str; 2] = ["completion", "signatureHelp"];
+    const IN_TURN: [&str; 11] = [
         "hover",
-        "completion",
-        "signatureHelp",
         "definition",
         "documentHighlight",
         "references",
         "codeAction",
-    ];
-    const OF_FILE: [&str; 6] = [
         "documentSymbol",
         "foldingRange",
         "semanticTokens/full",
@@ -85,16 +83,14 @@ fn every_prefix_of_every_example_can_be_opened_and_queried() {
         "formatting",
         "documentLink",
     ];
-    let mut editor = Editor::new(&[], no_provers());
-    for path in models_under("examples") {
-        let (uri, whole) = (crate::client::uri(&path), read(&path));
-        let ends: Vec<_> = whole.char_indices().map(|(end, _)| end).collect();
-        let step = if std::env::var_os("SRA_EVERY_PREFIX").is_some() {
-            1
-        } else {
-            ends.len().div_ceil(150)
-        };
-        for &end in ends.iter().step_by(step.max(1)) {
+    let examples: Vec<_> = models_under("examples").into_iter().map(|it| (read(&it), it)).collect();
+    let is_exhaustive = std::env::var_os("SRA_EVERY_PREFIX").is_some();
+    let size: usize = examples.iter().map(|(whole, _)| whole.len()).sum();
+    let (step, turns) = if is_exhaustive { (1, IN_TURN.len()) } else { (size.div_ceil(1000), 2) };
+    let (mut editor, mut in_turn) = (Editor::new(&[], no_provers()), IN_TURN.iter().cycle());
+    for (whole, path) in &examples {
+        let uri = crate::client::uri(path);
+        for (end, _) in whole.char_indices().step_by(step) {
             editor.open(&uri, &whole[..end]);
             let position = editor.position(&uri, end);
             let params = json!({
@@ -104,7 +100,7 @@ fn every_prefix_of_every_example_can_be_opened_and_queried() {
                 "context": { "includeDeclaration": true, "diagnostics": [], "triggerKind": 1, "isRetrigger": false },
                 "options": { "tabSize": 2, "insertSpaces": true },
             });
-            let methods = AT_CURSOR.iter().chain(&OF_FILE);
+            let methods = ALWAYS.iter().chain(in_turn.by_ref().take(turns));
             let asked: Vec<_> = methods
                 .map(|it| (it, editor.ask(&format!("textDocument/{it}"), params.clone())))
                 .collect();

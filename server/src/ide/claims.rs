@@ -164,7 +164,7 @@ impl ClaimState {
             Standing::Stale => "○ not verified".into(),
             Standing::Running => "◌ verifying…".into(),
             Standing::Unknown => "? unknown: the prover could not decide".into(),
-            Standing::Blocked => "⊘ blocked: it rests on something that does not hold yet".into(),
+            Standing::Blocked => "⊘ blocked: it rests on something unproved".into(),
             Standing::Failed if self.has_explanation() => "✗ failed: see the counterexample".into(),
             Standing::Failed => "✗ failed".into(),
             Standing::Violated => "✗ violated: see the run".into(),

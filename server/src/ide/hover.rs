@@ -9,7 +9,7 @@ use crate::syntax::{Span, TokenKind};
 use crate::verify::ClaimReport;
 
 /// Editors are slow to lay out long hovers, and nobody reads them there.
-const MOST_CONTRACT_LINES: usize = 200;
+const MOST_LINES: usize = 200;
 
 pub struct Hover {
     pub span: Span,
@@ -118,7 +118,7 @@ fn contract(
         }
         _ => return None,
     };
-    let shown: Vec<_> = text.lines().take(MOST_CONTRACT_LINES).collect();
+    let shown: Vec<_> = text.lines().take(MOST_LINES).collect();
     let rest = match text.lines().count() - shown.len() {
         0 => String::new(),
         more => format!("\n\n{more} more lines: use the code action *Show contract*."),
@@ -174,6 +174,9 @@ fn standing(claim: &ClaimState, checked: &Checked) -> Vec<String> {
 }
 
 fn explanations(report: &ClaimReport) -> impl Iterator<Item = String> {
-    let counterexample = report.counterexample.iter().map(|it| it.markdown());
-    counterexample.chain(report.run.iter().map(|run| run.markdown()))
+    let counterexample = report.counterexample.iter();
+    let counterexample =
+        counterexample.map(|it| format!("**Counterexample**\n\n{}", it.markdown()));
+    let run = report.run.iter().map(|run| format!("**Run**\n\n{}", run.markdown()));
+    counterexample.chain(run)
 }

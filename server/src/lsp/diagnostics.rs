@@ -1,7 +1,7 @@
 //! Diagnostics as the editor shows them.
 
-use std::collections::{BTreeMap, HashSet};
-use std::path::PathBuf;
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::path::{Path, PathBuf};
 
 use tower_lsp::lsp_types::{self as lsp, *};
 
@@ -12,38 +12,36 @@ use crate::syntax::{Diagnostic, Severity};
 
 /// Those of every file of the models. What several models agree on is said once.
 pub fn by_file(files: &Files, models: &[Checked]) -> BTreeMap<PathBuf, Vec<lsp::Diagnostic>> {
-    let mut found = BTreeMap::<PathBuf, Vec<_>>::new();
-    let mut said = HashSet::new();
-    for checked in models {
-        let analysis = &*checked.analysis;
-        let verified: Vec<_> = checked.failures().chain(prover_faults(checked)).collect();
-        for diagnostic in analysis.diagnostics.iter().chain(&verified) {
-            let Diagnostic { span, code, message, .. } = diagnostic;
-            let path = analysis.files[span.file].path();
-            let has_file =
-                |other: &&Checked| other.analysis.files.iter().any(|it| it.path() == path);
-            let sharers: Vec<_> = models.iter().filter(has_file).collect();
-            let is_shared = sharers.len() > 1;
-            if is_shared && !said.insert((path, span.start, span.end, *code, message.clone())) {
-                continue;
-            }
-            // What one model has no use for, another may use.
-            let is_same = |it: &Diagnostic, other: &Analysis| {
-                (it.code, it.span.start) == (code, span.start)
-                    && other.files[it.span.file].path() == path
-            };
-            let agrees = |it: &&Checked| {
-                it.analysis.diagnostics.iter().any(|own| is_same(own, &it.analysis))
-            };
-            if is_shared && is_unused(diagnostic) && !sharers.iter().all(agrees) {
-                continue;
-            }
-            let mut converted = convert(files, analysis, diagnostic);
-            if is_shared && span.file != 0 && !sharers.iter().all(agrees) {
-                converted.message += &format!("\nin the model {}", analysis.files[0].name());
-            }
-            found.entry(path.to_owned()).or_default().push(converted);
+    let verified: Vec<Vec<_>> =
+        models.iter().map(|it| it.failures().chain(prover_faults(it)).collect()).collect();
+    let mut all = vec![];
+    let mut sharers = HashMap::<&Path, usize>::new();
+    let mut finders = HashMap::<_, HashSet<&Path>>::new();
+    for (Checked { analysis, .. }, verified) in models.iter().zip(&verified) {
+        for file in &analysis.files {
+            *sharers.entry(file.path()).or_default() += 1;
         }
+        for diagnostic in analysis.diagnostics.iter().chain(verified) {
+            let Diagnostic { span, code, message, .. } = diagnostic;
+            let finding = (analysis.files[span.file].path(), span.range(), code, message);
+            finders.entry(finding.clone()).or_default().insert(analysis.files[0].path());
+            all.push((finding, analysis, diagnostic));
+        }
+    }
+    let mut found = BTreeMap::<PathBuf, Vec<_>>::new();
+    for (finding, analysis, diagnostic) in all {
+        let Some(roots) = finders.remove(&finding) else { continue };
+        let (path, ..) = finding;
+        let is_unanimous = roots.len() == sharers[path];
+        // What one model has no use for, another may use.
+        if is_unused(diagnostic) && !is_unanimous {
+            continue;
+        }
+        let mut converted = convert(files, analysis, diagnostic);
+        if !is_unanimous && !roots.contains(path) {
+            converted.message += &format!("\nin the model {}", analysis.files[0].name());
+        }
+        found.entry(path.to_owned()).or_default().push(converted);
     }
     found
 }

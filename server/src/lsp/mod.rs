@@ -46,7 +46,7 @@ use service::{Farewell, Guarded};
 const HANDLERS: usize = 4096;
 
 /// How long answers that are under way get once the client has left.
-const LAST_WORDS: Duration = Duration::from_millis(500);
+const LAST_WORDS: Duration = Duration::from_millis(250);
 
 /// Serves one client on standard input and output, until it leaves.
 pub async fn serve() -> ExitCode {

@@ -142,5 +142,9 @@ fn commands(
 }
 
 fn may_need_invariants(claim: &ClaimState) -> bool {
-    claim.keyword == "property" && !matches!(claim.standing, Standing::Proved | Standing::Violated)
+    match claim.standing {
+        Standing::Proved | Standing::Violated => false,
+        Standing::Stale | Standing::Running => claim.keyword == "property",
+        _ => claim.keyword != "invariant",
+    }
 }
