@@ -224,9 +224,3 @@ impl Algebra for Circuit {
         self.le(*a, *b)
     }
 }
-
-impl Op {
-    fn symbol(self) -> &'static str {
-        ["not", "and", "ite", "=", "<=", "+", "-", "*"][self as usize]
-    }
-}
