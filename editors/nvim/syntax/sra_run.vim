@@ -5,7 +5,7 @@ endif
 
 syntax match sraRunHeading /\%^.*\|^cycle \d\+\|^configuration\>/
 syntax match sraRunTransition /\%( takes \)\@7<=\k\+/
-syntax match sraRunIdle /\k\+ has no enabled transition/
+syntax match sraRunIdle /\%(\k\+, \)*\k\+ stutters\?$/
 syntax match sraRunValue /\%( -> \)\@4<=.*/
 syntax match sraRunFormula /`[^`]*`/
 

@@ -37,7 +37,8 @@ export class Focus implements vscode.Disposable {
 }
 
 /** The column for a pane: beside the model, even when another pane has the focus. */
-export function besideModel(uri: string): number {
+export function besideModel(uri: string): vscode.ViewColumn {
   const column = vscode.window.visibleTextEditors.find((editor) => editor.document.uri.toString() === uri)?.viewColumn;
+  // eslint-disable-next-line @typescript-eslint/no-unsafe-enum-assignment -- columns are counted from 1
   return column === undefined ? vscode.ViewColumn.Beside : column + 1;
 }

@@ -49,10 +49,6 @@ const quietSettings = {
   "sra.provers": "z3",
 };
 
-export function userSettings(settings: object): string {
-  return JSON.stringify({ ...quietSettings, ...settings });
-}
-
 export class Scratch {
   readonly root = mkdtempSync(path.join(tmpdir(), "sra-vscode-"));
   /** The name is there to catch faults in quoting and in URIs. */
@@ -66,9 +62,9 @@ export class Scratch {
     return file;
   }
 
-  /** Writes the user's settings, before VS Code starts. */
+  /** Replaces the user's settings for this machine, which is where code-server takes paths from. */
   configure(settings: object): void {
-    this.write("../user/User/settings.json", userSettings(settings));
+    this.write("../user/Machine/settings.json", JSON.stringify(settings));
   }
 
   /** Writes a script that notes its process id and first argument in `NAME.runs`, and then becomes `program`. */
@@ -87,6 +83,7 @@ export async function launch(scratch: Scratch, { trusted }: { trusted: boolean }
   const env = {
     ...process.env,
     PATH: `${path.dirname(binary)}:${process.env.PATH ?? ""}`,
+    VSCODE_CLI: "1", // or PATH would come from a login shell
     EXTENSIONS_GALLERY: "{}",
     SRA_CACHE_DIR: inScratch("answers"),
     XDG_CONFIG_HOME: inScratch("config"),
@@ -102,6 +99,7 @@ export async function launch(scratch: Scratch, { trusted }: { trusted: boolean }
     "../user/User/keybindings.json",
     JSON.stringify([{ key: tidyKey, command: "runCommands", args: { commands } }]),
   );
+  scratch.write("../user/User/settings.json", JSON.stringify(quietSettings));
   const common = [codeServer, "--user-data-dir", inScratch("user"), "--extensions-dir", inScratch("extensions")];
   execFileSync(process.execPath, [...common, "--install-extension", path.resolve("target/sra.vsix")], { env });
 

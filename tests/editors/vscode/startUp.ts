@@ -29,15 +29,15 @@ export function startUp(): void {
 
   code.test("a program that is not the server, or a relative path, is refused", async () => {
     await code.open("other.sra", smallModel);
-    await code.configure({ "sra.serverPath": "/bin/false" });
+    code.scratch.configure({ "sra.serverPath": "/bin/false" });
     await code.notification("/bin/false does not run as the SRA verifier").waitFor();
-    await code.configure({ "sra.serverPath": "./own-sra" });
+    code.scratch.configure({ "sra.serverPath": "./own-sra" });
     await code.notification("must be an absolute path").waitFor();
     assert.ok(!hasRun("own-sra"));
   });
 
   code.test("a workspace chooses the programs only once it is trusted", async () => {
-    await code.configure({});
+    code.scratch.configure({});
     await code.open("small.sra", smallModel);
     await shows(code.group(0).locator(".codelens-decoration"), /Z3 and Dafny/);
     assert.deepEqual(["own-sra", "own-z3", "own-dafny"].filter(hasRun), []);

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { after, before, it } from "node:test";
 import type { FrameLocator, Locator, Page } from "playwright-core";
-import { eventually, launch, type Running, Scratch, tidyKey, userSettings } from "./launch";
+import { eventually, launch, type Running, Scratch, tidyKey } from "./launch";
 
 export class Workbench {
   readonly scratch = new Scratch();
@@ -72,18 +72,6 @@ export class Workbench {
     assert.ok(text.includes(part), part);
     const lines = text.slice(0, text.indexOf(part) + part.length).split("\n");
     await this.pick(`:${lines.length}:${lines.at(-1)?.length ?? 1}`, `line ${lines.length}`);
-  }
-
-  /** Replaces the user's settings, in the editor: code-server does not watch their file. */
-  async configure(settings: object): Promise<void> {
-    await this.command("Preferences: Open User Settings (JSON)");
-    await this.page.locator(".tab.active", { hasText: "settings.json" }).waitFor();
-    await this.page.locator(".view-line", { hasText: "minimap" }).click();
-    await this.page.evaluate((text) => navigator.clipboard.writeText(text), userSettings(settings));
-    for (const key of ["Control+a", "Control+v"]) await this.page.keyboard.press(key);
-    await this.page.locator(".tab.active.dirty").waitFor();
-    await this.page.keyboard.press("Control+s");
-    await this.page.locator(".tab.active.dirty").waitFor({ state: "detached" });
   }
 
   async codeAction(title: string): Promise<void> {

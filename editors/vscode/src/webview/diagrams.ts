@@ -1,7 +1,8 @@
 // The preview: each class's state machine, and the scheduler.
 
 import type { Diagram, Transition } from "../protocol";
-import { type Arrow, caption, drawGraph, type Figure, textWidth } from "./graph";
+import { caption, drawGraph, textWidth } from "./graph";
+import type { Arrow, Figure } from "./layout";
 import { html, linked, mount, svg } from "./page";
 
 /** No location can have this name. */

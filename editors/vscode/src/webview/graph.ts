@@ -1,25 +1,7 @@
-// Lays out boxes and labelled arrows, and draws them as SVG.
+// Draws boxes and labelled arrows as SVG.
 
-import { graphlib, layout } from "@dagrejs/dagre";
+import { arrange, type Arrow, type Figure, type Point } from "./layout";
 import { svg } from "./page";
-
-export interface Figure {
-  width: number;
-  height: number;
-  /** Drawn with its top left corner at the origin. */
-  element: SVGElement;
-}
-
-export interface Arrow {
-  from: string;
-  to: string;
-  label?: Figure;
-}
-
-interface Point {
-  x: number;
-  y: number;
-}
 
 /** The size of all text in a graph; style.css agrees. */
 const fontSize = 12;
@@ -43,39 +25,21 @@ export function caption(lines: { text: string; style: string }[]): Figure {
 }
 
 export function drawGraph(title: string, boxes: Map<string, Figure>, arrows: Arrow[]): SVGSVGElement {
-  // The library keeps nodes in plain objects, so a name such as `constructor` cannot be their key.
-  const ids = new Map([...boxes.keys()].map((name, index) => [name, `n${index}`]));
-  const graph = new graphlib.Graph({ multigraph: true });
-  const size = { width: 0, height: 0, nodesep: 24, edgesep: 16, ranksep: 48, marginx: 4, marginy: 4 };
-  graph.setGraph(size);
-
   // The library draws loops poorly. Each becomes part of its box, which makes room for it.
-  const nodes = [...boxes].map(([name, box]) => {
-    const loops = arrows.flatMap(({ from, to, label }) => (from === name && to === name && label ? [label] : []));
-    const figure = withLoops(box, loops);
-    const place = { x: 0, y: 0, width: figure.width, height: figure.height };
-    graph.setNode(ids.get(name) ?? "", place);
-    return { name, box, figure, place };
-  });
-  const edges = arrows
-    .filter(({ from, to }) => from !== to)
-    .map(({ from, to, label }, index) => {
-      const points: Point[] = [];
-      const place = { x: 0, y: 0, width: label?.width ?? 0, height: label?.height ?? 0, labelpos: "c", points };
-      graph.setEdge(ids.get(from) ?? "", ids.get(to) ?? "", place, `e${index}`);
-      return { from, to, label, place };
-    });
-  layout(graph);
-  const { width, height } = graph.graph() as typeof size;
-  // The layout fills each rank from the right, and people read from the left.
-  const points = [...nodes.map(({ place }) => place), ...edges.flatMap(({ place }) => [place, ...place.points])];
-  for (const point of new Set(points)) point.x = width - point.x;
+  const figures = new Map(
+    [...boxes].map(([name, box]) => {
+      const loops = arrows.flatMap(({ from, to, label }) => (from === name && to === name && label ? [label] : []));
+      return [name, withLoops(box, loops)];
+    }),
+  );
+  const { width, height, nodes, edges } = arrange(
+    figures,
+    arrows.filter(({ from, to }) => from !== to),
+  );
   const labelRows = new Map<number, number>();
   for (const { place } of edges) labelRows.set(place.y, Math.max(place.height, labelRows.get(place.y) ?? 0));
 
-  const outlines = new Map(
-    nodes.map(({ name, box, place }) => [name, { ...place, width: box.width, height: box.height }]),
-  );
+  const outlines = new Map(nodes.map(({ name, place }) => [name, { ...place, ...boxes.get(name) }]));
   const picture = svg(
     "svg",
     { class: "graph", role: "group", "aria-label": title, width, height, viewBox: `0 0 ${width} ${height}` },

@@ -1,7 +1,8 @@
 // The picture of a configuration: its instances with their state at one step, and their links.
 
 import type { Fact, Instance } from "../protocol";
-import { type Arrow, caption, drawGraph, type Figure, lineHeight, textWidth } from "./graph";
+import { caption, drawGraph, lineHeight, textWidth } from "./graph";
+import type { Arrow, Figure } from "./layout";
 import { svg } from "./page";
 import { type Row, stateAfter } from "./timeline";
 
