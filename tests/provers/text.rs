@@ -1,12 +1,14 @@
 //! The Dafny that people read: "Show Dafny obligation" and `sra export dafny`.
 
+use std::sync::Arc;
+
 use sra::emit::dafny::{Dialect, Topic, export, show};
-use sra::logic::Plan;
+use sra::logic::{Plan, Strategy, Theory};
 use sra::prover::Pool;
 use sra::verify::{Engine, EngineConfig, Request};
 
-use crate::support::{read, repo};
-use crate::{LIMITS, PATIENCE, real_dafny};
+use crate::support::{Run, Scratch, read, repo};
+use crate::{LIMITS, PATIENCE, generator, real_dafny};
 
 async fn plan(path: &str) -> Plan {
     let engine = Engine::new(EngineConfig { no_cache: true, ..EngineConfig::default() });
@@ -49,8 +51,34 @@ async fn each_topic_verifies_on_its_own() {
 #[tokio::test]
 async fn the_text_of_a_failing_claim_fails_at_its_step() {
     let plan = plan("tests/models/robot_no_halt.sra").await;
-    let step = "movingOnceActed_self_loop_Controller_Act";
+    let step = "movingOnceActed_self_loop_Controller_Act_stutter";
     assert_eq!(failures(&plan, claim(&plan, "movingOnceActed"), step).await, [step]);
+}
+
+/// Type checking alone is quick, so it sees many more models than the proofs do.
+#[tokio::test]
+async fn the_text_of_random_models_is_well_typed() {
+    let (dafny, scratch) = (real_dafny().await.program, Scratch::new());
+    let mut text = String::new();
+    for seed in generator::seeds(8) {
+        let model =
+            if seed % 2 == 0 { generator::model(seed) } else { generator::awkward_model(seed) };
+        let theory = Arc::new(Theory::new(sra::model::from_text(&model)).unwrap());
+        let mut plan = Plan::unguided(theory, Strategy::Exec, seed % 4 != 3);
+        plan.obligations = plan.obligations.iter().rev().step_by(7).take(4).cloned().collect();
+        let own = show(&plan, &Topic::Model, Dialect::of(dafny.version.major)).text;
+        text += &own.replace("\nmodule ", &format!("\nmodule Seed{seed}"));
+    }
+    scratch.write("all.dfy", &text);
+    let options: &[&str] =
+        if dafny.version.major < 4 { &["/compile:0", "/dafnyVerify:0"] } else { &["resolve"] };
+    let output = scratch.program(&dafny.path).args(options).arg("all.dfy").run();
+    let line = |error: &str| {
+        text.lines()
+            .nth(error.strip_prefix("all.dfy(")?.split(',').next()?.parse::<usize>().ok()? - 1)
+    };
+    let lines: Vec<_> = output.stdout.lines().filter_map(line).map(str::trim).collect();
+    assert!(output.code == Some(0) && lines.is_empty(), "{output}\n{lines:#?}");
 }
 
 /// Dafny 4 cannot be installed for tests, so its text must stay this close to one that is run.
@@ -70,7 +98,7 @@ async fn the_text_for_dafny_4_differs_only_where_it_must() {
         };
         let (old, new) = (code(&old), code(&new));
         assert_eq!(
-            new.replace("ghost function", "function").replace(":weight 8", ":weight 18"),
+            new.replace("ghost function", "function").replace(":weight 17", ":weight 40"),
             old
         );
         assert!(new.is_ascii());

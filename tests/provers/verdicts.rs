@@ -79,6 +79,7 @@ fn forty_ifs_in_a_row_are_ordinary() {
         class Panel {{
           var location : Place
           var total : Int = 0
+          var last : Int = 0
           var lit : Bool = false
           set peers : Set<Panel>
           {}
@@ -86,10 +87,10 @@ fn forty_ifs_in_a_row_are_ordinary() {
           transition sum = (On, !lit, On, {{ if total < 1000 {{ {} }} }}, Run)
           transition spread = (On, lit, On, {{ {} }}, Run)
         }}
-        invariant natural : forall p in All_Panel : p.total >= 0 //~ proved
+        invariant natural : forall p in All_Panel : p.last >= 0 //~ proved
         {SCHEDULER}",
         each(|i| format!("input key{i} : Bool ")),
-        each(|i| format!("if key{i} {{ total := total + {i}; }} ")),
+        each(|i| format!("if key{i} {{ total := total + {i}; last := {i}; }} ")),
         each(|i| format!("light(key{i}); ")),
     );
     let scratch = Scratch::with(&[("model.sra", &model)]);

@@ -214,43 +214,63 @@ impl<'w, 'a> Effect<'w, 'a> {
         self.terms.old(self.writer, &proved)
     }
 
-    fn variable(&mut self, hint: &str, value: &Phrase, lines: &mut Vec<String>) -> Phrase {
-        let name = self.writer.local(hint);
-        lines.push(assignment(&format!("var {name}"), value));
+    fn variable(
+        &mut self,
+        hint: &str,
+        ty: Type,
+        value: &Phrase,
+        lines: &mut Vec<String>,
+    ) -> Phrase {
+        let (name, ty) = (self.writer.local(hint), self.writer.ty(ty));
+        lines.push(assignment(&format!("var {name}: {ty}"), value));
         Phrase::atom(name)
     }
 
     /// The value that an expression has now, whatever is assigned later.
     fn fixed(&mut self, hint: &str, expr: &Expr, scope: &Scope, lines: &mut Vec<String>) -> Value {
-        match self.writer.reading(|writer| scope.value(writer, expr)) {
-            (Value::Single(value), _) => Value::Single(self.variable(hint, &value, lines)),
-            (Value::Set(set), reads) if !reads.is_empty() => {
-                Value::Set(self.fixed_set(hint, &set, lines))
+        let (value, reads) = self.writer.reading(|writer| scope.value(writer, expr));
+        match (value, expr.ty) {
+            (Value::Single(value), ty) => Value::Single(self.variable(hint, ty, &value, lines)),
+            (Value::Set(set), Type::Set(class)) if !reads.is_empty() => {
+                Value::Set(self.fixed_set(hint, class, &set, lines))
             }
             (value, _) => value,
         }
     }
 
-    fn fixed_set(&mut self, hint: &str, set: &Set, lines: &mut Vec<String>) -> Rc<Set> {
+    fn fixed_set(
+        &mut self,
+        hint: &str,
+        class: ClassId,
+        set: &Set,
+        lines: &mut Vec<String>,
+    ) -> Rc<Set> {
         Rc::new(match set {
             _ if !self.writer.spend(1) => Set::Members(Vec::new()),
-            Set::Named(name) => Set::Named(self.variable(hint, name, lines)),
+            Set::Named(name) => Set::Named(self.variable(hint, Type::Set(class), name, lines)),
             Set::Members(members) => {
-                let mut fix = |it: &Phrase| self.variable(hint, it, lines);
+                let mut fix = |ty, it: &Phrase| self.variable(hint, ty, it, lines);
                 Set::Members(
                     members
                         .iter()
-                        .map(|(when, member)| (when.as_ref().map(&mut fix), fix(member)))
+                        .map(|(when, member)| {
+                            (
+                                when.as_ref().map(|it| fix(Type::Bool, it)),
+                                fix(Type::Object(class), member),
+                            )
+                        })
                         .collect(),
                 )
             }
-            Set::Op(op, a, b) => {
-                Set::Op(*op, self.fixed_set(hint, a, lines), self.fixed_set(hint, b, lines))
-            }
+            Set::Op(op, a, b) => Set::Op(
+                *op,
+                self.fixed_set(hint, class, a, lines),
+                self.fixed_set(hint, class, b, lines),
+            ),
             Set::If(test, a, b) => Set::If(
-                self.variable(hint, test, lines),
-                self.fixed_set(hint, a, lines),
-                self.fixed_set(hint, b, lines),
+                self.variable(hint, Type::Bool, test, lines),
+                self.fixed_set(hint, class, a, lines),
+                self.fixed_set(hint, class, b, lines),
             ),
         })
     }
@@ -279,7 +299,7 @@ impl<'w, 'a> Effect<'w, 'a> {
                     let (mut value, reads) =
                         self.writer.reading(|writer| scope.with(var, member).expr(writer, value));
                     if !reads.is_disjoint(&written) {
-                        value = self.variable("value", &value, lines);
+                        value = self.variable("value", model.fields[*field].ty, &value, lines);
                     }
                     each.push(self.assign(member, *field, &value));
                     written.insert(*field);
@@ -292,20 +312,26 @@ impl<'w, 'a> Effect<'w, 'a> {
         } else {
             let mut chosen = self.writer.set(&range, class);
             if !matches!(*range, Set::Named(_)) {
-                chosen = self.variable("chosen", &chosen, lines);
+                chosen = self.variable("chosen", set.ty, &chosen, lines);
             }
-            let name = self.writer.local(&model.vars[var].name);
+            let (name, ty) =
+                (self.writer.local(&model.vars[var].name), self.writer.ty(Type::Object(class)));
             let (x, inside) = (Phrase::atom(&name), Phrase::atom(&name).infix("in", &chosen));
             for (field, value) in assignments {
                 let (mut value, reads) =
                     self.writer.reading(|writer| scope.with(var, &x).expr(writer, value));
                 if !reads.is_disjoint(&written) {
-                    let head = format!("map {name} {} | {}", trigger(&inside), inside.text());
-                    let saved = self.variable("values", &Phrase::binding(&head, &value), lines);
-                    value = Phrase::atom(format!("{}[{name}]", saved.text()));
+                    let head = format!("map {name}: {ty} {} | {}", trigger(&inside), inside.text());
+                    let (saved, of) =
+                        (self.writer.local("values"), self.writer.ty(model.fields[*field].ty));
+                    lines.push(assignment(
+                        &format!("var {saved}: map<{ty}, {of}>"),
+                        &Phrase::binding(&head, &value),
+                    ));
+                    value = Phrase::atom(format!("{saved}[{name}]"));
                 }
                 writes.push(block(
-                    &format!("forall {name} | {}", inside.text()),
+                    &format!("forall {name}: {ty} | {}", inside.text()),
                     &[self.assign(&x, *field, &value)],
                 ));
                 written.insert(*field);

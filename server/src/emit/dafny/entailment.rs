@@ -82,7 +82,11 @@ impl Printer<'_> {
             writer.ensures(goal);
         }
         let id = obligation.id(model);
-        writer.finish(&id, format!("{id}\n{}", explain(model, obligation)), Vec::new())
+        writer.finish(
+            &id.replace(['(', ')'], ""),
+            format!("{id}\n{}", explain(model, obligation)),
+            Vec::new(),
+        )
     }
 
     /// A lemma that only assumes a constraint.

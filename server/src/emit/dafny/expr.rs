@@ -149,8 +149,9 @@ impl Scope {
         body: &Expr,
     ) -> Phrase {
         let Some((&var, rest)) = vars.split_first() else { return self.expr(writer, body) };
-        let binder =
-            Binder { quantifier, hint: &writer.printer.model.vars[var].name, attributes: None };
+        let declared = &writer.printer.model.vars[var];
+        let Type::Object(class) = declared.ty else { unreachable!("a set holds objects") };
+        let binder = Binder { quantifier, ..Binder::forall(&declared.name, class) };
         writer.quantified(&binder, range, &|writer, x| {
             self.with(var, x).quantified(writer, quantifier, rest, range, body)
         })

@@ -70,7 +70,7 @@ impl Frame {
                 let all = Set::Named(writer.universe(owner));
                 let binder = Binder {
                     attributes: Some(&|writer, x| trigger(&writer.field(field, x))),
-                    ..Binder::forall("x")
+                    ..Binder::forall("x", owner)
                 };
                 writer.quantified(&binder, &all, &|writer, x| {
                     writer
@@ -119,7 +119,7 @@ pub fn close(writer: &mut Writer, class: ClassId) {
         let operator =
             if matches!((&need, field.ty), (Need::Field(_), Type::Set(_))) { "<=" } else { "in" };
         let (owners, targets) = (Set::Named(writer.universe(field.class)), writer.universe(target));
-        let binder = Binder { attributes: Some(&triggers), ..Binder::forall("x") };
+        let binder = Binder { attributes: Some(&triggers), ..Binder::forall("x", field.class) };
         let closed = writer.quantified(&binder, &owners, &|writer, x| {
             let holds = |(when, link): (Option<Phrase>, Phrase)| {
                 when.into_iter()

@@ -142,7 +142,7 @@ impl Printer<'_> {
         let attributes =
             |writer: &mut Writer, x: &Phrase| trigger(&writer.member(x, &all)) + &weight;
         writer.quantified(
-            &Binder { attributes: Some(&attributes), ..Binder::forall("x") },
+            &Binder { attributes: Some(&attributes), ..Binder::forall("x", owner) },
             &all,
             &|writer, x| {
                 let (whole, places) = (writer.field(set, x), writer.places(set, x));
@@ -197,8 +197,8 @@ fn link(
     members: ClassId,
 ) -> Phrase {
     let places = Set::Members(places);
-    let held =
-        writer.quantified(&Binder::forall("m"), &places, &|_, member| member.infix("in", set));
+    let held = writer
+        .quantified(&Binder::forall("m", members), &places, &|_, member| member.infix("in", set));
     Phrase::all(vec![set.infix("==", &writer.set(&places, members)), held])
 }
 

@@ -35,6 +35,8 @@ impl Set {
 pub struct Binder<'a> {
     pub quantifier: Quantifier,
     pub hint: &'a str,
+    /// Written out, like every type: inference differs between versions, and fails in 2.3.
+    pub class: ClassId,
     /// Its attributes. Without any, membership triggers it.
     pub attributes: Option<&'a Write<'a, String>>,
 }
@@ -47,8 +49,8 @@ pub fn trigger(term: &Phrase) -> String {
 }
 
 impl<'a> Binder<'a> {
-    pub fn forall(hint: &'a str) -> Self {
-        Self { quantifier: Quantifier::Forall, hint, attributes: None }
+    pub fn forall(hint: &'a str, class: ClassId) -> Self {
+        Self { quantifier: Quantifier::Forall, hint, class, attributes: None }
     }
 }
 
@@ -151,7 +153,8 @@ impl Writer<'_> {
                 let attributes =
                     binder.attributes.map_or_else(|| trigger(&range), |write| write(writer, var));
                 let keyword = if is_forall { "forall" } else { "exists" };
-                let head = format!("{keyword} {} {attributes} | ", var.text());
+                let ty = writer.ty(Type::Object(binder.class));
+                let head = format!("{keyword} {}: {ty} {attributes} | ", var.text());
                 Phrase::binding(&super::phrase::hang(&head, range.text()), &body(writer, var))
             }),
             Set::Members(members) => {

@@ -85,7 +85,7 @@ impl Terms {
                 let all = Set::Named(writer.universe(*class));
                 let binder = Binder {
                     attributes: Some(&|_, x| trigger(&Phrase::call(name, x))),
-                    ..Binder::forall("x")
+                    ..Binder::forall("x", *class)
                 };
                 writer.quantified(&binder, &all, &|writer, x| {
                     Phrase::call(name, x)
@@ -203,6 +203,7 @@ impl Terms {
                 let binder = Binder {
                     quantifier: *quantifier,
                     hint: &var.name,
+                    class: var.class,
                     attributes: is_lemma.then_some(&attributes as _),
                 };
                 writer.quantified(&binder, &set, &|writer, x| self.with(var, x).term(writer, body))

@@ -7,7 +7,7 @@ use index_vec::IndexVec;
 
 use super::{Dialect, Printer};
 use crate::logic::{Kind, Term, Var};
-use crate::model::{ClassId, Model, Type};
+use crate::model::{ClassId, Model, Quantifier, Type};
 
 /// For each class, whether its sets and references can lead back to it.
 pub fn cyclic_classes(model: &Model) -> IndexVec<ClassId, bool> {
@@ -47,30 +47,29 @@ pub fn choose(var: &Var, range: &Term, body: &Term) -> Vec<Term> {
 
 /// The weight attribute of a quantifier, or nothing.
 pub fn weight(printer: &Printer, quantified: &Term) -> String {
-    let Kind::Quantified(quantifier, var, _, body) = quantified.kind() else {
+    let Kind::Quantified(quantifier, _, _, body) = quantified.kind() else {
         return String::new();
     };
-    let breeding = Breeding { printer, var, outer: *quantifier };
+    let breeding = Breeding { printer, outer: *quantifier };
     if breeding.within(body, Some(true)) { heavy(printer.dialect) } else { String::new() }
 }
 
 /// The solver stops where the weights on a chain of instances add up to its threshold, which
-/// Dafny 2.3 sets to 100 and Dafny 4 to 44.
+/// Dafny 2.3 sets to 100 and Dafny 4 to 44. These allow two steps; with three, a ring with a few
+/// links per object already has too many.
 pub fn heavy(dialect: Dialect) -> String {
-    format!(" {{:weight {}}}", if dialect == Dialect::V2 { 18 } else { 8 })
+    format!(" {{:weight {}}}", if dialect == Dialect::V2 { 40 } else { 17 })
 }
 
-/// The search for a new object that can lead to another use of the quantifier over `var`.
+/// The search for a new object that can lead to another use of a quantifier.
 struct Breeding<'a> {
     printer: &'a Printer<'a>,
-    var: &'a Var,
-    outer: crate::model::Quantifier,
+    outer: Quantifier,
 }
 
 impl Breeding<'_> {
     /// `positive` is `None` where a formula counts both ways, as in an equivalence.
     fn within(&self, term: &Term, positive: Option<bool>) -> bool {
-        let is_cyclic = self.printer.cyclic[self.var.class];
         let flipped = positive.map(|it| !it);
         match term.kind() {
             Kind::Not(inner) => self.within(inner, flipped),
@@ -78,19 +77,26 @@ impl Breeding<'_> {
             Kind::And(parts) | Kind::Or(parts) => {
                 parts.iter().any(|part| self.within(part, positive))
             }
-            Kind::Quantified(inner, _, range, body) => {
-                let has_witness = positive != Some(*inner == self.outer);
-                let may_return = is_cyclic || matches!(range.kind(), Kind::AllOf(_));
-                (has_witness && may_return && term.mentions(self.var))
-                    || self.within(range, None)
-                    || self.within(body, positive)
+            // Of nested universals only the innermost is weighted, or their weights would add up.
+            Kind::Quantified(inner, _, range, _) if positive == Some(*inner == self.outer) => {
+                self.within(range, None)
+            }
+            Kind::Quantified(_, witness, range, _) => {
+                self.printer.cyclic[witness.class] || matches!(range.kind(), Kind::AllOf(_))
             }
             Kind::Field(..) | Kind::Slot(..)
                 if matches!(term.ty(self.printer.model), Type::Object(_)) =>
             {
-                is_cyclic && term.mentions(self.var)
+                self.printer.cyclic[term.class(self.printer.model)] && has_bound_variable(term)
             }
             kind => kind.children().any(|child| self.within(child, None)),
         }
+    }
+}
+
+fn has_bound_variable(term: &Term) -> bool {
+    match term.kind() {
+        Kind::Var(var) => !var.is_this() && *var != Var::other(var.class),
+        kind => kind.children().any(has_bound_variable),
     }
 }

@@ -43,8 +43,13 @@ impl Dafny {
         count: usize,
         limits: Limits,
     ) -> Result<Results, Fault> {
-        let folder = tempfile::Builder::new().prefix("sra-dafny-").tempdir();
+        let mut folder = tempfile::Builder::new();
+        // The text gives the model away, and the system's temporary folder is shared.
+        #[cfg(unix)]
+        folder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
         let folder = folder
+            .prefix("sra-dafny-")
+            .tempdir()
             .and_then(|folder| std::fs::write(folder.path().join(FILE), text).map(|()| folder))
             .map_err(|error| {
                 let reason = format!("cannot write to {}: {error}", std::env::temp_dir().display());
