@@ -25,7 +25,7 @@ pub const TIERS: [Tier; 3] = [
     Tier {
         number: 0,
         most_objects: 4,
-        most_cost: 76,
+        most_cost: 80,
         most_groups: 40,
         fuel: 2_000,
         most_witnesses: 400,
@@ -33,7 +33,7 @@ pub const TIERS: [Tier; 3] = [
     Tier {
         number: 1,
         most_objects: 5,
-        most_cost: 96,
+        most_cost: 104,
         most_groups: 60,
         fuel: 5_000,
         most_witnesses: 1_500,
@@ -47,6 +47,10 @@ pub const TIERS: [Tier; 3] = [
         most_witnesses: 20_000,
     },
 ];
+
+/// How long each of the last stages may take once the time for the search is up: pruning, proving,
+/// looking for a run, and finding out what was proved on the way.
+pub const GRACE: Duration = Duration::from_secs(10);
 
 #[derive(Clone, Debug)]
 pub enum Stop {
@@ -69,6 +73,11 @@ impl Clock {
     /// A clock that starts now, and is cancelled with this one.
     pub fn restarted(&self, allowed: Duration) -> Self {
         Self::new(allowed, self.cancelled.clone())
+    }
+
+    /// The time that is left, or the grace if that is longer.
+    pub fn with_grace(&self) -> Duration {
+        self.check().unwrap_or_default().max(GRACE)
     }
 
     /// The time that is left, if there is any.

@@ -3,9 +3,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
-use std::time::Duration;
 
-use super::budget::{Clock, Stop, TIERS};
+use tokio::time::timeout;
+
+use super::budget::{Clock, GRACE, Stop, TIERS};
 use super::draft::Draft;
 use super::lemma::{LemmaId, Lemmas, Standing};
 use super::search::Search;
@@ -16,9 +17,6 @@ use crate::verify::{Engine, Notice, ProverChoice, Report, Request, Status};
 
 /// How often the bounds are raised for lemmas that the engine does not prove.
 const MOST_GROWTH: usize = 4;
-
-/// The time for finding out what was proved on the way.
-const SALVAGE_TIME: Duration = Duration::from_secs(5);
 
 pub struct Campaign<'a> {
     pub engine: &'a Arc<Engine>,
@@ -83,7 +81,7 @@ impl Campaign<'_> {
             }
             self.explain(&mut search, &goals, &mut findings).await?;
             if goals.iter().any(|it| !findings.verdicts.contains_key(&it.0)) {
-                search.clock = search.clock.restarted(SALVAGE_TIME);
+                search.clock = search.clock.restarted(GRACE);
                 is_late(self.salvage(&mut search, &goals, &mut findings).await)?;
             }
         }
@@ -120,10 +118,10 @@ impl Campaign<'_> {
                 if growth == 0 {
                     continue;
                 }
-                let lemmas = match search.prune(&reached).await {
-                    Err(Stop::OutOfTime) => search.lemmas.support(reached.iter().copied()),
-                    pruned => pruned?,
-                };
+                let deadline = search.clock.clone();
+                search.clock = deadline.restarted(deadline.with_grace());
+                let lemmas = search.prune(&reached).await?;
+                search.clock = deadline;
                 if rejected.as_ref() != Some(&lemmas) {
                     self.confirm(search, &lemmas, goals, findings).await?;
                     let mut reached_goals = goals.iter().filter(|it| reached.contains(&it.1));
@@ -141,6 +139,7 @@ impl Campaign<'_> {
             if goals.iter().all(is_settled) {
                 break;
             }
+            search.clock.check()?;
         }
         Ok(())
     }
@@ -169,7 +168,8 @@ impl Campaign<'_> {
         loop {
             let extended = self.draft.model_with(self.draft.insertion(&invariants).as_ref());
             let Some(extended) = extended else { return Ok(()) };
-            let report = self.verify(extended.clone(), false).await?;
+            let verified = timeout(search.clock.with_grace(), self.verify(extended.clone(), false));
+            let Some(report) = verified.await.ok().transpose()? else { return Ok(()) };
             let is_proved = |name: &str| {
                 named(&extended, name).is_some_and(|it| report.claims[it].status == Status::Proved)
             };
@@ -211,7 +211,8 @@ impl Campaign<'_> {
         let hints = self.draft.appendix(&hints.collect::<Vec<_>>().join("\n"));
         let hinted =
             self.draft.model_with(Some(&hints)).unwrap_or_else(|| self.theory.model.clone());
-        let report = self.verify(hinted.clone(), true).await?;
+        let verified = timeout(search.clock.with_grace(), self.verify(hinted.clone(), true));
+        let Some(report) = verified.await.ok().transpose()? else { return Ok(()) };
         for &(claim, lemma) in open {
             let decl = &model.claims[claim].decl;
             if let Some(run) =

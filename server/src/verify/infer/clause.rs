@@ -152,6 +152,7 @@ impl<'a> Reader<'a> {
         };
         // "Is so" makes a better conclusion than "is not so".
         let affirms = !matches!(fails.kind(), Kind::Not(_) | Kind::And(_));
+
         Part {
             text: self.text(&holds),
             place,

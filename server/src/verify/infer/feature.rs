@@ -25,6 +25,8 @@ pub struct Feature {
     pub symmetric: bool,
     /// The mutable fields that it reads, each with the variable whose own field it is.
     pub reads: Vec<(FieldId, Option<usize>)>,
+    /// Whether a claim reads one of those fields.
+    pub is_claimed: bool,
     /// The formula of each case.
     pub cases: Vec<Term>,
 }
@@ -94,6 +96,11 @@ impl Shape {
 
     pub fn all(&self) -> Cases {
         Cases::MAX >> (Cases::BITS as usize - self.width())
+    }
+
+    /// How many cases it takes to name these, or the others if they are fewer.
+    pub fn length(&self, cases: Cases) -> u32 {
+        cases.count_ones().min((self.all() & !cases).count_ones())
     }
 
     /// The shortest formula for "one of these cases".

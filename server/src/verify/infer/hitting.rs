@@ -11,24 +11,24 @@ pub fn members(mut picks: Picks) -> impl Iterator<Item = usize> {
     })
 }
 
-/// The cheapest picks that cost less than `bound`, with their cost. `missed` gives a set that some
+/// The cheapest picks that cost less than `bound`. `missed` gives a set that some
 /// picks have no member of, if there is one. `costs` must be rising. Each node of the search takes
 /// one of `fuel`; without fuel, the result is the best so far.
 pub fn cheapest(
     costs: &[u32],
     bound: u32,
-    fuel: &mut usize,
+    fuel: usize,
     missed: impl FnMut(Picks) -> Option<Picks>,
-) -> Option<(Picks, u32)> {
+) -> Option<Picks> {
     let mut search = Search { costs, bound, fuel, missed, sets: vec![], best: None };
     search.branch(0, 0, 0);
-    Some((search.best?, search.bound))
+    search.best
 }
 
 struct Search<'a, F> {
     costs: &'a [u32],
     bound: u32,
-    fuel: &'a mut usize,
+    fuel: usize,
     missed: F,
     sets: Vec<Picks>,
     best: Option<Picks>,
@@ -36,10 +36,10 @@ struct Search<'a, F> {
 
 impl<F: FnMut(Picks) -> Option<Picks>> Search<'_, F> {
     fn branch(&mut self, picks: Picks, mut banned: Picks, cost: u32) {
-        if *self.fuel == 0 {
+        if self.fuel == 0 {
             return;
         }
-        *self.fuel -= 1;
+        self.fuel -= 1;
         // Sets that share no option each need a pick of their own.
         let (mut smallest, mut covered, mut least): (Option<Picks>, Picks, u32) = (None, 0, cost);
         for set in self.sets.iter().filter(|&set| set & picks == 0).map(|set| set & !banned) {
@@ -91,9 +91,9 @@ mod tests {
             let missed = |picks: Picks| sets.iter().copied().find(|set| set & picks == 0);
             let price = |picks| members(picks).map(|it| costs[it]).sum::<u32>();
             let best = (0..256).filter(|&it| missed(it).is_none()).map(price).min();
-            let found = cheapest(&costs, 40, &mut 100_000, missed);
-            assert_eq!(found.map(|(picks, _)| price(picks)), best.filter(|&it| it < 40));
-            assert!(found.is_none_or(|(picks, _)| missed(picks).is_none()));
+            let found = cheapest(&costs, 40, 100_000, missed);
+            assert_eq!(found.map(price), best.filter(|&it| it < 40));
+            assert!(found.is_none_or(|picks| missed(picks).is_none()));
         }
     }
 }

@@ -1,26 +1,22 @@
 //! From a state that breaks a proof to the simplest cube that has that state and no sampled one.
 
 use std::collections::BTreeSet;
-use std::ops::ControlFlow;
 use std::rc::Rc;
 
-use super::batch::{Batch, Pattern};
+use super::batch::Batch;
 use super::budget::{Clock, Tier};
+use super::cost::{self, Ties};
 use super::feature::{Args, Cases, Cube, Feature, Literal, Role, Shape};
-use super::hitting::{Picks, cheapest, members};
+use super::hitting::{Picks, members};
+use super::separate::Menu;
 use super::witness::Witness;
 use crate::model::{ClassId, FieldId, FieldKind, InstanceId};
 
-const OBJECT_COST: u32 = 5;
-
 /// By how much a cube about other fields must be cheaper to win over one about those that matter.
-const RELEVANCE: u32 = 25;
+const RELEVANCE: u32 = 30;
 
 /// No cube is cheaper than one with a single condition on a single instance.
 const CHEAPEST: u32 = 15;
-
-/// How many ways to match a cube in one batch are compared for the closest.
-const MATCHES_COMPARED: usize = 6;
 
 /// A set of the instances in a witness.
 type Objects = u64;
@@ -69,7 +65,7 @@ impl<'a, 'm> Learner<'a, 'm> {
             }
             return;
         }
-        let (mut places, mut args, mut objects) = (Args::default(), Args::default(), 0);
+        let (mut places, mut args, mut objects): (Args, Args, Objects) = Default::default();
         for (index, (var, &slot)) in feature.vars.iter().zip(slots.iter()).enumerate() {
             let instance = system.instances_of(var.class)[slot].index();
             if instance >= Objects::BITS as usize {
@@ -78,11 +74,15 @@ impl<'a, 'm> Learner<'a, 'm> {
             (places[index], args[index]) = (slot as u8, instance as u8);
             objects |= 1 << instance;
         }
+        // A condition of the model, said of one instance twice, is a riddle.
+        if feature.role == Role::Condition && (objects.count_ones() as usize) < slots.len() {
+            return;
+        }
         let Some(case) = batch.cases(feature, places).iter().position(|&it| it != 0) else {
             return;
         };
         let literal = Literal { feature: feature.clone(), args, cases: 1 << case };
-        let (cost, matters) = (self.cost(&literal), self.matters(&literal));
+        let (cost, matters) = (cost::of_literal(system.model, &literal), self.matters(&literal));
         let mut add = |cases: Cases, cost| {
             let literal = Literal { cases, ..literal.clone() };
             self.facts.push(Fact { literal, objects, cost, matters });
@@ -95,27 +95,6 @@ impl<'a, 'm> Learner<'a, 'm> {
             }
             _ => add(1 << case, cost),
         }
-    }
-
-    /// What is typical of a real invariant is cheap.
-    fn cost(&self, literal: &Literal) -> u32 {
-        let (model, feature) = (self.witness.system.model, &literal.feature);
-        let reads = |kind| feature.reads.iter().any(|(field, _)| model.fields[*field].kind == kind);
-        let base = match (feature.role, literal.is_affirmed()) {
-            (Role::Reference(_), true) => 1,
-            (Role::Member(_), true) => 3,
-            (Role::Same, _) => 5,
-            (Role::Phase, _) | (Role::Shared, true) => 6,
-            (Role::Reference(_) | Role::Member(_) | Role::Shared, false) => 14,
-            (Role::Field(_), _) if feature.reads.is_empty() => 14,
-            (Role::Field(_), _) if reads(FieldKind::Executed) => 8,
-            (Role::Field(_), _) => 10,
-            (Role::Comparison, _) => 12,
-            (Role::Predicate(_), _) => 17,
-            (Role::Condition, _) if feature.reads.is_empty() => 15,
-            (Role::Condition, _) => 24,
-        };
-        base + 2 * u32::from(reads(FieldKind::Input)) + 4 * feature.tier as u32
     }
 
     /// Whether the failing step depends on the state that a literal reads.
@@ -153,7 +132,8 @@ impl<'a, 'm> Learner<'a, 'm> {
     pub fn general(&self, samples: &mut [Batch], known: Option<&Cube>) -> Option<Cube> {
         let bound = known.map_or(self.tier.most_cost, |it| it.cost.saturating_sub(RELEVANCE));
         let everyone = (0..self.count()).fold(0, |all, it| all | 1 << it);
-        (bound > CHEAPEST).then(|| self.best(samples, everyone, false, bound))?
+        let found = (bound > CHEAPEST).then(|| self.best(samples, everyone, false, bound))?;
+        found.filter(|it| known.is_none() || it.cost < bound)
     }
 
     fn count(&self) -> usize {
@@ -161,7 +141,8 @@ impl<'a, 'm> Learner<'a, 'm> {
     }
 
     fn links(&self) -> impl Iterator<Item = &Fact> {
-        let facts = self.facts.iter().take_while(|fact| fact.cost < OBJECT_COST);
+        let facts = self.facts.iter().take_while(|fact| fact.cost <= cost::DEAREST_LINK);
+        let facts = facts.filter(|fact| fact.literal.is_affirmed());
         facts.filter(|fact| {
             matches!(fact.literal.feature.role, Role::Member(_) | Role::Reference(_))
         })
@@ -199,12 +180,15 @@ impl<'a, 'm> Learner<'a, 'm> {
         samples: &mut [Batch],
         among: Objects,
         pertinent: bool,
-        mut bound: u32,
+        bound: u32,
     ) -> Option<Cube> {
-        let mut best = None;
+        let mut best: Option<Cube> = None;
+        let whole = Ties::new(self.count(), self.facts.iter().map(|fact| &fact.literal));
         for group in self.groups(among) {
-            let overhead = OBJECT_COST * group.count_ones();
-            if overhead >= bound || self.clock.check().is_err() {
+            let cheapest = best.as_ref().map_or(u32::MAX, |it| it.cost);
+            if cost::OBJECT * group.count_ones() >= bound.min(cheapest)
+                || self.clock.check().is_err()
+            {
                 break;
             }
             let objects: Vec<usize> = members(group.into()).collect();
@@ -216,76 +200,17 @@ impl<'a, 'm> Learner<'a, 'm> {
                 .take(Picks::BITS as usize)
                 .map(|fact| (fact.literal.renamed(variable), fact.cost))
                 .unzip();
-            let missed = |picks| difference(samples, &classes, &options, picks);
-            let found = cheapest(&costs, bound - overhead, &mut { self.tier.fuel }, missed);
-            if let Some((picks, cost)) = found {
-                bound = cost + overhead;
-                let literals = members(picks).map(|it| options[it].clone()).collect();
-                best = Some(Cube { classes, literals, cost: bound });
+            // Links that run through an instance outside the group. To ignore them ranks a cube
+            // lower, but does not put it out of reach.
+            let systems: BTreeSet<usize> = objects.iter().map(|&it| whole.component[it]).collect();
+            let pieces = objects.len() - Ties::new(objects.len(), options.iter()).links.len();
+            let penalty = cost::LOOSE * pieces.saturating_sub(systems.len()) as u32;
+            let (menu, bound) =
+                (Menu { classes, options, costs }, bound.min(cheapest.saturating_sub(penalty)));
+            if let Some(cube) = menu.cheapest(samples, bound, self.tier.fuel) {
+                best = Some(Cube { cost: cube.cost + penalty, ..cube });
             }
         }
         best
-    }
-}
-
-/// Looks for sampled instances that satisfy the picked options, and gives the options that they do
-/// not satisfy: as few as it can, since a cube must have one of them.
-fn difference(
-    samples: &mut [Batch],
-    classes: &[ClassId],
-    options: &[Literal],
-    picks: Picks,
-) -> Option<Picks> {
-    let pattern = Pattern::new(classes, members(picks).map(|it| &options[it]));
-    let (mut closest, mut compared): (Option<Picks>, usize) = (None, 0);
-    let mut compare = |batch: &mut Batch, slots: &[u8], mut lanes| {
-        let mut differing: Picks = 0;
-        for (index, option) in options.iter().enumerate() {
-            match lanes & batch.holding(option, slots) {
-                0 => differing |= 1 << index,
-                fewer => lanes = fewer,
-            }
-        }
-        if closest.is_none_or(|it| differing.count_ones() < it.count_ones()) {
-            closest = Some(differing);
-        }
-        compared += 1;
-        if compared < MATCHES_COMPARED { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-    };
-    let found = samples.iter_mut().position(|batch| {
-        let mut any = false;
-        let _ = batch.matches(&pattern, &mut |batch, slots, lanes| {
-            any = true;
-            compare(batch, slots, lanes)
-        });
-        any
-    })?;
-    // A batch that has refuted one cube is likely to refute the next.
-    samples[..=found].rotate_right(1);
-    closest
-}
-
-/// Lets each literal take in as many more cases as the samples allow.
-pub fn widen(cube: &mut Cube, samples: &mut [Batch]) {
-    for index in 0..cube.literals.len() {
-        let Literal { feature, cases, .. } = cube.literals[index].clone();
-        let mut admit = |case: usize| {
-            let had = std::mem::replace(&mut cube.literals[index].cases, 1 << case);
-            let pattern = Pattern::of(cube);
-            let unseen = had | 1 << case != feature.shape.all()
-                && !samples.iter_mut().any(|batch| batch.shows(&pattern));
-            cube.literals[index].cases = had | Cases::from(unseen) << case;
-            unseen
-        };
-        let width = feature.shape.width();
-        // A number keeps to one stretch, since a gap in the samples is mostly chance.
-        if matches!(feature.shape, Shape::Order(..)) && width > 3 {
-            (0..cases.trailing_zeros() as usize).rev().all(&mut admit);
-            (cases.ilog2() as usize + 1..width).all(&mut admit);
-        } else {
-            for case in (0..width).filter(|case| cases >> case & 1 == 0) {
-                admit(case);
-            }
-        }
     }
 }

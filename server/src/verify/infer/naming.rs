@@ -11,6 +11,9 @@ use crate::model::{FieldKind, Model, ValueId};
 /// A premise is left out of a name that would be longer with it.
 const LONGEST_NAME: usize = 40;
 
+/// Stands for conclusions that no one word covers.
+const MIXED: &str = "Consistent";
+
 /// Whether a variable of this name would hide something, or be mistaken for it.
 pub fn is_taken(model: &Model, name: &str) -> bool {
     let enums = model.enums.iter().flat_map(|it| it.values.iter().chain([&it.decl]));
@@ -55,7 +58,7 @@ pub fn word(model: &Model, literal: &Literal) -> String {
         (Shape::Flag(term), Role::Comparison | Role::Shared | Role::Reference(_)) => {
             format!("{}{}", of(term), if affirmed { "Matches" } else { "Differs" })
         }
-        (Shape::Flag(term), Role::Condition) => format!("{}Consistent", of(term)),
+        (Shape::Flag(term), Role::Condition) => format!("{}Agrees", of(term)),
         (Shape::Flag(term), _) => format!("{not}{}", of(term)),
         (Shape::Choice(term, values, width), _) => {
             let negate = 2 * cases.count_ones() as usize > *width;
@@ -102,28 +105,40 @@ pub fn name(model: &Model, statement: &Statement, used: &mut BTreeSet<String>) -
         premises
             .extend(only.iter().filter(|it| conclusions.iter().all(|last| last.text != it.text)));
     }
-    let alternative =
-        statement.alternatives.first().filter(|_| premises.iter().all(|it| it.place < 3));
-    let premise = premises.iter().chain(alternative.into_iter().flatten()).copied();
-    let premise = premise.filter(|it| it.place != 1).max_by_key(|it| (it.place != 2, it.place));
+    let telling = premises.iter().copied().filter(|it| it.place != 1);
+    let premise = telling.max_by_key(|it| (it.place != 2, it.place));
+    let alternatives: Vec<&Part> = statement.alternatives.iter().flatten().copied().collect();
     let class = |part: Option<&Part>| Some(capitalized(model.class_name(part?.class?)));
     let first = conclusions.first().copied();
-    let about = class(first).or(class(premise)).unwrap_or_else(|| "Phase".to_owned());
-    let when = premise.map_or(String::new(), |it| match it.role {
-        Role::Phase if it.words.0.starts_with("Not") => format!("Outside{}", &it.words.0[3..]),
-        Role::Phase => format!("In{}", it.words.0),
-        _ => format!("When{}", it.words.0),
-    });
+    let if_mixed = class(premise).filter(|_| conclusions.len() > 1);
+    let about = if_mixed.or(class(first)).or(class(premise)).unwrap_or_else(|| "Phase".to_owned());
+    let when = match (premise, &alternatives[..]) {
+        (Some(it), _) if it.role != Role::Phase && it.place != 2 => format!("When{}", it.words.0),
+        (_, [a, b]) if a.place > 2 && b.place > 2 => format!("When{}Or{}", a.words.0, b.words.0),
+        (_, [_, ..]) if alternatives.iter().any(|it| it.place == 0) => "ByPhase".to_owned(),
+        (_, [_, ..]) => "WhenDue".to_owned(),
+        (Some(it), []) if it.role == Role::Phase => {
+            let turn = premises.iter().find(|it| it.place == 2);
+            let turn =
+                turn.map_or("", |it| if it.words.0.starts_with("Not") { "Early" } else { "Late" });
+            match it.words.0.strip_prefix("Not") {
+                Some(phases) => format!("{turn}Outside{phases}"),
+                None => format!("{turn}In{}", it.words.0),
+            }
+        }
+        (Some(it), []) => format!("When{}", it.words.0),
+        (None, []) => String::new(),
+    };
     let what = match first {
         Some(first) if conclusions.iter().all(|it| it.words == first.words) => {
             first.words.1.clone()
         }
-        _ => "State".to_owned(),
+        _ => MIXED.to_owned(),
     };
     let held = premise.map_or("", |it| it.words.0.as_str());
     let long = match first.map(|it| it.role) {
-        Some(Role::Same) if what != "State" => format!("One{about}{held}"),
-        Some(Role::Phase) if what != "State" => {
+        Some(Role::Same) if what != MIXED => format!("One{about}{held}"),
+        Some(Role::Phase) if what != MIXED => {
             format!("{about}{held}OnlyIn{what}").replace("OnlyInNot", "NeverIn")
         }
         _ if about.len() + what.len() + when.len() <= LONGEST_NAME => {

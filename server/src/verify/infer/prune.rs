@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Progress;
 use super::budget::Stop;
+use super::cost::PLAUSIBLE;
 use super::lemma::{LemmaId, Standing};
 use super::scope::Outcome;
 use super::search::Search;
@@ -27,7 +28,8 @@ fn support(proofs: &Proofs, roots: &[LemmaId]) -> Proofs {
 }
 
 impl Search<'_> {
-    /// Lemmas that prove some goals which are proved already, and of which none can be left out.
+    /// Lemmas that prove some goals which are proved already, and
+    /// of which none can be left out, unless the time runs out first.
     pub async fn prune(&mut self, goals: &[LemmaId]) -> Result<BTreeSet<LemmaId>, Stop> {
         let mut proofs = self.proofs(self.lemmas.support(goals.iter().copied()));
         let cost = |id: &LemmaId| self.lemmas.all[*id].cube().map(|cube| cube.cost);
@@ -37,8 +39,13 @@ impl Search<'_> {
         for id in order {
             (self.progress)(Progress::Pruning { candidates: proofs.len() });
             let mut fewer = proofs.clone();
-            if fewer.remove(&id).is_some() && self.mend(&mut fewer, goals).await? {
-                proofs = support(&fewer, goals);
+            if fewer.remove(&id).is_some() {
+                match self.mend(&mut fewer, goals).await {
+                    Ok(true) => proofs = support(&fewer, goals),
+                    Ok(false) => {}
+                    Err(Stop::OutOfTime) => break,
+                    Err(fault) => return Err(fault),
+                }
             }
         }
         Ok(proofs.into_keys().collect())
@@ -52,6 +59,7 @@ impl Search<'_> {
         let cost = |id: &LemmaId| self.lemmas.all[*id].cube().map(|cube| cube.cost);
         let mut best: Vec<LemmaId> =
             proofs.keys().copied().filter(|it| cost(it).is_some()).collect();
+        best.retain(|it| cost(it) <= Some(PLAUSIBLE));
         best.sort_by_key(cost);
         best.truncate(MOST_SALVAGED);
         Ok(support(&proofs, &best).into_keys().collect())

@@ -9,11 +9,13 @@ use rustc_hash::FxHashMap;
 use super::Progress;
 use super::batch::{Batch, Pattern};
 use super::budget::{Clock, Stop, TIERS, Tier};
+use super::cost::PLAUSIBLE;
 use super::feature::{Cube, Feature};
-use super::learn::{Learner, widen};
+use super::learn::Learner;
 use super::lemma::{Content, LemmaId, Lemmas, Standing};
 use super::scope::{Outcome, Scope};
-use super::simulate::Simulator;
+use super::separate::widen;
+use super::simulate::{Simulator, retuned};
 use super::steps::Bounds;
 use super::vocabulary;
 use super::witness::Witness;
@@ -26,13 +28,13 @@ use crate::verify::explain::dice::Dice;
 /// Simulated steps: for each system at the start, for that of each failing step, and for that of
 /// one which no short cube excludes.
 const FIRST_STEPS: usize = 1_500;
-const USUAL_STEPS: usize = 300;
-const DOUBTFUL_STEPS: usize = 3_000;
-
-/// A dearer cube is often an accident of too few samples.
-const PLAUSIBLE: u32 = 56;
+const USUAL_STEPS: usize = 500;
+const DOUBTFUL_STEPS: usize = 2_000;
 
 const RANDOM_SYSTEMS: usize = 8;
+
+/// After so many failing steps, one more random system is simulated.
+const STEPS_PER_SYSTEM: usize = 3;
 const LARGEST_CONFIGURATION: usize = 24;
 
 /// Beyond this many, the batches that have refuted nothing for longest are forgotten.
@@ -54,6 +56,8 @@ pub struct Search<'m> {
     /// How many times the bounds have been raised.
     pub growth: usize,
     scope: Option<Scope<'m>>,
+    /// Larger than `scope`, and only for finding systems to simulate.
+    nursery: Option<Scope<'m>>,
     dice: Dice<'m>,
     /// By the `configuration` block of their system.
     simulators: FxHashMap<String, Simulator<'m>>,
@@ -83,6 +87,7 @@ impl<'m> Search<'m> {
             least: theory.model.classes.iter().map(|_| 1).collect(),
             growth: 0,
             scope: None,
+            nursery: None,
             dice: Dice::new(&theory.model),
             simulators: FxHashMap::default(),
             samples: vec![],
@@ -111,12 +116,23 @@ impl<'m> Search<'m> {
         for system in own.map(|it| System::of(model, it)).filter(System::is_legal).take(4) {
             self.simulate(&system, FIRST_STEPS);
         }
-        let mut scope = Scope::new(self.theory, self.z3, &self.bounds(1)).await?;
         for _ in 0..RANDOM_SYSTEMS {
-            if let Some(system) = scope.random(&mut self.dice, &self.clock).await? {
-                self.simulate(&system, FIRST_STEPS);
-            }
+            self.try_another_system().await?;
         }
+        Ok(())
+    }
+
+    /// What holds in a few small systems often holds by accident.
+    async fn try_another_system(&mut self) -> Result<(), Stop> {
+        let mut nursery = match self.nursery.take() {
+            Some(nursery) => nursery,
+            None => Scope::new(self.theory, self.z3, &self.bounds(2)).await?,
+        };
+        if let Some(system) = nursery.random(&mut self.dice, &self.clock).await? {
+            let other = if self.dice.one_in(2) { retuned(&system, &mut self.dice) } else { None };
+            self.simulate(&other.unwrap_or(system), FIRST_STEPS);
+        }
+        self.nursery = Some(nursery);
         Ok(())
     }
 
@@ -174,7 +190,11 @@ impl<'m> Search<'m> {
                     self.respond(id, *witness)?;
                     let effort = self.effort.entry(goal).or_default();
                     *effort += 1;
-                    if *effort > self.tier.most_witnesses && self.lemmas.all[goal].stands() {
+                    let effort = *effort;
+                    if effort.is_multiple_of(STEPS_PER_SYSTEM) {
+                        self.try_another_system().await?;
+                    }
+                    if effort > self.tier.most_witnesses && self.lemmas.all[goal].stands() {
                         self.lemmas.withdraw(goal, Standing::Suspended);
                     }
                 }
@@ -201,6 +221,9 @@ impl<'m> Search<'m> {
         let mut cube = learner.pertinent(&mut self.samples);
         if cube.as_ref().is_none_or(|cube| cube.cost > PLAUSIBLE) {
             self.simulate(system, DOUBTFUL_STEPS);
+            if let Some(other) = retuned(system, &mut self.dice) {
+                self.simulate(&other, DOUBTFUL_STEPS);
+            }
             if !self.lemmas.all[id].stands() {
                 return Ok(());
             }
@@ -208,9 +231,11 @@ impl<'m> Search<'m> {
                 cube = learner.pertinent(&mut self.samples);
             }
         }
-        cube = learner.general(&mut self.samples, cube.as_ref()).or(cube);
+        if cube.as_ref().is_none_or(|cube| cube.cost > PLAUSIBLE) {
+            cube = learner.general(&mut self.samples, cube.as_ref()).or(cube);
+        }
         clock.check()?;
-        cube.iter_mut().for_each(|cube| widen(cube, &mut self.samples));
+        cube.iter_mut().for_each(|cube| widen(system.model, cube, &mut self.samples));
         let tried = |cube: &Cube| {
             self.lemmas
                 .all

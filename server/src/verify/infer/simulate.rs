@@ -7,7 +7,7 @@ use rustc_hash::{FxHashSet, FxHasher};
 
 use super::batch::{BATCH_SIZE, Batch};
 use crate::model::{ClaimId, FieldId, FieldKind, InstanceId, Type};
-use crate::run::{Action, Choice, Machine, Move, State, System, Value};
+use crate::run::{Action, Choice, Int, Machine, Move, State, System, Value};
 use crate::verify::explain::dice::Dice;
 
 /// How often a step is tried again with other havocs when an `assume` fails.
@@ -30,6 +30,10 @@ pub struct Simulator<'m> {
     /// What has been seen, inputs and turns apart, with a place to go on from for each.
     situations: FxHashSet<u64>,
     frontier: Vec<Machine>,
+    /// Each combination of values that an instance has shown, numbers by their sign, with
+    /// the place in `frontier` where it first did. Few and far between, these lead to what is rare.
+    sights: FxHashSet<u64>,
+    landmarks: Vec<usize>,
     fresh: Vec<State>,
     /// How many calls in a row have found nothing new.
     idle: usize,
@@ -45,6 +49,8 @@ impl<'m> Simulator<'m> {
             seen: FxHashSet::default(),
             situations: FxHashSet::default(),
             frontier: vec![],
+            sights: FxHashSet::default(),
+            landmarks: vec![],
             fresh: vec![],
             idle: 0,
         }
@@ -85,9 +91,9 @@ impl<'m> Simulator<'m> {
     /// Goes on for as many cycles as the largest constant of the model asks for.
     pub fn wait(&mut self, dice: &mut Dice) -> Vec<Batch<'m>> {
         let cycles = dice.reach().to_i64().map_or(LONGEST_WAIT, |it| it.min(LONGEST_WAIT));
-        if cycles > EXACT_UP_TO {
+        if cycles > EXACT_UP_TO && self.idle == 0 {
             let cycles = cycles as usize + 8;
-            for _ in 0..4 {
+            for _ in 0..2 {
                 self.walk(dice, cycles, 30 * cycles);
             }
         }
@@ -107,8 +113,10 @@ impl<'m> Simulator<'m> {
             Machine::new(self.system.initial(|choice| mood.choose(&self.system, dice, choice)))
         } else {
             // The later a situation was found, the less has been seen of what follows it.
-            let count = self.frontier.len();
-            self.frontier[dice.below(count).max(dice.below(count))].clone()
+            let by_landmark = !self.landmarks.is_empty() && !dice.one_in(3);
+            let count = if by_landmark { self.landmarks.len() } else { self.frontier.len() };
+            let late = dice.below(count).max(dice.below(count));
+            self.frontier[if by_landmark { self.landmarks[late] } else { late }].clone()
         };
         for step in 0..most_steps {
             self.note(&machine);
@@ -167,10 +175,47 @@ impl<'m> Simulator<'m> {
         if self.seen.insert(passing.finish()) {
             self.fresh.push(machine.state.clone());
             if self.situations.insert(lasting.finish()) {
+                if self.has_new_sight(&machine.state) {
+                    self.landmarks.push(self.frontier.len());
+                }
                 self.frontier.push(machine.clone());
             }
         }
     }
+
+    fn has_new_sight(&mut self, state: &State) -> bool {
+        let (system, known) = (&self.system, self.sights.len());
+        for own in self.variables.chunk_by(|a, b| a.0 == b.0) {
+            let mut hasher = FxHasher::default();
+            for &(instance, field) in own {
+                match (system.model.fields[field].kind, system.get(state, instance, field)) {
+                    (FieldKind::Input | FieldKind::Executed, _) => {}
+                    (_, Value::Int(number)) => number.is_positive().hash(&mut hasher),
+                    (_, value) => (instance, value).hash(&mut hasher),
+                }
+            }
+            self.sights.insert(hasher.finish());
+        }
+        self.sights.len() > known
+    }
+}
+
+/// A legal system with the same links and other numbers. The solver likes the least that are legal,
+/// such as a time-out so short that nothing ever happens in time.
+pub fn retuned<'m>(system: &System<'m>, dice: &mut Dice) -> Option<System<'m>> {
+    let (mut other, mut changed) = (system.clone(), false);
+    for (instance, field) in system.fields_of_kind(FieldKind::Param) {
+        if let old @ Value::Int(number) = system.setting(instance, field) {
+            let more = Int::from(*dice.pick(&[1_i64, 2, 3, 5, 9]));
+            other.configure(instance, field, Value::Int(number + &more));
+            if other.is_legal() {
+                changed = true;
+            } else {
+                other.configure(instance, field, old.clone());
+            }
+        }
+    }
+    changed.then_some(other)
 }
 
 /// The leanings of one walk. With fair dice, a run that needs ten inputs to stay right never happens.

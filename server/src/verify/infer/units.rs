@@ -17,6 +17,9 @@ pub struct Unit {
     pub constants: BTreeSet<i64>,
     /// Whether the model calculates with them or orders them. If not, they are mere names.
     pub ordered: bool,
+    /// Whether the model calculates with them or orders them against a constant. If not, as with
+    /// ids, only their order among each other means anything.
+    pub counts: bool,
 }
 
 impl Unit {
@@ -24,6 +27,7 @@ impl Unit {
         self.fields.extend(other.fields);
         self.constants.extend(other.constants);
         self.ordered |= other.ordered;
+        self.counts |= other.counts;
     }
 
     /// Adds what a value is made of.
@@ -33,16 +37,18 @@ impl Unit {
             Kind::Int(value) => self.constants.extend(value.to_i32().map(i64::from)),
             Kind::Ite(_, a, b) => [a, b].into_iter().for_each(|it| self.add(it)),
             Kind::Arith(_, a, b) => {
-                self.ordered = true;
+                (self.ordered, self.counts) = (true, true);
                 let varying = [a, b].into_iter().filter(|it| !matches!(it.kind(), Kind::Int(_)));
                 varying.for_each(|it| self.add(it));
             }
             Kind::Size(set) => {
-                self.ordered = true;
+                (self.ordered, self.counts) = (true, true);
                 self.add(set);
             }
             // Symbols may share symbols, so that going into each would take exponential time.
-            Kind::Symbol(symbol, _) if symbol.ty == Type::Int => self.ordered = true,
+            Kind::Symbol(symbol, _) if symbol.ty == Type::Int => {
+                (self.ordered, self.counts) = (true, true)
+            }
             _ => {}
         }
     }
@@ -59,6 +65,7 @@ impl Units {
         let alone = |id: FieldId| Unit {
             fields: [id].into(),
             ordered: model.fields[id].kind == FieldKind::Timer,
+            counts: model.fields[id].kind == FieldKind::Timer,
             ..Unit::default()
         };
         let units = model.fields.indices().map(|id| (id, alone(id))).collect();
@@ -72,6 +79,7 @@ impl Units {
             let mut unit = Unit { ordered, ..Unit::default() };
             unit.add(a);
             unit.add(b);
+            unit.counts |= ordered && !unit.constants.is_empty();
             for symbol in Term::symbols([a, b]).iter().filter(|it| it.ty == ty) {
                 symbol.meaning.body().into_iter().for_each(|body| unit.add(body));
             }
@@ -87,7 +95,7 @@ impl Units {
                 let field = &model.fields[*id];
                 field.ty == Type::Int
                     && matches!(field.kind, FieldKind::Var | FieldKind::Timer)
-                    && self.units[&self.of[*id]].ordered
+                    && self.units[&self.of[*id]].counts
             };
             let fields = class.fields.iter().copied().filter(counts).collect();
             coarse.join(Unit { fields, ..Unit::default() });

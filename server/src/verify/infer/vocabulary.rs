@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::feature::{Cases, Feature, Interval, MAX_ARITY, Role, Shape};
 use super::units::{Unit, Units};
-use crate::logic::{ArithOp, Kind, Term, Theory, Var, lower};
+use crate::logic::{ArithOp, Kind, Reads, Term, Theory, Var, lower};
 use crate::model::{
     ClassId, Domain, Expr, ExprKind, FieldId, FieldKind, Model, PredicateId, Quantifier, Type,
     ValueId,
@@ -29,13 +29,19 @@ pub fn features(theory: &Theory) -> Vec<Rc<Feature>> {
         known: FxHashSet::default(),
         features: vec![],
         units: Units::new(model),
+        claimed: Reads::default(),
     };
+    theory.facts.values().for_each(|fact| it.claimed.merge(&fact.reads));
+    let cases = theory.contracts.iter().flat_map(|contracts| contracts.exec.iter().flatten());
+    cases
+        .flat_map(|case| &case.assertions)
+        .for_each(|assertion| it.claimed.add(&assertion.condition));
     it.fields();
     model.predicates.indices().for_each(|id| it.predicate(id));
     it.conditions(theory);
     let units = it.units.clone();
     units.iter().for_each(|unit| it.comparisons(unit));
-    units.by_class(model).iter().filter(|unit| unit.ordered).for_each(|unit| it.sums(unit));
+    units.by_class(model).iter().filter(|unit| unit.counts).for_each(|unit| it.sums(unit));
     it.features
 }
 
@@ -46,6 +52,8 @@ struct Vocabulary<'m> {
     known: FxHashSet<Shape>,
     features: Vec<Rc<Feature>>,
     units: Units,
+    /// What the invariants, properties, local conditions and asserts read.
+    claimed: Reads,
 }
 
 impl Vocabulary<'_> {
@@ -92,8 +100,9 @@ impl Vocabulary<'_> {
                 reads.insert((*field, vars.iter().position(|var| var.term() == *object)));
             }
         });
+        let is_claimed = reads.iter().any(|(field, _)| self.claimed.fields.contains(field));
         let (id, reads) = (self.features.len() as u32, reads.into_iter().collect());
-        let feature = Feature { id, vars, shape, role, tier, symmetric, reads, cases };
+        let feature = Feature { id, vars, shape, role, tier, symmetric, reads, is_claimed, cases };
         self.features.push(Rc::new(feature));
     }
 
@@ -281,10 +290,15 @@ impl Vocabulary<'_> {
 
     fn bounds(&mut self, field: FieldId, value: &Term, unit: &Unit) {
         let constants = || unit.constants.iter().copied().take(MOST_CONSTANTS);
-        if !unit.ordered {
+        if !unit.counts {
+            let role = if self.model.fields[field].kind.is_mutable() {
+                Role::Comparison
+            } else {
+                Role::Field(field)
+            };
             for constant in constants() {
                 let is = Term::equal(value.clone(), Term::int(constant));
-                self.add(Shape::Flag(is), Role::Comparison, 0, false);
+                self.add(Shape::Flag(is), role, 0, false);
             }
             return;
         }
@@ -302,7 +316,7 @@ impl Vocabulary<'_> {
         }
     }
 
-    /// For later tiers: differences, sums against a constant, and sums against a third number.
+    /// For later tiers: differences, and sums of two or three against a constant or another number.
     fn sums(&mut self, unit: &Unit) {
         let model = self.model;
         let is = |field: FieldId, kinds: &[FieldKind]| kinds.contains(&model.fields[field].kind);
@@ -331,8 +345,23 @@ impl Vocabulary<'_> {
                 self.add(total, Role::Comparison, 1, a == b);
                 for &c in fields.iter().filter(|&&c| a != b && c != a && c != b) {
                     let sum = Term::arith(ArithOp::Add, own(self, a), own(self, b));
-                    let shape = Shape::Order(sum, own(self, c), Interval::around(-1..=1));
+                    let shape = Shape::Order(sum.clone(), own(self, c), Interval::around(-1..=1));
                     self.add(shape, Role::Comparison, 1, false);
+                    if a < b && b < c && is(c, &[FieldKind::Var, FieldKind::Timer]) {
+                        let sum = Term::arith(ArithOp::Add, sum, own(self, c));
+                        for &whole in fields.iter().filter(|it| ![a, b, c].contains(it)) {
+                            let shape =
+                                Shape::Order(sum.clone(), own(self, whole), Interval::around([0]));
+                            self.add(shape, Role::Comparison, 1, false);
+                        }
+                        let totals = Interval::around(constants().collect::<BTreeSet<_>>());
+                        self.add(
+                            Shape::Order(sum, Term::int(0), totals),
+                            Role::Comparison,
+                            1,
+                            false,
+                        );
+                    }
                 }
             }
         }

@@ -26,8 +26,8 @@ pub struct Witness<'m> {
 enum Meaning {
     /// The phase, the choice of move, or whether an instance exists.
     Given,
-    /// A field in a slot; for a link, with the slot that this node is about.
-    Field(FieldId, usize, usize),
+    /// A field in a slot. For a link, the node that is true if it leads to the second slot.
+    Field(FieldId, usize, usize, Node),
 }
 
 pub struct Decoder<'a, 'm> {
@@ -163,11 +163,18 @@ impl<'a, 'm> Decoder<'a, 'm> {
                     Val::Int(node) => std::slice::from_ref(node),
                     _ => value.bits(),
                 };
-                let varying = nodes.iter().enumerate();
-                let varying =
-                    varying.filter(|it| !matches!(steps.circuit.gates[*it.1], Gate::Bool(_)));
-                self.meanings
-                    .extend(varying.map(|(at, &it)| (it, Meaning::Field(field, slot, at))));
+                for (at, &node) in nodes.iter().enumerate() {
+                    let meaning = Meaning::Field(field, slot, at, node);
+                    match &steps.circuit.gates[node] {
+                        Gate::Bool(_) => continue,
+                        // The negation of such a node is no gate over it, but its operand.
+                        Gate::Apply(Op::Not, inner) => {
+                            drop(self.meanings.insert(inner[0], meaning))
+                        }
+                        _ => {}
+                    }
+                    self.meanings.insert(node, meaning);
+                }
             }
         }
     }
@@ -214,13 +221,13 @@ impl<'a, 'm> Decoder<'a, 'm> {
         let Some(&meaning) = self.meanings.get(&node) else {
             return self.reasons(node).into_iter().for_each(|it| self.justify(it, turns, witness));
         };
-        let Meaning::Field(id, slot, at) = meaning else { return };
+        let Meaning::Field(id, slot, at, leads) = meaning else { return };
         let (system, field) = (&witness.system, &self.steps.model().fields[id]);
         let instance = |class: ClassId, slot: usize| system.instances_of(class).get(slot).copied();
         let Some(owner) = instance(field.class, slot) else { return };
         witness.reads.insert((owner, id));
         match field.ty {
-            Type::Object(class) | Type::Set(class) if self.value(node) == 1 => {
+            Type::Object(class) | Type::Set(class) if self.value(leads) == 1 => {
                 witness.involved.extend(instance(class, at).into_iter().chain([owner]));
             }
             Type::Object(_) | Type::Set(_) => {}

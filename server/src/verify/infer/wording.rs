@@ -122,9 +122,32 @@ fn merged(a: &Readings, b: &Readings) -> Option<(i32, Readings)> {
     Some((*merits.first()?, readings))
 }
 
+/// Takes out of each cube the phases in which another cube has it already, if that is no longer to say.
+fn without_overlaps(cubes: &[Cube]) -> Vec<Cube> {
+    let mut cubes = cubes.to_vec();
+    let phase = |cube: &Cube| cube.literals.iter().position(|it| it.feature.role == Role::Phase);
+    let count = cubes.len();
+    for (a, b) in (0..count).flat_map(|a| (0..count).map(move |b| (a, b))).filter(|(a, b)| a != b) {
+        let (narrow, wide) = (&cubes[a], &cubes[b]);
+        let (Some(here), Some(there)) = (phase(narrow), phase(wide)) else { continue };
+        let mut others = wide.literals.iter().filter(|it| it.feature.role != Role::Phase);
+        let (shape, had) = (&narrow.literals[here].feature.shape, narrow.literals[here].cases);
+        let left = had & !wide.literals[there].cases;
+        if narrow.classes == wide.classes
+            && others.all(|it| narrow.literals.contains(it))
+            && left != 0
+            && shape.length(left) <= shape.length(had)
+        {
+            cubes[a].literals[here].cases = left;
+        }
+    }
+    cubes
+}
+
 /// Formatted declarations that say the same as the cubes do, under names that the model has not used.
 pub fn invariants(model: &Model, cubes: &[Cube]) -> Vec<Invariant> {
-    let mut groups: Vec<Readings> = cubes.iter().map(|cube| readings(model, cube)).collect();
+    let mut groups: Vec<Readings> =
+        without_overlaps(cubes).iter().map(|cube| readings(model, cube)).collect();
     groups.sort_by_key(|it| (it[0].binders.len(), it[0].binders.clone()));
     loop {
         let pairs = (0..groups.len()).flat_map(|b| (0..b).map(move |a| (a, b)));

@@ -1,0 +1,90 @@
+//! What inference proves. Each result is checked again by a separate `sra check`.
+
+use crate::generator;
+use crate::stripped;
+use crate::support::{Output, Scratch, models_under};
+
+/// Infers the invariants of a model that needs some, and checks the file that comes of it.
+fn infers(path: &str, most: usize, prover: &str) {
+    let project = Scratch::with(&[("model.sra", &stripped(path))]);
+    project.check("model.sra", &["--no-explain", "--no-hollow"]).exits(1);
+    let output = project.sra(&["infer", "model.sra", "--write", "--timeout", "900"]).exits(0);
+    let count = output.stdout.lines().filter(|line| line.starts_with("invariant ")).count();
+    assert!((1..=most).contains(&count), "{count} invariants\n{output}");
+    assert!(project.read("model.sra").contains(&output.stdout), "{output}");
+    all_proved(&project.check("model.sra", &["--prover", prover, "--no-hollow"]), prover);
+    project.write("inferred.sra", &output.stdout);
+    project.sra(&["fmt", "--check", "inferred.sra"]).exits(0);
+}
+
+fn all_proved(output: &Output, prover: &str) {
+    assert_eq!(output.code, Some(0), "{output}");
+    let provers = if prover == "both" { vec!["z3", "dafny"] } else { vec![prover] };
+    for claim in output.array("claims") {
+        assert_eq!(claim["provers"], serde_json::json!(provers), "{claim}");
+    }
+}
+
+#[test]
+fn the_robot_with_dafny_confirming() {
+    infers("examples/robot.sra", 12, "both");
+}
+
+#[test]
+fn the_interlocking_with_dafny_confirming() {
+    infers("examples/interlocking.sra", 12, "both");
+}
+
+macro_rules! inferred {
+    ($folder:literal: $($model:ident),*) => {$(
+        #[test]
+        fn $model() {
+            infers(concat!($folder, "/", stringify!($model), ".sra"), 12, "z3");
+        }
+    )*};
+}
+
+inferred!("examples/protocols": leader_election, lock_server, quorum_consensus, sharded_store, token_ring, two_phase_commit);
+inferred!("tests/infer/models": cache, car_park, crossing, junction, ticket_lock, watchdog);
+
+#[test]
+fn the_protocols_verify_as_written() {
+    let (project, protocols) = (Scratch::new(), models_under("examples/protocols"));
+    assert_eq!(protocols.len(), 6);
+    for path in protocols {
+        let output = project.check(&path, &[]);
+        all_proved(&output, "z3");
+        assert!(output.array("diagnostics").is_empty(), "{output}");
+    }
+}
+
+#[test]
+fn the_result_repeats() {
+    let text = stripped("examples/interlocking.sra");
+    let infer =
+        || Scratch::with(&[("model.sra", &text)]).sra(&["infer", "model.sra"]).exits(0).stdout;
+    assert_eq!(infer(), infer());
+}
+
+/// Whatever the outcome, the file stays a model, and the exit status is the truth about it.
+#[test]
+fn random_models_get_only_proved_invariants() {
+    for seed in generator::seeds(8) {
+        let text =
+            if seed % 2 == 0 { generator::model(seed) } else { generator::awkward_model(seed) };
+        let project = Scratch::with(&[("model.sra", &text)]);
+        let output = project.sra(&["infer", "model.sra", "--write", "--timeout", "2"]);
+        let claims = project.check("model.sra", &["--no-explain", "--no-hollow"]).array("claims");
+        assert!(!claims.is_empty(), "seed {seed}\n{output}");
+        let mut goals_proved = true;
+        for claim in claims.iter().filter(|claim| claim["status"] != "proved") {
+            let name = claim["name"].as_str().unwrap();
+            assert!(
+                !output.stdout.contains(&format!("invariant {name} ")),
+                "seed {seed}\n{output}"
+            );
+            goals_proved &= claim["kind"] == "invariant";
+        }
+        assert_eq!(output.code, Some(i32::from(!goals_proved)), "seed {seed}\n{output}");
+    }
+}
