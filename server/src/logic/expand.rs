@@ -152,8 +152,8 @@ impl<'a> Expansion<'a> {
                 self.member(object, a),
                 self.member(object, b),
             ),
-            Kind::AllOf(_)
-                if self.scope.is_some() && !matches!(object.kind(), Kind::Instance(..)) =>
+            // In a finite scope no set has a member beyond the instances.
+            _ if self.scope.is_some() && !matches!(object.kind(), Kind::Instance(..)) =>
             {
                 among(self.candidates(set).unwrap_or_default())
             }

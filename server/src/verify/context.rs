@@ -3,18 +3,13 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::cache::Cache;
-use super::solver::Effort;
 use super::{Cost, Engine, Event, Notice, ObligationReport, Prover, Reply, Request, Status};
-use crate::emit::smt::{self, Script};
-use crate::logic::{Expansion, Grounding, Query, Term, Theory};
+use crate::logic::{Grounding, Theory};
 use crate::model::{ClaimId, ClassId, Model};
 use crate::prover::{Fault, Pool, Problem, Program};
 
 /// A real Z3 may crash or hang on the odd query. After this many it is not asked again.
 const MAX_FAULTS: usize = 3;
-
-/// The most instances of each class in a small configuration, in the order tried.
-const SCOPES: [u32; 2] = [2, 5];
 
 /// What a question is about, for the report.
 #[derive(Clone, Debug)]
@@ -99,48 +94,7 @@ impl Context {
         });
     }
 
-    /// As [`Self::solve`], for a query about configurations of any size. It is `Sat` only if a real,
-    /// finite configuration satisfies it.
-    pub async fn decide(&self, query: &Query, budget: u64) -> (Reply, Cost) {
-        let (reply, cost) = self.solve(&smt::script(self.model(), query), budget).await;
-        (believable(query, reply), cost)
-    }
-
-    pub(super) async fn decide_with(
-        &self,
-        effort: Effort,
-        query: &Query,
-        cost: &mut Cost,
-    ) -> Reply {
-        let (reply, spent) =
-            self.solve_with(effort, &smt::script(self.model(), query), self.request.budget).await;
-        *cost += spent;
-        believable(query, reply)
-    }
-
-    /// Whether a formula holds in some small configuration. Quantifiers and sizes are written out,
-    /// so this succeeds where [`Self::decide`] cannot find or cannot trust a model.
-    pub(super) async fn has_small_model(&self, formula: &Term, cost: &mut Cost) -> bool {
-        for size in SCOPES {
-            let scope = self.model().classes.iter().map(|_| size).collect();
-            let Ok(formula) = Expansion::finite(self.model(), &scope).apply(formula) else { break };
-            let query = Query { asserted: vec![formula], ..Query::default() };
-            let (reply, spent) = self.decide(&query, self.request.budget / 4).await;
-            *cost += spent;
-            if let Reply::Sat(_) = reply {
-                return true;
-            }
-        }
-        false
-    }
-
-    /// Asks whether something exists, and records it: `proved` if it does, `failed` if not.
-    pub async fn search(&self, topic: Topic, script: &Script, budget: u64) -> Reply {
-        let (reply, cost) = self.solve(script, budget).await;
-        self.record_search(topic, &reply, cost);
-        reply
-    }
-
+    /// Records the answer to whether something exists: `proved` if it does, `failed` if not.
     pub fn record_search(&self, topic: Topic, reply: &Reply, cost: Cost) {
         let status = match reply {
             Reply::Sat(_) => Status::Proved,
@@ -174,15 +128,6 @@ impl Context {
     /// The first of Z3's faults; the others are usually the same again.
     pub fn notice(&self) -> Option<Notice> {
         self.log().faults.first().map(Notice::from)
-    }
-}
-
-fn believable(query: &Query, reply: Reply) -> Reply {
-    match reply {
-        Reply::Sat(_) if !query.counted_sets().is_empty() => {
-            Reply::Unknown("Z3 can count a set exactly only against a small constant".into())
-        }
-        reply => reply,
     }
 }
 

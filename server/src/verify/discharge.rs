@@ -1,10 +1,9 @@
-//! Settling one obligation with Z3: its slice first, then all of it, then case by case.
+//! Settling obligations: in one piece, then case by case, then with Dafny's help.
 
 use futures::future::join_all;
 
 use super::dafny::{self, Work};
-use super::solver::Effort;
-use super::{Context, Cost, Prover, Reply, Status, Topic};
+use super::{Context, Prover, Status, Topic};
 use crate::logic::{Obligation, Source, Step, Subject};
 use crate::model::Model;
 use crate::prover::Program;
@@ -61,9 +60,6 @@ impl Topic {
     }
 }
 
-/// The obligation cut down to its unsat core, or why it is undecided, or `Err(None)` if it is false.
-type Attempt = Result<Obligation, Option<String>>;
-
 #[derive(Clone, Copy)]
 pub(super) struct Discharger<'a> {
     pub cx: &'a Context,
@@ -95,8 +91,7 @@ impl Discharger<'_> {
 
     async fn one(self, obligation: Obligation) -> Outcome {
         let (cx, model) = (self.cx, self.cx.model());
-        let mut cost = Cost::default();
-        let result = self.settle(&obligation, &mut cost).await;
+        let (result, cost) = cx.prove(&obligation).await;
         let status = match &result {
             Ok(_) => Status::Proved,
             Err(None) => Status::Failed,
@@ -139,44 +134,5 @@ impl Discharger<'_> {
             }
         }
         Outcome { proofs: Vec::new(), failures: vec![Failure { obligation, undecided }] }
-    }
-
-    /// Cheap attempts come first. A false obligation would otherwise use up the whole budget whenever
-    /// Z3 cannot build a model of its quantifiers.
-    async fn settle(self, obligation: &Obligation, cost: &mut Cost) -> Attempt {
-        let (cx, model) = (self.cx, self.cx.model());
-        let mut slice = cx.request.slicing.then(|| obligation.sliced(model));
-        if let Some(sliced) = &slice {
-            match self.ask(Effort::Quick, sliced, cost).await {
-                Ok(proved) => return Ok(proved),
-                Err(None) => slice = None,
-                Err(Some(_)) => {}
-            }
-        }
-        let result = self.ask(Effort::Quick, obligation, cost).await;
-        if !matches!(result, Err(Some(_))) {
-            return result;
-        }
-        if cx.has_small_model(&obligation.refutation(model), cost).await {
-            return Err(None);
-        }
-        if let Some(sliced) = &slice
-            && let Ok(proved) = self.ask(Effort::Thorough, sliced, cost).await
-        {
-            return Ok(proved);
-        }
-        self.ask(Effort::Thorough, obligation, cost).await
-    }
-
-    async fn ask(self, effort: Effort, obligation: &Obligation, cost: &mut Cost) -> Attempt {
-        let cx = self.cx;
-        let query = obligation.query(cx.model(), cx.grounding());
-        let query =
-            query.map_err(|_| Some("it is too large once its sets are written out".to_owned()))?;
-        match cx.decide_with(effort, &query, cost).await {
-            Reply::Unsat(core) => Ok(obligation.keeping(&core, &cx.theory)),
-            Reply::Sat(_) => Err(None),
-            Reply::Unknown(reason) => Err(Some(reason)),
-        }
     }
 }

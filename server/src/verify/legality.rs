@@ -4,10 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use futures::future::join_all;
 
-use super::solver::Effort;
 use super::wording::listed;
-use super::{Context, Cost, Reply, Topic};
-use crate::logic::{Hypothesis, Query, Term, Var};
+use super::{Context, Reply, Topic};
+use crate::logic::{Hypothesis, Term, Var};
 use crate::model::{ClassId, ConstraintId, Model, Quantifier, Type};
 use crate::syntax::Diagnostic;
 
@@ -141,19 +140,7 @@ async fn possible(
     };
     formulas.extend(inhabited.iter().map(some));
 
-    let (mut reply, mut cost) = (
-        Reply::Unknown("they are too large once their sets are written out".into()),
-        Cost::default(),
-    );
-    if let Ok(query) = Query::expand(model, None, [], formulas.iter().cloned()) {
-        reply = cx.decide_with(Effort::Quick, &query, &mut cost).await;
-        if let Reply::Unknown(_) = reply {
-            reply = match cx.has_small_model(&Term::and(formulas), &mut cost).await {
-                true => Reply::Sat(Vec::new()),
-                false => cx.decide_with(Effort::Thorough, &query, &mut cost).await,
-            };
-        }
-    }
+    let (reply, cost) = cx.satisfy(&[], &formulas, cx.request.budget).await;
     let names = constraints
         .iter()
         .map(|&id| model.constraints[id].decl.name.as_str())

@@ -13,6 +13,7 @@ mod induction;
 pub mod infer;
 mod legality;
 mod pipeline;
+mod portfolio;
 mod priority;
 mod report;
 mod request;

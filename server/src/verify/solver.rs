@@ -1,4 +1,4 @@
-//! One question to Z3: from the cache, else in a warm process, else in a fresh context.
+//! One query to Z3, or its answer from the cache.
 
 use std::time::{Duration, Instant};
 
@@ -9,15 +9,16 @@ use super::cache::Key;
 use crate::emit::smt::{self, Script};
 use crate::prover::{Fault, Problem, Session, Sexp, Tool};
 
-/// What a warm Z3 has learnt can sway how much work a query takes. So it gets only a fraction of the
-/// budget, and giving up is always the verdict of a fresh context, which repeats.
+/// One way of running Z3.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Effort {
-    Quick,
-    Thorough,
+pub(super) struct Effort {
+    pub budget: u64,
+    /// In a new context, where what Z3 has learnt from other queries cannot sway the work it takes.
+    pub fresh: bool,
+    /// Instantiate quantifiers by patterns as well as from candidate models. That is quicker as a
+    /// rule, but can go round in circles where references do.
+    pub matching: bool,
 }
-
-const QUICK_SHARE: u64 = 40;
 
 /// Z3 leaks a little with each `pop`, and gets slower.
 const RESET_AFTER_QUERIES: u32 = 400;
@@ -56,38 +57,19 @@ impl std::ops::AddAssign for Cost {
 struct Used(u32);
 
 /// Z3 gave up by the clock, so another try may end otherwise.
-const OUT_OF_TIME: &str = "Z3 ran out of time";
+pub(super) const OUT_OF_TIME: &str = "Z3 ran out of time";
 const OUT_OF_BUDGET: &str = "Z3 spent its budget";
 
 impl Context {
-    /// Asks without recording. A fault gives [`Reply::Unknown`], and a notice in the report.
-    pub async fn solve(&self, script: &Script, budget: u64) -> (Reply, Cost) {
-        let (reply, mut cost) = self.solve_with(Effort::Quick, script, budget).await;
-        if !matches!(reply, Reply::Unknown(_)) {
-            return (reply, cost);
-        }
-        let (reply, more) = self.solve_with(Effort::Thorough, script, budget).await;
-        cost += more;
-        (reply, cost)
-    }
-
-    pub(super) async fn solve_with(
-        &self,
-        effort: Effort,
-        script: &Script,
-        budget: u64,
-    ) -> (Reply, Cost) {
-        let options = format!("z3 {} {budget} {effort:?}", self.z3.version);
+    /// A fault gives [`Reply::Unknown`], and a notice in the report.
+    pub(super) async fn solve_with(&self, effort: Effort, script: &Script) -> (Reply, Cost) {
+        let options = format!("z3 {} {effort:?}", self.z3.version);
         let key = Key::new(&[&options, &script.commands, &script.observed.join(" ")]);
         if let Some((reply, resource_count)) = self.cache().get(&key) {
             return (reply, Cost { resource_count, ..Cost::default() });
         }
         let mut cost = Cost { asked: true, ..Cost::default() };
-        let reply = match effort {
-            Effort::Quick => self.attempt(script, budget / QUICK_SHARE, false, &mut cost).await,
-            Effort::Thorough => self.attempt(script, budget, true, &mut cost).await,
-        };
-        let reply = match reply {
+        let reply = match self.attempt(script, effort, &mut cost).await {
             Ok(Reply::Unknown(reason)) if reason == OUT_OF_TIME => Reply::Unknown(reason),
             Ok(reply) => self.cache().put(&key, (reply, cost.resource_count)).0,
             Err(fault) => Reply::Unknown(fault.to_string()),
@@ -95,20 +77,14 @@ impl Context {
         (reply, cost)
     }
 
-    async fn attempt(
-        &self,
-        script: &Script,
-        budget: u64,
-        fresh: bool,
-        cost: &mut Cost,
-    ) -> Result<Reply, Fault> {
+    async fn attempt(&self, script: &Script, effort: Effort, cost: &mut Cost) -> Result<Reply, Fault> {
         self.z3_is_trusted()?;
         let mut session =
             self.pool().z3(&self.z3).await.inspect_err(|fault| self.note_fault(fault))?;
         // It may have lost our trust while this query waited for its turn.
         self.z3_is_trusted()?;
         let started = Instant::now();
-        let result = converse(&mut session, script, budget, self.request.timeout, fresh).await;
+        let result = converse(&mut session, script, effort, self.request.timeout).await;
         cost.millis += started.elapsed().as_secs_f64() * 1e3;
         match result {
             Ok((reply, resource_count)) => {
@@ -116,7 +92,7 @@ impl Context {
                 Ok(reply)
             }
             Err(fault) if fault.problem == Problem::BudgetSpent => {
-                cost.resource_count += budget;
+                cost.resource_count += effort.budget;
                 Ok(Reply::Unknown(
                     if started.elapsed() < self.request.timeout {
                         OUT_OF_BUDGET
@@ -134,13 +110,8 @@ impl Context {
     }
 }
 
-async fn converse(
-    session: &mut Session,
-    script: &Script,
-    budget: u64,
-    timeout: Duration,
-    fresh: bool,
-) -> Result<(Reply, u64), Fault> {
+async fn converse(session: &mut Session, script: &Script, effort: Effort, timeout: Duration) -> Result<(Reply, u64), Fault> {
+    let Effort { budget, fresh, matching } = effort;
     let patience = timeout.saturating_add(GRACE);
     let used = session.recall::<Used>();
     if used.is_none() {
@@ -161,7 +132,7 @@ async fn converse(
     // Without a `push`, a fresh Z3 uses its whole arsenal of preprocessing.
     let push = if fresh { "" } else { "(push)" };
     let commands = format!(
-        "{start}{push}\n{}(set-option :rlimit {budget})(set-option :timeout {millis})\
+        "{start}(set-option :smt.ematching {matching}){push}\n{}(set-option :rlimit {budget})(set-option :timeout {millis})\
          (get-info :rlimit)(check-sat)(get-info :rlimit)(set-option :rlimit 0)",
         script.commands
     );

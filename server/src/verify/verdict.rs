@@ -126,7 +126,10 @@ fn shortfall<'a>(
         let always = refuted(Subject::Always(claim));
         if always.first().is_some_and(|it| matches!(it.obligation.check, Check::Exec(..))) {
             let diagnostic = wording::failed(model, subject, &always)
-                .note("a property need hold only at the end of a cycle, but the invariants do not imply it there either");
+                .note("a property need hold only at the end of a cycle, but the invariants do not imply it there either").help(
+                "if it should hold throughout, correct the guard or the effect; if only at the end, it \
+                 needs invariants that say why, and `sra infer` can look for them",
+            );
             return Some((Status::Failed, Some(always[0]), diagnostic));
         }
     }

@@ -290,7 +290,7 @@ impl<'m> Printer<'m> {
     /// Directly nested quantifiers of one kind become one, which Z3 instantiates in one go.
     fn quantified(&mut self, quantifier: Quantifier, mut term: &Term, out: &mut String) {
         let depth = self.bound.len();
-        let (mut binders, mut ranges) = (String::new(), String::new());
+        let (mut binders, mut ranges, mut shunned) = (String::new(), String::new(), String::new());
         while let Kind::Quantified(inner, var, set, body) = term.kind()
             && *inner == quantifier
         {
@@ -304,18 +304,22 @@ impl<'m> Printer<'m> {
                 self.sort(Type::Object(var.class))
             );
             self.bound.push(stand_in.clone());
-            ranges.push(' ');
-            self.member(&stand_in.term(), set, &mut ranges);
+            let mut range = String::new();
+            self.member(&stand_in.term(), set, &mut range);
+            let _ = write!(ranges, " {range}");
+            // As a pattern it would fire on every object, and each reference would make another.
+            if let Kind::AllOf(_) = set.kind() {
+                let _ = write!(shunned, " :no-pattern {range}");
+            }
             self.bound.pop();
             self.bound.push(var.clone());
             term = body;
         }
-        let _ = match quantifier {
-            Quantifier::Forall => write!(out, "(forall ({binders}) (=>{ranges} "),
-            Quantifier::Exists => write!(out, "(exists ({binders}) (and{ranges} "),
-        };
+        let (keyword, joint) = if quantifier == Quantifier::Forall { ("forall", "=>") } else { ("exists", "and") };
+        let (open, close) = if shunned.is_empty() { ("", "") } else { ("(! ", ")") };
+        let _ = write!(out, "({keyword} ({binders}) {open}({joint}{ranges} ");
         self.term(term, out);
-        out.push_str("))");
+        let _ = write!(out, "){shunned}{close})");
         self.bound.truncate(depth);
     }
 }

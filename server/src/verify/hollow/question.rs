@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::logic::{Hypothesis, Query, Term, Var};
+use crate::logic::{Hypothesis, Term, Var};
 use crate::model::{ClaimId, ClassId, Phase};
 use crate::verify::{Context, Reply, Topic};
 
@@ -74,12 +74,9 @@ impl Question<'_> {
 
         let last = self.suspects.len();
         let in_phase = |term: &Term| term.in_phase(model, phase);
-        let tracked = self.suspects.iter().map(in_phase).chain([constraints]);
-        let asserted = self.given.iter().map(in_phase).chain(facts).chain(structure);
-        let Ok(query) = Query::expand(model, None, tracked, asserted) else {
-            return Answer::Perhaps;
-        };
-        let (reply, cost) = cx.decide(&query, cx.request.budget / SHARE).await;
+        let tracked: Vec<_> = self.suspects.iter().map(in_phase).chain([constraints]).collect();
+        let asserted: Vec<_> = self.given.iter().map(in_phase).chain(facts).chain(structure).collect();
+        let (reply, cost) = cx.satisfy(&tracked, &asserted, cx.request.budget / SHARE).await;
         cx.record_search(self.topic, &reply, cost);
         match reply {
             Reply::Unsat(mut suspects) => {
