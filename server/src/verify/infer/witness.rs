@@ -168,9 +168,7 @@ impl<'a, 'm> Decoder<'a, 'm> {
                     match &steps.circuit.gates[node] {
                         Gate::Bool(_) => continue,
                         // The negation of such a node is no gate over it, but its operand.
-                        Gate::Apply(Op::Not, inner) => {
-                            drop(self.meanings.insert(inner[0], meaning))
-                        }
+                        Gate::Apply(Op::Not, inner) => self.meanings.extend([(inner[0], meaning)]),
                         _ => {}
                     }
                     self.meanings.insert(node, meaning);
