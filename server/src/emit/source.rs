@@ -6,7 +6,7 @@ use crate::model::{
 
 /// How tightly a form binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Level {
+pub(super) enum Level {
     /// Reaches as far right as it can.
     Open,
     Iff,

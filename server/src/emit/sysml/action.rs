@@ -1,9 +1,10 @@
 //! Statements as SysML actions.
 
 use super::Writer;
-use super::expr::{Level, Place};
+use super::expr::Place;
 use super::names::Kind;
 use crate::emit::simultaneous::reads_what_it_wrote;
+use crate::emit::source::Level;
 use crate::model::{
     ClaimId, ClassId, Expr, ExprKind, FieldId, FieldKind, MethodId, Stmt, StmtKind, VarId,
 };
@@ -141,7 +142,7 @@ impl Writer<'_> {
         assignments: &[(FieldId, Expr)],
     ) {
         let place = &sequence.place;
-        let (x, set) = (self.var_name(var), self.at(place, Level::Primary, set));
+        let (x, set) = (self.var_name(var), self.at(place, Level::Atom, set));
         let pass = |step: &dyn Fn(FieldId, &Expr) -> (String, String)| -> Vec<_> {
             assignments.iter().map(|(field, value)| step(*field, value)).collect()
         };

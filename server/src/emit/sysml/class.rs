@@ -3,9 +3,10 @@
 use std::collections::BTreeSet;
 
 use super::Writer;
-use super::expr::{Level, Place, needs_system};
+use super::expr::{Place, needs_system};
 use super::names::Kind;
 use crate::emit::simultaneous::reads_what_it_wrote;
+use crate::emit::source::Level;
 use crate::model::{
     Block, ClaimKind, ClassId, EnumId, Expr, ExprKind, FieldId, FieldKind, MethodId, Model,
     PredicateId, StmtKind, TransitionId, Type, ValueId, VarId, for_each_stmt,

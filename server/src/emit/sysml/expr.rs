@@ -4,24 +4,11 @@ use rustc_hash::FxHashSet;
 
 use super::Writer;
 use super::names::{Kind, quoted};
+use crate::emit::source::Level;
 use crate::model::{
     BinaryOp, ClassId, Domain, EnumId, Expr, ExprKind, FieldId, Model, PredicateId, Quantifier,
     Type, ValueId, VarId,
 };
-
-/// How tightly a form binds, loosest first.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Level {
-    Conditional,
-    Implies,
-    Or,
-    And,
-    Comparison,
-    Sum,
-    Product,
-    Prefix,
-    Primary,
-}
 
 /// What goes before each kind of name, where an expression stands.
 #[derive(Clone, Default)]
@@ -91,7 +78,7 @@ impl Writer<'_> {
     pub fn owner(&self, place: &Place, object: &Expr) -> String {
         match object.kind {
             ExprKind::This => place.class.clone(),
-            _ => self.at(place, Level::Primary, object) + ".",
+            _ => self.at(place, Level::Atom, object) + ".",
         }
     }
 
@@ -122,17 +109,17 @@ impl Writer<'_> {
             ExprKind::AllOf(class) => place.system.clone() + &self.all_of(*class),
             ExprKind::SetLiteral(members) => (members
                 .iter()
-                .map(|member| self.at(place, Level::Primary, member)))
+                .map(|member| self.at(place, Level::Atom, member)))
             .reduce(|set, member| format!("{}({set}, {member})", own(&place.package, "union")))
             .unwrap_or_else(|| "()".to_owned()),
             ExprKind::Size(set) => {
                 format!("{}({})", own(&place.package, "count"), self.expr(place, set))
             }
             ExprKind::Not(inner) => {
-                return (Level::Prefix, format!("not {}", self.at(place, Level::Primary, inner)));
+                return (Level::Prefix, format!("not {}", self.at(place, Level::Atom, inner)));
             }
             ExprKind::Negate(inner) => {
-                return (Level::Prefix, format!("-{}", self.at(place, Level::Primary, inner)));
+                return (Level::Prefix, format!("-{}", self.at(place, Level::Atom, inner)));
             }
             ExprKind::And(parts) => return (Level::And, chain(parts, " and ")),
             ExprKind::Or(parts) => return (Level::Or, chain(parts, " or ")),
@@ -140,12 +127,12 @@ impl Writer<'_> {
             ExprKind::If(condition, then, otherwise) => {
                 let [a, b, c] =
                     [condition, then, otherwise].map(|e| self.at(place, Level::Implies, e));
-                return (Level::Conditional, format!("if {a} ? {b} else {c}"));
+                return (Level::Open, format!("if {a} ? {b} else {c}"));
             }
             ExprKind::Quantified { quantifier, vars, domain, body } => {
                 let function = if *quantifier == Quantifier::Forall { "forAll" } else { "exists" };
                 let (set, class) = match domain {
-                    Domain::Set(set) => (self.at(place, Level::Primary, set), set.ty),
+                    Domain::Set(set) => (self.at(place, Level::Atom, set), set.ty),
                     Domain::All => (own(&place.system, "All"), Type::AnyObject),
                 };
                 let class = match class {
@@ -169,7 +156,7 @@ impl Writer<'_> {
                 format!("{owner}{}({})", self.predicate_name(*predicate), args.join(", "))
             }
         };
-        (Level::Primary, text)
+        (Level::Atom, text)
     }
 
     fn binary(&self, place: &Place, op: BinaryOp, left: &Expr, right: &Expr) -> (Level, String) {
@@ -191,7 +178,7 @@ impl Writer<'_> {
         let on_sets = matches!(left.ty, Type::Set(_));
         match op {
             BinaryOp::Implies => infix(Level::Implies, "implies", Level::Or, Level::Or),
-            BinaryOp::Eq if on_sets => (Level::Primary, call("same")),
+            BinaryOp::Eq if on_sets => (Level::Atom, call("same")),
             BinaryOp::Ne if on_sets => (Level::Prefix, format!("not {}", call("same"))),
             BinaryOp::Iff | BinaryOp::Eq => compare("=="),
             BinaryOp::Ne => compare("!="),
@@ -202,12 +189,12 @@ impl Writer<'_> {
             BinaryOp::Add => infix(Level::Sum, "+", Level::Sum, Level::Product),
             BinaryOp::Sub => infix(Level::Sum, "-", Level::Sum, Level::Product),
             BinaryOp::Mul => infix(Level::Product, "*", Level::Product, Level::Prefix),
-            BinaryOp::In | BinaryOp::Subset => (Level::Primary, call("within")),
+            BinaryOp::In | BinaryOp::Subset => (Level::Atom, call("within")),
             BinaryOp::NotIn => (Level::Prefix, format!("not {}", call("within"))),
-            BinaryOp::Disjoint => (Level::Primary, call("disjoined")),
-            BinaryOp::Union => (Level::Primary, call("union")),
-            BinaryOp::Difference => (Level::Primary, call("difference")),
-            BinaryOp::Intersection => (Level::Primary, call("intersection")),
+            BinaryOp::Disjoint => (Level::Atom, call("disjoined")),
+            BinaryOp::Union => (Level::Atom, call("union")),
+            BinaryOp::Difference => (Level::Atom, call("difference")),
+            BinaryOp::Intersection => (Level::Atom, call("intersection")),
         }
     }
 }

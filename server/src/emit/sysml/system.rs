@@ -3,8 +3,9 @@
 use super::Writer;
 use super::action::Sequence;
 use super::class::has_assume;
-use super::expr::{Level, Place, needs_system};
+use super::expr::{Place, needs_system};
 use super::names::Kind;
+use crate::emit::source::Level;
 use crate::model::{ClaimKind, ClassId, Configuration, Edge, FieldKind, InstanceId};
 use crate::run::{System, Value};
 
