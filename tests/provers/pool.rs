@@ -3,8 +3,10 @@
 use std::time::Duration;
 
 use futures::FutureExt;
+use sra::prover::dafny::{Limits, Outcome};
 use sra::prover::{Pool, Problem, Session, find_z3};
 
+use crate::support::{read, repo};
 use crate::{LIMITS, PATIENCE, real_dafny};
 
 async fn session(pool: &Pool) -> Session {
@@ -63,6 +65,14 @@ async fn a_spent_budget_and_a_time_out_are_told_apart() {
     let limit = Duration::from_millis(200);
     let fault = session(&Pool::new(Some(1))).await.ask(&hard_question(), limit).await.unwrap_err();
     assert_eq!(fault.problem, Problem::TimedOut(limit));
+}
+
+#[tokio::test]
+async fn the_real_dafny_is_seen_to_spend_its_budget() {
+    let text = read(repo("tests/provers/recordings/pigeons.dfy"));
+    let limits = Limits { resources: 500_000, ..LIMITS };
+    let results = Pool::new(None).dafny(&real_dafny().await, &text, 1, limits).await.unwrap();
+    assert_eq!(results.outcome("Pigeons"), Some(Outcome::OutOfResource));
 }
 
 #[tokio::test]

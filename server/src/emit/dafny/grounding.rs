@@ -13,7 +13,7 @@ use super::phrase::Phrase;
 use super::sets::{Binder, Set, trigger};
 use super::term::Terms;
 use super::writer::{Writer, assignment, block, condition, statement};
-use super::{About, Module, Printer, Unit, triggers};
+use super::{About, Module, Printer, Unit};
 use crate::logic::{Expansion, Kind, Meaning, Rewriter, Symbol, Term, TooLarge, Var};
 use crate::model::{ClassId, FieldId, Quantifier, Type};
 
@@ -121,26 +121,30 @@ impl Printer<'_> {
             }
         }
         terms.declare_symbols(&mut writer, &goals);
-        for goal in &goals {
-            let goal = terms.term(&mut writer, goal);
-            writer.ensures(goal);
-        }
+        // Each is proved alone: as a hypothesis for the next, it would only add quantifiers.
+        let alone = |goal| statement("assert {:subsumption 0}", &terms.term(&mut writer, goal));
+        let body = goals.iter().map(alone).collect();
         if goals.is_empty() {
             writer.trivial("No formula mentions it.");
         }
         let title = self.title(set);
         let comment =
             format!("Grounding: each formula about {title} is equivalent to its grounded form.");
-        writer.finish(&format!("{title}_equivalence"), comment, Vec::new())
+        writer.finish(&format!("{title}_equivalence"), comment, body)
     }
 
     /// That the set of every instance is what its places hold.
     fn linked(&self, writer: &mut Writer, set: FieldId) -> Phrase {
         let owner = self.model.fields[set].class;
-        let weight = if self.cyclic[owner] { triggers::heavy(self.dialect) } else { String::new() };
         let all = Set::Named(writer.universe(owner));
-        let attributes =
-            |writer: &mut Writer, x: &Phrase| trigger(&writer.member(x, &all)) + &weight;
+        let attributes = |writer: &mut Writer, x: &Phrase| {
+            let slots = writer.places(set, x).into_iter().map(|(_, slot)| slot);
+            slots
+                .chain([writer.field(set, x)])
+                .map(|term| trigger(&term))
+                .collect::<Vec<_>>()
+                .join(" ")
+        };
         writer.quantified(
             &Binder { attributes: Some(&attributes), ..Binder::forall("x", owner) },
             &all,

@@ -47,23 +47,25 @@ pub fn choose(var: &Var, range: &Term, body: &Term) -> Vec<Term> {
 
 /// The weight attribute of a quantifier, or nothing.
 pub fn weight(printer: &Printer, quantified: &Term) -> String {
-    let Kind::Quantified(quantifier, _, _, body) = quantified.kind() else {
+    let Kind::Quantified(quantifier, var, _, body) = quantified.kind() else {
         return String::new();
     };
-    let breeding = Breeding { printer, outer: *quantifier };
+    let breeding = Breeding { printer, class: var.class, outer: *quantifier };
     if breeding.within(body, Some(true)) { heavy(printer.dialect) } else { String::new() }
 }
 
 /// The solver stops where the weights on a chain of instances add up to its threshold, which
 /// Dafny 2.3 sets to 100 and Dafny 4 to 44. These allow two steps; with three, a ring with a few
 /// links per object already has too many.
-pub fn heavy(dialect: Dialect) -> String {
+fn heavy(dialect: Dialect) -> String {
     format!(" {{:weight {}}}", if dialect == Dialect::V2 { 40 } else { 17 })
 }
 
 /// The search for a new object that can lead to another use of a quantifier.
 struct Breeding<'a> {
     printer: &'a Printer<'a>,
+    /// The class of its variable.
+    class: ClassId,
     outer: Quantifier,
 }
 
@@ -82,7 +84,9 @@ impl Breeding<'_> {
                 self.within(range, None)
             }
             Kind::Quantified(_, witness, range, _) => {
-                self.printer.cyclic[witness.class] || matches!(range.kind(), Kind::AllOf(_))
+                witness.class == self.class
+                    || self.printer.cyclic[witness.class]
+                    || matches!(range.kind(), Kind::AllOf(_))
             }
             Kind::Field(..) | Kind::Slot(..)
                 if matches!(term.ty(self.printer.model), Type::Object(_)) =>

@@ -22,7 +22,7 @@ pub fn arguments(z3: &Path, resources: u64, seconds: u64) -> Vec<OsString> {
         .collect()
 }
 
-pub fn read(output: &Output) -> Result<Results, Fault> {
+pub fn read(output: &Output, limit: Duration) -> Result<Results, Fault> {
     let mut results = Results::default();
     let mut current = None;
     // The solver complained of something, so its next answer may be to another question.
@@ -39,7 +39,7 @@ pub fn read(output: &Output) -> Result<Results, Fault> {
                 // Newer solvers lack an option that Dafny sets, which does no harm.
                 suspect = suspect.or(Some(Outcome::Interrupted));
             }
-        } else if let Some((time, outcome)) = verdict(line)
+        } else if let Some((time, outcome)) = verdict(line, limit)
             && let Some((kind, name)) = current.take()
         {
             results.procedures.push(Procedure {
@@ -57,15 +57,18 @@ pub fn read(output: &Output) -> Result<Results, Fault> {
 }
 
 /// Reads `[0.352 s, 4 proof obligations]  verified`.
-fn verdict(line: &str) -> Option<(Duration, Outcome)> {
+fn verdict(line: &str, limit: Duration) -> Option<(Duration, Outcome)> {
     let (cost, word) = line.strip_prefix('[')?.split_once(']')?;
     // The decimal mark is the locale's.
     let seconds = cost.split_once(" s, ")?.0.replace(',', ".").parse().ok()?;
+    let time = Duration::try_from_secs_f64(seconds).ok()?;
     let outcome = match word.trim() {
         "verified" => Outcome::Verified,
         "error" | "errors" => Outcome::NotProved,
         "out of resource" => Outcome::OutOfResource,
+        // With Z3 4.8.12 and later, a spent budget reads as a time-out.
+        "timed out" if time < limit / 2 => Outcome::OutOfResource,
         _ => Outcome::Interrupted,
     };
-    Some((Duration::try_from_secs_f64(seconds).ok()?, outcome))
+    Some((time, outcome))
 }

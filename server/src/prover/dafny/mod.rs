@@ -59,7 +59,7 @@ impl Dafny {
         command.args(self.arguments(limits)).current_dir(folder.path());
         let output = process::run(Tool::Dafny, command, self.patience(text, count, limits)).await?;
         if self.is_legacy() {
-            legacy::read(&output)
+            legacy::read(&output, limits.time)
         } else {
             modern::read(&output, std::fs::read(folder.path().join(modern::LOG)).ok().as_deref())
         }

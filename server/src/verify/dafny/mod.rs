@@ -16,7 +16,7 @@ use crate::prover::{Fault, Program};
 use crate::syntax::Span;
 
 /// Dafny's encoding takes Z3 more steps than ours, so it gets a multiple of the budget.
-const BUDGET_FACTOR: u64 = 4;
+const BUDGET_FACTOR: u64 = 2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Work {
