@@ -13,6 +13,9 @@ use super::{
 };
 use crate::model::{FieldId, FieldKind, Model, Quantifier};
 
+/// A slice with more claims than this is worth narrowing.
+const CROWDED: usize = 12;
+
 impl Theory {
     /// Whether a check is about a step that cannot change the value of the subject's formula.
     pub fn is_untouched(&self, subject: Subject, check: Check) -> bool {
@@ -52,34 +55,51 @@ impl Obligation {
     pub fn sliced(&self, model: &Model) -> Obligation {
         let goal = self.goal_in_phase(model).reads();
         let mut relevant = goal.fields.clone();
-        let is_claim = |it: &&Hypothesis| matches!(it.source, Source::Subject(subject) if subject.is_invariant());
-        let shares = |it: &Hypothesis, relevant: &BTreeSet<FieldId>| {
-            it.reads
-                .fields
-                .iter()
-                .any(|field| relevant.contains(field) && model.fields[*field].kind.is_mutable())
-        };
-        let mut rest: Vec<&Hypothesis> = self.hypotheses.iter().filter(is_claim).collect();
-        if self.subject.local_to(model).is_none() {
-            while let Some(index) = rest.iter().position(|it| shares(it, &relevant)) {
-                relevant.extend(&rest.swap_remove(index).reads.fields);
+        let (mut claims, mut rest) = (FxHashSet::default(), self.claims().collect::<Vec<_>>());
+        while self.subject.local_to(model).is_none() {
+            let related: Vec<_> = rest.extract_if(.., |it| shares_state(model, it, &relevant)).collect();
+            if related.is_empty() {
+                break;
             }
+            claims.extend(related.iter().map(|it| it.source));
+            relevant.extend(related.iter().flat_map(|it| &it.reads.fields));
         }
-        let left_out: FxHashSet<Source> = rest.iter().map(|it| it.source).collect();
+        self.restricted(model, &goal, &claims, &relevant)
+    }
 
+    /// In a model whose claims all hang together, a slice is hardly smaller than the whole. Of
+    /// the claims, this keeps only the subject's own and the invariants that share state with the goal.
+    pub fn narrowed(&self, model: &Model) -> Option<Obligation> {
+        self.claims().nth(CROWDED)?;
+        let goal = self.goal_in_phase(model).reads();
+        let is_near = |it: &&Hypothesis| match it.source {
+            Source::Subject(subject) if subject.claim() == self.subject.claim() => true,
+            Source::Subject(Subject::Invariant(_)) => shares_state(model, it, &goal.fields),
+            _ => false,
+        };
+        let near: Vec<_> = self.claims().filter(is_near).collect();
+        let relevant = goal.fields.iter().chain(near.iter().flat_map(|it| &it.reads.fields)).copied().collect();
+        Some(self.restricted(model, &goal, &near.iter().map(|it| it.source).collect(), &relevant))
+    }
+
+    fn claims(&self) -> impl Iterator<Item = &Hypothesis> {
+        self.hypotheses.iter().filter(|it| matches!(it.source, Source::Subject(subject) if subject.is_invariant()))
+    }
+
+    fn restricted(&self, model: &Model, goal: &Reads, claims: &FxHashSet<Source>, relevant: &BTreeSet<FieldId>) -> Obligation {
         let mut used = goal.clone();
         let step = match &self.step {
-            Step::Exec(cases) => Step::Exec(slice_cases(cases, &goal.fields, &relevant, &mut used)),
+            Step::Exec(cases) => Step::Exec(slice_cases(cases, &goal.fields, relevant, &mut used)),
             step => step.clone(),
         };
         let mut hypotheses = Vec::new();
         for it in &self.hypotheses {
             let kept = match it.source {
                 Source::Constraint(_) | Source::Structure(_) => continue,
-                Source::Subject(_) | Source::Objects if left_out.contains(&it.source) => continue,
+                Source::Subject(subject) if subject.is_invariant() && !claims.contains(&it.source) => continue,
                 Source::Subject(_) | Source::Objects => it.clone(),
-                _ if it.reads.fields.is_disjoint(&relevant) => continue,
-                _ => Hypothesis::new(it.source, weaken(&it.formula, true, &relevant)),
+                _ if it.reads.fields.is_disjoint(relevant) => continue,
+                _ => Hypothesis::new(it.source, weaken(&it.formula, true, relevant)),
             };
             if !kept.formula.is_true() {
                 used.merge(&kept.reads);
@@ -158,6 +178,10 @@ impl Obligation {
         kept.extend(structure.cloned());
         kept
     }
+}
+
+fn shares_state(model: &Model, hypothesis: &Hypothesis, fields: &BTreeSet<FieldId>) -> bool {
+    hypothesis.reads.fields.iter().any(|field| fields.contains(field) && model.fields[*field].kind.is_mutable())
 }
 
 impl Reads {

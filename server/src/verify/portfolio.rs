@@ -14,6 +14,8 @@ enum Try {
     /// Only `unsat` counts.
     Slice(Pace),
     Whole(Pace),
+    /// A glance at the whole, unless its slice has already been too much for one.
+    Unsliced,
     /// With at most this many instances of each class, written out. Only `sat` counts.
     Small(u32),
 }
@@ -28,11 +30,11 @@ enum Pace {
 }
 
 use Pace::{Glance, Quick, Thorough};
-use Try::{Slice, Small, Whole};
+use Try::{Slice, Small, Unsliced, Whole};
 
 const EXPECTING_PROOF: [Try; 10] = [
     Slice(Glance),
-    Whole(Glance),
+    Unsliced,
     Small(2),
     Slice(Quick),
     Whole(Quick),
@@ -59,7 +61,7 @@ const EXPECTING_MODEL: [Try; 7] = [
 impl Pace {
     fn effort(self, script: &Script, budget: u64) -> Effort {
         // Merely reading a query costs about one unit for each byte.
-        let warm = |share: u64| (budget / share + 4 * script.commands.len() as u64).min(budget / 4);
+        let warm = |share: u64| (budget / share + 2 * script.commands.len() as u64).min(budget / 4);
         match self {
             Glance => Effort { budget: warm(1000), fresh: false, matching: true },
             Quick => Effort { budget: warm(40), fresh: false, matching: false },
@@ -89,6 +91,17 @@ impl Context {
     pub(super) async fn prove(&self, obligation: &Obligation) -> (Attempt, Cost) {
         let (model, grounding) = (self.model(), self.grounding());
         let sliced = self.request.slicing.then(|| obligation.sliced(model));
+        let mut cost = Cost::default();
+        if let Some(narrow) = sliced.as_ref().and_then(|it| it.narrowed(model))
+            && let Ok(query) = narrow.query(model, grounding)
+        {
+            let script = smt::script(model, &query);
+            let reply;
+            (reply, cost) = self.solve_with(Glance.effort(&script, self.request.budget), &script).await;
+            if let Reply::Unsat(core) = reply {
+                return (Ok(narrow.keeping(&core, &self.theory)), cost);
+            }
+        }
         let slice = sliced.as_ref().map(|it| move || it.query(model, grounding));
         let question = Question {
             slice: slice.as_ref().map(|it| it as Writer),
@@ -97,7 +110,8 @@ impl Context {
         };
         let splits = matches!(&obligation.step, Step::Exec(cases) if cases.len() > 1);
         let tries = if splits { &EXPECTING_PROOF[..BEFORE_SPLITTING] } else { &EXPECTING_PROOF };
-        let (reply, last, cost) = self.work_through(tries, question, self.request.budget).await;
+        let (reply, last, more) = self.work_through(tries, question, self.request.budget).await;
+        cost += more;
         let attempt = match (reply, last, &sliced) {
             (Reply::Unsat(core), Some(Slice(_)), Some(sliced)) => Ok(sliced.keeping(&core, &self.theory)),
             (Reply::Unsat(core), ..) => Ok(obligation.keeping(&core, &self.theory)),
@@ -153,6 +167,7 @@ impl Context {
         let written = |writer: Writer| writer().ok().map(|query| self.write(&query));
         for &attempt in tries {
             let settled = match attempt {
+                Unsliced if question.slice.is_some() => None,
                 Slice(pace) => {
                     let Some(it) = question.slice.and_then(|writer| slice.get_or_init(|| written(writer)).as_ref()) else { continue };
                     let reply = ask(it, pace.effort(&it.script, budget)).await;
@@ -160,7 +175,8 @@ impl Context {
                     matches!(reply, Reply::Unsat(_)).then_some(reply)
                 }
                 Whole(_) if miscounts => None,
-                Whole(pace) => {
+                Whole(_) | Unsliced => {
+                    let pace = if let Whole(pace) = attempt { pace } else { Glance };
                     let Some(it) = whole.get_or_init(|| written(question.whole)) else { continue };
                     let reply = ask(it, pace.effort(&it.script, budget)).await;
                     miscounts = matches!(reply, Reply::Sat(_));
