@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::PLAIN;
-use crate::support::{Output, Run, Scratch, marks, models_under, read};
+use crate::support::{Output, Run, Scratch, marks, models_under, read, repo};
 
 const CODES: [&str; 4] = ["unsat-constraints", "no-instance", "not-stable", "not-established"];
 
@@ -63,6 +63,24 @@ fn with_every_optimisation_off() {
                 .concat(),
         )
     });
+}
+
+/// A small budget leaves more to the later attempts, and may leave a claim undecided, but never
+/// turns its verdict round.
+#[test]
+fn on_a_small_budget() {
+    for path in models_under("tests/verdicts/models").into_iter().chain([repo("tests/models/interlocking.sra")]) {
+        for budget in ["4000", "40000"] {
+            let output = Scratch::new().check(&path, &[&PLAIN[..], &["--budget", budget]].concat());
+            let marks = marks(&read(&path));
+            for claim in output.array("claims") {
+                let mark = marks.iter().find(|it| claim["line"] == it.line).expect("a mark");
+                let is_cautious = claim["status"] == "unknown" || claim["status"] == "blocked";
+                let doubts = !output.diagnostics("undecided").is_empty() && claim["status"] != "proved";
+                assert!(claim["status"].as_str() == mark.status() || is_cautious || doubts, "{}: {claim}", path.display());
+            }
+        }
+    }
 }
 
 /// On Debian that is 4.8.12, whereas `sra setup` installs 5.x.

@@ -36,7 +36,7 @@ impl<'a> Printer<'a> {
             if let Some(colon) = colon {
                 doc += self.gap(colon, Gap::Fill, formula);
             }
-            doc += self.row(&parts);
+            doc += self.joined(&parts, |_, next| if next.kind() == "," { Gap::None } else { Gap::Space });
             (colon, formula) = (parts.pop(), body);
         }
         Some((doc, colon?, formula))
