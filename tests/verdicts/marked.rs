@@ -69,15 +69,23 @@ fn with_every_optimisation_off() {
 /// turns its verdict round.
 #[test]
 fn on_a_small_budget() {
-    for path in models_under("tests/verdicts/models").into_iter().chain([repo("tests/models/interlocking.sra")]) {
+    for path in models_under("tests/verdicts/models")
+        .into_iter()
+        .chain([repo("tests/models/interlocking.sra")])
+    {
         for budget in ["4000", "40000"] {
             let output = Scratch::new().check(&path, &[&PLAIN[..], &["--budget", budget]].concat());
             let marks = marks(&read(&path));
             for claim in output.array("claims") {
                 let mark = marks.iter().find(|it| claim["line"] == it.line).expect("a mark");
                 let is_cautious = claim["status"] == "unknown" || claim["status"] == "blocked";
-                let doubts = !output.diagnostics("undecided").is_empty() && claim["status"] != "proved";
-                assert!(claim["status"].as_str() == mark.status() || is_cautious || doubts, "{}: {claim}", path.display());
+                let doubts =
+                    !output.diagnostics("undecided").is_empty() && claim["status"] != "proved";
+                assert!(
+                    claim["status"].as_str() == mark.status() || is_cautious || doubts,
+                    "{}: {claim}",
+                    path.display()
+                );
             }
         }
     }

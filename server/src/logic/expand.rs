@@ -153,8 +153,7 @@ impl<'a> Expansion<'a> {
                 self.member(object, b),
             ),
             // In a finite scope no set has a member beyond the instances.
-            _ if self.scope.is_some() && !matches!(object.kind(), Kind::Instance(..)) =>
-            {
+            _ if self.scope.is_some() && !matches!(object.kind(), Kind::Instance(..)) => {
                 among(self.candidates(set).unwrap_or_default())
             }
             _ if self.is_primitive(set) => {

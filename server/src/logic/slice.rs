@@ -57,7 +57,8 @@ impl Obligation {
         let mut relevant = goal.fields.clone();
         let (mut claims, mut rest) = (FxHashSet::default(), self.claims().collect::<Vec<_>>());
         while self.subject.local_to(model).is_none() {
-            let related: Vec<_> = rest.extract_if(.., |it| shares_state(model, it, &relevant)).collect();
+            let related: Vec<_> =
+                rest.extract_if(.., |it| shares_state(model, it, &relevant)).collect();
             if related.is_empty() {
                 break;
             }
@@ -78,15 +79,28 @@ impl Obligation {
             _ => false,
         };
         let near: Vec<_> = self.claims().filter(is_near).collect();
-        let relevant = goal.fields.iter().chain(near.iter().flat_map(|it| &it.reads.fields)).copied().collect();
+        let relevant = goal
+            .fields
+            .iter()
+            .chain(near.iter().flat_map(|it| &it.reads.fields))
+            .copied()
+            .collect();
         Some(self.restricted(model, &goal, &near.iter().map(|it| it.source).collect(), &relevant))
     }
 
     fn claims(&self) -> impl Iterator<Item = &Hypothesis> {
-        self.hypotheses.iter().filter(|it| matches!(it.source, Source::Subject(subject) if subject.is_invariant()))
+        self.hypotheses
+            .iter()
+            .filter(|it| matches!(it.source, Source::Subject(subject) if subject.is_invariant()))
     }
 
-    fn restricted(&self, model: &Model, goal: &Reads, claims: &FxHashSet<Source>, relevant: &BTreeSet<FieldId>) -> Obligation {
+    fn restricted(
+        &self,
+        model: &Model,
+        goal: &Reads,
+        claims: &FxHashSet<Source>,
+        relevant: &BTreeSet<FieldId>,
+    ) -> Obligation {
         let mut used = goal.clone();
         let step = match &self.step {
             Step::Exec(cases) => Step::Exec(slice_cases(cases, &goal.fields, relevant, &mut used)),
@@ -96,7 +110,11 @@ impl Obligation {
         for it in &self.hypotheses {
             let kept = match it.source {
                 Source::Constraint(_) | Source::Structure(_) => continue,
-                Source::Subject(subject) if subject.is_invariant() && !claims.contains(&it.source) => continue,
+                Source::Subject(subject)
+                    if subject.is_invariant() && !claims.contains(&it.source) =>
+                {
+                    continue;
+                }
                 Source::Subject(_) | Source::Objects => it.clone(),
                 _ if it.reads.fields.is_disjoint(relevant) => continue,
                 _ => Hypothesis::new(it.source, weaken(&it.formula, true, relevant)),
@@ -181,7 +199,11 @@ impl Obligation {
 }
 
 fn shares_state(model: &Model, hypothesis: &Hypothesis, fields: &BTreeSet<FieldId>) -> bool {
-    hypothesis.reads.fields.iter().any(|field| fields.contains(field) && model.fields[*field].kind.is_mutable())
+    hypothesis
+        .reads
+        .fields
+        .iter()
+        .any(|field| fields.contains(field) && model.fields[*field].kind.is_mutable())
 }
 
 impl Reads {

@@ -11,6 +11,7 @@ use super::cache::Key;
 use super::discharge::{Discharger, Outcome};
 use super::{Context, Event, Failure, Proof, Stage};
 use crate::logic::{Check, Subject};
+use crate::model::ClaimId;
 use crate::prover::Program;
 
 /// The state of the search. At a fixed point each standing subject is proved from `assumed`.
@@ -42,7 +43,8 @@ pub(super) struct Search<'a> {
 
 impl Search<'_> {
     pub async fn conclude(&self) -> Conclusion {
-        let optimistic = self.optimistic(false).await;
+        let mut optimistic = self.optimistic(false).await;
+        self.find_every_culprit(&mut optimistic).await;
         let mut strict = optimistic.clone();
         let failed: Vec<Subject> = strict
             .standing
@@ -53,6 +55,31 @@ impl Search<'_> {
         strict.drop_subjects(self.cx, &failed);
         self.settle(&mut strict, true, false, |_, _| true).await;
         Conclusion { optimistic, strict }
+    }
+
+    /// Trying a property as an invariant stops at the first step that breaks it, which may be a
+    /// harmless one. Where the property has failed, the user needs to see them all.
+    async fn find_every_culprit(&self, induction: &mut Induction) {
+        for claim in self.cx.model().claims.indices() {
+            if induction.failures(Subject::Property(claim)).next().is_none()
+                || !induction.only_steps_break(claim)
+            {
+                continue;
+            }
+            let subject = Subject::Always(claim);
+            let assumed = induction.assumed.iter().copied().chain([subject]).collect();
+            let mut steps = self.cx.theory.checks(subject);
+            steps.retain(|check| matches!(check, Check::Exec(..)));
+            let discharger = Discharger { cx: self.cx, second_opinion: None, stop_early: false };
+            let found = examine(discharger, subject, steps, &assumed, false).await.into_iter();
+            let refuted =
+                found.filter(|(_, it)| it.failures.iter().any(|it| it.undecided.is_none()));
+            induction
+                .outcomes
+                .entry(subject)
+                .or_default()
+                .extend(refuted.map(|(check, it)| (check, Arc::new(it))));
+        }
     }
 
     /// With `sharded`, the steps that belong to other shards are taken on trust.
@@ -231,6 +258,14 @@ impl Induction {
 
     pub fn failures(&self, subject: Subject) -> impl Iterator<Item = &Failure> {
         self.outcomes(subject).flat_map(|outcome| &outcome.failures)
+    }
+
+    /// Whether a property, tried as an invariant, got as far as the steps of instances and is refuted
+    /// there. It may then have been meant to hold throughout.
+    pub fn only_steps_break(&self, property: ClaimId) -> bool {
+        let mut refuted =
+            self.failures(Subject::Always(property)).filter(|it| it.undecided.is_none());
+        refuted.next().is_some_and(|it| matches!(it.obligation.check, Check::Exec(..)))
     }
 
     /// Whether it has passed every check under what is assumed.

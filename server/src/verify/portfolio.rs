@@ -26,7 +26,9 @@ enum Pace {
     Glance,
     Quick,
     /// Half the budget without patterns, and half with them.
-    Thorough { matching: bool },
+    Thorough {
+        matching: bool,
+    },
 }
 
 use Pace::{Glance, Quick, Thorough};
@@ -97,7 +99,8 @@ impl Context {
         {
             let script = smt::script(model, &query);
             let reply;
-            (reply, cost) = self.solve_with(Glance.effort(&script, self.request.budget), &script).await;
+            (reply, cost) =
+                self.solve_with(Glance.effort(&script, self.request.budget), &script).await;
             if let Reply::Unsat(core) = reply {
                 return (Ok(narrow.keeping(&core, &self.theory)), cost);
             }
@@ -113,7 +116,9 @@ impl Context {
         let (reply, last, more) = self.work_through(tries, question, self.request.budget).await;
         cost += more;
         let attempt = match (reply, last, &sliced) {
-            (Reply::Unsat(core), Some(Slice(_)), Some(sliced)) => Ok(sliced.keeping(&core, &self.theory)),
+            (Reply::Unsat(core), Some(Slice(_)), Some(sliced)) => {
+                Ok(sliced.keeping(&core, &self.theory))
+            }
             (Reply::Unsat(core), ..) => Ok(obligation.keeping(&core, &self.theory)),
             (Reply::Sat(_), ..) => Err(None),
             (Reply::Unknown(reason), ..) => Err(Some(reason)),
@@ -137,7 +142,8 @@ impl Context {
     pub async fn search(&self, topic: Topic, script: &Script, budget: u64) -> Reply {
         let (mut reply, mut cost) = self.solve_with(Quick.effort(script, budget), script).await;
         if matches!(&reply, Reply::Unknown(reason) if reason != OUT_OF_TIME) {
-            let (again, more) = self.solve_with(Effort { budget, fresh: true, matching: true }, script).await;
+            let (again, more) =
+                self.solve_with(Effort { budget, fresh: true, matching: true }, script).await;
             reply = again;
             cost += more;
         }
@@ -150,7 +156,12 @@ impl Context {
     }
 
     /// Returns the attempt that settled the question, if one did.
-    async fn work_through(&self, tries: &[Try], mut question: Question<'_>, budget: u64) -> (Reply, Option<Try>, Cost) {
+    async fn work_through(
+        &self,
+        tries: &[Try],
+        mut question: Question<'_>,
+        budget: u64,
+    ) -> (Reply, Option<Try>, Cost) {
         let (slice, whole) = (OnceLock::new(), OnceLock::new());
         let mut reason = "it is too large once its sets are written out".to_owned();
         let (mut cost, mut miscounts, mut is_late) = (Cost::default(), false, false);
@@ -169,7 +180,12 @@ impl Context {
             let settled = match attempt {
                 Unsliced if question.slice.is_some() => None,
                 Slice(pace) => {
-                    let Some(it) = question.slice.and_then(|writer| slice.get_or_init(|| written(writer)).as_ref()) else { continue };
+                    let Some(it) = question
+                        .slice
+                        .and_then(|writer| slice.get_or_init(|| written(writer)).as_ref())
+                    else {
+                        continue;
+                    };
                     let reply = ask(it, pace.effort(&it.script, budget)).await;
                     question.slice.take_if(|_| matches!(reply, Reply::Sat(_)));
                     matches!(reply, Reply::Unsat(_)).then_some(reply)
@@ -190,7 +206,11 @@ impl Context {
                 }
                 Small(size) => {
                     let scope = self.model().classes.iter().map(|_| size).collect();
-                    let Ok(formula) = Expansion::finite(self.model(), &scope).apply(&(question.formula)()) else { continue };
+                    let Ok(formula) =
+                        Expansion::finite(self.model(), &scope).apply(&(question.formula)())
+                    else {
+                        continue;
+                    };
                     let it = self.write(&Query { asserted: vec![formula], ..Query::default() });
                     let reply = ask(&it, Quick.effort(&it.script, budget)).await;
                     matches!(reply, Reply::Sat(_)).then_some(reply)
@@ -207,7 +227,9 @@ impl Context {
 impl Written {
     fn believable(&self, reply: Reply) -> Reply {
         match reply {
-            Reply::Sat(_) if !self.exact => Reply::Unknown("Z3 can count a set exactly only against a small constant".into()),
+            Reply::Sat(_) if !self.exact => {
+                Reply::Unknown("Z3 can count a set exactly only against a small constant".into())
+            }
             reply => reply,
         }
     }

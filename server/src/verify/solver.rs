@@ -77,7 +77,12 @@ impl Context {
         (reply, cost)
     }
 
-    async fn attempt(&self, script: &Script, effort: Effort, cost: &mut Cost) -> Result<Reply, Fault> {
+    async fn attempt(
+        &self,
+        script: &Script,
+        effort: Effort,
+        cost: &mut Cost,
+    ) -> Result<Reply, Fault> {
         self.z3_is_trusted()?;
         let mut session =
             self.pool().z3(&self.z3).await.inspect_err(|fault| self.note_fault(fault))?;
@@ -110,7 +115,12 @@ impl Context {
     }
 }
 
-async fn converse(session: &mut Session, script: &Script, effort: Effort, timeout: Duration) -> Result<(Reply, u64), Fault> {
+async fn converse(
+    session: &mut Session,
+    script: &Script,
+    effort: Effort,
+    timeout: Duration,
+) -> Result<(Reply, u64), Fault> {
     let Effort { budget, fresh, matching } = effort;
     let patience = timeout.saturating_add(GRACE);
     let used = session.recall::<Used>();

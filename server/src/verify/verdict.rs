@@ -2,7 +2,7 @@
 
 use super::induction::{Conclusion, Induction};
 use super::{ClaimReport, Failure, Prover, Report, Status, wording};
-use crate::logic::{Check, Subject, Theory};
+use crate::logic::{Subject, Theory};
 use crate::model::ClaimId;
 use crate::syntax::Diagnostic;
 
@@ -115,22 +115,20 @@ fn shortfall<'a>(
     }
     if let Subject::Property(claim) = subject {
         // That the invariants do not imply it decides nothing while it may be inductive itself.
-        let mut tries = [Subject::Always(claim), Subject::AtEnd(claim)]
-            .into_iter()
-            .flat_map(|it| optimistic.failures(it));
-        if let Some(failure) = tries.find(|it| it.undecided.is_some()) {
+        let tries = [Subject::Always(claim), Subject::AtEnd(claim)].into_iter();
+        let open = tries
+            .filter(|&it| refuted(it).is_empty())
+            .find_map(|it| optimistic.failures(it).next());
+        if let Some(failure) = open {
             return undecided(failure);
         }
-        // One that only the step of an instance breaks was probably meant to hold throughout, and
-        // that step is what the user needs to see.
-        let always = refuted(Subject::Always(claim));
-        if always.first().is_some_and(|it| matches!(it.obligation.check, Check::Exec(..))) {
-            let diagnostic = wording::failed(model, subject, &always)
-                .note("a property need hold only at the end of a cycle, but the invariants do not imply it there either").help(
-                "if it should hold throughout, correct the guard or the effect; if only at the end, it \
-                 needs invariants that say why, and `sra infer` can look for them",
-            );
-            return Some((Status::Failed, Some(always[0]), diagnostic));
+        if optimistic.only_steps_break(claim) {
+            let always = refuted(Subject::Always(claim));
+            return Some((
+                Status::Failed,
+                Some(always[0]),
+                wording::failed(model, subject, &always),
+            ));
         }
     }
     let diagnostic = wording::failed(model, subject, &failures);

@@ -138,6 +138,12 @@ pub(super) fn failed(model: &Model, subject: Subject, failures: &[&Failure]) -> 
         Check::Establish(_) => ("not-established", "may not hold", "weaken the condition, or strengthen the scheduler's guard".to_owned()),
         Check::Stable(..) => ("not-stable", "may be broken", "keep to fields that no other instance writes in this phase".to_owned()),
         Check::NewCycle => ("not-preserved", "is not preserved", "inputs take any value in a new cycle: tie what it says of them to `phase` or `executed`".to_owned()),
+        Check::Exec(..) if matches!(subject, Subject::Property(_)) => (
+            "not-preserved",
+            "does not follow from the invariants, and is not preserved",
+            "if it should hold throughout, correct the guard or the effect; if only at the end of a \
+             cycle, it needs invariants that say why, and `sra infer` can look for them".to_owned(),
+        ),
         Check::Exec(..) if first.iter().all(|it| it.only == Some(None)) => ("not-preserved", "is not preserved", format!("add a transition for this situation {stronger}")),
         Check::Exec(..) | Check::PhaseChange(_) => ("not-preserved", "is not preserved", format!("correct the guard or the effect {stronger}")),
     };

@@ -315,7 +315,8 @@ impl<'m> Printer<'m> {
             self.bound.push(var.clone());
             term = body;
         }
-        let (keyword, joint) = if quantifier == Quantifier::Forall { ("forall", "=>") } else { ("exists", "and") };
+        let (keyword, joint) =
+            if quantifier == Quantifier::Forall { ("forall", "=>") } else { ("exists", "and") };
         let (open, close) = if shunned.is_empty() { ("", "") } else { ("(! ", ")") };
         let _ = write!(out, "({keyword} ({binders}) {open}({joint}{ranges} ");
         self.term(term, out);

@@ -36,7 +36,8 @@ impl<'a> Printer<'a> {
             if let Some(colon) = colon {
                 doc += self.gap(colon, Gap::Fill, formula);
             }
-            doc += self.joined(&parts, |_, next| if next.kind() == "," { Gap::None } else { Gap::Space });
+            doc += self
+                .joined(&parts, |_, next| if next.kind() == "," { Gap::None } else { Gap::Space });
             (colon, formula) = (parts.pop(), body);
         }
         Some((doc, colon?, formula))

@@ -75,7 +75,8 @@ impl Question<'_> {
         let last = self.suspects.len();
         let in_phase = |term: &Term| term.in_phase(model, phase);
         let tracked: Vec<_> = self.suspects.iter().map(in_phase).chain([constraints]).collect();
-        let asserted: Vec<_> = self.given.iter().map(in_phase).chain(facts).chain(structure).collect();
+        let asserted: Vec<_> =
+            self.given.iter().map(in_phase).chain(facts).chain(structure).collect();
         let (reply, cost) = cx.satisfy(&tracked, &asserted, cx.request.budget / SHARE).await;
         cx.record_search(self.topic, &reply, cost);
         match reply {
