@@ -1,0 +1,7 @@
+//! The case studies and the manual do what they say.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod manual;
+mod railways;
