@@ -1,0 +1,16 @@
+# `make bench` prints the tables of docs/performance.md. PARTS chooses some, as in PARTS="z3 editor".
+PARTS ?=
+
+.PHONY: bench lint-python
+
+bench: provers
+	cargo build --locked --release
+	python3 benches/bench.py target/release/sra $(PARTS)
+
+lint: lint-python
+
+lint-python:
+	scripts/install-tools.sh lint
+	ruff check --no-cache benches
+	ruff format --no-cache --check benches
+	mypy --strict --cache-dir target/mypy benches
