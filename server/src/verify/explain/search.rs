@@ -74,6 +74,11 @@ pub async fn runs<'m>(
     search.simulate(FIRST_STEPS).await;
     let mut effort = Effort::default();
     if !search.targets.is_empty() {
+        let own =
+            model.configurations.iter().filter(|it| it.instances.len() <= LARGEST_CONFIGURATION);
+        let own: Vec<_> =
+            own.map(|it| System::of(model, it)).filter(System::is_legal).take(4).collect();
+        own.iter().for_each(|system| search.add(system));
         let mut small = hints;
         for system in legal(cx).await {
             let linked = minimal(system, true);
@@ -81,9 +86,14 @@ pub async fn runs<'m>(
             search.add(&linked);
         }
         small.iter().for_each(|system| search.add(system));
-        search.add_more();
+        search.add_variants();
         search.simulate(all_steps(model)).await;
-        effort.unrolled_cycles = search.unroll(cx, bounds_around(model, &small)).await;
+        let (least, as_built) = (bounds_around(model, &small), bounds_around(model, &own));
+        effort.unrolled_cycles = search.unroll(cx, &least, &UNROLLINGS).await;
+        // A fault may need a longer chain of instances than any single step does.
+        if as_built.iter().zip(&least).any(|(built, least)| built > least) {
+            search.unroll(cx, &as_built, &UNROLLINGS[..1]).await;
+        }
     }
     for explorer in search.explorers.iter().filter(|explorer| explorer.steps > 0) {
         effort.configurations += 1;
@@ -103,13 +113,10 @@ impl<'m, F: FnMut(ClaimId, Run)> Search<'m, F> {
         }
     }
 
-    /// The model's own configurations, and variants of all there are.
-    fn add_more(&mut self) {
-        let Some(model) = self.explorers.first().map(|it| it.system.model) else { return };
-        let own =
-            model.configurations.iter().filter(|it| it.instances.len() <= LARGEST_CONFIGURATION);
-        for system in own.map(|it| System::of(model, it)).filter(System::is_legal).take(4) {
-            self.add(&system);
+    /// Variants of the systems there are.
+    fn add_variants(&mut self) {
+        if self.explorers.is_empty() {
+            return;
         }
         let sizes = self.explorers.iter().map(|it| it.system.instances().len());
         let largest = sizes.max().unwrap_or(0) + GROWTH;
@@ -145,10 +152,15 @@ impl<'m, F: FnMut(ClaimId, Run)> Search<'m, F> {
         }
     }
 
-    async fn unroll(&mut self, cx: &'m Context, least: Bounds) -> usize {
+    async fn unroll(
+        &mut self,
+        cx: &'m Context,
+        least: &Bounds,
+        unrollings: &[(usize, usize)],
+    ) -> usize {
         let mut searched = 0;
         let mut spent = 0;
-        for (spare, cycles) in UNROLLINGS {
+        for &(spare, cycles) in unrollings {
             let bounds: Bounds = least.iter().map(|slots| slots + spare).collect();
             while !self.targets.is_empty() {
                 let purpose = format!("{}-claims", self.targets.len());
