@@ -11,6 +11,6 @@ lint: lint-python
 
 lint-python:
 	scripts/install-tools.sh lint
-	ruff check --no-cache benches
-	ruff format --no-cache --check benches
+	ruff check --no-cache benches tests
+	ruff format --no-cache --check benches tests
 	mypy --strict --cache-dir target/mypy benches

@@ -1,13 +1,16 @@
 # The editor clients. The root Makefile includes this file.
 
-.PHONY: vsix test-editors test-nvim test-vscode lint-editors
+.PHONY: node vsix test-editors test-nvim test-vscode lint-editors
 
 EXTENSION := editors/vscode
 NODE_BIN := $(EXTENSION)/node_modules/.bin
 NODE_MODULES := $(EXTENSION)/node_modules/.package-lock.json
 EDITOR_TEST_ENV := SRA="$(or $(CARGO_TARGET_DIR),$(CURDIR)/target)/debug/sra"
 
-$(NODE_MODULES): $(EXTENSION)/package-lock.json
+node:
+	scripts/install-tools.sh node
+
+$(NODE_MODULES): $(EXTENSION)/package-lock.json | node
 	cd $(EXTENSION) && npm ci
 
 vsix: $(NODE_MODULES)

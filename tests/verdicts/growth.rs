@@ -56,15 +56,14 @@ fn an_argument_that_doubles_at_each_call_is_refused() {
     let claims = format!(
         "{predicates}predicate p40(x : Int) = x >= 0\ninvariant huge : forall c in All_C : p0(c.n)"
     );
-    let output = model("", &claims).check("m.sra", &PLAIN);
+    let output = model("", &claims).check("m.sra", &PLAIN).exits(2);
     assert!(!output.diagnostics("too-large").is_empty(), "{output}");
-    assert_ne!(output.code, Some(0));
 }
 
 #[test]
 fn deep_quantifiers_over_all_are_refused() {
     let classes: String =
         (0..9).map(|k| format!("class D{k} {{ var location : Loc }}\n")).collect();
-    let output = model("", &format!("{classes}invariant huge : forall a, b, c, d, e, f, g, h, i in All : a.executed || !i.executed")).check("m.sra", &PLAIN);
+    let output = model("", &format!("{classes}invariant huge : forall a, b, c, d, e, f, g, h, i in All : a.executed || !i.executed")).check("m.sra", &PLAIN).exits(2);
     assert!(!output.diagnostics("too-large").is_empty(), "{output}");
 }

@@ -97,7 +97,8 @@ async fn check(
     let decides = request.is_some_and(|request| request.shard.is_none());
     let unproved =
         |report: &Report| decides && report.claims.iter().any(|c| c.status != Status::Proved);
-    let exit = if project.analysis.has_errors() {
+    let too_large = found.iter().any(|it| it.code == "too-large");
+    let exit = if project.analysis.has_errors() || too_large {
         Exit::Invalid
     } else if report.iter().flat_map(|report| &report.notices).any(|notice| notice.fatal) {
         Exit::Prover
