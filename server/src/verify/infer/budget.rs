@@ -75,6 +75,13 @@ impl Clock {
         Self::new(allowed, self.cancelled.clone())
     }
 
+    /// Never ends once the search is cancelled. The runtime may be gone by then, and with it the timers.
+    pub async fn halt_if_cancelled(&self) {
+        if self.cancelled.is_cancelled() {
+            std::future::pending::<()>().await;
+        }
+    }
+
     /// The time that is left, or the grace if that is longer.
     pub fn with_grace(&self) -> Duration {
         self.check().unwrap_or_default().max(GRACE)

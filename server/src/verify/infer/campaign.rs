@@ -168,8 +168,8 @@ impl Campaign<'_> {
         loop {
             let extended = self.draft.model_with(self.draft.insertion(&invariants).as_ref());
             let Some(extended) = extended else { return Ok(()) };
-            let verified = timeout(search.clock.with_grace(), self.verify(extended.clone(), false));
-            let Some(report) = verified.await.ok().transpose()? else { return Ok(()) };
+            let verified = self.verify_in_time(extended.clone(), false, &search.clock);
+            let Some(report) = verified.await? else { return Ok(()) };
             let is_proved = |name: &str| {
                 named(&extended, name).is_some_and(|it| report.claims[it].status == Status::Proved)
             };
@@ -211,8 +211,8 @@ impl Campaign<'_> {
         let hints = self.draft.appendix(&hints.collect::<Vec<_>>().join("\n"));
         let hinted =
             self.draft.model_with(Some(&hints)).unwrap_or_else(|| self.theory.model.clone());
-        let verified = timeout(search.clock.with_grace(), self.verify(hinted.clone(), true));
-        let Some(report) = verified.await.ok().transpose()? else { return Ok(()) };
+        let verified = self.verify_in_time(hinted.clone(), true, &search.clock);
+        let Some(report) = verified.await? else { return Ok(()) };
         for &(claim, lemma) in open {
             let decl = &model.claims[claim].decl;
             if let Some(run) =
@@ -241,6 +241,17 @@ impl Campaign<'_> {
             focus: None,
             ..request
         }
+    }
+
+    /// `None` if it takes longer than the time that is left and the grace.
+    async fn verify_in_time(
+        &self,
+        model: Arc<Model>,
+        explain: bool,
+        clock: &Clock,
+    ) -> Result<Option<Report>, Obstacle> {
+        clock.halt_if_cancelled().await;
+        timeout(clock.with_grace(), self.verify(model, explain)).await.ok().transpose()
     }
 
     async fn verify(&self, model: Arc<Model>, explain: bool) -> Result<Report, Obstacle> {

@@ -164,6 +164,7 @@ impl<'m> Search<'m> {
         assumed: &BTreeSet<LemmaId>,
         explain: bool,
     ) -> Result<Outcome<'m>, Stop> {
+        self.clock.check()?;
         let lean = |scope: &Scope| !explain || scope.load() < 2 * assumed.len() + 60;
         // After a failure the process is gone, and the scope goes with it.
         let mut scope = match self.scope.take().filter(lean) {

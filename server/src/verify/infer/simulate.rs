@@ -19,6 +19,9 @@ const LONGEST_WAIT: i64 = 1_000;
 /// Larger numbers count as new only by their magnitude, so that waiting fills no batches.
 const EXACT_UP_TO: i64 = 12;
 
+/// With more inputs than this, fresh ones in each cycle are hardly ever all as a run needs them.
+const MANY_INPUTS: usize = 16;
+
 pub struct Simulator<'m> {
     pub system: System<'m>,
     /// The asserts that have failed.
@@ -78,9 +81,10 @@ impl<'m> Simulator<'m> {
         it
     }
 
-    /// Takes about so many steps, and gives the states that are new.
+    /// Takes about so many steps, or more where cycles are long, and gives the states that are new.
     pub fn run(&mut self, dice: &mut Dice, steps: usize) -> Vec<Batch<'m>> {
-        let mut taken = 0;
+        let cycle = self.system.instances().len() * (self.system.model.phases().count() - 1);
+        let (steps, mut taken) = (steps * (cycle / 20).clamp(1, 6), 0);
         while taken < steps && self.idle < 2 {
             let cycles = 2 + dice.below(10);
             taken += 1 + self.walk(dice, cycles, steps);
@@ -142,6 +146,14 @@ impl<'m> Simulator<'m> {
         dice: &mut Dice,
     ) -> bool {
         let system = &self.system;
+        if let (Move::NewCycle, Some(calm)) = (next, mood.calm) {
+            let before = machine.state.clone();
+            machine.step(system, next, |choice| match dice.one_in(calm) {
+                true => mood.any(dice, system.model.fields[choice.field].ty),
+                false => system.get(&before, choice.instance, choice.field).clone(),
+            });
+            return true;
+        }
         for _ in 0..HAVOC_TRIES {
             let action = machine.step(system, next, |choice| mood.choose(system, dice, choice));
             let Action::Exec(exec) = action else { return true };
@@ -224,6 +236,9 @@ struct Mood {
     favourites: Vec<(Value, usize)>,
     /// The values that the params have, which an open number often has to match.
     numbers: Vec<Value>,
+    /// If there is one, inputs stay as they are but for one time in so many. A walk that goes on from
+    /// a landmark then keeps most of what led there.
+    calm: Option<usize>,
 }
 
 impl Mood {
@@ -231,7 +246,10 @@ impl Mood {
         let params =
             system.fields_of_kind(FieldKind::Param).map(|(it, field)| system.setting(it, field));
         let numbers = params.filter(|it| matches!(it, Value::Int(_))).cloned().collect();
-        let mut mood = Self { favourites: vec![], numbers };
+        let inputs = system.fields_of_kind(FieldKind::Input).count();
+        let calm = (!steady && inputs > MANY_INPUTS && !dice.one_in(3))
+            .then(|| 2 + dice.below(inputs / 2 + 2));
+        let mut mood = Self { favourites: vec![], numbers, calm };
         for field in &system.model.fields {
             let firmness = *dice.pick(if steady { &[8, 8, 8, 0][..] } else { &[0, 0, 6, 8] });
             let favourite = mood.any(dice, field.ty);
