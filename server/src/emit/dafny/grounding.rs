@@ -15,7 +15,7 @@ use super::term::Terms;
 use super::writer::{Writer, assignment, block, condition, statement};
 use super::{About, Module, Printer, Unit};
 use crate::logic::{Expansion, Kind, Meaning, Rewriter, Symbol, Term, TooLarge, Var};
-use crate::model::{ClassId, FieldId, Quantifier, Type};
+use crate::model::{ClassId, FieldId, Type};
 
 impl Printer<'_> {
     /// The units that together justify the grounding of every bounded set.
@@ -101,28 +101,46 @@ impl Printer<'_> {
         let mut fields = BTreeSet::from([set]);
         for (vars, atom) in self.atoms(set) {
             fields.extend(atom.reads().fields);
-            let same = Term::new(Kind::Eq(plain.apply(&atom)?, grounded.apply(&atom)?));
-            let over = |body, var: &Var| {
-                Term::quantified(Quantifier::Forall, var.clone(), Term::all_of(var.class), body)
+            // Dafny counts a set of a few places more easily than it follows the first-order form.
+            let counts = |it: &Term| matches!(it.kind(), Kind::Size(of) if matches!(of.kind(), Kind::Field(field, _) if *field == set));
+            let original = if atom.kind().children().any(counts) {
+                atom.clone()
+            } else {
+                plain.apply(&atom)?
             };
-            goals.push(vars.iter().rfold(same, over));
+            let same = Term::new(Kind::Eq(original, grounded.apply(&atom)?));
+            // Parameters stand for its variables: Dafny would assume a copy of a quantifier here,
+            // and follow that round any ring of links. With shared parameters, each formula would
+            // apply to the witnesses of all the others.
+            let mut objects = Vec::new();
+            for var in &vars {
+                let (name, ty) = (writer.local("o"), writer.ty(Type::Object(var.class)));
+                objects.push((var.clone(), Phrase::atom(&name)));
+                writer.parameters.push((name, ty));
+            }
+            let instances =
+                vars.iter().map(|var| Term::member(var.term(), Term::all_of(var.class)));
+            goals.push((objects, Term::implies(Term::and(instances), same)));
         }
         writer.remark(
             "Sets and references hold instances, and a bounded set is what its places hold.",
         );
         for &field in fields.iter().filter(|&&it| !model.fields[it].kind.is_mutable()) {
-            if let Some(structure) = self.theory.structure.get(&field) {
-                let structure = terms.term(&mut writer, &plain.apply(&structure.formula)?);
-                writer.requires(structure);
-            }
             if self.theory.grounding.bounds.contains_key(&field) {
                 let linked = self.linked(&mut writer, field);
                 writer.requires(linked);
+            } else if let Some(structure) = self.theory.structure.get(&field) {
+                let structure = terms.term(&mut writer, &plain.apply(&structure.formula)?);
+                writer.requires(structure);
             }
         }
-        terms.declare_symbols(&mut writer, &goals);
+        terms.declare_symbols(&mut writer, goals.iter().map(|(_, goal)| goal));
         // Each is proved alone: as a hypothesis for the next, it would only add quantifiers.
-        let alone = |goal| statement("assert {:subsumption 0}", &terms.term(&mut writer, goal));
+        let alone = |(objects, goal): &(Vec<(Var, Phrase)>, Term)| {
+            let terms =
+                objects.iter().fold(terms.clone(), |terms, (var, name)| terms.with(var, name));
+            statement("assert {:subsumption 0}", &terms.term(&mut writer, goal))
+        };
         let body = goals.iter().map(alone).collect();
         if goals.is_empty() {
             writer.trivial("No formula mentions it.");
@@ -133,7 +151,8 @@ impl Printer<'_> {
         writer.finish(&format!("{title}_equivalence"), comment, body)
     }
 
-    /// That the set of every instance is what its places hold.
+    /// That the set of every instance is what its places hold, and that those are instances. Said
+    /// of the members of the set instead, the latter would lead from one set to the next without end.
     fn linked(&self, writer: &mut Writer, set: FieldId) -> Phrase {
         let owner = self.model.fields[set].class;
         let all = Set::Named(writer.universe(owner));
@@ -150,7 +169,12 @@ impl Printer<'_> {
             &all,
             &|writer, x| {
                 let (whole, places) = (writer.field(set, x), writer.places(set, x));
-                link(writer, &whole, places, self.members(set))
+                let (members, held) = (self.members(set), Set::Members(places.clone()));
+                let all = writer.universe(members);
+                let inside = writer.quantified(&Binder::forall("m", members), &held, &|_, it| {
+                    it.infix("in", &all)
+                });
+                Phrase::all(vec![link(writer, &whole, places, members), inside])
             },
         )
     }
