@@ -45,6 +45,10 @@ impl Process {
         tool: Tool,
         mut command: Command,
     ) -> Result<(Self, ChildStdin, ChildStdout), Fault> {
+        // Most of Z3's start-up is page faults, which huge pages spare it. Only glibc reads this.
+        if std::env::var_os("GLIBC_TUNABLES").is_none() {
+            command.env("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1");
+        }
         let path = Path::new(command.as_std().get_program()).to_owned();
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         let (group, pipes) =

@@ -181,7 +181,7 @@ mod tests {
     #[test]
     fn little_work_is_one_batch_and_much_is_shared_evenly() {
         assert!(shares(&[], 2).is_empty());
-        assert_eq!(shares(&[300; 4], 8), [(0..4)]);
+        assert_eq!(shares(&[300; 4], 8), vec![Range { start: 0, end: 4 }]);
         assert_eq!(shares(&[500; 10], 2), [0..5, 5..10]);
         let many = shares(&[1000; 80], 2);
         assert_eq!((many.len(), many[0].start, many[7].end), (8, 0, 80));

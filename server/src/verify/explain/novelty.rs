@@ -13,6 +13,9 @@ use crate::run::{Int, State, System, Value};
 /// The hash of a variable with its value, or of two.
 pub type Feature = u64;
 
+/// A location is paired with at most this many others, or the work would grow with their square.
+const MOST_LOCATIONS: usize = 32;
+
 pub struct Novelty {
     /// How often each feature has come about.
     seen: FxHashMap<Feature, usize>,
@@ -55,7 +58,7 @@ impl Novelty {
     }
 
     /// Notes each changed variable: alone, with the others of its instance, with those that the
-    /// claims read and, if it is a location, with every location. Gives what is new.
+    /// claims read and, if it is a location, with other locations. Gives what is new.
     pub fn note(&mut self, system: &System, before: Option<&State>, after: &State) -> Vec<Feature> {
         let least = -&self.horizon;
         let feature = |&(instance, field): &Place| {
@@ -77,7 +80,11 @@ impl Novelty {
             let first = self.variables.partition_point(|it| it.0 < instance);
             let siblings = first..self.variables.partition_point(|it| it.0 <= instance);
             let is_location = system.model.fields[field].kind == FieldKind::Location;
-            let far = self.claimed.iter().chain(self.locations.iter().filter(|_| is_location));
+            let far = self.claimed.iter().chain(self.locations.iter().take(if is_location {
+                MOST_LOCATIONS
+            } else {
+                0
+            }));
             for (other, also_number) in siblings.chain(far.copied()).map(|at| features[at]) {
                 // Pairs of numbers are too many to tell anything.
                 if is_number && also_number && other != own {

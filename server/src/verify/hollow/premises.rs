@@ -3,7 +3,7 @@
 use futures::future::join_all;
 
 use super::{Answer, Possible, Question, Survey};
-use crate::logic::{Hypothesis, Source, Term, lower};
+use crate::logic::{Hypothesis, Source, Subject, Term, lower};
 use crate::model::{BinaryOp, ClaimId, ClaimKind, Expr, ExprKind, FieldKind, Model, Quantifier};
 use crate::run::{State, System, Value};
 use crate::syntax::{Diagnostic, Span};
@@ -37,7 +37,6 @@ pub async fn examine(
     let mut proved: Vec<_> = proved.filter_map(|subject| subject.claim()).collect();
     proved.sort();
     proved.dedup();
-    let holding: Vec<_> = proved.iter().filter_map(|&it| formula(&model.claims[it])).collect();
     for explorer in &mut explorers {
         (0..WALKS).for_each(|_| _ = explorer.walk(&mut vec![], dice));
     }
@@ -45,6 +44,7 @@ pub async fn examine(
     for (id, claim) in model.claims.iter_enumerated() {
         let ClaimKind::Property(property) = &claim.kind else { continue };
         let mut premises = premises(model, property);
+        let holding = entangled(survey, id, &proved);
         premises.retain(|premise| {
             !explorers.iter().any(|explorer| {
                 let system = &explorer.system;
@@ -59,6 +59,25 @@ pub async fn examine(
         tokio::task::yield_now().await;
     }
     join_all(doubtful).await.into_iter().flatten().collect()
+}
+
+/// The `proved` claims that share a field with a property, directly or through each other. No
+/// change that is made for the sake of these can break another.
+fn entangled<'m>(survey: &Survey<'m>, property: ClaimId, proved: &[ClaimId]) -> Vec<&'m Expr> {
+    let (theory, model) = (&survey.cx.theory, survey.cx.model());
+    let reads = |id| {
+        let fact = theory.facts.get(&Subject::Invariant(id));
+        &fact.unwrap_or_else(|| &theory.facts[&Subject::Always(id)]).reads.fields
+    };
+    let (mut fields, mut rest, mut found) = (reads(property).clone(), proved.to_vec(), vec![]);
+    loop {
+        let related: Vec<_> = rest.extract_if(.., |id| !reads(*id).is_disjoint(&fields)).collect();
+        if related.is_empty() {
+            return found;
+        }
+        fields.extend(related.iter().flat_map(|&id| reads(id)));
+        found.extend(related.iter().filter_map(|&id| formula(&model.claims[id])));
+    }
 }
 
 /// Whether a few changes to a final state make a premise hold, along with all that is known. Then
