@@ -19,7 +19,7 @@ GUARD = re.compile(r"transition t\d+ = \(\w+, [^&]*(?= &&)")
 
 
 def written_models() -> list[Path]:
-    """The examples that have a scheduler of their own or import one, and state a property."""
+    """The examples that are not protocols."""
     paths = sorted((ROOT / "examples").glob("*.sra"))
     return paths + sorted(
         path / f"{path.name}.sra" for path in (ROOT / "examples").iterdir() if (path / f"{path.name}.sra").exists()
@@ -114,7 +114,7 @@ def dafny(bench: Bench) -> None:
     plant, cache = bench.plant(), bench.empty_cache()
     row("plant: everything, cold", f"{bench.check(plant, '--prover', 'dafny', cache=cache).seconds:.0f} s")
     text, edits = plant.read_text(), []
-    for guard in list(GUARD.finditer(text))[::64]:
+    for guard in list(GUARD.finditer(text))[::100]:
         edited = bench.write("edited.sra", f"{text[: guard.end()]} && retries < 70{text[guard.end() :]}")
         edits.append(bench.check(edited, "--prover", "dafny", cache=cache).seconds)
     row("plant: after one guard is edited", f"median {statistics.median(edits):.1f} s, worst {max(edits):.1f} s")
@@ -138,12 +138,13 @@ SETTINGS: dict[str, tuple[str, ...]] = {
 
 
 def settings(bench: Bench) -> None:
-    models = [*written_models(), bench.plant(), bench.plant("--seed", "2"), bench.plant("--seed", "3")]
+    models = [*written_models(), bench.plant(), bench.plant("--seed", "2")]
     compare(bench, models, "z3", 3, SETTINGS | {"`--no-slicing`": ("--no-slicing",), "all off": EVERYTHING_OFF})
 
 
 def dafny_settings(bench: Bench) -> None:
-    compare(bench, written_models(), "dafny", 1, SETTINGS)
+    models = [ROOT / "examples" / it for it in ("robot.sra", "interlocking.sra", "signal/signal.sra")]
+    compare(bench, models, "dafny", 1, SETTINGS)
 
 
 def infer(bench: Bench) -> None:

@@ -92,8 +92,11 @@ class Bench:
         return run
 
     def cold(self, model: Path, *options: str, times: int = 5) -> Run:
-        """The median of several runs, each with an empty cache."""
-        return sorted((self.check(model, *options) for _ in range(times)), key=lambda it: it.seconds)[times // 2]
+        """The median of several runs, each with an empty cache. No run starts once 5 s are spent."""
+        runs: list[Run] = []
+        while len(runs) < times and sum(it.seconds for it in runs) < 5:
+            runs.append(self.check(model, *options))
+        return sorted(runs, key=lambda it: it.seconds)[len(runs) // 2]
 
 
 def percentile_95(samples: list[float]) -> float:
