@@ -123,7 +123,9 @@ fn contract(
         0 => String::new(),
         more => format!("\n\n{more} more lines: use the code action *Show contract*."),
     };
-    Some(format!("**Contract**\n\n{}{rest}", markdown::block("sra", &shown.join("\n"))))
+    let legend = "`old(e)` is the value before the step; all else is read after it.";
+    let contract = markdown::block("sra", &shown.join("\n"));
+    Some(format!("**Contract**\n\n{contract}{rest}\n\n{legend}"))
 }
 
 fn keyword(cursor: Cursor, span: Span) -> Option<String> {

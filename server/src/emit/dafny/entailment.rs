@@ -74,6 +74,7 @@ impl Printer<'_> {
             Step::Global { .. } => write_global(&mut writer, &terms, &moves),
         }
         let is_trivial = goal.is_true();
+        writer.weighted = false;
         let goal = terms.after(changed).term(&mut writer, &goal);
         list_values(&mut writer, &terms, &query);
         if is_trivial {

@@ -196,7 +196,8 @@ impl Terms {
                     let terms = triggers::choose(var, range, body);
                     let chosen: Vec<_> =
                         terms.iter().map(|term| trigger(&inner.term(writer, term))).collect();
-                    chosen.join(" ") + &triggers::weight(writer.printer, term)
+                    let weight = writer.weighted.then(|| triggers::weight(writer.printer, term));
+                    chosen.join(" ") + &weight.unwrap_or_default()
                 };
                 // A contract is only compared with its code, which the default serves.
                 let is_lemma = writer.module == Module::Entailment && matches!(set, Set::Named(_));

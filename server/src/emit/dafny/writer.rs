@@ -32,6 +32,9 @@ pub struct Writer<'a> {
     pub module: Module,
     /// Whether a bounded set is written as its places.
     pub grounded: bool,
+    /// Whether quantifiers get weights. Those of a goal must not, or unfolding the goal would use up
+    /// the few steps that the hypotheses are allowed.
+    pub weighted: bool,
     pub needs: BTreeSet<Need>,
     /// The mutable fields read since [`Writer::reading`] began.
     reads: BTreeSet<FieldId>,
@@ -46,6 +49,7 @@ impl<'a> Writer<'a> {
     pub fn new(printer: &'a Printer<'a>, module: Module) -> Self {
         Self {
             printer,
+            weighted: true,
             module,
             grounded: printer.grounded,
             needs: BTreeSet::new(),

@@ -5,9 +5,10 @@ mod term;
 
 use pretty::RcDoc;
 
+use super::source::Level;
 use crate::logic::{Case, Kind, Meaning, Term, Theory, Update, Var};
 use crate::model::{ClassId, FieldId, FieldKind, Model, Phase, TransitionId, Type};
-use term::{Doc, Level, Notation};
+use term::{Doc, Notation};
 
 const WIDTH: usize = 96;
 
@@ -159,7 +160,7 @@ fn equation(notation: &mut Notation, field: FieldId, object: &Term, value: &Term
         ),
         _ if model.fields[field].ty == Type::Bool => RcDoc::text("(")
             .append(now.at(&target, Level::Atom))
-            .append(hang(" <==>", notation.at(value, Level::Implication)))
+            .append(hang(" <==>", notation.at(value, Level::Implies)))
             .append(")"),
         _ => {
             now.at(&target, Level::Atom).append(hang(" ==", notation.expecting(value, Level::Sum)))

@@ -3,25 +3,11 @@
 use num_traits::{Signed, Zero};
 use pretty::RcDoc;
 
+use crate::emit::source::Level;
 use crate::logic::{ArithOp, CompareOp, Kind, SetOp, Term, Var};
 use crate::model::{FieldId, FieldKind, Model, Quantifier, Type};
 
 pub(super) type Doc = RcDoc<'static>;
-
-/// How tightly an expression binds, loosest first.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Level {
-    Open,
-    Equivalence,
-    Implication,
-    Or,
-    And,
-    Comparison,
-    Sum,
-    Product,
-    Prefix,
-    Atom,
-}
 
 #[derive(Clone)]
 pub(super) struct Notation<'m> {
@@ -174,14 +160,11 @@ impl<'m> Notation<'m> {
             Kind::And(parts) => self.chain(Level::And, parts, " &&"),
             Kind::Or(parts) => self.chain(Level::Or, parts, " ||"),
             Kind::Implies(a, b) => {
-                self.infix(Level::Implication, (a, Level::Or), "==>", (b, Level::Implication))
+                self.infix(Level::Implies, (a, Level::Or), "==>", (b, Level::Implies))
             }
-            Kind::Eq(a, b) if a.ty(model) == Type::Bool => self.infix(
-                Level::Equivalence,
-                (a, Level::Implication),
-                "<==>",
-                (b, Level::Implication),
-            ),
+            Kind::Eq(a, b) if a.ty(model) == Type::Bool => {
+                self.infix(Level::Iff, (a, Level::Implies), "<==>", (b, Level::Implies))
+            }
             Kind::Eq(a, b) => self.comparison(a, "==", b),
             Kind::Compare(op, a, b) => match (op, a.kind(), b.kind()) {
                 (CompareOp::Gt | CompareOp::Le, Kind::Field(timer, object), Kind::Int(n))
@@ -208,13 +191,11 @@ impl<'m> Notation<'m> {
                 self.infix(Level::Product, (a, Level::Product), "*", (b, Level::Prefix))
             }
             Kind::Ite(condition, a, b) => {
-                let condition =
-                    RcDoc::text("if ").append(self.at(condition, Level::Equivalence).nest(3));
+                let condition = RcDoc::text("if ").append(self.at(condition, Level::Iff).nest(3));
                 let mut branch = |term, least| {
                     if typed { self.expecting(term, least) } else { self.at(term, least) }
                 };
-                let then =
-                    RcDoc::line().append("then ").append(branch(a, Level::Equivalence).nest(5));
+                let then = RcDoc::line().append("then ").append(branch(a, Level::Iff).nest(5));
                 let otherwise = RcDoc::line().append("else ").append(branch(b, Level::Open));
                 (Level::Open, condition.append(then).append(otherwise).group())
             }
