@@ -35,6 +35,12 @@ fn the_interlocking_with_dafny_confirming() {
     infers("examples/interlocking.sra", 12, "both");
 }
 
+/// Its proof goes round a cycle of four classes, which Dafny must be allowed to follow.
+#[test]
+fn quorum_consensus_with_dafny_confirming() {
+    infers("examples/protocols/quorum_consensus.sra", 12, "both");
+}
+
 macro_rules! inferred {
     ($folder:literal: $($model:ident),*) => {$(
         #[test]
@@ -44,7 +50,7 @@ macro_rules! inferred {
     )*};
 }
 
-inferred!("examples/protocols": leader_election, lock_server, quorum_consensus, sharded_store, token_ring, two_phase_commit);
+inferred!("examples/protocols": leader_election, lock_server, sharded_store, token_ring, two_phase_commit);
 inferred!("tests/infer/models": cache, car_park, crossing, junction, ticket_lock, watchdog);
 
 #[test]

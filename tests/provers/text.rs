@@ -98,7 +98,10 @@ async fn the_text_for_dafny_4_differs_only_where_it_must() {
         };
         let (old, new) = (code(&old), code(&new));
         assert_eq!(
-            new.replace("ghost function", "function").replace(":weight 17", ":weight 40"),
+            new.replace("ghost function", "function")
+                .replace(":weight 17", ":weight 40")
+                .replace(":weight 13", ":weight 30")
+                .replace(":weight 10", ":weight 23"),
             old
         );
         assert!(new.is_ascii());

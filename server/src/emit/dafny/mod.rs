@@ -66,15 +66,15 @@ pub struct Printer<'a> {
     dialect: Dialect,
     grounded: bool,
     names: Names,
-    cyclic: IndexVec<ClassId, bool>,
+    cycles: IndexVec<ClassId, Option<usize>>,
 }
 
 impl<'a> Printer<'a> {
     pub fn new(theory: &'a Theory, dialect: Dialect, grounded: bool) -> Self {
         let model = &*theory.model;
-        let (names, cyclic) =
-            (Names::new(model, &theory.grounding), triggers::cyclic_classes(model));
-        Self { theory, model, dialect, grounded, names, cyclic }
+        let (names, cycles) =
+            (Names::new(model, &theory.grounding), triggers::cycle_lengths(model));
+        Self { theory, model, dialect, grounded, names, cycles }
     }
 
     /// What every proof rests on: the contracts of each class, and the grounding of each bounded set.

@@ -3,28 +3,33 @@
 //! "Every station has a next one" names a new station each time it is used, and so applies again.
 //! Such a quantifier gets a weight, which lets the solver follow it for a few steps only.
 
+use std::collections::VecDeque;
+
 use index_vec::IndexVec;
 
 use super::{Dialect, Printer};
 use crate::logic::{Kind, Term, Var};
 use crate::model::{ClassId, Model, Quantifier, Type};
 
-/// For each class, whether its sets and references can lead back to it.
-pub fn cyclic_classes(model: &Model) -> IndexVec<ClassId, bool> {
-    let is_cyclic = |start: ClassId| {
-        let (mut seen, mut open) = (vec![false; model.classes.len()], vec![start]);
-        while let Some(class) = open.pop() {
+/// For each class, the fewest sets and references that lead back to it, if any do.
+pub fn cycle_lengths(model: &Model) -> IndexVec<ClassId, Option<usize>> {
+    let length = |start: ClassId| {
+        let (mut seen, mut open) = (vec![false; model.classes.len()], VecDeque::from([(start, 1)]));
+        while let Some((class, steps)) = open.pop_front() {
             for &field in &model.classes[class].fields {
                 if let Type::Object(next) | Type::Set(next) = model.fields[field].ty
                     && !std::mem::replace(&mut seen[next.index()], true)
                 {
-                    open.push(next);
+                    if next == start {
+                        return Some(steps);
+                    }
+                    open.push_back((next, steps + 1));
                 }
             }
         }
-        seen[start.index()]
+        None
     };
-    model.classes.indices().map(is_cyclic).collect()
+    model.classes.indices().map(length).collect()
 }
 
 /// The terms that trigger a quantifier: membership in its range, unless all it says is that some
@@ -51,14 +56,18 @@ pub fn weight(printer: &Printer, quantified: &Term) -> String {
         return String::new();
     };
     let breeding = Breeding { printer, class: var.class, outer: *quantifier };
-    if breeding.within(body, Some(true)) { heavy(printer.dialect) } else { String::new() }
+    if breeding.within(body, Some(true)) { heavy(printer, var.class) } else { String::new() }
 }
 
 /// The solver stops where the weights on a chain of instances add up to its threshold, which
-/// Dafny 2.3 sets to 100 and Dafny 4 to 44. These allow two steps; with three, a ring with a few
-/// links per object already has too many.
-fn heavy(dialect: Dialect) -> String {
-    format!(" {{:weight {}}}", if dialect == Dialect::V2 { 40 } else { 17 })
+/// Dafny 2.3 sets to 100 and Dafny 4 to 44. A class that refers to itself is allowed two steps; with
+/// three, a ring with a few links per object already has too many. Others may take up to four,
+/// where the model has a cycle of classes that is so long.
+fn heavy(printer: &Printer, class: ClassId) -> String {
+    let longest = printer.cycles.iter().flatten().max().copied().unwrap_or(0);
+    let steps = if printer.cycles[class] == Some(1) { 2 } else { longest.clamp(2, 4) };
+    let weights = if printer.dialect == Dialect::V2 { [40, 30, 23] } else { [17, 13, 10] };
+    format!(" {{:weight {}}}", weights[steps - 2])
 }
 
 /// The search for a new object that can lead to another use of a quantifier.
@@ -85,13 +94,14 @@ impl Breeding<'_> {
             }
             Kind::Quantified(_, witness, range, _) => {
                 witness.class == self.class
-                    || self.printer.cyclic[witness.class]
+                    || self.printer.cycles[witness.class].is_some()
                     || matches!(range.kind(), Kind::AllOf(_))
             }
             Kind::Field(..) | Kind::Slot(..)
                 if matches!(term.ty(self.printer.model), Type::Object(_)) =>
             {
-                self.printer.cyclic[term.class(self.printer.model)] && has_bound_variable(term)
+                self.printer.cycles[term.class(self.printer.model)].is_some()
+                    && has_bound_variable(term)
             }
             kind => kind.children().any(|child| self.within(child, None)),
         }
