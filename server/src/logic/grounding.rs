@@ -7,7 +7,7 @@ use num_traits::ToPrimitive;
 use super::{CompareOp, Kind, Term, Var};
 use crate::model::{ConstraintId, FieldId, Model, Quantifier};
 
-/// The largest bound that is grounded. docs/performance.md has the measurement behind it.
+/// The largest bound that is grounded. Each nested quantifier multiplies a formula by it.
 const MAX_SLOTS: u32 = 3;
 
 /// Γ says that a set of every instance has at most, or exactly, `slots` members.
