@@ -112,7 +112,8 @@ def editor(bench: Bench) -> None:
 def dafny(bench: Bench) -> None:
     table("Dafny", "work", "measured")
     plant, cache = bench.plant(), bench.empty_cache()
-    row("plant: everything, cold", f"{bench.check(plant, '--prover', 'dafny', cache=cache).seconds:.0f} s")
+    cold = bench.check(plant, "--prover", "dafny", cache=cache)
+    row("plant: everything, cold", f"{cold.seconds:.0f} s{cold.shortfall}")
     text, edits = plant.read_text(), []
     for guard in list(GUARD.finditer(text))[::100]:
         edited = bench.write("edited.sra", f"{text[: guard.end()]} && retries < 70{text[guard.end() :]}")
@@ -126,7 +127,10 @@ def compare(bench: Bench, models: list[Path], prover: str, times: int, settings:
         runs = [bench.cold(model, "--prover", prover, "--no-hollow", *it, times=times) for it in settings.values()]
         row(
             model.stem,
-            *(f"{it.seconds:.2f} s" + (f", {it.resources / 1e6:.2f} M" if prover == "z3" else "") for it in runs),
+            *(
+                f"{it.seconds:.2f} s" + (f", {it.resources / 1e6:.2f} M" if prover == "z3" else it.shortfall)
+                for it in runs
+            ),
         )
 
 

@@ -33,6 +33,11 @@ class Run:
         return [it for it in self.report["obligations"] if not it["cached"]]
 
     @property
+    def shortfall(self) -> str:
+        unproved = sum(it["status"] != "proved" for it in self.report["claims"])
+        return f", {unproved} not proved" if unproved else ""
+
+    @property
     def resources(self) -> int:
         return sum(it["resource_count"] for it in self.asked)
 
@@ -84,10 +89,10 @@ class Bench:
         return Run(time.perf_counter() - started, process.returncode, output, peak[0])
 
     def check(self, model: Path, *options: str, cache: dict[str, str] | None = None, memory: bool = False) -> Run:
-        """A run that must prove everything."""
+        """A run that must prove everything, unless Dafny decides."""
         prover = [] if "--prover" in options else ["--prover", "z3"]
         run = self.run(["check", model, "--format", "json", *prover, *options], cache, memory)
-        if run.code != 0:
+        if run.code not in ((0, 1) if "dafny" in options else (0,)):
             raise SystemExit(f"{model.name} {' '.join(options)}: exit status {run.code}")
         return run
 
