@@ -13,6 +13,7 @@ mod marked;
 mod messages;
 mod optimisations;
 mod plant;
+mod rewriting;
 
 use support::Output;
 

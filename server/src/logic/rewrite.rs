@@ -90,43 +90,41 @@ impl Term {
     }
 
     /// The same node over mapped children, simplified again.
-    pub fn map_children(&self, mut map: impl FnMut(&Term) -> Term) -> Term {
-        let mapped: Vec<Term> = self.kind().children().map(&mut map).collect();
+    pub fn map_children(&self, map: impl FnMut(&Term) -> Term) -> Term {
+        self.with_children(map).map_or_else(|| self.clone(), Term::simplified)
+    }
+
+    /// The same node over mapped children, not simplified. `None` if no child changes.
+    fn with_children(&self, map: impl FnMut(&Term) -> Term) -> Option<Kind> {
+        use Kind::*;
+        let mapped: Vec<Term> = self.kind().children().map(map).collect();
         if self.kind().children().zip(&mapped).all(|(old, new)| old.is_same_node(new)) {
-            return self.clone();
+            return None;
         }
         let at = |index: usize| mapped[index].clone();
-        match self.kind() {
-            Kind::Symbol(symbol, _) => Term::new(Kind::Symbol(symbol.clone(), Some(at(0)))),
-            Kind::Field(field, _) => Term::field(*field, at(0)),
-            Kind::NextInput(field, _) => Term::new(Kind::NextInput(*field, at(0))),
-            Kind::Slot(field, n, _) => Term::new(Kind::Slot(*field, *n, at(0))),
-            Kind::Filled(field, n, _) => Term::new(Kind::Filled(*field, *n, at(0))),
-            Kind::Not(_) => !at(0),
-            Kind::And(_) => Term::and(mapped),
-            Kind::Or(_) => Term::or(mapped),
-            Kind::Implies(..) => Term::implies(at(0), at(1)),
-            Kind::Eq(..) => Term::equal(at(0), at(1)),
-            Kind::Compare(op, ..) => Term::compare(*op, at(0), at(1)),
-            Kind::Arith(op, ..) => Term::arith(*op, at(0), at(1)),
-            Kind::Ite(..) => Term::ite(at(0), at(1), at(2)),
-            Kind::Quantified(quantifier, var, ..) => {
-                Term::quantified(*quantifier, var.clone(), at(0), at(1))
-            }
-            Kind::Member(..) => Term::member(at(0), at(1)),
-            Kind::SetLiteral(class, _) => Term::new(Kind::SetLiteral(*class, mapped)),
-            Kind::SetOp(op, ..) => Term::new(Kind::SetOp(*op, at(0), at(1))),
-            Kind::Subset(..) => Term::new(Kind::Subset(at(0), at(1))),
-            Kind::Disjoint(..) => Term::new(Kind::Disjoint(at(0), at(1))),
-            Kind::Size(_) => Term::new(Kind::Size(at(0))),
-            Kind::Bool(_)
-            | Kind::Int(_)
-            | Kind::Enum(..)
-            | Kind::Phase
-            | Kind::Var(_)
-            | Kind::Instance(..)
-            | Kind::AllOf(_) => self.clone(),
-        }
+        Some(match self.kind() {
+            Symbol(symbol, _) => Symbol(symbol.clone(), Some(at(0))),
+            Field(field, _) => Field(*field, at(0)),
+            NextInput(field, _) => NextInput(*field, at(0)),
+            Slot(field, n, _) => Slot(*field, *n, at(0)),
+            Filled(field, n, _) => Filled(*field, *n, at(0)),
+            Not(_) => Not(at(0)),
+            And(_) => And(mapped),
+            Or(_) => Or(mapped),
+            Implies(..) => Implies(at(0), at(1)),
+            Eq(..) => Eq(at(0), at(1)),
+            Compare(op, ..) => Compare(*op, at(0), at(1)),
+            Arith(op, ..) => Arith(*op, at(0), at(1)),
+            Ite(..) => Ite(at(0), at(1), at(2)),
+            Quantified(quantifier, var, ..) => Quantified(*quantifier, var.clone(), at(0), at(1)),
+            Member(..) => Member(at(0), at(1)),
+            SetLiteral(class, _) => SetLiteral(*class, mapped),
+            SetOp(op, ..) => SetOp(*op, at(0), at(1)),
+            Subset(..) => Subset(at(0), at(1)),
+            Disjoint(..) => Disjoint(at(0), at(1)),
+            Size(_) => Size(at(0)),
+            Bool(_) | Int(_) | Enum(..) | Phase | Var(_) | Instance(..) | AllOf(_) => return None,
+        })
     }
 
     /// Replaces a free variable, without capture. Symbols are not looked into: to replace `this`
@@ -147,7 +145,8 @@ impl Term {
 }
 
 /// Rewrites terms from the leaves up, and the meanings of their symbols with them, each only once.
-/// `rule` sees a node whose children are rewritten already; what it returns is not rewritten again.
+/// `rule` sees each node over its rewritten children, before it is simplified; what it returns is not
+/// rewritten again.
 pub struct Rewriter<F> {
     rule: F,
     symbols: FxHashMap<Arc<Symbol>, Arc<Symbol>>,
@@ -159,17 +158,21 @@ impl<F: FnMut(&Term) -> Option<Term>> Rewriter<F> {
     }
 
     pub fn apply(&mut self, term: &Term) -> Term {
-        let mut term = term.map_children(|child| self.apply(child));
-        if let Kind::Symbol(symbol, argument) = term.kind()
+        // Simplifying comes after the rule: it can collapse a node to a child, which is rewritten
+        // already.
+        let changed = term.with_children(|child| self.apply(child));
+        let mut node = changed.clone().map_or_else(|| term.clone(), Term::new);
+        if let Kind::Symbol(symbol, argument) = node.kind()
             && let Some(body) = symbol.meaning.body()
         {
             if !self.symbols.contains_key(symbol) {
                 let rewritten = symbol.with_body(self.apply(body));
                 self.symbols.insert(symbol.clone(), rewritten);
             }
-            term = Term::new(Kind::Symbol(self.symbols[symbol].clone(), argument.clone()));
+            node = Term::new(Kind::Symbol(self.symbols[symbol].clone(), argument.clone()));
+            return (self.rule)(&node).unwrap_or(node);
         }
-        (self.rule)(&term).unwrap_or(term)
+        (self.rule)(&node).or_else(|| changed.map(Term::simplified)).unwrap_or(node)
     }
 }
 

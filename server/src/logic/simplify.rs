@@ -45,6 +45,26 @@ impl std::ops::Not for Term {
 }
 
 impl Term {
+    /// A node through the constructor that simplifies it, if it has one.
+    pub(super) fn simplified(kind: Kind) -> Self {
+        use Kind::*;
+        match kind {
+            Not(a) => !a,
+            And(parts) => Self::and(parts),
+            Or(parts) => Self::or(parts),
+            Implies(a, b) => Self::implies(a, b),
+            Eq(a, b) => Self::equal(a, b),
+            Compare(op, a, b) => Self::compare(op, a, b),
+            Arith(op, a, b) => Self::arith(op, a, b),
+            Ite(condition, a, b) => Self::ite(condition, a, b),
+            Quantified(quantifier, var, set, body) => Self::quantified(quantifier, var, set, body),
+            Member(object, set) => Self::member(object, set),
+            Bool(_) | Int(_) | Enum(..) | Phase | Var(_) | Instance(..) | Symbol(..)
+            | Field(..) | NextInput(..) | Slot(..) | Filled(..) | AllOf(_) | SetLiteral(..)
+            | SetOp(..) | Subset(..) | Disjoint(..) | Size(_) => Self::new(kind),
+        }
+    }
+
     pub fn bool(value: bool) -> Self {
         Self::new(Kind::Bool(value))
     }
