@@ -4,7 +4,7 @@ use sra::emit::sysml::export;
 use sra::model::{Model, from_text};
 
 use crate::support::{Output, Run, Scratch, read, repo};
-use crate::{AWKWARD, examples, generator};
+use crate::{AWKWARD, examples, generator, once};
 
 fn text(model: &Model) -> String {
     export(model).remove(0).text
@@ -39,4 +39,25 @@ fn passes_the_validator_whatever_the_names() {
 
     scratch.write("bad.sysml", text(&from_text(AWKWARD)).replace("if tick_guard", "if misspelt"));
     lint(&scratch, "bad.sysml").exits(1).says("misspelt");
+}
+
+/// The validator does not resolve inherited names, so this reads the text.
+#[test]
+fn no_name_is_hidden_by_a_feature_of_the_standard_library() {
+    let inherited = "target payload receiver guard effect accepter trigger body values seq \
+                     sender accepted middle substates transitions controls shape successors \
+                     isClosed performers constraints assumptions subj ifTest";
+    for name in inherited.split(' ') {
+        let model = once(&format!(
+            "enum L {{ On }}
+             class C {{
+               var location : L  var {name} : Int = 0
+               transition t = (On, {name} < 9, On, {{ {name} := {name} + 1; }}, Run)
+             }}
+             invariant small : forall {name} in All_C : {name}.{name} < 10"
+        ));
+        let text = text(&from_text(&model));
+        assert!(text.contains(&format!("assign {name}_ := {name}_ + 1;")), "{text}");
+        assert!(text.contains(&format!("{name}__.{name}_ < 10")), "{text}");
+    }
 }

@@ -19,8 +19,47 @@ satisfy send snapshot specializes stakeholder standard state subject subsets suc
 then timeslice to transition true until use variant variation verification verify via view viewpoint \
 when while xor";
 
-/// What the export takes from the standard library, and what every part or action inherits from it.
-const LIBRARY: &str = "Base Boolean ControlFunctions Integer Natural ScalarValues SequenceFunctions done result self start that";
+/// What the export takes from the standard library.
+const LIBRARY: &str =
+    "Base Boolean ControlFunctions Integer Natural ScalarValues SequenceFunctions";
+
+/// The features that elements inherit from the standard library. Inside such an element, each
+/// hides anything outside it that has its name.
+const INHERITED: [&str; 6] = [
+    // Anything and Occurrence, and so in everything.
+    "self that this portionOfLife sameLifeOccurrences localClock suboccurrences superoccurrence \
+     withoutOccurrences predecessors successors immediatePredecessors immediateSuccessors \
+     timeEnclosedOccurrences timeCoincidentOccurrences spaceEnclosedOccurrences \
+     spaceTimeEnclosedOccurrences spaceTimeEnclosedPoints spaceTimeCoincidentOccurrences \
+     outsideOfOccurrences justOutsideOfOccurrences matingOccurrences innerSpaceDimension \
+     outerSpaceDimension portions portionOf timeSlices timeSliceOf snapshots snapshotOf startShot \
+     middleTimeSlice endShot spaceSlices spaceSliceOf spaceShots spaceShotOf unionsOf \
+     intersectionsOf differencesOf spaceInterior spaceInteriorOf spaceBoundary spaceBoundaryOf \
+     innerSpaceOccurrences surroundedByOccurrences isClosed incomingTransfers isDispatch \
+     dispatchScope isRunToCompletion runToCompletionScope incomingTransferSort \
+     incomingTransfersToSelf outgoingTransfers outgoingTransfersFromSelf",
+    // Parts.
+    "subobjects involvingPerformances enactedPerformances ownedPerformances \
+     structuredSpaceBoundary start done shape envelopingShapes boundingShapes voids isSolid \
+     subitems subparts checkedConstraints ownedPorts performedActions ownedActions \
+     exhibitedStates ownedStates",
+    // Actions and calculations.
+    "involvedObjects performers enclosedPerformances thisPerformance subperformances subactions \
+     sendSubactions acceptSubactions terminateSubactions controls merges decisions joins forks \
+     transitions decisionTransitions assignments ifSubactions loops whileLoops forLoops result \
+     subcalculations",
+    // The actions `assign`, `if`, `for`, `send` and `accept`.
+    "target onOccurrence values replacementValues ifTest thenClause elseClause iterator body var \
+     seq payload sender receiver sentTransfer sentMessage acceptedTransfer acceptedMessage aState",
+    // States and transitions.
+    "outgoingHBLink isTriggerDuring middle nonDoMiddle incomingTransitionTrigger accepted \
+     deferrable acceptable allSubstatePerformances allSubtransitionPerformances entryAction \
+     doAction exitAction substates exclusiveStates stateTransitions stateSequencing entry do exit \
+     accept transitionLinkSource trigger guard effect triggerTarget transitionLink accNum \
+     accepter isTriggerAfter",
+    // Requirements.
+    "assumptions constraints subj actors stakeholders subrequirements concerns",
+];
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Kind {
@@ -49,7 +88,8 @@ impl Names {
     pub fn new(model: &Model) -> Self {
         let names = Self::default();
         let give = |kind, name: &str| drop(names.of(kind, name));
-        LIBRARY.split(' ').for_each(|name| give(Kind::Library, name));
+        let library = INHERITED.into_iter().chain([LIBRARY]).flat_map(|names| names.split(' '));
+        library.for_each(|name| give(Kind::Library, name));
         ["executed", "location"].into_iter().for_each(|name| give(Kind::Member, name));
         model.classes.iter().for_each(|class| give(Kind::Definition, &class.decl.name));
         model.enums.iter().for_each(|each| give(Kind::Definition, &each.decl.name));
