@@ -148,3 +148,56 @@ fn a_second_check_gives_the_same_runs_and_asks_nothing() {
     assert!(obligations.iter().any(|it| it["kind"] == "counterexample"), "{second}");
     assert!(obligations.iter().all(|it| it["cached"] == true), "{second}");
 }
+
+/// The lines of the run, as `sra check` shows it.
+fn shown_run(model: &str) -> Vec<String> {
+    let output = project(model).sra(&["check", "model.sra", "--prover", "z3"]).exits(1);
+    let run = output.stdout.lines().skip_while(|line| !line.starts_with("run: "));
+    let lines: Vec<_> = run.map(|line| line.trim().to_owned()).collect();
+    assert!((10..=60).contains(&lines.len()), "{} lines\n{output}", lines.len());
+    lines
+}
+
+#[test]
+fn a_long_run_keeps_no_input_change_that_it_does_not_need() {
+    let lines = shown_run(
+        "enum Loc { On }
+         class Counter { var location : Loc  var count : Int = 0  input _noise : Bool  input _hum : Int
+           input running : Bool
+           transition up = (On, running, On, { count := count + 1; }, Run) }
+         invariant wanted : forall c in All_Counter : c.count < 1200",
+    );
+    let inputs: Vec<_> = lines.iter().filter(|line| line.starts_with("inputs")).collect();
+    assert_eq!(inputs, ["inputs   counter1: _noise = false, _hum = 0, running = true"]);
+    assert!(lines.contains(&"cycles 2 to 1198: the same inputs and the same steps".into()));
+}
+
+#[test]
+fn a_pattern_of_several_cycles_is_shown_once() {
+    let lines = shown_run(
+        "enum Loc { Low, High }
+         class Wave { var location : Loc  var edges : Int = 0
+           transition rise = (Low, true, High, { edges := edges + 1; }, Run)
+           transition fall = (High, true, Low, { }, Run) }
+         invariant wanted : forall w in All_Wave : w.edges < 300",
+    );
+    let folded = "cycles 3 to 596: the inputs and steps of cycles 1 to 2, 297 times more";
+    assert!(lines.contains(&folded.into()), "{lines:#?}");
+}
+
+#[test]
+fn a_long_run_without_a_pattern_is_summed_up() {
+    let lines = shown_run(
+        "enum Loc { On }
+         class Stairs { var location : Loc  var step : Int = 0  var flight : Int = 0  var total : Int = 0
+           transition turn = (On, step >= flight, On, { flight := flight + 1; step := 0; }, Run)
+           transition climb = (On, true, On, { step := step + 1; total := total + 1; }, Run) }
+         invariant wanted : forall s in All_Stairs : s.total < 300",
+    );
+    assert!(lines.iter().any(|line| line.ends_with("in short (`--format json` has each)")));
+    assert!(
+        lines.iter().any(|line| line.starts_with("steps    stairs1 takes climb 2")),
+        "{lines:#?}"
+    );
+    assert!(lines.contains(&"stairs1.total: 299 -> 300".into()), "{lines:#?}");
+}

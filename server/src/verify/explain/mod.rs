@@ -5,6 +5,7 @@ mod broken;
 pub(super) mod dice;
 pub(super) mod explore;
 pub(super) mod finite;
+mod fold;
 mod induction;
 mod novelty;
 pub(super) mod nudge;

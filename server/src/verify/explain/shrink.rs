@@ -1,24 +1,34 @@
 //! Making a violating run as small and as plain as greedy deletion can.
 
+use std::collections::BTreeMap;
+
 use super::plan::{Chosen, Cycle, Plan, renamed};
 use super::reshape::{Renaming, plainer, reductions, renumbered, simplify};
 use super::target::Target;
-use crate::run::{Move, System};
+use crate::model::{FieldId, InstanceId};
+use crate::run::{Move, System, Value};
 
 /// The most moves that are replayed for the sake of one run.
 const MOST_MOVES: usize = 400_000;
+
+/// A long run soon uses those up, so each pass may make this many attempts the first time anyway.
+const FIRST_ATTEMPTS: usize = 24;
 
 struct Shrinker<'a, 'm> {
     target: &'a Target,
     best: Plan<'m>,
     moves: usize,
+    /// The attempts that the present pass may make beyond [`MOST_MOVES`].
+    granted: usize,
 }
 
 /// `None` if the plan does not violate the claim. Otherwise the result is known to.
 pub async fn shrink<'m>(target: &Target, plan: Plan<'m>) -> Option<Plan<'m>> {
     let best = target.confirm(plan)?;
-    let mut shrinker = Shrinker { target, best, moves: 0 };
+    let mut shrinker = Shrinker { target, best, moves: 0, granted: 0 };
     let passes = [
+        Shrinker::drop_restless_inputs,
+        Shrinker::hold_restless_inputs,
         Shrinker::drop_cycles,
         Shrinker::drop_instances,
         Shrinker::simplify_settings,
@@ -27,9 +37,10 @@ pub async fn shrink<'m>(target: &Target, plan: Plan<'m>) -> Option<Plan<'m>> {
         Shrinker::renumber,
         Shrinker::straighten,
     ];
-    for _ in 0..8 {
+    for round in 0..8 {
         let before = (shrinker.best.system.to_block(""), shrinker.best.cycles.clone());
         for pass in passes {
+            shrinker.granted = if round == 0 { FIRST_ATTEMPTS } else { 0 };
             pass(&mut shrinker);
             tokio::task::yield_now().await;
         }
@@ -43,9 +54,10 @@ pub async fn shrink<'m>(target: &Target, plan: Plan<'m>) -> Option<Plan<'m>> {
 impl<'m> Shrinker<'_, 'm> {
     /// Keeps a candidate if it still violates the claim.
     fn attempt(&mut self, candidate: impl FnOnce(&Plan<'m>) -> Option<Plan<'m>>) -> bool {
-        if self.moves > MOST_MOVES {
+        if self.moves > MOST_MOVES && self.granted == 0 {
             return false;
         }
+        self.granted = self.granted.saturating_sub(1);
         self.moves += self.best.cycles.iter().map(|cycle| cycle.moves.len() + 1).sum::<usize>();
         let confirmed = candidate(&self.best).and_then(|plan| self.target.confirm(plan));
         confirmed.map(|plan| self.best = plan).is_some()
@@ -76,6 +88,39 @@ impl<'m> Shrinker<'_, 'm> {
             }
             size = if size <= 4 { size - 1 } else { (size / 2).max(4) };
         }
+    }
+
+    fn drop_restless_inputs(&mut self) {
+        self.steady_inputs(|_| None);
+    }
+
+    fn hold_restless_inputs(&mut self) {
+        self.steady_inputs(|changes| {
+            let mut durations = BTreeMap::<&Value, usize>::new();
+            for pair in changes.windows(2) {
+                *durations.entry(&pair[0].1.value).or_default() += pair[1].0 - pair[0].0;
+            }
+            durations.into_iter().max_by_key(|it| it.1).map(|it| it.0.clone())
+        });
+    }
+
+    /// Gives inputs that keep changing one value until the last cycle; with `None`, the plainest.
+    fn steady_inputs(&mut self, value: impl Fn(&Changes) -> Option<Value>) {
+        self.drop_stretches(
+            |cycles| restless(cycles).len(),
+            |cycles, chosen| {
+                for changes in &restless(cycles)[chosen] {
+                    let last = &changes[changes.len() - 1].1;
+                    for (index, _) in changes {
+                        let start = &mut cycles[*index].start;
+                        start.retain(|it| (it.instance, it.field) != (last.instance, last.field));
+                    }
+                    let held = value(changes).map(|value| Chosen { value, ..last.clone() });
+                    cycles[0].start.extend(held);
+                    cycles.last_mut().into_iter().for_each(|it| it.start.push(last.clone()));
+                }
+            },
+        );
     }
 
     fn drop_cycles(&mut self) {
@@ -152,10 +197,30 @@ impl<'m> Shrinker<'_, 'm> {
 
     /// Lets instances run in the order of the configuration wherever the order does not matter.
     fn straighten(&mut self) {
+        if self.edit(|cycles| cycles.iter_mut().for_each(|it| it.moves.clear())) {
+            return;
+        }
         for index in 0..self.best.cycles.len() {
             self.edit(|cycles| cycles.get_mut(index).into_iter().for_each(|it| it.moves.clear()));
         }
     }
+}
+
+/// The values that an input takes, each with the position of its cycle.
+type Changes = Vec<(usize, Chosen)>;
+
+/// The inputs that change more than twice.
+fn restless(cycles: &[Cycle]) -> Vec<Changes> {
+    let mut inputs = BTreeMap::<(InstanceId, FieldId), Changes>::new();
+    for (index, cycle) in cycles.iter().enumerate() {
+        for chosen in &cycle.start {
+            inputs
+                .entry((chosen.instance, chosen.field))
+                .or_default()
+                .push((index, chosen.clone()));
+        }
+    }
+    inputs.into_values().filter(|changes| changes.len() > 2).collect()
 }
 
 fn moved<'m>(plan: &Plan, system: System<'m>, renaming: &Renaming) -> Plan<'m> {

@@ -1,7 +1,12 @@
 //! Counterexamples and runs as plain text.
 
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::fmt::{self, Display, Formatter};
+use std::ops::Range;
 
+use super::fold::{Part, fold};
+use super::wording::count;
 use super::{Change, Counterexample, Cycle, Fact, Instance, Link, Run, Step, StepKind, Violation};
 
 impl Display for Fact {
@@ -182,28 +187,9 @@ impl Run {
         let mut lines = vec![self.summary(), String::new(), self.configuration.clone()];
         lines.extend(section("start", by_instance(&self.initial)));
         let width = self.steps().map(|step| step.phase.chars().count()).fold(7, usize::max);
-        let mut index = 0;
-        while index < self.cycles.len() {
-            let alike = self.repeats(index);
-            let (inputs, others) = self.new_inputs(index);
-            let inputs = by_instance(&inputs).into_iter().chain(others.map(str::to_owned));
-            let mut rows: Vec<_> = inputs.map(|line| ("inputs", line)).collect();
-            for (phase, description, changes) in self.cycles[index].rows() {
-                rows.push((phase, description));
-                rows.extend(changes.iter().map(|change| (phase, format!("  {change}"))));
-            }
-            lines.push(format!("\ncycle {}", index + 1));
-            for (at, (margin, text)) in rows.iter().enumerate() {
-                let margin = if at > 0 && rows[at - 1].0 == *margin { "" } else { margin };
-                lines.push(format!("  {margin:<width$}  {text}"));
-            }
-            if alike > 0 {
-                let (first, last) = (index + 2, index + 1 + alike);
-                lines.push(format!(
-                    "\ncycles {first} to {last}: the same inputs and the same steps"
-                ));
-            }
-            index += 1 + alike;
+        let height = |part: &Part| self.part(part, width).len();
+        for part in fold(&self.cycles, height) {
+            lines.extend(self.part(&part, width));
         }
         lines.push(String::new());
         lines.extend(self.violation.lines());
@@ -214,18 +200,58 @@ impl Run {
         fenced(&self.text())
     }
 
-    /// How many of the cycles after this one need not be shown, as when a timer runs down: they
-    /// and the next, which is shown, differ from it only in values.
-    fn repeats(&self, index: usize) -> usize {
-        const FEWEST: usize = 3;
-        let model = &self.cycles[index];
-        let alike = |cycle: &&Cycle| {
-            let same = |(a, b): (&Step, &Step)| a.description == b.description;
-            cycle.inputs == model.inputs
-                && cycle.steps.len() == model.steps.len()
-                && cycle.steps.iter().zip(&model.steps).all(same)
+    /// `width` is that of the margin.
+    fn part(&self, part: &Part, width: usize) -> Vec<String> {
+        let name = |it: &Range<usize>| format!("cycles {} to {}", it.start + 1, it.end);
+        let mut rows = vec![];
+        let heading = match part {
+            Part::Shown(index) => {
+                let (inputs, others) = self.new_inputs(*index);
+                let inputs = by_instance(&inputs).into_iter().chain(others.map(str::to_owned));
+                rows.extend(inputs.map(|line| ("inputs", line)));
+                for (phase, description, changes) in self.cycles[*index].rows() {
+                    rows.push((phase, description));
+                    rows.extend(changes.iter().map(|change| (phase, format!("  {change}"))));
+                }
+                format!("cycle {}", index + 1)
+            }
+            Part::Repeated { cycles, period: 1 } => {
+                format!("{}: the same inputs and the same steps", name(cycles))
+            }
+            Part::Repeated { cycles, period } => format!(
+                "{}: the inputs and steps of {}, {} times more",
+                name(cycles),
+                name(&(cycles.start - period..cycles.start)),
+                cycles.len() / period
+            ),
+            Part::Omitted(cycles) => {
+                rows.extend(
+                    tally(&self.cycles[cycles.clone()]).into_iter().map(|it| ("steps", it)),
+                );
+                let inputs = by_instance(&self.cycles[cycles.end - 1].inputs);
+                rows.extend(inputs.into_iter().map(|line| ("inputs", format!("last {line}"))));
+                format!("{}, in short (`--format json` has each)", name(cycles))
+            }
         };
-        let hidden = self.cycles[index + 1..].iter().take_while(alike).count().saturating_sub(1);
-        if hidden < FEWEST { 0 } else { hidden }
+        let row = |(at, (margin, text)): (usize, &(&str, String))| {
+            let margin = if at > 0 && rows[at - 1].0 == *margin { "" } else { margin };
+            format!("  {margin:<width$}  {text}")
+        };
+        [String::new(), heading].into_iter().chain(rows.iter().enumerate().map(row)).collect()
     }
+}
+
+/// How often the commonest transitions are taken in some cycles.
+fn tally(cycles: &[Cycle]) -> Vec<String> {
+    const MOST: usize = 6;
+    let mut counts = BTreeMap::<&str, usize>::new();
+    for step in cycles.iter().flat_map(|it| &it.steps).filter(|it| it.kind == StepKind::Transition)
+    {
+        *counts.entry(&step.description).or_default() += 1;
+    }
+    let mut counts = Vec::from_iter(counts);
+    counts.sort_by_key(|it| Reverse(it.1));
+    let more = (counts.len() > MOST).then(|| format!("and {} more", counts.len() - MOST));
+    let line = |&(step, times): &(&str, usize)| format!("{step} {}", count(times, "time"));
+    counts.iter().take(MOST).map(line).chain(more).collect()
 }
