@@ -172,7 +172,7 @@ fn a_scheduler_that_waits_for_an_event_that_nothing_raises() {
 }
 
 #[test]
-fn a_phase_that_repeats_for_ever_is_reported_as_found_and_not_as_proved() {
+fn a_phase_that_repeats_for_ever() {
     let transitions = "transition run = (Run, true, Run)
         transition finish = (Run, ran() && (forall u in All_Unit : !u.again), End)";
     expect(&with_scheduler(transitions, "//~ cycle-never-ends")).says("in any run that was tried");

@@ -8,6 +8,7 @@ mod generator;
 
 mod cache;
 mod contracts;
+mod cycles;
 mod growth;
 mod marked;
 mod messages;

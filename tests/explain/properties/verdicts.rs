@@ -101,7 +101,7 @@ fn what_is_said_never_to_happen_does_not() {
                         model.transitions.iter().find(|it| it.decl.name_span == warning.span);
                     named.is_none_or(|transition| truth.fired.contains(&transition.decl.name))
                 }
-                "cycle-never-ends" if warning.message.contains("can never") => truth.ends,
+                "cycle-never-ends" => truth.ends,
                 _ => continue,
             };
             warnings += 1;
