@@ -34,6 +34,9 @@ fn every_spelling_of_a_table_gives_the_same_values() {
         "sep=;\nRun;Level;Mode\n1;-3;Auto\n;;\n\n0;1200;Größe\n",
         "Test 7, night shift,,\n,,\n\"p.run\", \"p.level\" ,p.mode,,\nyes,-3,Auto,,\nno,\"1,200\",Größe,,\n",
         "# recorded\ncycle,p.run,p.level,p.mode,comment\n0,on,'-3,Auto,\"a,\nb\"\n1,off,=\"1200\",Größe\n",
+        "p.run,p.level,p.mode\ntrue,-3,Auto\nfalse,1200,Gro\u{308}ße\n",
+        "# a, \"b\nnote,run,level,mode\n\"5\" pipe,1,-3,Auto\n \"a, b\",0,1200,Größe\n",
+        "note,run,level,mode,more\n\"a\n\"\"b\"\"\",1,-3,Auto,5\" pipe\n,0,1200,Größe,\"end\n",
     ] {
         assert_eq!(read(csv).unwrap(), ["true -3 Auto", "false 1200 Größe"], "{csv}");
     }
@@ -64,6 +67,29 @@ fn a_bad_table_is_refused_with_the_line_the_cause_and_the_way_out() {
         ("mode\nManual\n", 2, "cannot be `Manual`", "Auto, Größe"),
         ("cycle,run\n1,1\n1,0\n", 3, "`1` cannot be the number", "rising order"),
         ("cycle,run\n5,1\n", 2, "`5` cannot be the number", "from 0 or from 1"),
+        // Rows that would vanish.
+        (
+            "cycle,level,note\n1,5,\"start\n2,900,full\n3,5,end\n",
+            2,
+            "`\"start` is not closed",
+            "remove",
+        ),
+        ("level,note\n5,x\n5,\"a\n900,b\n5,\"c\"\n", 3, "`\"a` is not closed", "remove"),
+        ("level,\"note\n5,x\n", 1, "`\"note` is not closed", "remove"),
+        ("level,note\n5,\"\n900,\"\n5,x\n", 2, "line 3 looks like a row", "stray quotes"),
+        ("level,note\n5,x\n,\"a\n900,pipe 5\"\n", 3, "line 4 looks like a row", "stray quotes"),
+        ("note,level\n\"a,900\nb\",5\n", 2, "line 2 looks like a row", "stray quotes"),
+        ("level,\"note\n900,b\"\n5,c\n", 1, "line 2 looks like a row", "stray quotes"),
+        ("900,1\nlevel,run\n5,1\n", 1, "above the header in line 2", "one header"),
+        ("level\n900\nrun,level\n1,5\n", 2, "above the header in line 3", "one header"),
+        ("note,level\na,5\nb;900\n", 3, "separated by ';'", "one separator"),
+        // Numbers that would be guessed.
+        ("cycle,level\n1,\"0,500\"\n", 2, "cannot be `0,500`", "whole number"),
+        ("level\n\"1 234,567\"\n", 2, "cannot be `1 234,567`", "whole number"),
+        ("level,volts\n\"1,500\",\"2,5\"\n", 2, "cannot be `1,500`", "decimals or for thousands"),
+        ("level,run\n\"1,000\",WAHR\n", 2, "cannot be `1,000`", "decimals or for thousands"),
+        ("level\n\"1\"2\n", 2, "cannot be `\"1\"2`", "whole number"),
+        ("note,level\n\"a\nb\",5'\n", 3, "cannot be `5'`", "whole number"),
     ] {
         let error = read(csv).unwrap_err();
         assert!(
@@ -97,4 +123,18 @@ fn the_command_reads_any_encoding_and_says_what_the_table_leaves_out() {
         .sra(&["simulate", "m.sra", "--inputs", "none.csv"])
         .exits(2)
         .says("cannot read `none.csv`");
+}
+
+#[test]
+fn the_command_names_a_comment_that_could_be_a_row_and_an_encoding_that_could_be_wrong() {
+    let scratch = Scratch::with(&[("m.sra", &once(PLANT))]);
+    let simulate = |csv: &[u8]| {
+        scratch.write("in.csv", csv);
+        scratch.sra(&["simulate", "m.sra", "--inputs", "in.csv"])
+    };
+    simulate(b"note,level\na,5\n# 2 pumps,900\n")
+        .exits(0)
+        .says("in.csv:3: this row starts with `# `");
+    simulate(b"cycle,level\n1,5\n# 2,900\n").exits(0).never_says("skipped");
+    simulate(b"mode,note\nGr\xC3\xB6\xC3\x9Fe,caf\xE9\n").exits(2).says("read as Latin-1");
 }

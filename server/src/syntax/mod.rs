@@ -12,6 +12,7 @@ mod recovery;
 mod source;
 mod span;
 mod spelling;
+pub(crate) mod table;
 mod token;
 mod tree;
 

@@ -1,13 +1,16 @@
 //! One seeded run of a system, a cycle at a time, with its claims checked after every step.
 
 mod cell;
+mod columns;
 mod dice;
 mod ending;
 mod inputs;
 mod monitor;
 
 pub use ending::Ending;
-pub use inputs::{InputError, Inputs};
+pub use inputs::Inputs;
+
+pub use crate::syntax::table::TableError as InputError;
 
 use super::{Action, Change, Env, Exec, Halt, State, System, Value};
 use crate::model::{EdgeId, FieldId, FieldKind, InstanceId, Phase};
