@@ -186,3 +186,23 @@ fn the_waveform_holds_every_value_at_its_time() {
     assert_eq!(history(&["one", "c", "location"]), "0:Off 1:On");
     assert_eq!(history(&["one", "c", "executed"]), "0:0 1:1 2:0 4:1 5:0");
 }
+
+/// A run that was held until its end would never show its first cycles here.
+#[test]
+fn every_format_is_written_while_the_run_goes_on() {
+    use std::io::Read;
+    for format in ["human", "json", "vcd"] {
+        let scratch = Scratch::new();
+        let mut command = scratch.command();
+        command.arg("simulate").arg(crate::support::repo("examples/robot.sra"));
+        command.args(["--cycles", "4000000000", "--format", format]);
+        let mut child = command.stdout(std::process::Stdio::piped()).spawn().unwrap();
+        let (mut out, (sender, receiver)) =
+            (child.stdout.take().unwrap(), std::sync::mpsc::channel());
+        std::thread::spawn(move || sender.send(out.read_exact(&mut [0; 20_000]).is_ok()));
+        if receiver.recv_timeout(std::time::Duration::from_secs(60)) != Ok(true) {
+            child.kill().unwrap();
+        }
+        assert_eq!(child.wait().unwrap().code(), Some(141), "{format}");
+    }
+}

@@ -2,7 +2,7 @@
 //! pipe ends the command quietly, where `println!` would panic.
 
 use std::fmt::Display;
-use std::io::{ErrorKind, Write};
+use std::io::{BufWriter, ErrorKind, Write};
 
 use annotate_snippets::renderer::{AnsiColor, Style};
 use annotate_snippets::{Group, Level, Renderer};
@@ -18,11 +18,12 @@ pub fn println(text: impl Display) -> Result<(), Failure> {
     out.write_all(format!("{text}\n").as_bytes()).and_then(|()| out.flush()).map_err(write_failure)
 }
 
+/// Writes `value` as it is serialized, without holding its text.
 pub fn print_json(value: &impl serde::Serialize) -> Result<(), Failure> {
-    let text = serde_json::to_string_pretty(value)
-        .map_err(|error| Failure::invalid(format!("cannot write JSON: {error}")))?;
     // Not through `anstream`, which would take bytes out of strings.
-    writeln!(std::io::stdout().lock(), "{text}").map_err(write_failure)
+    let mut out = BufWriter::new(std::io::stdout().lock());
+    let written = serde_json::to_writer_pretty(&mut out, value).map_err(std::io::Error::from);
+    written.and_then(|()| writeln!(out)).and_then(|()| out.flush()).map_err(write_failure)
 }
 
 /// What an error in writing to standard output means for the command.

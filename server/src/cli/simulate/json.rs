@@ -1,6 +1,8 @@
-//! A simulation as one JSON object. docs/simulation.md describes it.
+//! A simulation as one JSON object, written while it runs. docs/simulation.md describes it.
 
-use serde::Serialize;
+use std::cell::RefCell;
+
+use serde::{Serialize, Serializer};
 use serde_json::{Map, Value as Json};
 
 use super::Context;
@@ -15,12 +17,12 @@ use crate::verify::explain::{self, Fact};
 struct Document<'a> {
     configuration: &'a str,
     seed: u64,
-    /// `completed`, or the code of what stopped the run.
-    outcome: &'static str,
-    violated: Vec<&'a str>,
-    diagnostics: Vec<json::Diagnostic>,
     initial: Vec<Fact>,
-    cycles: Vec<CycleWithState>,
+    #[serde(serialize_with = "drain")]
+    cycles: RefCell<&'a mut dyn Iterator<Item = CycleWithState>>,
+    /// Last, since only writing the cycles tells it.
+    #[serde(flatten)]
+    end: &'a RefCell<End>,
 }
 
 #[derive(Serialize)]
@@ -30,57 +32,59 @@ struct CycleWithState {
     state: Map<String, Json>,
 }
 
-impl<'a> Document<'a> {
-    fn new(context: &Context<'a>) -> Self {
-        Self {
-            configuration: context.configuration,
-            seed: context.seed,
-            outcome: "completed",
-            violated: vec![],
-            diagnostics: vec![],
-            initial: vec![],
-            cycles: vec![],
-        }
-    }
+#[derive(Serialize)]
+struct End {
+    /// `completed`, or the code of what stopped the run.
+    outcome: &'static str,
+    violated: Vec<String>,
+    diagnostics: Vec<json::Diagnostic>,
+}
 
-    fn stop(&mut self, context: &Context, diagnostics: &[Diagnostic]) {
-        for diagnostic in diagnostics {
-            self.outcome = diagnostic.code;
-            self.diagnostics.push(context.project.json(diagnostic));
+impl End {
+    fn new(context: &Context, diagnostics: &[Diagnostic]) -> Self {
+        Self {
+            outcome: diagnostics.last().map_or("completed", |it| it.code),
+            violated: vec![],
+            diagnostics: diagnostics.iter().map(|it| context.project.json(it)).collect(),
         }
     }
 }
 
-pub fn print(context: &Context, cycles: impl Iterator<Item = Cycle>) -> Result<(), Failure> {
-    let system = context.system;
-    let mut document = Document::new(context);
-    for cycle in cycles {
-        if cycle.number == 1 {
-            document.initial = context.facts(&cycle, FieldKind::Var);
+fn drain<S: Serializer>(
+    cycles: &RefCell<&mut dyn Iterator<Item = CycleWithState>>,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(&mut *cycles.borrow_mut())
+}
+
+/// A configuration with `breaches` of the constraints has no cycles.
+pub fn print(
+    context: &Context,
+    breaches: &[Diagnostic],
+    cycles: impl Iterator<Item = Cycle>,
+) -> Result<(), Failure> {
+    let (system, mut cycles) = (context.system, cycles.peekable());
+    let initial = cycles.peek().map_or(vec![], |first| context.facts(first, FieldKind::Var));
+    let end = RefCell::new(End::new(context, breaches));
+    let mut cycles = cycles.map(|cycle| {
+        end.replace(End::new(context, &cycle.diagnostics(system)));
+        if let Some(Ending::Violated(claims)) = &cycle.ending {
+            let names = claims.iter().map(|(id, _)| system.model.claims[*id].decl.name.clone());
+            end.borrow_mut().violated = names.collect();
         }
         let steps = cycle.steps.iter().filter(|_| !context.quiet);
-        document.cycles.push(CycleWithState {
+        CycleWithState {
             cycle: explain::Cycle {
                 number: cycle.number,
                 inputs: context.facts(&cycle, FieldKind::Input),
                 steps: steps.filter_map(|step| context.step(step)).collect(),
             },
             state: state(system, &cycle.end),
-        });
-        document.stop(context, &cycle.diagnostics(system));
-        if let Some(Ending::Violated(claims)) = &cycle.ending {
-            let names = claims.iter().map(|(id, _)| system.model.claims[*id].decl.name.as_str());
-            document.violated = names.collect();
         }
-    }
-    terminal::print_json(&document)
-}
-
-/// For a configuration that is not run at all.
-pub fn refuse(context: &Context, breaches: &[Diagnostic]) -> Result<(), Failure> {
-    let mut document = Document::new(context);
-    document.stop(context, breaches);
-    terminal::print_json(&document)
+    });
+    let Context { configuration, seed, .. } = *context;
+    let cycles = RefCell::new(&mut cycles as _);
+    terminal::print_json(&Document { configuration, seed, initial, cycles, end: &end })
 }
 
 fn state(system: &System, state: &State) -> Map<String, Json> {

@@ -12,6 +12,7 @@ use super::{Exit, Failure, Outcome, Project, terminal};
 use crate::model::{Configuration, FieldKind, Model};
 use crate::run::simulation::{Cycle, Inputs, Options, Simulation, Step};
 use crate::run::{Action, System, check_configuration};
+use crate::syntax::{Encoding, decode};
 use crate::verify::explain::{self, Fact, StepKind};
 
 const DEFAULT_CYCLES: usize = 10;
@@ -79,7 +80,7 @@ pub async fn run(args: Args) -> Outcome {
     let breaches = check_configuration(&model, configuration);
     if !breaches.is_empty() {
         match args.format {
-            Format::Json => json::refuse(&context, &breaches)?,
+            Format::Json => json::print(&context, &breaches, std::iter::empty())?,
             Format::Human | Format::Vcd => drop(project.refuse(&breaches)),
         }
         return Ok(Exit::Unproved);
@@ -94,7 +95,7 @@ pub async fn run(args: Args) -> Outcome {
         .inspect(|cycle| exit = if cycle.ending.is_some() { Exit::Unproved } else { exit });
     match args.format {
         Format::Human => human::print(&context, cycles)?,
-        Format::Json => json::print(&context, cycles)?,
+        Format::Json => json::print(&context, &[], cycles)?,
         Format::Vcd => waveform::print(&context, cycles)?,
     }
     Ok(exit)
@@ -127,16 +128,22 @@ fn read_inputs(system: &System, path: &Path) -> Result<Inputs, Failure> {
         Failure::invalid(format!("cannot read `{}`: {reason}", path.display()))
     };
     let bytes = std::fs::read(path).map_err(|error| unreadable(&error))?;
-    let (text, _) = crate::syntax::decode(&bytes)
+    let (text, encoding) = decode(&bytes)
         .map_err(|error| unreadable(&error).help("in the spreadsheet, save it as CSV"))?;
     let inputs = Inputs::parse(system, &text).map_err(|error| {
-        Failure::invalid(format!("{}:{}: {}", path.display(), error.line, error.message))
-            .help(error.help)
+        let mut help = error.help;
+        if encoding == Encoding::Latin1 && !error.message.is_ascii() {
+            help += "; the file is not valid UTF-8 and was read as Latin-1, so save it as UTF-8";
+        }
+        Failure::invalid(format!("{}:{}: {}", path.display(), error.line, error.message)).help(help)
     })?;
     let warn =
         |text: String| terminal::eprintln(terminal::message(Level::WARNING, None, &text, None));
     for heading in &inputs.ignored {
         warn(format!("column `{heading}` names no input, and is ignored"));
+    }
+    for line in &inputs.doubtful_comments {
+        warn(format!("{}:{line}: this row starts with `# `, and is skipped", path.display()));
     }
     let missing = system.fields_of_kind(FieldKind::Input).filter(|&(i, f)| !inputs.covers(i, f));
     let missing: Vec<_> = missing.map(|(instance, field)| system.path(instance, field)).collect();
