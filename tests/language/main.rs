@@ -4,6 +4,7 @@
 mod support;
 
 mod cases;
+mod conflicts;
 mod docs;
 mod encodings;
 mod format;

@@ -21,7 +21,7 @@ pub enum TokenKind {
     UnclosedString,
     /// A `/*` with the rest of the text.
     UnclosedComment,
-    /// A character that SRA has no use for.
+    /// A character that SRA has no use for, or the line of a merge conflict's marker.
     Foreign,
 }
 
@@ -54,12 +54,38 @@ pub(super) fn is_blank(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{1a}' | '\u{200b}' | '\u{2060}' | '\u{feff}')
 }
 
+/// A line that Git writes around the sides of a merge conflict, or between them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Marker {
+    Start,
+    Between,
+    End,
+}
+
+/// The marker that a line starts with.
+pub(super) fn conflict_marker(line: &str) -> Option<Marker> {
+    match line.as_bytes().first_chunk()? {
+        b"<<<<<<<" => Some(Marker::Start),
+        b"|||||||" | b"=======" => Some(Marker::Between),
+        b">>>>>>>" => Some(Marker::End),
+        _ => None,
+    }
+}
+
 pub(super) fn tokenize(text: &str) -> Vec<Token> {
     let mut tokens = Vec::with_capacity(text.len() / 4);
     let mut rest = text.trim_start_matches(is_blank);
     while let Some(first) = rest.chars().next() {
-        let (kind, length) = next_token(rest, first);
-        let start = (text.len() - rest.len()) as u32;
+        let before = &text[..text.len() - rest.len()];
+        let starts_line = || before.is_empty() || before.ends_with(['\n', '\r', '\u{feff}']);
+        let (kind, length) = match conflict_marker(rest) {
+            // Its label is free text, in which `/*` starts no comment.
+            Some(_) if starts_line() => {
+                (TokenKind::Foreign, rest.find(['\n', '\r']).unwrap_or(rest.len()))
+            }
+            _ => next_token(rest, first),
+        };
+        let start = before.len() as u32;
         tokens.push(Token { kind, range: Range { start, end: start + length as u32 } });
         rest = rest[length..].trim_start_matches(is_blank);
     }

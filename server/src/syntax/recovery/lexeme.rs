@@ -88,12 +88,12 @@ fn operator_in_sra(marks: &str) -> Option<&'static str> {
     })
 }
 
-pub(super) fn read<'s>(file: &'s SourceFile, ast: &mut Ast) -> Vec<Lexeme<'s>> {
+pub(super) fn read<'s>(file: &'s SourceFile, tokens: &[Token], ast: &mut Ast) -> Vec<Lexeme<'s>> {
     let (text, lines) = (file.text(), file.lines());
-    let mut lexemes: Vec<Lexeme> = Vec::with_capacity(file.tokens().len());
+    let mut lexemes: Vec<Lexeme> = Vec::with_capacity(tokens.len());
     let (mut line, mut indent) = (Range::default(), 0);
     let mut covered = 0;
-    for (index, token) in file.tokens().iter().enumerate() {
+    for (index, token) in tokens.iter().enumerate() {
         if token.range.start < covered {
             continue;
         }
@@ -111,9 +111,7 @@ pub(super) fn read<'s>(file: &'s SourceFile, ast: &mut Ast) -> Vec<Lexeme<'s>> {
         let mut lexeme =
             Lexeme { first_on_line, indent, ..Lexeme::missing(token.range.of(text), 0) };
         lexeme.range = token.range;
-        if let Some((meant, range, error)) =
-            stand_in(text, token, file.tokens().get(index + 1), line)
-        {
+        if let Some((meant, range, error)) = stand_in(text, token, tokens.get(index + 1), line) {
             ast.errors.push(error);
             covered = range.end;
             lexeme = Lexeme { text: meant, range, altered: true, ..lexeme };

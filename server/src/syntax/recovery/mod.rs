@@ -5,6 +5,7 @@
 //! start ([`outline`]), and the grammar is run on each piece that it did not already accept
 //! ([`probe`]), with small changes until it does ([`repair`]).
 
+mod conflict;
 mod explain;
 mod lexeme;
 mod outline;
@@ -37,7 +38,8 @@ struct Recovery<'s> {
 
 pub(super) fn recover(file: &SourceFile) -> Ast {
     let mut ast = Ast::default();
-    let mut lexemes = lexeme::read(file, &mut ast);
+    let tokens = conflict::first_sides(file, &mut ast);
+    let mut lexemes = lexeme::read(file, &tokens, &mut ast);
     outline::mark_starts(&mut lexemes, &mut ast.errors);
     let outline = Outline::new(&lexemes);
     let sound = sound_declarations(file);
