@@ -66,9 +66,13 @@ impl<'a> Printer<'a> {
             Some("&&") if is_list => self.node(operand).nest(INDENT),
             _ => self.node(operand),
         };
+        // A comment above an operator makes it start its line, and then the others do too.
+        let leading = parts.iter().skip(1).step_by(2).any(|&it| self.is_below_comment(it));
         let rest = self.arena.concat(parts.windows(3).step_by(2).map(|three| {
-            self.after(three[0], Gap::Space, three[1])
-                + self.gap(three[1], gap, three[2])
+            let leads = leading && !self.is_below_comment(three[2]);
+            let (before, after) = if leads { (gap, Gap::Space) } else { (Gap::Space, gap) };
+            self.after(three[0], before, three[1])
+                + self.gap(three[1], after, three[2])
                 + operand(three[2])
         }));
         (operand(parts[0]) + rest.nest(if is_list { 0 } else { INDENT })).group()

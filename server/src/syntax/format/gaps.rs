@@ -3,6 +3,7 @@
 use pretty::DocAllocator;
 
 use super::{Doc, Printer};
+use crate::syntax::token::is_blank;
 use crate::syntax::tree::Node;
 use crate::syntax::{Range, TokenKind};
 
@@ -36,8 +37,26 @@ impl<'a> Printer<'a> {
     }
 
     pub(super) fn gap(&self, before: Node, gap: Gap, after: Node) -> Doc<'a> {
+        // An operator that a comment has pushed to a new line is not left alone there.
+        let may_break = matches!(gap, Gap::Line | Gap::KeptLine | Gap::Fill | Gap::KeptFill);
+        let is_operator = matches!(before.kind(), "=" | ":=" | ":" | "," | "then");
+        let gap = if may_break && is_operator && self.is_below_comment(before) {
+            Gap::Space
+        } else {
+            gap
+        };
         let (comments, space) = self.gap_parts(before.range().end, gap, after.range().start);
         comments + space
+    }
+
+    /// Whether a comment and then a line end come just before a node.
+    pub(super) fn is_below_comment(&self, node: Node) -> bool {
+        let end = node.range().start;
+        let above = &self.comments[..self.comments.partition_point(|it| it.range.start < end)];
+        above.last().is_some_and(|comment| {
+            let between = Range { start: comment.range.end, end }.of(self.text);
+            between.chars().all(is_blank) && line_ends(between) > 0
+        })
     }
 
     /// The comments between two offsets, and the white space after them. Before a closing brace
