@@ -8,6 +8,8 @@ mod contracts;
 mod export;
 #[cfg(unix)]
 mod process;
+#[cfg(unix)]
+mod rewriting;
 mod scale;
 
 use support::{Scratch, read, repo};

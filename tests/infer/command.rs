@@ -160,3 +160,11 @@ fn refuses_what_it_cannot_work_on() {
         .exits(3)
         .says("Z3");
 }
+
+#[test]
+fn the_log_is_written_outside_the_language_server_too() {
+    use crate::support::Run;
+    let project = Scratch::with(&[("m.sra", &format!("{LAMP}{LAMP_PROPERTY}"))]);
+    let output = project.command().env("SRA_LOG", "debug").args(["infer", "m.sra"]).run().exits(0);
+    assert!(output.stderr.contains("DEBUG") && !output.stdout.contains("DEBUG"), "{output}");
+}

@@ -1,11 +1,11 @@
 //! `sra fmt`.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::project::read_named;
+use super::rewrite::rewrite;
 use super::{Exit, Failure, Outcome, render, terminal};
-use crate::syntax::{SourceFile, format};
+use crate::syntax::format;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -57,31 +57,4 @@ fn format_file(path: &Path, check: bool) -> Result<bool, Failure> {
         terminal::println(format!("formatted {}", file.name()))?;
     }
     Ok(true)
-}
-
-/// Gives a file a new text in the encoding that it had. Should that fail, the old text is intact.
-pub(super) fn rewrite(file: &SourceFile, text: &str) -> Result<(), Failure> {
-    let refuse =
-        |reason: String| Failure::invalid(format!("cannot write `{}`: {reason}", file.name()));
-    let bytes = file.encoding().encode(text).map_err(|lacking| {
-        refuse(format!("its encoding has no `{lacking}`")).help("save it as UTF-8")
-    })?;
-    replace(file.path(), &bytes).map_err(|error| refuse(error.to_string()))
-}
-
-fn replace(path: &Path, bytes: &[u8]) -> std::io::Result<()> {
-    let metadata = path.metadata()?;
-    if !metadata.is_file() {
-        return Err(std::io::Error::other("it is not a regular file"));
-    }
-    // Renaming over it would succeed, but the user has said that it is not to change.
-    if metadata.permissions().readonly() {
-        return Err(std::io::Error::other("it is read-only"));
-    }
-    let mut draft = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(Path::new(".")))?;
-    draft.write_all(bytes)?;
-    draft.as_file().set_permissions(metadata.permissions())?;
-    draft.as_file().sync_all()?;
-    draft.persist(path)?;
-    Ok(())
 }

@@ -1,14 +1,13 @@
 //! `sra infer`. The declarations go to standard output, and what is said about them to standard error.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use super::project::read_named;
-use super::{Exit, Failure, Outcome, Project, fmt, terminal};
-use crate::syntax::SourceFile;
-use crate::verify::infer::{Inference, Insertion, Obstacle, Options, Verdict, infer};
+use super::rewrite::rewrite;
+use super::{Exit, Failure, Outcome, Project, terminal};
+use crate::verify::infer::{Inference, Obstacle, Options, Verdict, infer};
 use crate::verify::{Engine, EngineConfig};
 
 #[derive(clap::Args)]
@@ -52,7 +51,8 @@ pub async fn run(args: Args) -> Outcome {
     // Printed before they are written, so that they are not lost if that fails.
     let printed = inference.invariants.iter().try_for_each(|it| terminal::println(&it.text));
     if let (true, Some(insertion)) = (args.write, &inference.insertion) {
-        write(&args.file, &project.analysis.files.raw[0], insertion)?;
+        let root = &project.analysis.files.raw[0];
+        rewrite(root, &insertion.applied_to(root.text()))?;
     }
     printed?;
     let style = if inference.proves_all() { terminal::GOOD } else { terminal::BAD };
@@ -73,16 +73,6 @@ fn spinner() -> ProgressBar {
         spinner.enable_steady_tick(Duration::from_millis(120));
     }
     spinner.with_prefix("Inferring").with_finish(ProgressFinish::AndClear)
-}
-
-fn write(path: &Path, root: &SourceFile, insertion: &Insertion) -> Result<(), Failure> {
-    // A search is long enough for someone to save an edit meanwhile.
-    if root.path().is_file() && read_named(path)?.text() != root.text() {
-        let message =
-            format!("`{}` changed during the search, so it is left as it is", root.name());
-        return Err(Failure::invalid(message).help("paste the invariants in, or run this again"));
-    }
-    fmt::rewrite(root, &insertion.applied_to(root.text()))
 }
 
 fn advice(args: &Args, inference: &Inference) -> Vec<String> {

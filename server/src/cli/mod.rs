@@ -12,6 +12,7 @@ mod lsp;
 mod outcome;
 mod project;
 mod render;
+mod rewrite;
 mod runtime;
 mod setup;
 mod simulate;
@@ -21,6 +22,7 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use clap::Parser;
+use tracing::Level;
 
 use outcome::{Exit, Failure, Outcome};
 use project::Project;
@@ -76,8 +78,17 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
     }
 }
 
+/// Logs to standard error from the level that `SRA_LOG` names, or else from `usual`.
+fn start_log(usual: Level) {
+    let level = std::env::var("SRA_LOG").ok().and_then(|level| level.parse().ok());
+    let log = tracing_subscriber::fmt().with_writer(std::io::stderr).log_internal_errors(false);
+    log.with_max_level(level.unwrap_or(usual)).try_init().ok();
+}
+
 pub fn main() -> ExitCode {
     let command = Command::parse();
+    // The language server's library warns of what editors do every day.
+    start_log(if matches!(command, Command::Lsp(_)) { Level::ERROR } else { Level::WARN });
     runtime::run(move || async move {
         let outcome = match command {
             Command::Check(args) => check::run(args).await,

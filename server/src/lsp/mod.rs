@@ -50,7 +50,6 @@ const LAST_WORDS: Duration = Duration::from_millis(250);
 
 /// Serves one client on standard input and output, until it leaves.
 pub async fn serve() -> ExitCode {
-    start_log();
     let (session, inbox) = Mailbox::new();
     let (outbox, postman) = Outbox::new();
     let server = Server { session: session.clone(), outbox: outbox.clone() };
@@ -87,11 +86,4 @@ pub async fn serve() -> ExitCode {
         () = postman.deliver(client) => {}
     }
     if farewell.shut_down.load(Ordering::SeqCst) { ExitCode::SUCCESS } else { ExitCode::FAILURE }
-}
-
-/// `SRA_LOG` names the least level to write to standard error.
-fn start_log() {
-    let level = std::env::var("SRA_LOG").ok().and_then(|level| level.parse().ok());
-    let log = tracing_subscriber::fmt().with_writer(std::io::stderr).log_internal_errors(false);
-    log.with_max_level(level.unwrap_or(tracing::Level::ERROR)).try_init().ok();
 }

@@ -110,7 +110,9 @@ pub async fn examine(
         return Cycle::NeverEnds(Some(Box::new(warning.help(help))));
     }
     let warning = warn("cycle-end-not-found", tried)
-        .note(format!("it may in a longer run or in another configuration; {hollow} if it never does"))
+        .note(format!(
+            "it may in a longer run or in another configuration; {hollow} if it never does"
+        ))
         .help(
             "`sra simulate` shows where it gets stuck; a `configuration` block in which a cycle \
              ends settles this",
@@ -170,7 +172,11 @@ async fn always_raised(survey: &Survey<'_>, dead: &BTreeSet<TransitionId>) -> Ra
 
 /// Follows the scheduler through pairs of a phase and whether a round has run in it. If the final
 /// phase is out of reach, gives the transitions into new phases that could not fire.
-async fn shut_exits(survey: &Survey<'_>, dead: &BTreeSet<TransitionId>, raised: &Raised) -> Option<Vec<EdgeId>> {
+async fn shut_exits(
+    survey: &Survey<'_>,
+    dead: &BTreeSet<TransitionId>,
+    raised: &Raised,
+) -> Option<Vec<EdgeId>> {
     let (theory, model) = (&survey.cx.theory, survey.cx.model());
     let mut reached = BTreeSet::from([(model.scheduler.initial, false)]);
     loop {
