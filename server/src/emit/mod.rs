@@ -2,6 +2,7 @@
 
 pub mod c;
 pub mod dafny;
+mod layout;
 pub mod mermaid;
 pub mod notation;
 mod simultaneous;

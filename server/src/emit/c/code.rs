@@ -5,6 +5,7 @@ use std::fmt::Write;
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
+use crate::emit::layout::{self, Doc};
 use crate::syntax::{Diagnostic, Span};
 
 const WIDTH: usize = 100;
@@ -33,7 +34,13 @@ impl Code {
     }
 
     pub fn line(&mut self, text: impl AsRef<str>) {
-        self.wrapped(self.depth * INDENT, text.as_ref(), self.depth * INDENT + 2 * INDENT);
+        let text = text.as_ref();
+        let fits = self.depth * INDENT + text.len() <= WIDTH;
+        self.write(if fits {
+            Doc::text(text.to_owned())
+        } else {
+            layout::code(text, rank).nest(4)
+        });
     }
 
     /// A line for the preprocessor, which must not be broken.
@@ -90,66 +97,28 @@ impl Code {
     }
 
     pub fn comment(&mut self, text: &str) {
-        let margin = " ".repeat(self.depth * INDENT);
-        let mut lines: Vec<String> = vec![];
-        for paragraph in inert(text).lines() {
-            let mut line = String::new();
-            for word in paragraph.split_whitespace() {
-                if !line.is_empty() && margin.len() + line.len() + word.len() + 6 > WIDTH {
-                    lines.push(std::mem::take(&mut line));
-                }
-                line += &format!(" {word}");
-            }
-            lines.push(line);
-        }
-        let _ = writeln!(self.text, "{margin}/*{} */", lines.join(&format!("\n{margin} *")));
+        let text = inert(text);
+        let paragraphs = text.lines().map(|line| match layout::words(line).as_slice() {
+            [] => Doc::nil(),
+            words => Doc::space().append(layout::fill(words, " * ")),
+        });
+        let body = Doc::intersperse(paragraphs, Doc::hardline().append(" *"));
+        self.write(Doc::text("/*").append(body).append(" */"));
     }
 
     pub fn finish(self) -> String {
         self.text.trim_end().to_owned() + "\n"
     }
 
-    /// Breaks a long line at its loosest operators, and then the pieces likewise.
-    fn wrapped(&mut self, indent: usize, text: &str, deeper: usize) {
-        let cuts = if indent + text.len() > WIDTH { loosest_cuts(text) } else { vec![] };
-        if cuts.is_empty() {
-            let _ = writeln!(self.text, "{:indent$}{text}", "");
-            return;
-        }
-        let (mut start, mut end, mut indent) = (0, cuts[0], indent);
-        let next = (deeper + INDENT).min(WIDTH / 2);
-        for &cut in cuts[1..].iter().chain([&text.len()]) {
-            if indent + cut - start > WIDTH {
-                self.wrapped(indent, text[start..end].trim(), next);
-                (start, indent) = (end, deeper);
-            }
-            end = cut;
-        }
-        self.wrapped(indent, text[start..].trim(), next);
+    fn write(&mut self, doc: Doc) {
+        let _ = writeln!(self.text, "{}", layout::render(doc, self.depth * INDENT, WIDTH));
     }
 }
 
-/// The spaces before an operator or after a comma, at the least depth of brackets that has any.
-fn loosest_cuts(text: &str) -> Vec<usize> {
-    let mut cuts: Vec<((i32, usize), usize)> = vec![];
-    let (mut depth, mut in_string) = (0, false);
-    for (at, byte) in text.bytes().enumerate() {
-        match byte {
-            // `string` writes no quote inside a string.
-            b'"' => in_string = !in_string,
-            b'(' | b'{' if !in_string => depth += 1,
-            b')' | b'}' if !in_string => depth -= 1,
-            b' ' if !in_string => {
-                let starts = |operator: &&str| text[at + 1..].starts_with(operator);
-                let rank = ["? ", ": ", "|| ", "&& "].iter().position(starts).map(|n| n.max(1));
-                let rank = if text[..at].ends_with(',') { Some(0) } else { rank };
-                cuts.extend(rank.map(|rank| ((depth, rank), at)));
-            }
-            _ => {}
-        }
-    }
-    let loosest = cuts.iter().map(|(rank, _)| *rank).min();
-    cuts.into_iter().filter(|(rank, _)| Some(*rank) == loosest).map(|(_, at)| at).collect()
+/// A line breaks after a comma, or else before an operator.
+fn rank(before: &str, after: &str) -> Option<usize> {
+    let operator = ["? ", ": ", "|| ", "&& "].iter().position(|it| after.starts_with(it));
+    if before.ends_with(',') { Some(0) } else { operator.map(|place| place.max(1)) }
 }
 
 /// Text that cannot end a comment, start one, form a trigraph or turn the line around.

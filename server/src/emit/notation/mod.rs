@@ -5,10 +5,11 @@ mod term;
 
 use pretty::RcDoc;
 
+use super::layout::{Doc, hang};
 use super::source::Level;
-use crate::logic::{Case, Kind, Meaning, Term, Theory, Update, Var};
+use crate::logic::{Case, CompareOp, Meaning, Term, Theory, Update, Var};
 use crate::model::{ClassId, FieldId, FieldKind, Model, Phase, TransitionId, Type};
-use term::{Doc, Notation};
+use term::Notation;
 
 const WIDTH: usize = 96;
 
@@ -31,27 +32,25 @@ pub fn class_contracts(theory: &Theory, class: ClassId) -> String {
 }
 
 pub fn init_contract(theory: &Theory, class: ClassId) -> String {
-    let model = &*theory.model;
-    let this = Var::this(class).term();
-    let lines = theory.contracts[class]
-        .init
-        .iter()
-        .map(|(field, value)| equation(&mut Notation::new(model, false), *field, &this, value));
-    format!("// {}.init() ensures I:\n{}", model.class_name(class), conjunction(lines))
+    let notation = Notation::new(&theory.model, false);
+    own_values(notation, class, "init() ensures I", &theory.contracts[class].init)
 }
 
 pub fn tick_contract(theory: &Theory, class: ClassId) -> String {
-    let model = &*theory.model;
-    let this = Var::this(class).term();
-    let lines = theory.contracts[class]
-        .tick
-        .iter()
-        .map(|(field, value)| equation(&mut Notation::new(model, true), *field, &this, value));
-    format!(
-        "// {}.tick() ensures K, and changes no other field:\n{}",
-        model.class_name(class),
-        conjunction(lines)
-    )
+    let title = "tick() ensures K, and changes no other field";
+    own_values(Notation::new(&theory.model, true), class, title, &theory.contracts[class].tick)
+}
+
+/// A contract that gives some fields of `this` a value.
+fn own_values(
+    mut notation: Notation,
+    class: ClassId,
+    title: &str,
+    values: &[(FieldId, Term)],
+) -> String {
+    let (name, this) = (notation.model.class_name(class), Var::this(class).term());
+    let lines = values.iter().map(|(field, value)| equation(&mut notation, *field, &this, value));
+    format!("// {name}.{title}:\n{}", conjunction(lines))
 }
 
 /// T(p): a disjunction with one case for each transition, and one for the stutter.
@@ -152,24 +151,17 @@ fn equation(notation: &mut Notation, field: FieldId, object: &Term, value: &Term
     let model = notation.model;
     let target = Term::field(field, object.clone());
     let mut now = notation.after();
-    match value.kind() {
-        Kind::Bool(_) => now.at(&Term::equal(target, value.clone()), Level::Comparison),
-        Kind::Int(n) if model.fields[field].kind == FieldKind::Timer && *n == 0.into() => now.at(
-            &Term::compare(crate::logic::CompareOp::Le, target, value.clone()),
-            Level::Comparison,
-        ),
-        _ if model.fields[field].ty == Type::Bool => RcDoc::text("(")
-            .append(now.at(&target, Level::Atom))
-            .append(hang(" <==>", notation.at(value, Level::Implies)))
-            .append(")"),
-        _ => {
-            now.at(&target, Level::Atom).append(hang(" ==", notation.expecting(value, Level::Sum)))
-        }
+    let declared = &model.fields[field];
+    if value.as_bool().is_some() {
+        now.at(&Term::equal(target, value.clone()), Level::Comparison)
+    } else if declared.kind == FieldKind::Timer && *value == Term::int(0) {
+        now.at(&Term::compare(CompareOp::Le, target, value.clone()), Level::Comparison)
+    } else if declared.ty == Type::Bool {
+        let value = hang(" <==>", notation.at(value, Level::Implies));
+        RcDoc::text("(").append(now.at(&target, Level::Atom)).append(value).append(")")
+    } else {
+        now.at(&target, Level::Atom).append(hang(" ==", notation.expecting(value, Level::Sum)))
     }
-}
-
-fn hang(head: impl Into<String>, body: Doc) -> Doc {
-    RcDoc::text(head.into()).append(RcDoc::line().append(body).nest(2).group())
 }
 
 fn conjunction(lines: impl Iterator<Item = Doc>) -> String {

@@ -3,11 +3,10 @@
 use num_traits::{Signed, Zero};
 use pretty::RcDoc;
 
+use crate::emit::layout::{Doc, parenthesized};
 use crate::emit::source::Level;
 use crate::logic::{ArithOp, CompareOp, Kind, SetOp, Term, Var};
 use crate::model::{FieldId, FieldKind, Model, Quantifier, Type};
-
-pub(super) type Doc = RcDoc<'static>;
 
 #[derive(Clone)]
 pub(super) struct Notation<'m> {
@@ -57,13 +56,13 @@ impl<'m> Notation<'m> {
 
     pub fn at(&mut self, term: &Term, least: Level) -> Doc {
         let (level, doc) = self.node(term, false);
-        enclose(doc, level < least)
+        parenthesized(doc, level < least)
     }
 
     /// For a place whose type is known, where a value needs no enum before it.
     pub fn expecting(&mut self, term: &Term, least: Level) -> Doc {
         let (level, doc) = self.node(term, true);
-        enclose(doc, level < least)
+        parenthesized(doc, level < least)
     }
 
     fn infix(
@@ -96,10 +95,12 @@ impl<'m> Notation<'m> {
     fn field(&mut self, field: FieldId, object: &Term, suffix: &str) -> (Level, Doc) {
         let name = format!("{}{suffix}", self.model.field_name(field));
         let wrapped = self.old && self.model.fields[field].kind.is_mutable();
-        let doc = match object.kind() {
-            Kind::Var(var) if var.is_this() => RcDoc::text(name),
-            _ if wrapped => self.after().at(object, Level::Atom).append(format!(".{name}")),
-            _ => self.at(object, Level::Atom).append(format!(".{name}")),
+        let doc = if matches!(object.kind(), Kind::Var(var) if var.is_this()) {
+            RcDoc::text(name)
+        } else if wrapped {
+            self.after().at(object, Level::Atom).append(format!(".{name}"))
+        } else {
+            self.at(object, Level::Atom).append(format!(".{name}"))
         };
         (Level::Atom, if wrapped { RcDoc::text("old(").append(doc).append(")") } else { doc })
     }
@@ -144,7 +145,7 @@ impl<'m> Notation<'m> {
             Kind::Symbol(symbol, Some(argument)) => (
                 Level::Atom,
                 RcDoc::text(symbol.name.clone())
-                    .append(enclose(self.at(argument, Level::Open), true)),
+                    .append(parenthesized(self.at(argument, Level::Open), true)),
             ),
             Kind::Field(field, object) => {
                 self.field(*field, object, if self.is_timer(*field) { ".remaining" } else { "" })
@@ -152,11 +153,15 @@ impl<'m> Notation<'m> {
             Kind::NextInput(field, object) => self.after().field(*field, object, "'"),
             Kind::Slot(field, n, object) => self.field(*field, object, &format!("[{n}]")),
             Kind::Filled(field, n, object) => self.field(*field, object, &format!("[{n}].filled")),
-            Kind::Not(inner) => match inner.kind() {
-                Kind::Eq(a, b) => self.comparison(a, "!=", b),
-                Kind::Member(a, b) => self.comparison(a, "!in", b),
-                _ => prefix("!", self.at(inner, Level::Atom)),
-            },
+            Kind::Not(inner) => {
+                if let Kind::Eq(a, b) = inner.kind() {
+                    self.comparison(a, "!=", b)
+                } else if let Kind::Member(a, b) = inner.kind() {
+                    self.comparison(a, "!in", b)
+                } else {
+                    prefix("!", self.at(inner, Level::Atom))
+                }
+            }
             Kind::And(parts) => self.chain(Level::And, parts, " &&"),
             Kind::Or(parts) => self.chain(Level::Or, parts, " ||"),
             Kind::Implies(a, b) => {
@@ -222,8 +227,4 @@ impl<'m> Notation<'m> {
             }
         }
     }
-}
-
-fn enclose(doc: Doc, needed: bool) -> Doc {
-    if needed { RcDoc::text("(").append(doc.nest(1)).append(")") } else { doc }
 }

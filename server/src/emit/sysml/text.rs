@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use crate::emit::layout::{self, Doc};
 use crate::model::Decl;
 
 const WIDTH: usize = 100;
@@ -13,24 +14,8 @@ pub struct Text {
 }
 
 impl Text {
-    /// A long line is broken around the body of a quantifier, or else before logical operators.
     pub fn line(&mut self, line: impl AsRef<str>) {
-        let line = line.as_ref();
-        match first_body(line).filter(|_| line.len() > self.room()) {
-            Some((head, body, rest)) => {
-                self.line(head);
-                self.depth += 1;
-                self.line(body);
-                self.depth -= 1;
-                self.line(rest);
-            }
-            None => {
-                let operators = ["and ", "or ", "implies "];
-                self.wrapped(line, "    ", |rest| {
-                    operators.iter().any(|word| rest.starts_with(word))
-                });
-            }
-        }
+        self.write(breakable(line.as_ref()));
     }
 
     pub fn blank(&mut self) {
@@ -75,37 +60,38 @@ impl Text {
     }
 
     pub fn doc(&mut self, text: &str) {
-        self.wrapped(&format!("doc /* {} */", inert(text)), "     * ", |rest| rest != "*/");
+        self.write(
+            Doc::text("doc /* ").append(layout::fill(&inert(text), "     * ")).append(" */"),
+        );
     }
 
     /// A note, which unlike a comment is no element and may stand anywhere.
     pub fn comment(&mut self, text: &str) {
-        self.wrapped(&format!("// {}", inert(text)), "// ", |_| true);
+        self.write(Doc::text("// ").append(layout::fill(&inert(text), "// ")));
     }
 
     pub fn finish(self) -> String {
         self.text
     }
 
-    fn room(&self) -> usize {
-        WIDTH.saturating_sub(4 * self.depth).max(WIDTH / 2)
+    fn write(&mut self, doc: Doc) {
+        let margin = 4 * self.depth;
+        let _ =
+            writeln!(self.text, "{}", layout::render(doc, margin, WIDTH.max(margin + WIDTH / 2)));
     }
+}
 
-    /// Fills lines, breaking only at spaces where `may_start` accepts what follows.
-    fn wrapped(&mut self, text: &str, continuation: &str, may_start: impl Fn(&str) -> bool) {
-        let margin = "    ".repeat(self.depth);
-        let cuts =
-            text.match_indices(' ').map(|(at, _)| at).filter(|at| may_start(&text[at + 1..]));
-        let (mut lead, mut start, mut end) = ("", 0, 0);
-        for cut in cuts.chain([text.len()]) {
-            if end > start && lead.len() + cut - start > self.room() {
-                let _ = writeln!(self.text, "{margin}{lead}{}", &text[start..end]);
-                (lead, start) = (continuation, end + 1);
-            }
-            end = cut;
-        }
-        let _ = writeln!(self.text, "{margin}{lead}{}", &text[start..]);
+/// A long line breaks around the body of a quantifier, or else before logical operators.
+fn breakable(line: &str) -> Doc {
+    let rank = |_: &str, after: &str| {
+        ["implies ", "or ", "and "].iter().position(|word| after.starts_with(word))
+    };
+    let (mut doc, mut rest) = (Doc::nil(), line);
+    while let Some((head, body, tail)) = first_body(rest) {
+        let body = Doc::line().append(breakable(body)).nest(4).append(Doc::line()).group();
+        (doc, rest) = (doc.append(layout::code(head, rank)).append(body), tail);
     }
+    doc.append(layout::code(rest, rank))
 }
 
 /// Splits `a { in ref x : C; body } b` around the body. No name holds a brace or a semicolon.
@@ -120,10 +106,7 @@ fn first_body(line: &str) -> Option<(&str, &str, &str)> {
     Some((&line[..start], line[start..start + length].trim(), &line[start + length..]))
 }
 
-fn inert(text: &str) -> String {
-    let words: Vec<_> = text
-        .split(|c: char| c.is_whitespace() || c.is_control())
-        .filter(|w| !w.is_empty())
-        .collect();
-    words.join(" ").replace("*/", "* /")
+/// The words of a text that cannot end a comment.
+fn inert(text: &str) -> Vec<Doc> {
+    layout::words(&text.replace(char::is_control, " ").replace("*/", "* /"))
 }
