@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::editor::*;
 
-fn main_file() -> String {
+pub fn main_file() -> String {
     format!("import \"parts/lamp.sra\"\n{SCHEDULER}{COUNTED}")
 }
 

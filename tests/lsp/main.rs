@@ -6,9 +6,12 @@ mod support;
 mod client;
 mod commands;
 mod completion;
+mod disk;
 mod editor;
 mod imports;
 mod limits;
+#[cfg(unix)]
+mod links;
 mod navigation;
 #[cfg(unix)]
 mod processes;

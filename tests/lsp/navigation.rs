@@ -127,3 +127,27 @@ fn renaming_sees_a_clash_in_a_model_that_is_not_open() {
     assert_has(&rename(&mut editor, &first, "All_$Lamp", "Light").unwrap_err(), &["would clash"]);
     editor.finish();
 }
+
+#[test]
+fn renaming_refuses_where_an_error_could_hide_a_use() {
+    let mut editor = workspace();
+    let (first, sound) = (editor.visit("first.sra"), editor.project.read("second.sra"));
+    let faults = [
+        ("in All_Lamp", "in All_Lump"),
+        ("forall l in", "forall l ) ( in in"),
+        ("invariant also", "/* invariant also"),
+        ("parts/lamp.sra", "parts/lump.sra"),
+        ("lamp.sra\"", "lamp.sra"),
+    ];
+    for (right, wrong) in faults {
+        editor.project.write("second.sra", sound.replace(right, wrong));
+        let refusal = rename(&mut editor, &first, "l.$count", "total").expect_err(wrong);
+        assert_has(&refusal, &["`count` at second.sra:9", "mend the error at second.sra:"]);
+    }
+
+    // This error hides nothing.
+    editor.project.write("second.sra", sound + "invariant other : 1 + true");
+    rename(&mut editor, &first, "l.$count", "total").unwrap();
+    assert_has(editor.text(&editor.uri("second.sra")), &["l.total"]);
+    editor.finish();
+}

@@ -1,11 +1,11 @@
 //! A model read from disk, with all that it imports.
 
-use std::io::{ErrorKind, Read};
+use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
 use super::{Exit, Failure, render, terminal};
-use crate::model::{Analysis, Model, analyze};
+use crate::model::{Analysis, Model, Unreadable, analyze_gathered, gather};
 use crate::syntax::{Diagnostic, MAX_FILE_BYTES, SourceFile};
 
 pub struct Project {
@@ -17,7 +17,11 @@ impl Project {
     pub fn read(path: &Path) -> Result<Self, Failure> {
         let root = read_named(path)?;
         let here = std::env::current_dir().and_then(|here| here.canonicalize()).ok();
-        let analysis = analyze(Arc::new(root), |import| {
+        // The file may be a symbolic link, and then its own folder counts too.
+        let folder = Path::new(".").join(path).parent().and_then(|it| it.canonicalize().ok());
+        let route = folder.zip(path.file_name()).map(|(folder, name)| folder.join(name));
+        let route = route.unwrap_or_else(|| root.path().to_owned());
+        let gathered = gather(Arc::new(root), &route, |import| {
             let file = read_source(import)?;
             // An import is called by the same kind of path as the file that was asked for.
             let base = here.as_deref().filter(|_| path.is_relative());
@@ -25,7 +29,7 @@ impl Project {
             let name = short.unwrap_or(file.path()).display().to_string();
             Ok(Arc::new(file.named(name)))
         });
-        Ok(Self { analysis })
+        Ok(Self { analysis: analyze_gathered(gathered) })
     }
 
     /// For a command that needs a whole model. Its errors go to standard error.
@@ -64,20 +68,20 @@ pub fn read_named(path: &Path) -> Result<SourceFile, Failure> {
     }
 }
 
-fn read_source(path: &Path) -> Result<SourceFile, String> {
-    let explain = |error: std::io::Error| match error.kind() {
-        ErrorKind::NotFound => "there is no such file".to_owned(),
-        _ if path.is_dir() => "it is a folder".to_owned(),
-        _ => error.to_string(),
+fn read_source(path: &Path) -> Result<SourceFile, Unreadable> {
+    let explain = |error: std::io::Error| match path.is_dir() {
+        true => Unreadable::Because("it is a folder".into()),
+        false => error.into(),
     };
     // UTF-16 can take twice the bytes of the text that it holds.
     let most = 2 * MAX_FILE_BYTES as u64 + 2;
     let mut bytes = vec![];
     let file = std::fs::File::open(path).map_err(explain)?;
     if file.take(most + 1).read_to_end(&mut bytes).map_err(explain)? as u64 > most {
-        return Err(format!("it is larger than the limit of {} MB", MAX_FILE_BYTES >> 20));
+        let reason = format!("it is larger than the limit of {} MB", MAX_FILE_BYTES >> 20);
+        return Err(Unreadable::Because(reason));
     }
     // A pipe has no canonical path.
     let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    SourceFile::from_bytes(path, &bytes).map_err(|error| error.to_string())
+    SourceFile::from_bytes(path, &bytes).map_err(|error| Unreadable::Because(error.to_string()))
 }

@@ -1,13 +1,12 @@
 //! Renaming. A new name is tried on a copy of each model, so the checker decides what clashes.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
-use std::path::Path;
 use std::sync::Arc;
 
 use super::Cursor;
-use super::navigation::Occurrence;
-use crate::model::{Analysis, DefKind, FieldKind, analyze};
-use crate::syntax::{SourceFile, Span, is_name};
+use super::navigation::{Occurrence, names};
+use crate::model::{Analysis, DefKind, FieldKind, analyze_gathered};
+use crate::syntax::{SourceFile, Span, TokenKind, is_name};
 
 /// The name under the cursor, if it is the user's to choose.
 pub fn renamable(cursor: Cursor) -> Result<Span, String> {
@@ -20,6 +19,46 @@ pub fn renamable(cursor: Cursor) -> Result<Span, String> {
     }
 }
 
+/// Refuses if an error keeps the checker from telling whether a word is one more use of `name`.
+pub(crate) fn check_all_found(
+    analysis: &Analysis,
+    places: &BTreeSet<Occurrence>,
+    name: &str,
+) -> Result<(), String> {
+    let errors = || analysis.diagnostics.iter().filter(|it| it.is_error());
+    if errors().next().is_none() {
+        return Ok(());
+    }
+    // By their ends, since only the end of `All_Sensor` is a name.
+    let resolved = names(analysis).map(|(span, ..)| (analysis.files[span.file].path(), span.end));
+    let known: HashSet<_> =
+        resolved.chain(places.iter().map(|it| (it.path.as_path(), it.range.end))).collect();
+    let is_it = |word: &str| word == name || word.strip_prefix("All_") == Some(name);
+    for (id, file) in analysis.files.iter_enumerated() {
+        let doubtful = file.tokens().iter().find(|token| {
+            let text = token.range.of(file.text());
+            match token.kind {
+                TokenKind::Word => is_it(text) && !known.contains(&(file.path(), token.range.end)),
+                TokenKind::UnclosedString | TokenKind::UnclosedComment => {
+                    text.split(|c| !unicode_ident::is_xid_continue(c)).any(is_it)
+                }
+                _ => false,
+            }
+        });
+        let Some(span) = doubtful.map(|token| token.range.in_file(id)) else { continue };
+        let distance = |it: Span| (it.file != id, it.start.abs_diff(span.start));
+        if let Some(error) = errors().min_by_key(|error| distance(error.span)) {
+            return Err(format!(
+                "Renaming could miss a use of `{name}` at {}. First mend the error at {}: {}.",
+                place(analysis, span),
+                place(analysis, error.span),
+                error.message
+            ));
+        }
+    }
+    Ok(())
+}
+
 /// Refuses a name that would add an error to the model, or change what any name in it means.
 pub fn check(before: &Analysis, places: &BTreeSet<Occurrence>, name: &str) -> Result<(), String> {
     if !is_name(name) {
@@ -29,10 +68,6 @@ pub fn check(before: &Analysis, places: &BTreeSet<Occurrence>, name: &str) -> Re
         ));
     }
     let after = renamed(before, places, name);
-    let place = |analysis: &Analysis, span: Span| {
-        let file = &analysis.files[span.file];
-        format!("{}:{}", file.name(), file.line_col(span.start).0)
-    };
 
     let mut excused = HashMap::<_, usize>::new();
     for error in before.diagnostics.iter().filter(|it| it.is_error()) {
@@ -62,6 +97,11 @@ pub fn check(before: &Analysis, places: &BTreeSet<Occurrence>, name: &str) -> Re
     }
 }
 
+fn place(analysis: &Analysis, span: Span) -> String {
+    let file = &analysis.files[span.file];
+    format!("{}:{}", file.name(), file.line_col(span.start).0)
+}
+
 fn renamed(analysis: &Analysis, places: &BTreeSet<Occurrence>, name: &str) -> Analysis {
     let rewrite = |file: &Arc<SourceFile>| {
         let ranges: BTreeSet<_> =
@@ -75,10 +115,5 @@ fn renamed(analysis: &Analysis, places: &BTreeSet<Occurrence>, name: &str) -> An
         }
         Arc::new(SourceFile::new(file.path(), text).named(file.name()))
     };
-    let files: Vec<_> = analysis.files.iter().map(rewrite).collect();
-    analyze(files[0].clone(), |path: &Path| {
-        let file =
-            analysis.imports.iter().find(|import| import.path == path).and_then(|it| it.file);
-        file.map(|file| files[file.index()].clone()).ok_or_else(String::new)
-    })
+    analyze_gathered(analysis.gathered().with_files(analysis.files.iter().map(rewrite).collect()))
 }

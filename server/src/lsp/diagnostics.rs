@@ -16,15 +16,15 @@ pub fn by_file(files: &Files, models: &[Checked]) -> BTreeMap<PathBuf, Vec<lsp::
         models.iter().map(|it| it.failures().chain(prover_faults(it)).collect()).collect();
     let mut all = vec![];
     let mut sharers = HashMap::<&Path, usize>::new();
-    let mut finders = HashMap::<_, HashSet<&Path>>::new();
-    for (Checked { analysis, .. }, verified) in models.iter().zip(&verified) {
+    let mut finders = HashMap::<_, HashSet<usize>>::new();
+    for (model, (Checked { analysis, .. }, verified)) in models.iter().zip(&verified).enumerate() {
         for file in &analysis.files {
             *sharers.entry(file.path()).or_default() += 1;
         }
         for diagnostic in analysis.diagnostics.iter().chain(verified) {
             let Diagnostic { span, code, message, .. } = diagnostic;
             let finding = (analysis.files[span.file].path(), span.range(), code, message);
-            finders.entry(finding.clone()).or_default().insert(analysis.files[0].path());
+            finders.entry(finding.clone()).or_default().insert(model);
             all.push((finding, analysis, diagnostic));
         }
     }
@@ -38,7 +38,7 @@ pub fn by_file(files: &Files, models: &[Checked]) -> BTreeMap<PathBuf, Vec<lsp::
             continue;
         }
         let mut converted = convert(files, analysis, diagnostic);
-        if !is_unanimous && !roots.contains(path) {
+        if !is_unanimous && roots.iter().all(|&it| models[it].analysis.files[0].path() != path) {
             converted.message += &format!("\nin the model {}", analysis.files[0].name());
         }
         found.entry(path.to_owned()).or_default().push(converted);

@@ -7,15 +7,15 @@ use ropey::Rope;
 use tower_lsp::lsp_types::{TextDocumentContentChangeEvent, Url};
 use tree_sitter::{InputEdit, Point, Tree};
 
-use super::disk::short_name;
 use super::files::Buffer;
-use super::imports::Links;
+use super::imports::Header;
+use super::paths::{canonical, file_path, in_canonical_folder, short_name};
 use super::positions::Units;
+use super::settings::Trigger;
 use crate::syntax::{SourceFile, parse};
 
 pub struct Document {
-    uri: Url,
-    path: PathBuf,
+    pub uri: Url,
     version: i32,
     rope: Rope,
     /// The last tree, edited to match the rope.
@@ -24,15 +24,14 @@ pub struct Document {
     buffer: Option<Arc<Buffer>>,
     /// The offset of the last edit.
     pub focus: Option<u32>,
+    /// What has happened to it since the models were last refreshed.
+    pub event: Option<Trigger>,
 }
 
 impl Document {
-    pub fn new(uri: Url, path: PathBuf, version: i32, text: &str) -> Self {
-        Self { uri, path, version, rope: Rope::from(text), tree: None, buffer: None, focus: None }
-    }
-
-    pub fn path(&self) -> &Path {
-        &self.path
+    pub fn new(uri: Url, version: i32, text: &str) -> Self {
+        let rope = Rope::from(text);
+        Self { uri, version, rope, tree: None, buffer: None, focus: None, event: None }
     }
 
     pub fn change(
@@ -80,20 +79,25 @@ impl Document {
         Point { row, column: byte - self.rope.line_to_byte(row) }
     }
 
-    pub fn buffer(&mut self) -> Arc<Buffer> {
+    /// The present text, as that of the file to which the URI now leads. If another buffer stands
+    /// for that file, it gets a path of its own in the same folder.
+    pub fn buffer(&mut self, is_taken: impl Fn(&Path) -> bool) -> Arc<Buffer> {
+        let (mut path, via): (PathBuf, PathBuf) = match file_path(&self.uri) {
+            Some(path) => (canonical(&path), in_canonical_folder(&path)),
+            None => (self.uri.as_str().into(), self.uri.as_str().into()),
+        };
+        let name = short_name(&via);
+        while is_taken(&path) {
+            path.as_mut_os_string().push(" (again)");
+        }
+        self.buffer.take_if(|buffer| buffer.source.path() != path || buffer.via != via);
         let parsed = || {
             let text = String::from(&self.rope);
             let tree = parse(&text, self.tree.take().as_ref());
             self.tree = Some(tree.clone());
-            let source =
-                SourceFile::with_tree(&self.path, text, tree).named(short_name(&self.path));
-            let links = Arc::new(Links::of(&source));
-            Arc::new(Buffer {
-                uri: self.uri.clone(),
-                version: self.version,
-                source: source.into(),
-                links,
-            })
+            let source = Arc::new(SourceFile::with_tree(path, text, tree).named(name));
+            let header = Arc::new(Header::of(&source));
+            Arc::new(Buffer { uri: self.uri.clone(), version: self.version, source, header, via })
         };
         self.buffer.get_or_insert_with(parsed).clone()
     }

@@ -2,86 +2,104 @@
 
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
-use super::disk::canonical;
-use crate::model::imports_of;
+use super::paths::Route;
+use crate::model::written_imports;
+use crate::syntax::SourceFile;
 use crate::syntax::ast::ItemKind;
-use crate::syntax::{FileId, SourceFile};
 
-#[derive(Default)]
-pub struct Links {
-    pub imports: Vec<PathBuf>,
+/// What a file's text says of its place in a model.
+#[derive(Default, PartialEq)]
+pub struct Header {
+    /// As written.
+    pub imports: Vec<String>,
+    pub has_damaged_import: bool,
     pub has_scheduler: bool,
 }
 
-impl Links {
+impl Header {
     pub fn of(source: &SourceFile) -> Self {
-        let imports = imports_of(source, FileId::new(0)).filter(|(_, path)| path.is_absolute());
+        let imports: Vec<_> = written_imports(source).map(|(_, written)| written).collect();
+        let ast = source.ast();
+        let keywords = source.tokens().iter().filter(|it| it.range.of(source.text()) == "import");
         Self {
-            imports: imports.map(|(_, path)| canonical(&path)).collect(),
-            has_scheduler: source
-                .ast()
-                .items
-                .iter()
-                .any(|it| matches!(it.kind, ItemKind::Scheduler(_))),
+            has_damaged_import: !ast.errors.is_empty() && keywords.count() > imports.len(),
+            has_scheduler: ast.items.iter().any(|it| matches!(it.kind, ItemKind::Scheduler(_))),
+            imports,
         }
     }
+}
+
+pub struct Node {
+    pub imports: Vec<Route>,
+    /// Whether some import leads nowhere, so that it may be meant to import any file.
+    pub is_incomplete: bool,
+    pub has_scheduler: bool,
 }
 
 pub struct Graph {
-    links: HashMap<PathBuf, Arc<Links>>,
-    importers: HashMap<PathBuf, Vec<PathBuf>>,
+    nodes: HashMap<Route, Node>,
+    importers: HashMap<Route, Vec<Route>>,
+    routes: HashMap<PathBuf, Vec<Route>>,
 }
 
 impl Graph {
-    pub fn new(links: HashMap<PathBuf, Arc<Links>>) -> Self {
-        let mut importers = HashMap::<_, Vec<_>>::new();
-        for (importer, links) in &links {
-            for imported in &links.imports {
-                importers.entry(imported.clone()).or_default().push(importer.clone());
+    pub fn new(nodes: HashMap<Route, Node>) -> Self {
+        let (mut importers, mut routes) =
+            (HashMap::<_, Vec<_>>::new(), HashMap::<_, Vec<_>>::new());
+        for (route, node) in &nodes {
+            routes.entry(route.file.clone()).or_default().push(route.clone());
+            for imported in &node.imports {
+                importers.entry(imported.clone()).or_default().push(route.clone());
             }
         }
-        Self { links, importers }
+        Self { nodes, importers, routes }
     }
 
-    pub fn reaches_scheduler(&self, path: &Path) -> bool {
-        self.below(path).iter().any(|file| self.links.get(*file).is_some_and(|it| it.has_scheduler))
+    pub fn reaches_scheduler(&self, route: &Route) -> bool {
+        self.below(route).iter().any(|it| self.nodes.get(it).is_some_and(|it| it.has_scheduler))
+    }
+
+    pub fn incomplete(&self) -> impl Iterator<Item = &Path> {
+        self.nodes.iter().filter(|(_, node)| node.is_incomplete).map(|(route, _)| &*route.file)
     }
 
     /// The files that reach `path` and that nothing else imports; of a cycle, one file.
-    pub fn tops(&self, path: &Path) -> Vec<PathBuf> {
-        let is_top = |file: &&Path| {
-            let above = self.above(file);
-            above.first() == Some(file) && above.is_subset(&self.below(file))
+    pub fn tops(&self, path: &Path) -> Vec<Route> {
+        let is_top = |route: &&Route| {
+            let above = self.above(route);
+            // A file that takes imports from beside its links is no model without one.
+            let lacks_link = route.link.is_none() && self.routes[&route.file].len() > 1;
+            !lacks_link && above.first() == Some(route) && above.is_subset(&self.below(route))
         };
-        self.above(path).into_iter().filter(is_top).map(Path::to_owned).collect()
+        let routes = self.routes.get(path).into_iter().flatten();
+        let above: BTreeSet<_> = routes.flat_map(|route| self.above(route)).collect();
+        above.into_iter().filter(is_top).cloned().collect()
     }
 
     /// The tops that are whole models, or all of them if none is.
-    pub fn hosts(&self, path: &Path) -> Vec<PathBuf> {
+    pub fn hosts(&self, path: &Path) -> Vec<Route> {
         let (models, fragments): (Vec<_>, _) =
             self.tops(path).into_iter().partition(|top| self.reaches_scheduler(top));
         if models.is_empty() { fragments } else { models }
     }
 
-    fn above<'a>(&'a self, path: &'a Path) -> BTreeSet<&'a Path> {
-        closure(path, |file| self.importers.get(file))
+    fn above<'a>(&'a self, route: &'a Route) -> BTreeSet<&'a Route> {
+        closure(route, |route| self.importers.get(route))
     }
 
-    fn below<'a>(&'a self, path: &'a Path) -> BTreeSet<&'a Path> {
-        closure(path, |file| self.links.get(file).map(|links| &links.imports))
+    fn below<'a>(&'a self, route: &'a Route) -> BTreeSet<&'a Route> {
+        closure(route, |route| self.nodes.get(route).map(|node| &node.imports))
     }
 }
 
 fn closure<'a>(
-    start: &'a Path,
-    next: impl Fn(&Path) -> Option<&'a Vec<PathBuf>>,
-) -> BTreeSet<&'a Path> {
+    start: &'a Route,
+    next: impl Fn(&Route) -> Option<&'a Vec<Route>>,
+) -> BTreeSet<&'a Route> {
     let (mut reached, mut queue) = (BTreeSet::from([start]), vec![start]);
-    while let Some(file) = queue.pop() {
-        let neighbours = next(file).into_iter().flatten().map(PathBuf::as_path);
-        queue.extend(neighbours.filter(|&neighbour| reached.insert(neighbour)));
+    while let Some(route) = queue.pop() {
+        queue.extend(next(route).into_iter().flatten().filter(|&it| reached.insert(it)));
     }
     reached
 }
@@ -92,9 +110,10 @@ mod tests {
 
     #[test]
     fn a_fragment_is_hosted_by_the_outermost_models() {
+        let route = |name: &str| Route { file: name.into(), link: None };
         let file = |name: &str, has_scheduler, imports: &[&str]| {
-            let imports = imports.iter().map(PathBuf::from).collect();
-            (PathBuf::from(name), Arc::new(Links { imports, has_scheduler }))
+            let imports = imports.iter().copied().map(route).collect();
+            (route(name), Node { imports, has_scheduler, is_incomplete: false })
         };
         let graph = Graph::new(HashMap::from([
             file("types", false, &[]),
@@ -104,8 +123,8 @@ mod tests {
             file("ping", true, &["pong", "types"]),
             file("pong", false, &["ping"]),
         ]));
-        assert_eq!(graph.tops(Path::new("types")), ["loose", "main", "ping"].map(PathBuf::from));
-        assert_eq!(graph.hosts(Path::new("types")), ["main", "ping"].map(PathBuf::from));
-        assert_eq!(graph.hosts(Path::new("loose")), [PathBuf::from("loose")]);
+        assert_eq!(graph.tops(Path::new("types")), ["loose", "main", "ping"].map(route));
+        assert_eq!(graph.hosts(Path::new("types")), ["main", "ping"].map(route));
+        assert_eq!(graph.hosts(Path::new("loose")), [route("loose")]);
     }
 }

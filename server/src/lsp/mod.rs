@@ -12,6 +12,7 @@ mod input;
 mod mailbox;
 mod models;
 mod outbox;
+mod paths;
 mod positions;
 mod progress;
 mod project;

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use tempfile::TempDir;
 use tower_lsp::lsp_types::Url;
 
-use super::disk::canonical;
+use super::paths::canonical;
 
 #[derive(Default)]
 pub struct Scratch(Option<TempDir>);

@@ -2,21 +2,22 @@
 //! models, starts and stops background work, and publishes.
 
 use std::collections::{HashMap, HashSet};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
 use tower_lsp::lsp_types::*;
 
 use super::capabilities::Abilities;
-use super::disk::{canonical, short_name};
+use super::disk::Disk;
 use super::document::Document;
-use super::files::{Files, Folder, file_path};
+use super::files::{Files, Folder};
 use super::mailbox::Mailbox;
-use super::models::Models;
+use super::models::{GraphSnapshot, Models};
 use super::outbox::Outbox;
+use super::paths::{Route, canonical, file_path, has_model_extension, short_name};
 use super::progress::{Bar, Ticket};
 use super::project::{Depth, Project};
 use super::publish::Publisher;
@@ -34,6 +35,13 @@ const TYPING_PAUSE: Duration = Duration::from_millis(50);
 /// A verification that typing starts shows progress only if it takes longer than this.
 const MOMENT: Duration = Duration::from_millis(500);
 
+/// How often the files of the open models are looked at. Not every client reports changes on disk,
+/// and none reports them all.
+const POLL: Duration = Duration::from_secs(1);
+
+/// The pause between two unasked searches of the workspace, as a multiple of the time that one takes.
+const SEARCH_PAUSE: u32 = 50;
+
 pub struct Session {
     mailbox: Mailbox,
     outbox: Outbox,
@@ -41,14 +49,14 @@ pub struct Session {
     pub settings: Settings,
     pub engine: Arc<Engine>,
     pub scratch: Scratch,
-    documents: HashMap<Url, Document>,
+    /// The one edited last is first. Of two buffers for one file, the first stands for it.
+    documents: Vec<Document>,
     files: Arc<Files>,
     models: Models,
-    /// What has happened to each file since the models were last refreshed.
-    events: HashMap<PathBuf, Trigger>,
     pub tasks: Tasks,
     /// How often a search of the disk was asked for since the one under way began.
     searches: u32,
+    next_search: Instant,
     needs_refresh: bool,
     needs_publishing: bool,
     publisher: Publisher,
@@ -67,12 +75,11 @@ impl Session {
             engine: Engine::new(settings.engine.clone()),
             settings,
             scratch: Scratch::default(),
-            documents: HashMap::new(),
+            documents: vec![],
             files: Arc::default(),
             models: Models::default(),
-            events: HashMap::new(),
-
             searches: 0,
+            next_search: Instant::now(),
             needs_refresh: false,
             needs_publishing: false,
             told: HashSet::new(),
@@ -84,6 +91,7 @@ impl Session {
         self.tasks.shows_progress = abilities.progress;
         Arc::make_mut(&mut self.files).units = abilities.units;
         self.change_folders(folders, vec![]);
+        tokio::spawn(poll(self.mailbox.clone(), self.files.disk.clone()));
     }
 
     pub fn change_folders(&mut self, added: Vec<Url>, removed: Vec<Url>) {
@@ -113,56 +121,67 @@ impl Session {
     }
 
     pub fn open(&mut self, TextDocumentItem { uri, version, text, .. }: TextDocumentItem) {
-        let mut path = file_path(&uri).map_or_else(|| uri.as_str().into(), |path| canonical(&path));
-        if self.scratch.holds(&path) {
+        if file_path(&uri).is_some_and(|path| self.scratch.holds(&canonical(&path))) {
             return;
         }
-        self.documents.remove(&uri);
+        self.documents.retain(|document| document.uri != uri);
         self.publisher.forget(&uri);
-        // One file opened under two names is two buffers, which may differ.
-        while self.documents.values().any(|document| document.path() == path) {
-            path.as_mut_os_string().push(" (again)");
-        }
-        let mut document = Document::new(uri.clone(), path, version, &text);
-        let is_whole = document.buffer().links.has_scheduler;
-        self.documents.insert(uri.clone(), document);
+        self.documents.push(Document::new(uri.clone(), version, &text));
         self.trigger(Some(&uri), Trigger::Saving);
         self.take_buffers();
-        // A fragment would show false errors until its importers are found.
-        if is_whole { self.search_soon() } else { self.files.search() }
+        if self.files.open.values().any(|it| it.uri == uri && it.header.has_scheduler) {
+            self.search_soon();
+        } else {
+            // A fragment would show false errors until its importers are found.
+            self.files.search();
+            self.models.graph = None;
+        }
     }
 
     pub fn change(&mut self, params: DidChangeTextDocumentParams) {
         let VersionedTextDocumentIdentifier { uri, version } = params.text_document;
-        if let Some(document) = self.documents.get_mut(&uri) {
-            document.change(version, params.content_changes, self.abilities.units);
+        let units = self.abilities.units;
+        if let Some(document) = self.bring_to_front(&uri) {
+            document.change(version, params.content_changes, units);
             self.trigger(Some(&uri), Trigger::Typing);
         }
     }
 
     pub fn save(&mut self, uri: &Url) {
+        self.bring_to_front(uri);
         self.trigger(Some(uri), Trigger::Saving);
         self.search_soon();
     }
 
+    fn bring_to_front(&mut self, uri: &Url) -> Option<&mut Document> {
+        let index = self.documents.iter().position(|document| document.uri == *uri)?;
+        self.documents[..=index].rotate_right(1);
+        self.documents.first_mut()
+    }
+
     pub fn close(&mut self, uri: &Url) {
-        self.documents.remove(uri);
+        self.documents.retain(|document| document.uri != *uri);
         self.tasks.stop_errands(Some(uri));
         self.needs_refresh = true;
     }
 
     pub fn notice_files(&mut self, changes: Vec<FileEvent>) {
-        for path in changes.iter().filter_map(|change| file_path(&change.uri)) {
+        let paths = changes.iter().filter_map(|change| file_path(&change.uri));
+        for path in paths.filter(|path| has_model_extension(path)) {
             self.files.disk.reread(&canonical(&path));
         }
-        self.needs_refresh = true;
+        (self.models.graph, self.needs_refresh) = (None, true);
+        // A folder or a link may have come.
+        if changes.iter().any(|change| change.typ != FileChangeType::CHANGED) {
+            self.search_soon();
+        }
     }
 
     /// Something has happened to one open document, or to all.
     pub fn trigger(&mut self, uri: Option<&Url>, trigger: Trigger) {
-        for (_, document) in self.documents.iter().filter(|it| uri.is_none_or(|uri| uri == it.0)) {
-            let event = self.events.entry(document.path().to_owned()).or_insert(trigger);
-            *event = trigger.max(*event);
+        for document in self.documents.iter_mut().filter(|it| uri.is_none_or(|uri| *uri == it.uri))
+        {
+            document.event = document.event.max(Some(trigger));
             self.needs_refresh = true;
         }
     }
@@ -170,7 +189,7 @@ impl Session {
     /// Stops the work on one document's models, or all work.
     pub fn cancel(&mut self, uri: Option<&Url>) {
         self.refresh();
-        let path = uri.and_then(|uri| self.documents.get(uri)).map(Document::path);
+        let path = uri.and_then(|uri| self.files.path_of(uri));
         for project in self.models.projects.values_mut() {
             if uri.is_none() || project.analysis().files.iter().any(|it| Some(it.path()) == path) {
                 project.stop();
@@ -202,8 +221,10 @@ impl Session {
 
     /// Publishes first, so that a stream of requests cannot hold the diagnostics back.
     pub fn view(&mut self, uri: &Url) -> Option<View> {
+        // An answer must not be about a file that has changed since the last poll.
+        self.needs_refresh = true;
         self.settle();
-        self.view_of(self.documents.get(uri)?.path())
+        self.view_of(self.files.path_of(uri)?)
     }
 
     fn view_of(&self, path: &Path) -> Option<View> {
@@ -223,45 +244,56 @@ impl Session {
     }
 
     fn take_buffers(&mut self) {
-        let buffers = self.documents.values_mut().map(|it| (it.path().to_owned(), it.buffer()));
-        Arc::make_mut(&mut self.files).open = buffers.collect();
+        let mut open = HashMap::new();
+        for document in &mut self.documents {
+            let buffer = document.buffer(|path| open.contains_key(path));
+            open.insert(buffer.source.path().to_owned(), buffer);
+        }
+        Arc::make_mut(&mut self.files).open = open;
     }
 
     fn refresh(&mut self) {
         if !std::mem::take(&mut self.needs_refresh) {
             return;
         }
-        self.needs_publishing = true;
         self.take_buffers();
         let changed = self.models.refresh(&self.files);
-        let events = std::mem::take(&mut self.events);
-        let trigger = |(root, project): (&PathBuf, &Project)| {
-            let event =
-                project.analysis().files.iter().filter_map(|it| events.get(it.path())).max();
+        if changed.is_some() {
+            let files = Arc::make_mut(&mut self.files);
+            files.aliases.clear();
+            for (root, project) in &self.models.projects {
+                files.add_aliases(root, project.analysis());
+            }
+        }
+        let events = self.documents.iter_mut().filter_map(|it| {
+            let trigger = it.event.take()?;
+            Some((self.files.path_of(&it.uri)?.to_owned(), (trigger, it.focus)))
+        });
+        let events: HashMap<_, _> = events.collect();
+        self.needs_publishing |= changed.is_some() || !events.is_empty();
+        let due = self.models.projects.iter().filter_map(|(root, project)| {
+            let files = project.analysis().files.iter_enumerated();
+            let events = files.filter_map(|(file, it)| Some((file, events.get(it.path())?)));
+            let focus = events
+                .clone()
+                .find_map(|(file, &(_, focus))| Some(syntax::Range::empty(focus?).in_file(file)));
             // With no event, a file has changed on disk, which is a save.
-            Some((
-                root.clone(),
-                event.copied().or(changed.contains(root).then_some(Trigger::Saving))?,
-            ))
-        };
-        for (root, trigger) in self.models.projects.iter().filter_map(trigger).collect::<Vec<_>>() {
-            self.verify(&root, trigger, &events);
+            let on_disk = changed.iter().any(|it| it.contains(root)).then_some(Trigger::Saving);
+            let trigger = events.map(|(_, &(trigger, _))| trigger).max().or(on_disk)?;
+            Some((root.clone(), trigger, focus))
+        });
+        for (root, trigger, focus) in due.collect::<Vec<_>>() {
+            self.verify(&root, trigger, focus);
         }
     }
 
     fn verify(
         &mut self,
-        root: &Path,
+        root: &Route,
         trigger: Trigger,
-        events: &HashMap<PathBuf, Trigger>,
+        focus: Option<syntax::Span>,
     ) -> Option<()> {
-        let project = self.models.projects.get_mut(root)?;
-        let plan = project.plan(trigger, &self.settings)?;
-        let focus =
-            self.documents.values().filter(|it| events.contains_key(it.path())).find_map(|it| {
-                let file = project.analysis().files.position(|file| file.path() == it.path())?;
-                Some(syntax::Range::empty(it.focus?).in_file(file))
-            });
+        let plan = self.models.projects.get_mut(root)?.plan(trigger, &self.settings)?;
         let request = self.settings.provers.map(|chosen| Request {
             provers: if plan.depth == Depth::AllProvers { chosen } else { ProverChoice::Z3 },
             recall_dafny: chosen != ProverChoice::Z3,
@@ -273,8 +305,11 @@ impl Session {
             if trigger == Trigger::Typing || request.is_none() { MOMENT } else { Duration::ZERO };
         let (engine, contracts, session) =
             (self.engine.clone(), plan.contracts.clone(), self.mailbox.clone());
-        let bar =
-            Bar { title: format!("Verifying {}", short_name(root)), delay, has_percentage: true };
+        let bar = Bar {
+            title: format!("Verifying {}", short_name(root.via())),
+            delay,
+            has_percentage: true,
+        };
         let work = self.tasks.spawn(bar, |ticket, progress| {
             Verification { ticket, engine, contracts, request, pause, progress, session }.run()
         });
@@ -306,18 +341,27 @@ impl Session {
         }
     }
 
-    /// Not every client reports changes on disk, so they are looked for now and then.
+    /// Looks for the models of the workspace, off this thread.
     fn search_soon(&mut self) {
         self.searches += 1;
         if self.searches > 1 {
             return;
         }
         let (files, mailbox) = (self.files.clone(), self.mailbox.clone());
+        let needs_graph = self.models.graph.is_some();
         tokio::spawn(async move {
-            tokio::task::spawn_blocking(move || files.search()).await.ok();
-            mailbox.post(|session| {
+            let search = tokio::task::spawn_blocking(move || {
+                let start = Instant::now();
+                files.search();
+                (needs_graph.then(|| GraphSnapshot::of(&files)), start.elapsed())
+            });
+            let (graph, took) = search.await.unwrap_or_default();
+            mailbox.post(move |session| {
+                let is_outdated = std::mem::take(&mut session.searches) > 1;
+                session.models.graph = graph.filter(|_| !is_outdated);
+                session.next_search = Instant::now() + took * SEARCH_PAUSE;
                 session.needs_refresh = true;
-                if std::mem::take(&mut session.searches) > 1 {
+                if is_outdated {
                     session.search_soon();
                 }
             });
@@ -328,5 +372,21 @@ impl Session {
         if self.told.insert(message.clone()) {
             self.outbox.tell(kind, message);
         }
+    }
+}
+
+async fn poll(mailbox: Mailbox, disk: Arc<Disk>) {
+    loop {
+        tokio::time::sleep(POLL).await;
+        let disk = disk.clone();
+        tokio::task::spawn_blocking(move || disk.compare_contents()).await.ok();
+        let refresh = mailbox.call(|session| {
+            session.needs_refresh = true;
+            let is_due = session.searches == 0 && session.next_search <= Instant::now();
+            if is_due && session.models.graph.is_some() {
+                session.search_soon();
+            }
+        });
+        refresh.await.ok();
     }
 }

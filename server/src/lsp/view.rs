@@ -9,6 +9,7 @@ use tower_lsp::lsp_types::{self as lsp, *};
 
 use super::capabilities::Abilities;
 use super::files::{Buffer, Files};
+use super::paths::Route;
 use super::protocol::Target;
 use super::refusal::Answer;
 use crate::ide::Cursor;
@@ -20,6 +21,7 @@ use crate::syntax::{self, FileId};
 /// A model that has the document among its files.
 #[derive(Clone)]
 pub struct Context {
+    pub root: Route,
     pub checked: Checked,
     pub file: FileId,
     /// Whether the document is checked through this model. Any other is one that is open for its
@@ -27,6 +29,7 @@ pub struct Context {
     pub is_host: bool,
 }
 
+#[derive(Clone)]
 pub struct View {
     pub files: Arc<Files>,
     pub abilities: Abilities,

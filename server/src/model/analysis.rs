@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use index_vec::IndexVec;
 
-use super::{Import, Model, Symbols, calls, check, growth, imports, rules, warnings};
+use super::imports::{Gathered, UNREADABLE, Unreadable, gather};
+use super::{Import, Model, Symbols, calls, check, growth, rules, warnings};
 use crate::syntax::{Diagnostic, FileId, SourceFile, Span};
 
 #[derive(Debug)]
@@ -30,6 +31,12 @@ impl Analysis {
     pub fn text(&self, span: Span) -> &str {
         &self.files[span.file].text()[span.range()]
     }
+
+    /// What it is the analysis of.
+    pub(crate) fn gathered(&self) -> Gathered {
+        let errors = self.diagnostics.iter().filter(|it| it.code == UNREADABLE).cloned().collect();
+        Gathered { files: self.files.clone(), imports: self.imports.clone(), errors }
+    }
 }
 
 /// Checks `root` with all that it imports.
@@ -39,10 +46,14 @@ impl Analysis {
 /// [`SourceFile::path`]s are, so a loader that reads a disk should give canonical ones.
 pub fn analyze(
     root: Arc<SourceFile>,
-    load: impl FnMut(&Path) -> Result<Arc<SourceFile>, String>,
+    mut load: impl FnMut(&Path) -> Result<Arc<SourceFile>, String>,
 ) -> Analysis {
-    let mut diagnostics = vec![];
-    let (files, imports) = imports::gather(root, load, &mut diagnostics);
+    let route = root.path().to_owned();
+    analyze_gathered(gather(root, &route, |path| load(path).map_err(Unreadable::Because)))
+}
+
+pub(crate) fn analyze_gathered(Gathered { files, imports, errors }: Gathered) -> Analysis {
+    let mut diagnostics = errors;
     let all_read = diagnostics.is_empty();
     let check::Checked { mut model, symbols, all, has_scheduler, is_partial, mut errors } =
         check::check(&files, all_read);

@@ -12,9 +12,11 @@ mod symbols;
 mod walk;
 mod warnings;
 
+pub(crate) use analysis::analyze_gathered;
 pub use analysis::{Analysis, analyze, analyze_texts, from_text};
 pub use decl::*;
 pub use expr::*;
+pub(crate) use imports::{Gathered, Unreadable, beside, find_import, gather, written_imports};
 pub use imports::{Import, imports_of};
 pub use symbols::{DefId, DefKind, Definition, Expected, Reference, Symbols};
 pub use walk::for_each_stmt;

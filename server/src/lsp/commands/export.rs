@@ -7,7 +7,7 @@ use tower_lsp::lsp_types::Url;
 
 use super::pages::stem;
 use super::{uri_of, write};
-use crate::lsp::files::file_path;
+use crate::lsp::paths::file_path;
 use crate::lsp::protocol::ExportParams;
 use crate::lsp::refusal::Answer;
 use crate::lsp::server::Server;

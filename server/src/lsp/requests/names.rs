@@ -1,16 +1,19 @@
 //! Definitions, references and renaming, through every model in the workspace that shares the name.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use tower_lsp::lsp_types::*;
 
 use crate::ide::navigation::{self, Occurrence, Role};
-use crate::ide::rename::{check, renamable};
+use crate::ide::rename::{check, check_all_found, renamable};
+use crate::lsp::files::Files;
+use crate::lsp::imports::Graph;
+use crate::lsp::paths::Route;
 use crate::lsp::refusal::Answer;
 use crate::lsp::view::View;
-use crate::model::Analysis;
+use crate::model::{Analysis, analyze_gathered};
 
 pub fn definition(view: &View, position: Position) -> Option<GotoDefinitionResponse> {
     let span = navigation::definition(view.cursor(position))?;
@@ -47,11 +50,10 @@ pub fn highlights(view: &View, position: Position) -> Option<Vec<DocumentHighlig
 }
 
 pub fn references(view: &View, position: Position, with_definition: bool) -> Option<Vec<Location>> {
-    let search = Search::new(view, position);
-    let wanted =
-        search.places(view).filter(|(it, _)| with_definition || it.role != Role::Definition);
+    let uses = Uses::find(view, position);
+    let wanted = uses.places().filter(|(it, _)| with_definition || it.role != Role::Definition);
     let locations =
-        wanted.filter_map(|(it, range)| Some(Location::new(view.files.uri(&it.path)?, range)));
+        wanted.filter_map(|(it, range)| Some(Location::new(uses.view.files.uri(&it.path)?, range)));
     Some(locations.collect())
 }
 
@@ -65,51 +67,63 @@ pub fn prepare_rename(view: &View, position: Position) -> Answer<PrepareRenameRe
 }
 
 pub fn rename(view: &View, position: Position, name: &str) -> Answer<WorkspaceEdit> {
-    renamable(view.cursor(position))?;
-    let search = Search::new(view, position);
-    for analysis in search.models.values() {
-        check(analysis, &search.found, name)?;
+    let old = view.analysis().text(renamable(view.cursor(position))?);
+    let uses = Uses::find(view, position);
+    for analysis in uses.models.values() {
+        check_all_found(analysis, &uses.found, old)?;
+        check(analysis, &uses.found, name)?;
+    }
+    // A model with a broken import may be meant to share the name.
+    let doubtful: BTreeSet<_> =
+        uses.graph.incomplete().flat_map(|it| uses.graph.tops(it)).collect();
+    for gathered in doubtful.iter().filter_map(|root| view.files.gather(root)) {
+        check_all_found(&analyze_gathered(gathered), &uses.found, old)?;
     }
     let edits =
-        search.places(view).map(|(it, range)| (it.path.clone(), TextEdit::new(range, name.into())));
-    Ok(view.edit(edits))
+        uses.places().map(|(it, range)| (it.path.clone(), TextEdit::new(range, name.into())));
+    Ok(uses.view.edit(edits))
 }
 
-struct Search {
+/// The occurrences of a name in the whole workspace.
+struct Uses {
     found: BTreeSet<Occurrence>,
-    /// Those that have a file with an occurrence, by root.
-    models: BTreeMap<PathBuf, Arc<Analysis>>,
+    /// Those that have a file with an occurrence.
+    models: BTreeMap<Route, Arc<Analysis>>,
+    graph: Graph,
+    /// It knows the paths by which these models import their files.
+    view: View,
 }
 
-impl Search {
-    fn new(view: &View, position: Position) -> Self {
-        view.files.search();
-        let graph = view.files.graph();
-        let open = view.contexts.iter().map(|context| context.checked.analysis.clone());
-        let mut models: BTreeMap<_, _> =
-            open.map(|it| (it.files[0].path().to_owned(), it)).collect();
+impl Uses {
+    fn find(view: &View, position: Position) -> Self {
+        let mut files = Files::clone(&view.files);
+        files.search();
+        let graph = files.graph();
+        let open = view.contexts.iter().map(|it| (it.root.clone(), it.checked.analysis.clone()));
+        let mut models: BTreeMap<_, _> = open.collect();
         let mut found = navigation::occurrences(view.cursor(position));
         let mut known = 0;
         while std::mem::replace(&mut known, found.len()) < found.len() {
             let paths: BTreeSet<&Path> = found.iter().map(|it| it.path.as_path()).collect();
             for root in paths.into_iter().flat_map(|path| graph.tops(path)) {
                 if !models.contains_key(&root)
-                    && let Some(analysis) = view.files.analyze(&root)
+                    && let Some(analysis) = files.gather(&root).map(analyze_gathered)
                 {
+                    files.add_aliases(&root, &analysis);
                     models.insert(root, Arc::new(analysis));
                 }
             }
             models.values().for_each(|analysis| navigation::extend(&mut found, analysis));
         }
-        Self { found, models }
+        Self { found, models, graph, view: View { files: Arc::new(files), ..view.clone() } }
     }
 
     /// Each place once, even if it has several roles.
-    fn places(&self, view: &View) -> impl Iterator<Item = (&Occurrence, Range)> {
+    fn places(&self) -> impl Iterator<Item = (&Occurrence, Range)> {
         let files = self.models.values().flat_map(|analysis| &analysis.files);
         let sources: BTreeMap<_, _> = files.map(|file| (file.path(), file)).collect();
-        let mut seen = BTreeSet::new();
+        let (units, mut seen) = (self.view.files.units, BTreeSet::new());
         let distinct = self.found.iter().filter(move |it| seen.insert((&it.path, it.range)));
-        distinct.map(move |it| (it, view.files.units.range(sources[it.path.as_path()], it.range)))
+        distinct.map(move |it| (it, units.range(sources[it.path.as_path()], it.range)))
     }
 }

@@ -1,25 +1,20 @@
 //! The model's text with something added, read again as the user's would be.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
 use super::{Insertion, Invariant};
-use crate::model::{Analysis, Model, analyze};
+use crate::model::{Analysis, Gathered, Model, analyze_gathered};
 use crate::syntax::ast::ItemKind;
 use crate::syntax::{SourceFile, TokenKind};
 
 pub struct Draft {
     root: Arc<SourceFile>,
-    imports: FxHashMap<PathBuf, Arc<SourceFile>>,
+    gathered: Gathered,
 }
 
 impl Draft {
     pub fn new(analysis: &Analysis) -> Self {
-        let read = analysis.imports.iter().filter_map(|it| Some((it.path.clone(), it.file?)));
-        let imports = read.map(|(path, file)| (path, analysis.files[file].clone())).collect();
-        Self { root: analysis.files.raw[0].clone(), imports }
+        Self { root: analysis.files.raw[0].clone(), gathered: analysis.gathered() }
     }
 
     /// After the last invariant or property of the file, or else at its end.
@@ -64,9 +59,9 @@ impl Draft {
     pub fn model_with(&self, insertion: Option<&Insertion>) -> Option<Arc<Model>> {
         let text =
             insertion.map_or(self.root.text().to_owned(), |it| it.applied_to(self.root.text()));
-        let root = Arc::new(SourceFile::new(self.root.path(), text));
-        let analysis =
-            analyze(root, |path| self.imports.get(path).cloned().ok_or_else(String::new));
+        let mut files = self.gathered.files.clone();
+        files[0] = Arc::new(SourceFile::new(self.root.path(), text));
+        let analysis = analyze_gathered(self.gathered.clone().with_files(files));
         if analysis.model.is_none() {
             tracing::warn!(?insertion, ?analysis.diagnostics, "inferred text has errors");
         }
