@@ -58,3 +58,10 @@ fn columns_count_characters() {
     assert_eq!([place('a'), place('b'), place('c')], [(1, 1), (2, 7), (3, 1)]);
     assert_eq!(file.line_col(u32::MAX), (4, 1));
 }
+
+#[test]
+fn letters_that_a_stray_byte_has_garbled_are_blamed_on_the_encoding() {
+    let scratch = crate::support::Scratch::new();
+    scratch.write("m.sra", b"// caf\xE9\nenum E { Gr\xC3\xB6\xC3\x9Fe }\n");
+    scratch.sra(&["check", "m.sra"]).exits(2).says("read as Latin-1");
+}

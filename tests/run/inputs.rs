@@ -34,6 +34,7 @@ fn every_spelling_of_a_table_gives_the_same_values() {
         "sep=;\nRun;Level;Mode\n1;-3;Auto\n;;\n\n0;1200;Größe\n",
         "Test 7, night shift,,\n,,\n\"p.run\", \"p.level\" ,p.mode,,\nyes,-3,Auto,,\nno,\"1,200\",Größe,,\n",
         "# recorded\ncycle,p.run,p.level,p.mode,comment\n0,on,'-3,Auto,\"a,\nb\"\n1,off,=\"1200\",Größe\n",
+        "```csv\nnote,run,level,mode\na,1,-3,Auto\nb,0,1200,Größe\n```\n",
         "p.run,p.level,p.mode\ntrue,-3,Auto\nfalse,1200,Gro\u{308}ße\n",
         "# a, \"b\nnote,run,level,mode\n\"5\" pipe,1,-3,Auto\n \"a, b\",0,1200,Größe\n",
         "note,run,level,mode,more\n\"a\n\"\"b\"\"\",1,-3,Auto,5\" pipe\n,0,1200,Größe,\"end\n",
@@ -46,6 +47,7 @@ fn every_spelling_of_a_table_gives_the_same_values() {
 fn an_empty_cell_and_a_skipped_cycle_keep_the_value_before() {
     let rows = read("cycle,v.open,level\n1,true,5\n3,,6\n4,false,\n").unwrap();
     assert_eq!(rows, ["true 5", "true 5", "true 6", "false 6"]);
+    assert_eq!(read("level\n5\n\"\"\n\n6\n").unwrap(), ["5", "5", "6"]);
 }
 
 #[test]
@@ -83,6 +85,7 @@ fn a_bad_table_is_refused_with_the_line_the_cause_and_the_way_out() {
         ("900,1\nlevel,run\n5,1\n", 1, "above the header in line 2", "one header"),
         ("level\n900\nrun,level\n1,5\n", 2, "above the header in line 3", "one header"),
         ("note,level\na,5\nb;900\n", 3, "separated by ';'", "one separator"),
+        ("note,level\na,5\nb,6\nTotal,11\n", 4, "a row of sums", "delete the row"),
         // Numbers that would be guessed.
         ("cycle,level\n1,\"0,500\"\n", 2, "cannot be `0,500`", "whole number"),
         ("level\n\"1 234,567\"\n", 2, "cannot be `1 234,567`", "whole number"),

@@ -102,9 +102,20 @@ impl SourceFile {
                 ast.items = tree.root().parts().map(|n| lower::item(n, &mut ast.errors)).collect();
             } else {
                 ast = recovery::recover(self);
+                if self.encoding == Encoding::Latin1 {
+                    ast.errors = ast.errors.into_iter().map(|it| self.with_encoding(it)).collect();
+                }
             }
             ast
         })
+    }
+
+    /// One byte that is not UTF-8 makes all of a file Latin-1, which garbles its other letters.
+    fn with_encoding(&self, error: SyntaxError) -> SyntaxError {
+        if error.range.of(&self.text).is_ascii() {
+            return error;
+        }
+        error.help("this file is not valid UTF-8 and was read as Latin-1; save it as UTF-8")
     }
 
     /// Whether the tree holds the whole text, with no error.

@@ -31,6 +31,7 @@ impl Inputs {
         let reader = Reader { system, columns: &columns, numbers: table.numbers };
         reader.check_title(&names, &table)?;
         reader.check_quotes(&table.header)?;
+        reader.check_total(&table.rows)?;
         let rows = reader.rows(&table.rows)?;
         if rows.is_empty() {
             let (message, help) = ("no row follows the header", "add a row for each cycle");
@@ -145,6 +146,20 @@ impl Reader<'_> {
             format!("this row holds values, but is above the header in line {}", table.header.line),
             "put one header above all the rows; to skip a row, start it with `# `",
         ))
+    }
+
+    /// Refuses a last row of sums, which would pass for one more cycle.
+    fn check_total(&self, rows: &[Row]) -> Result<(), TableError> {
+        let [_, .., last] = rows else { return Ok(()) };
+        let is_note = |cell: &&Cell| self.given(last).all(|(_, it)| it.column != cell.column);
+        match last.cells.iter().filter(is_note).find(|cell| cell.says_total()) {
+            Some(cell) if self.cycle(last).is_none() => Err(TableError::new(
+                cell.line,
+                format!("`{}` makes this look like a row of sums", cell.text),
+                "delete the row; if it is a cycle, word the note otherwise",
+            )),
+            _ => Ok(()),
+        }
     }
 
     /// Refuses a row that has taken in another between two stray quotes.

@@ -14,17 +14,22 @@ pub(super) fn rows(text: &str, separator: char) -> impl Iterator<Item = Result<R
         let (row, length) = match record(rest, line, separator) {
             // Quotes mean nothing in a comment.
             _ if first_line.starts_with("# ") => {
-                (Ok(unquoted(first_line, line, separator)), first_line.len())
+                (Ok(Some(unquoted(first_line, line, separator))), first_line.len())
             }
-            Ok((row, length)) => (Ok(row), length),
+            // The fence around a table that was copied from Markdown.
+            _ if first_line.starts_with("```") => (Ok(None), first_line.len()),
+            // In a table of one column, `""` tells an empty cell from an empty line.
+            Ok((row, length)) => {
+                let is_empty = row.texts().all(str::is_empty) && first_line.trim() != "\"\"";
+                (Ok((!is_empty).then_some(row)), length)
+            }
             Err(error) => (Err(error), first_line.len()),
         };
         line += rest[..length].matches('\n').count();
         rest = &rest[length..];
         Some(row)
     };
-    std::iter::from_fn(next)
-        .filter(|row| !row.as_ref().is_ok_and(|it| it.texts().all(str::is_empty)))
+    std::iter::from_fn(next).filter_map(Result::transpose)
 }
 
 /// Refuses a row whose cells cannot be those under the `width` headings.

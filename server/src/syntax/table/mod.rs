@@ -75,6 +75,7 @@ impl Table {
         let mut rows = title.split_off(at);
         let header = rows.remove(0);
         rows.retain(|row| !row.texts().eq(header.texts()));
+        rows.retain(|row| header.cells.len() == 1 || !row.texts().all(str::is_empty));
         Some(Self { title, header, rows, comments, numbers: Numbers::default() })
     }
 }
@@ -92,6 +93,15 @@ impl Row {
     /// `#N/A` is a spreadsheet's error and `#` alone a heading, so neither starts a comment.
     fn is_comment(&self) -> bool {
         self.texts().next().is_some_and(|first| first.starts_with("# ")) || self.texts().eq(["#"])
+    }
+}
+
+impl Cell {
+    /// Whether it is what a spreadsheet writes in a row of sums.
+    pub fn says_total(&self) -> bool {
+        let words = "total,totals,grand total,sum,summe,gesamt,ergebnis,somme,totale,totaal,summa";
+        let text = folded(self.text.trim_end_matches(':'));
+        words.split(',').any(|word| word == text)
     }
 }
 
