@@ -83,9 +83,7 @@ const IMPURE_CALLS: &[&str] = &[
 
 /// Groups of modules that still import each other. Break a new cycle instead of adding it here.
 const KNOWN_CYCLES: &[&str] = &[
-    "cli cli::check cli::check::human cli::check::json cli::check::options cli::check::stats \
-     cli::doctor",
-    "cli::simulate cli::simulate::human cli::simulate::json cli::simulate::waveform",
+    "cli::check cli::check::human cli::check::json cli::check::stats",
     "emit::c emit::c::header emit::c::inspect emit::c::names emit::c::program emit::c::tables",
     "emit::dafny emit::dafny::triggers emit::dafny::unit emit::dafny::writer",
     "emit::sysml emit::sysml::expr",
@@ -98,11 +96,6 @@ const KNOWN_CYCLES: &[&str] = &[
      prover::fault prover::find prover::process",
     "prover::pool prover::z3",
     "run::legal::search run::legal::sieve",
-    "run::simulation run::simulation::ending",
-    "syntax::format syntax::format::gaps",
-    "syntax::lower syntax::parse syntax::recovery syntax::recovery::explain \
-     syntax::recovery::lexeme syntax::recovery::outline syntax::recovery::probe \
-     syntax::recovery::repair syntax::source syntax::tree",
     "verify::cache verify::cache::disk",
     "verify::confirmation verify::context verify::dafny verify::dafny::batch verify::discharge \
      verify::engine verify::explain verify::explain::broken verify::explain::explore \

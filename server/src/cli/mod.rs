@@ -1,5 +1,6 @@
 //! The command line. Each command has a file with its `Args` and its `run`.
 
+mod arguments;
 mod check;
 mod contracts;
 mod cosim;
@@ -19,11 +20,11 @@ mod simulate;
 mod terminal;
 
 use std::process::ExitCode;
-use std::time::Duration;
 
 use clap::Parser;
 use tracing::Level;
 
+use arguments::{Format, seconds};
 use outcome::{Exit, Failure, Outcome};
 use project::Project;
 
@@ -58,24 +59,6 @@ enum Command {
     Setup(setup::Args),
     /// Say which provers are installed, and whether they work
     Doctor(doctor::Args),
-}
-
-/// The value of `--format`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-enum Format {
-    #[default]
-    Human,
-    Json,
-}
-
-/// Reads the value of `--timeout`.
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    // A year is as good as for ever, and cannot overflow a deadline.
-    const YEAR: f64 = 365.0 * 24.0 * 3600.0;
-    match text.parse::<f64>() {
-        Ok(seconds) if seconds > 0.0 => Ok(Duration::from_secs_f64(seconds.min(YEAR))),
-        _ => Err("expected a number of seconds above 0, such as 30 or 0.5"),
-    }
 }
 
 /// Logs to standard error from the level that `SRA_LOG` names, or else from `usual`.

@@ -4,11 +4,50 @@ use std::ops::ControlFlow;
 
 use tree_sitter::{Language, ParseOptions, ParseState, Parser, Tree};
 
-use super::MAX_FILE_BYTES;
+use super::token::tokenize;
+use super::{LineIndex, Token};
+
+/// The longest text that is parsed.
+pub const MAX_FILE_BYTES: usize = 16 << 20;
 
 /// How often the parser may report progress after an error before it is stopped. A report comes
 /// every hundred steps, and a megabyte of good text takes about 2,500.
 const ERROR_PATIENCE: u32 = 4000;
+
+/// A text with its tree, lines and tokens.
+pub(super) struct Parsed {
+    pub text: String,
+    pub tree: Tree,
+    pub lines: LineIndex,
+    pub tokens: Vec<Token>,
+}
+
+impl Parsed {
+    pub fn new(text: String, tree: Tree) -> Self {
+        let tokens = if text.len() > MAX_FILE_BYTES { vec![] } else { tokenize(&text) };
+        Self { lines: LineIndex::new(&text), text, tree, tokens }
+    }
+
+    /// Whether the tree holds the whole text, with no error.
+    pub fn is_well_formed(&self) -> bool {
+        let root = self.tree.root_node();
+        !root.has_error()
+            && self.tokens.last().is_none_or(|t| t.range.end <= root.end_byte() as u32)
+    }
+
+    pub fn line_end(&self) -> &'static str {
+        match &self.text.as_bytes()[self.lines.range(0).end as usize..] {
+            [b'\r', b'\n', ..] => "\r\n",
+            [b'\r', ..] => "\r",
+            _ => "\n",
+        }
+    }
+
+    pub fn indentation(&self, offset: u32) -> &str {
+        let line = self.lines.range(self.lines.line_of(offset)).of(&self.text);
+        &line[..line.len() - line.trim_start_matches([' ', '\t']).len()]
+    }
+}
 
 pub fn language() -> Language {
     tree_sitter_sra::LANGUAGE.into()

@@ -6,22 +6,16 @@ use std::sync::OnceLock;
 use tree_sitter::Tree;
 
 use super::ast::Ast;
-use super::token::tokenize;
+use super::parse::{MAX_FILE_BYTES, Parsed};
 use super::tree::FlatTree;
 use super::{DecodeError, Encoding, LineIndex, Range, SyntaxError, Token, TokenKind};
 use super::{decode, lower, parse, recovery};
 
-/// The longest text that is parsed.
-pub const MAX_FILE_BYTES: usize = 16 << 20;
-
 pub struct SourceFile {
     path: PathBuf,
     name: String,
-    text: String,
     encoding: Encoding,
-    tree: Tree,
-    lines: LineIndex,
-    tokens: Vec<Token>,
+    parsed: Parsed,
     ast: OnceLock<Ast>,
 }
 
@@ -34,16 +28,13 @@ impl SourceFile {
 
     /// `tree` is what [`parse`] gave for this very text.
     pub fn with_tree(path: impl Into<PathBuf>, text: impl Into<String>, tree: Tree) -> Self {
-        let (path, text) = (path.into(), text.into());
+        let path = path.into();
         Self {
             name: path.display().to_string(),
             encoding: Encoding::default(),
-            lines: LineIndex::new(&text),
-            tokens: if text.len() > MAX_FILE_BYTES { vec![] } else { tokenize(&text) },
+            parsed: Parsed::new(text.into(), tree),
             ast: OnceLock::new(),
             path,
-            text,
-            tree,
         }
     }
 
@@ -68,7 +59,7 @@ impl SourceFile {
     }
 
     pub fn text(&self) -> &str {
-        &self.text
+        &self.parsed.text
     }
 
     pub fn encoding(&self) -> Encoding {
@@ -76,16 +67,16 @@ impl SourceFile {
     }
 
     pub fn tree(&self) -> &Tree {
-        &self.tree
+        &self.parsed.tree
     }
 
     pub fn lines(&self) -> &LineIndex {
-        &self.lines
+        &self.parsed.lines
     }
 
     /// In order, comments included.
     pub fn tokens(&self) -> &[Token] {
-        &self.tokens
+        &self.parsed.tokens
     }
 
     /// The declarations and the syntax errors. They follow from the text alone, whatever edits
@@ -93,15 +84,15 @@ impl SourceFile {
     pub fn ast(&self) -> &Ast {
         self.ast.get_or_init(|| {
             let mut ast = Ast::default();
-            if self.text.len() > MAX_FILE_BYTES {
+            if self.parsed.text.len() > MAX_FILE_BYTES {
                 let message = format!("this file is larger than {} MiB", MAX_FILE_BYTES >> 20);
                 let error = SyntaxError::new("too-large", Range::default(), message);
                 ast.errors.push(error.help("split it into files that import each other"));
-            } else if self.is_well_formed() {
-                let tree = FlatTree::new(self.tree.root_node());
+            } else if self.parsed.is_well_formed() {
+                let tree = FlatTree::new(self.parsed.tree.root_node());
                 ast.items = tree.root().parts().map(|n| lower::item(n, &mut ast.errors)).collect();
             } else {
-                ast = recovery::recover(self);
+                ast = recovery::recover(&self.parsed);
                 if self.encoding == Encoding::Latin1 {
                     ast.errors = ast.errors.into_iter().map(|it| self.with_encoding(it)).collect();
                 }
@@ -112,25 +103,19 @@ impl SourceFile {
 
     /// One byte that is not UTF-8 makes all of a file Latin-1, which garbles its other letters.
     fn with_encoding(&self, error: SyntaxError) -> SyntaxError {
-        if error.range.of(&self.text).is_ascii() {
+        if error.range.of(&self.parsed.text).is_ascii() {
             return error;
         }
         error.help("this file is not valid UTF-8 and was read as Latin-1; save it as UTF-8")
     }
 
-    /// Whether the tree holds the whole text, with no error.
-    pub(super) fn is_well_formed(&self) -> bool {
-        let root = self.tree.root_node();
-        !root.has_error()
-            && self.tokens.last().is_none_or(|t| t.range.end <= root.end_byte() as u32)
-    }
-
     /// The text of the `///` comments before the token at `offset`.
     pub fn doc(&self, offset: u32) -> Option<String> {
-        let before = &self.tokens[..self.tokens.partition_point(|t| t.range.start < offset)];
+        let before =
+            &self.parsed.tokens[..self.parsed.tokens.partition_point(|t| t.range.start < offset)];
         let comments = before.iter().rev().take_while(|t| t.kind.is_comment());
         let mut lines: Vec<&str> = (comments.filter(|t| t.kind == TokenKind::DocComment))
-            .map(|t| &t.range.of(&self.text)["///".len()..])
+            .map(|t| &t.range.of(&self.parsed.text)["///".len()..])
             .map(|line| line.strip_prefix(' ').unwrap_or(line).trim_end())
             .collect();
         lines.reverse();
@@ -139,26 +124,22 @@ impl SourceFile {
 
     /// The line and the column in characters, both counted from 1.
     pub fn line_col(&self, offset: u32) -> (u32, u32) {
-        let line = self.lines.line_of(offset);
-        let start = self.lines.range(line).start as usize;
-        let before = &self.text.as_bytes()[start..self.text.len().min(offset as usize)];
+        let line = self.parsed.lines.line_of(offset);
+        let start = self.parsed.lines.range(line).start as usize;
+        let before =
+            &self.parsed.text.as_bytes()[start..self.parsed.text.len().min(offset as usize)];
         let is_first_byte = |byte: &&u8| **byte & 0xC0 != 0x80;
         (line + 1, before.iter().filter(is_first_byte).count() as u32 + 1)
     }
 
     /// How the first line ends, and so how a new line should. LF if there is only one.
     pub fn line_end(&self) -> &'static str {
-        match &self.text.as_bytes()[self.lines.range(0).end as usize..] {
-            [b'\r', b'\n', ..] => "\r\n",
-            [b'\r', ..] => "\r",
-            _ => "\n",
-        }
+        self.parsed.line_end()
     }
 
     /// The spaces and tabs that start the line of `offset`.
     pub fn indentation(&self, offset: u32) -> &str {
-        let line = self.lines.range(self.lines.line_of(offset)).of(&self.text);
-        &line[..line.len() - line.trim_start_matches([' ', '\t']).len()]
+        self.parsed.indentation(offset)
     }
 }
 

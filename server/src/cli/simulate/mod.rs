@@ -1,5 +1,6 @@
 //! `sra simulate`: runs one configuration, and checks the claims on the way.
 
+mod context;
 mod human;
 mod json;
 mod waveform;
@@ -10,10 +11,10 @@ use annotate_snippets::Level;
 
 use super::{Exit, Failure, Outcome, Project, terminal};
 use crate::model::{Configuration, FieldKind, Model};
-use crate::run::simulation::{Cycle, Inputs, Options, Simulation, Step};
-use crate::run::{Action, System, check_configuration};
+use crate::run::simulation::{Inputs, Options, Simulation};
+use crate::run::{System, check_configuration};
 use crate::syntax::{Encoding, decode};
-use crate::verify::explain::{self, Fact, StepKind};
+use context::{Context, some_of};
 
 const DEFAULT_CYCLES: usize = 10;
 
@@ -58,15 +59,6 @@ enum Format {
     Json,
     /// A value change dump, for waveform viewers
     Vcd,
-}
-
-/// What every kind of output needs to know.
-struct Context<'a> {
-    project: &'a Project,
-    system: &'a System<'a>,
-    configuration: &'a str,
-    seed: u64,
-    quiet: bool,
 }
 
 pub async fn run(args: Args) -> Outcome {
@@ -151,74 +143,4 @@ fn read_inputs(system: &System, path: &Path) -> Result<Inputs, Failure> {
         warn(format!("inputs without a column get random values: {}", some_of(&missing)));
     }
     Ok(inputs)
-}
-
-fn some_of(names: &[String]) -> String {
-    match names.split_at_checked(8) {
-        Some((shown, rest)) if !rest.is_empty() => {
-            format!("{} and {} more", shown.join(", "), rest.len())
-        }
-        _ => names.join(", "),
-    }
-}
-
-/// A run in the terms in which `sra check` shows one.
-impl Context<'_> {
-    fn facts(&self, cycle: &Cycle, kind: FieldKind) -> Vec<Fact> {
-        let system = self.system;
-        (system.fields_of_kind(kind))
-            .filter(|&(_, field)| system.model.fields[field].init.is_none())
-            .map(|(instance, field)| Fact {
-                instance: system.name(instance).to_owned(),
-                field: system.model.field_name(field).to_owned(),
-                value: system.show(system.get(&cycle.start, instance, field)),
-            })
-            .collect()
-    }
-
-    /// `None` for the start of a round, which changes nothing.
-    fn step(&self, step: &Step) -> Option<explain::Step> {
-        let (system, model) = (self.system, self.system.model);
-        let (kind, instance, decl, description) = match &step.action {
-            Action::Round(_) | Action::NewCycle => return None,
-            Action::PhaseChange(edge) => {
-                let edge = &model.scheduler.edges[*edge];
-                let text = format!(
-                    "the scheduler takes {} to {}",
-                    edge.decl.name,
-                    model.phase_name(edge.to)
-                );
-                (StepKind::PhaseChange, None, Some(&edge.decl), text)
-            }
-            Action::Exec(exec) => {
-                let name = system.name(exec.instance);
-                match exec.transition.map(|id| &model.transitions[id].decl) {
-                    Some(decl) => (
-                        StepKind::Transition,
-                        Some(name),
-                        Some(decl),
-                        format!("{name} takes {}", decl.name),
-                    ),
-                    None => (StepKind::Stutter, Some(name), None, format!("{name} stutters")),
-                }
-            }
-        };
-        let changes = (step.changes.iter())
-            .filter(|change| model.fields[change.field].kind != FieldKind::Executed)
-            .map(|change| explain::Change {
-                instance: system.name(change.instance).to_owned(),
-                field: model.field_name(change.field).to_owned(),
-                from: system.show_field(change.field, &change.before),
-                to: system.show_field(change.field, &change.after),
-            });
-        Some(explain::Step {
-            kind,
-            phase: model.phase_name(step.phase).to_owned(),
-            instance: instance.map(str::to_owned),
-            transition: decl.map(|decl| decl.name.clone()),
-            description,
-            changes: changes.collect(),
-            span: decl.map(|decl| decl.name_span),
-        })
-    }
 }

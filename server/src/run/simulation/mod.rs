@@ -2,18 +2,18 @@
 
 mod cell;
 mod columns;
+mod cycle;
 mod dice;
-mod ending;
 mod inputs;
 mod monitor;
 
-pub use ending::Ending;
+pub use cycle::{Cycle, Ending, Step};
 pub use inputs::Inputs;
 
 pub use crate::syntax::table::TableError as InputError;
 
 use super::{Action, Change, Env, Exec, Halt, State, System, Value};
-use crate::model::{EdgeId, FieldId, FieldKind, InstanceId, Phase};
+use crate::model::{EdgeId, FieldId, FieldKind, InstanceId};
 use dice::Dice;
 use monitor::Monitor;
 
@@ -38,28 +38,6 @@ impl Default for Options {
     fn default() -> Self {
         Self { seed: 0, max_rounds: 1000, check_claims: true }
     }
-}
-
-#[derive(Clone, Debug)]
-pub struct Cycle {
-    /// From 1.
-    pub number: usize,
-    /// With the inputs of this cycle.
-    pub start: State,
-    pub steps: Vec<Step>,
-    pub end: State,
-    /// Why the run goes no further.
-    pub ending: Option<Ending>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Step {
-    /// The phase in which it starts.
-    pub phase: Phase,
-    pub action: Action,
-    /// In the order of execution.
-    pub havocs: Vec<Value>,
-    pub changes: Vec<Change>,
 }
 
 /// Yields cycles for ever, or up to the first that has an [`Ending`].

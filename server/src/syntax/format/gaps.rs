@@ -1,14 +1,21 @@
 //! What goes between two tokens: white space, and the comments that were there.
 
-use pretty::DocAllocator;
+use pretty::{Arena, DocAllocator, DocBuilder};
 
-use super::{Doc, Printer};
 use crate::syntax::token::is_blank;
 use crate::syntax::tree::Node;
-use crate::syntax::{Range, TokenKind};
+use crate::syntax::{Range, Token, TokenKind};
 
 /// Stands for a line end within a comment until the text is laid out.
 pub(super) const VERBATIM_BREAK: &str = "\r";
+
+pub(super) type Doc<'a> = DocBuilder<'a, Arena<'a>>;
+
+pub(super) struct Printer<'a> {
+    pub arena: &'a Arena<'a>,
+    pub text: &'a str,
+    pub comments: Vec<Token>,
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Gap {
@@ -102,6 +109,6 @@ impl<'a> Printer<'a> {
         }
         // It takes no room, so that a long remark does not break up the code before it.
         let text = self.arena.alloc(pretty::Doc::BorrowedText(text.trim_end_matches([' ', '\t'])));
-        pretty::DocBuilder(self.arena, pretty::Doc::RenderLen(0, text).into())
+        DocBuilder(self.arena, pretty::Doc::RenderLen(0, text).into())
     }
 }

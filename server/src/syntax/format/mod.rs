@@ -5,23 +5,15 @@ mod declarations;
 mod expressions;
 mod gaps;
 
-use pretty::{Arena, DocAllocator, DocBuilder};
+use pretty::{Arena, DocAllocator};
 
 use super::token::is_blank;
 use super::tree::{FlatTree, Node};
-use super::{Diagnostic, FileId, Range, SourceFile, Token};
-use gaps::Gap;
+use super::{Diagnostic, FileId, Range, SourceFile};
+use gaps::{Doc, Gap, Printer};
 
 const WIDTH: usize = 100;
 const INDENT: isize = 2;
-
-type Doc<'a> = DocBuilder<'a, Arena<'a>>;
-
-struct Printer<'a> {
-    arena: &'a Arena<'a>,
-    text: &'a str,
-    comments: Vec<Token>,
-}
 
 /// The formatted text, with the file's own line ends. Fails with the syntax errors, as those of
 /// file 0, if there are any.

@@ -2,15 +2,16 @@
 //! first side is read, so that the two sides do not clash.
 
 use crate::syntax::ast::Ast;
+use crate::syntax::parse::Parsed;
 use crate::syntax::token::{Marker, conflict_marker};
-use crate::syntax::{SourceFile, SyntaxError, Token, TokenKind};
+use crate::syntax::{SyntaxError, Token, TokenKind};
 
 /// The tokens of a file without the markers and the other sides.
-pub(super) fn first_sides(file: &SourceFile, ast: &mut Ast) -> Vec<Token> {
+pub(super) fn first_sides(file: &Parsed, ast: &mut Ast) -> Vec<Token> {
     let marker = |token: &Token| {
-        conflict_marker(token.range.of(file.text())).filter(|_| token.kind == TokenKind::Foreign)
+        conflict_marker(token.range.of(&file.text)).filter(|_| token.kind == TokenKind::Foreign)
     };
-    let (mut kept, mut rest) = (vec![], file.tokens());
+    let (mut kept, mut rest) = (vec![], &file.tokens[..]);
     while let Some(start) = rest.iter().position(|token| marker(token).is_some()) {
         kept.extend(&rest[..start]);
         let (first, after) = (rest[start], &rest[start + 1..]);
@@ -32,7 +33,7 @@ pub(super) fn first_sides(file: &SourceFile, ast: &mut Ast) -> Vec<Token> {
         kept.extend(&inside[..own]);
         // The rest of the file may use what only another side declares or imports.
         ast.skipped.extend(inside[own..].iter().map(|token| token.range));
-        ast.incomplete |= inside[own..].iter().any(|it| it.range.of(file.text()) == "import");
+        ast.incomplete |= inside[own..].iter().any(|it| it.range.of(&file.text) == "import");
         let error =
             SyntaxError::new("merge-conflict", first.range, "this merge conflict is not resolved");
         let help = "keep the lines that you want, and delete the others and the markers";

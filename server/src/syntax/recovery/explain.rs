@@ -3,11 +3,12 @@
 use super::lexeme::{Lexeme, NAME, PATH};
 use super::outline::Context;
 use super::repair::{Change, Repair};
-use crate::syntax::{RESERVED_WORDS, Range, SourceFile, SyntaxError, closest};
+use crate::syntax::parse::Parsed;
+use crate::syntax::{RESERVED_WORDS, Range, SyntaxError, closest};
 
 /// `next` is what follows the lexemes in the file.
 pub(super) fn failure(
-    file: &SourceFile,
+    file: &Parsed,
     context: Context,
     written: &[Lexeme],
     next: Option<&Lexeme>,
@@ -83,7 +84,7 @@ pub(super) fn failure(
         Some(Change::Insert(_, text)) if is_mark(text) && at > 0 => {
             let gap = Range::empty(written[at - 1].range.end);
             let before = if matches!(text, ")" | ";" | "," | "|" | ">" | "<") { "" } else { " " };
-            let is_tight = !file.text()[gap.end as usize..].starts_with(char::is_whitespace);
+            let is_tight = !file.text[gap.end as usize..].starts_with(char::is_whitespace);
             let after = if is_tight && text.ends_with(char::is_alphabetic) { " " } else { "" };
             error.fix(format!("Insert `{text}`"), gap, format!("{before}{text}{after}"))
         }
@@ -326,11 +327,11 @@ pub(super) fn misplaced(keyword: &Lexeme, context: Context) -> SyntaxError {
 }
 
 /// `last` is the last token of the container.
-pub(super) fn unclosed(file: &SourceFile, keyword: &Lexeme, last: Range) -> SyntaxError {
+pub(super) fn unclosed(file: &Parsed, keyword: &Lexeme, last: Range) -> SyntaxError {
     let message = format!("expected `}}` to end the {}", keyword.text);
     // After the comment that ends the line, if one does.
-    let line = file.lines().range(file.lines().line_of(last.end));
-    let tokens = &file.tokens()[file.tokens().partition_point(|t| t.range.start < last.end)..];
+    let line = file.lines.range(file.lines.line_of(last.end));
+    let tokens = &file.tokens[file.tokens.partition_point(|t| t.range.start < last.end)..];
     let comments = tokens.iter().take_while(|t| t.kind.is_comment() && t.range.start < line.end);
     let end = comments.last().map_or(last.end, |comment| comment.range.end);
     let text = format!("{}{}}}", file.line_end(), file.indentation(keyword.range.start));

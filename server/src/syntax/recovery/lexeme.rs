@@ -2,7 +2,8 @@
 //! languages put into SRA's.
 
 use crate::syntax::ast::Ast;
-use crate::syntax::{Range, SourceFile, SyntaxError, Token, TokenKind, is_name};
+use crate::syntax::parse::Parsed;
+use crate::syntax::{Range, SyntaxError, Token, TokenKind, is_name};
 
 #[derive(Clone, Copy)]
 pub(super) struct Lexeme<'s> {
@@ -88,8 +89,8 @@ fn operator_in_sra(marks: &str) -> Option<&'static str> {
     })
 }
 
-pub(super) fn read<'s>(file: &'s SourceFile, tokens: &[Token], ast: &mut Ast) -> Vec<Lexeme<'s>> {
-    let (text, lines) = (file.text(), file.lines());
+pub(super) fn read<'s>(file: &'s Parsed, tokens: &[Token], ast: &mut Ast) -> Vec<Lexeme<'s>> {
+    let (text, lines) = (file.text.as_str(), &file.lines);
     let mut lexemes: Vec<Lexeme> = Vec::with_capacity(tokens.len());
     let (mut line, mut indent) = (Range::default(), 0);
     let mut covered = 0;

@@ -15,19 +15,18 @@ mod repair;
 use rustc_hash::FxHashMap;
 
 use super::ast::{Ast, Item, ItemKind};
+use super::parse::Parsed;
 use super::tree::FlatTree;
-use super::{Range, SourceFile, SyntaxError, TokenKind, lower};
+use super::{Range, SyntaxError, TokenKind, lower};
 use lexeme::Lexeme;
-use outline::{Container, Context, Outline};
+use outline::{Container, Context, Outline, Positions};
 use probe::Prober;
 
 /// With this many errors, a text is hardly SRA, and more would not help.
 const MAX_ERRORS: usize = 100;
 
-type Positions = std::ops::Range<usize>;
-
 struct Recovery<'s> {
-    file: &'s SourceFile,
+    file: &'s Parsed,
     lexemes: &'s [Lexeme<'s>],
     outline: &'s Outline<'s>,
     /// The declarations that the file's own tree has without error, by their start.
@@ -36,7 +35,7 @@ struct Recovery<'s> {
     ast: Ast,
 }
 
-pub(super) fn recover(file: &SourceFile) -> Ast {
+pub(super) fn recover(file: &Parsed) -> Ast {
     let mut ast = Ast::default();
     let tokens = conflict::first_sides(file, &mut ast);
     let mut lexemes = lexeme::read(file, &tokens, &mut ast);
@@ -55,7 +54,7 @@ pub(super) fn recover(file: &SourceFile) -> Ast {
     });
     if ast.errors.is_empty() {
         // The grammar and the tokens disagree, as on a NUL in a comment or a very new letter.
-        let at = file.text().find('\0').unwrap_or(0) as u32;
+        let at = file.text.find('\0').unwrap_or(0) as u32;
         let message = "this file holds a character that cannot be read";
         let error = SyntaxError::new("syntax", Range::empty(at), message);
         ast.errors.push(error.help("remove control characters, and save it as UTF-8"));
@@ -70,10 +69,10 @@ pub(super) fn recover(file: &SourceFile) -> Ast {
     ast
 }
 
-fn sound_declarations(file: &SourceFile) -> FxHashMap<u32, tree_sitter::Node<'_>> {
+fn sound_declarations(file: &Parsed) -> FxHashMap<u32, tree_sitter::Node<'_>> {
     let mut sound = FxHashMap::default();
-    let mut cursor = file.tree().walk();
-    let mut pending = vec![file.tree().root_node()];
+    let mut cursor = file.tree.walk();
+    let mut pending = vec![file.tree.root_node()];
     while let Some(node) = pending.pop() {
         let kind = node.kind();
         let holds_declarations = matches!(
@@ -239,6 +238,6 @@ impl Recovery<'_> {
     /// Whether a comment that is never closed hides what would have come at `position`.
     fn is_commented_out(&self, position: usize) -> bool {
         position == self.lexemes.len()
-            && self.file.tokens().last().is_some_and(|t| t.kind == TokenKind::UnclosedComment)
+            && self.file.tokens.last().is_some_and(|t| t.kind == TokenKind::UnclosedComment)
     }
 }

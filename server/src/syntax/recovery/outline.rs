@@ -1,10 +1,12 @@
 //! Where declarations start and where classes end, judged from keywords, braces and, when braces do
 //! not match, indentation. To miss a start is harmless; to see a false one would break good text.
 
-use super::Positions;
 use super::lexeme::Lexeme;
 use crate::syntax::tree::{FlatTree, Node};
 use crate::syntax::{SyntaxError, closest};
+
+/// A stretch of the lexemes.
+pub(super) type Positions = std::ops::Range<usize>;
 
 /// Where a declaration stands.
 #[derive(Clone, Copy, PartialEq)]

@@ -40,17 +40,17 @@ pub(super) struct Repair {
     pub tree: Option<FlatTree>,
 }
 
-struct Search<'p> {
+struct Repairer<'p> {
     prober: &'p mut Prober,
     context: Context,
 }
 
 pub(super) fn repair(prober: &mut Prober, context: Context, written: &[Lexeme]) -> Repair {
-    let mut search = Search { prober, context };
-    let failure = search.prober.failure(context, written);
+    let mut repairer = Repairer { prober, context };
+    let failure = repairer.prober.failure(context, written);
     let at = failure.at;
-    let follows_whole = search.accept(&written[..at]).is_some();
-    let fillers: Vec<_> = search.fillers(written, failure).collect();
+    let follows_whole = repairer.accept(&written[..at]).is_some();
+    let fillers: Vec<_> = repairer.fillers(written, failure).collect();
 
     // A word that starts a line after a whole declaration is meant to start another.
     let starts_anew = follows_whole
@@ -60,15 +60,15 @@ pub(super) fn repair(prober: &mut Prober, context: Context, written: &[Lexeme]) 
         });
     let mut found = None;
     for change in if starts_anew { vec![] } else { changes(written, at, &fillers) } {
-        if let Some(tree) = search.accept(&apply(written, change)) {
+        if let Some(tree) = repairer.accept(&apply(written, change)) {
             found = Some((change, tree));
             break;
         }
     }
     let (change, tree) = found.unzip();
     let tree = match tree {
-        None if starts_anew => search.accept(&written[..at]),
-        None => search.salvage(written.to_vec()),
+        None if starts_anew => repairer.accept(&written[..at]),
+        None => repairer.salvage(written.to_vec()),
         tree => tree,
     };
     let damage = match context {
@@ -135,7 +135,7 @@ fn apply<'s>(written: &[Lexeme<'s>], change: Change) -> Vec<Lexeme<'s>> {
     changed
 }
 
-impl Search<'_> {
+impl Repairer<'_> {
     fn accept(&mut self, lexemes: &[Lexeme]) -> Option<FlatTree> {
         if self.prober.can_afford(lexemes.len()) {
             self.prober.accept(self.context, lexemes)

@@ -1,11 +1,32 @@
-//! Why a simulation stopped, and how to say so.
+//! One cycle of a simulation: its steps, why the run stopped there, and how to say so.
 
-use super::Cycle;
-use crate::model::{ClaimId, EdgeId, InstanceId, Type};
-use crate::run::{Action, Blame, Env, Halt, MAX_INT_BITS, System};
+use crate::model::{ClaimId, EdgeId, InstanceId, Phase, Type};
+use crate::run::{Action, Blame, Change, Env, Halt, MAX_INT_BITS, State, System, Value};
 use crate::syntax::Diagnostic;
 
 const FACTS_SHOWN: usize = 12;
+
+#[derive(Clone, Debug)]
+pub struct Cycle {
+    /// From 1.
+    pub number: usize,
+    /// With the inputs of this cycle.
+    pub start: State,
+    pub steps: Vec<Step>,
+    pub end: State,
+    /// Why the run goes no further.
+    pub ending: Option<Ending>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Step {
+    /// The phase in which it starts.
+    pub phase: Phase,
+    pub action: Action,
+    /// In the order of execution.
+    pub havocs: Vec<Value>,
+    pub changes: Vec<Change>,
+}
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Ending {
