@@ -17,7 +17,7 @@ use serde_json::{Value, json};
 use tower_lsp::lsp_types::Url;
 
 /// Only a hung server takes this long.
-pub const PATIENCE: Duration = Duration::from_secs(240);
+pub const PATIENCE: Duration = Duration::from_secs(40);
 
 pub fn uri(path: impl AsRef<Path>) -> String {
     Url::from_file_path(path).expect("an absolute path").into()
@@ -33,14 +33,28 @@ pub fn initialization(folder: &Path, settings: Value) -> Value {
             "workspace": {
                 "applyEdit": true,
                 "configuration": true,
+                "symbol": { "symbolKind": { "valueSet": [] } },
                 "workspaceEdit": { "documentChanges": true },
                 "codeLens": { "refreshSupport": true },
                 "didChangeWatchedFiles": { "dynamicRegistration": true },
             },
             "textDocument": {
-                "publishDiagnostics": { "relatedInformation": true },
-                "completion": { "completionItem": { "snippetSupport": true } },
-                "documentSymbol": { "hierarchicalDocumentSymbolSupport": true },
+                "publishDiagnostics": { "relatedInformation": true, "tagSupport": { "valueSet": [1] } },
+                "hover": { "contentFormat": ["markdown"] },
+                "completion": {
+                    "completionItem": { "snippetSupport": true, "documentationFormat": ["markdown"] },
+                    "completionItemKind": { "valueSet": [] },
+                },
+                "signatureHelp": { "signatureInformation": { "documentationFormat": ["markdown"] } },
+                "documentSymbol": {
+                    "hierarchicalDocumentSymbolSupport": true,
+                    "symbolKind": { "valueSet": [] },
+                },
+                "codeAction": {
+                    "codeActionLiteralSupport": { "codeActionKind": { "valueSet": ["quickfix"] } },
+                    "isPreferredSupport": true,
+                },
+                "rename": { "prepareSupport": true },
             },
         },
     })

@@ -118,6 +118,7 @@ impl Editor {
         };
         self.apply(&action["edit"]);
         match action.get("command") {
+            Some(Value::String(_)) => self.request("workspace/executeCommand", action.clone()),
             Some(command) => self.request("workspace/executeCommand", command.clone()),
             None => Value::Null,
         }

@@ -21,6 +21,7 @@ fn an_unsaved_import_overrides_the_disk_until_it_is_closed() {
     assert_eq!(editor.settled(&main)["ok"], true);
 
     editor.replace(&lamp, "count + 1", "count - 1");
+    editor.status_when(&main, |it| it["sources"] == json!([{ "uri": lamp, "version": 2 }]));
     let broken = errors(&editor.diagnostics_when(&main, |found| !errors(found).is_empty()));
     let related = list(&broken[0]["relatedInformation"]);
     assert!(related.iter().any(|it| it["location"]["uri"] == lamp), "{related:#?}");

@@ -20,6 +20,7 @@ fn gated(jobs: usize) -> (Editor, String) {
     let settings = json!({ "provers": "z3", "z3Path": script(&project, "z3", &body), "jobs": jobs, "timeout": 600 });
     let mut editor = Editor::start(project, settings, |_| {});
     let uri = editor.visit("model.sra");
+    editor.wait_for("workspace/configuration");
     until("a prover starts", || living(&editor) > 0);
     (editor, uri)
 }

@@ -35,6 +35,35 @@ pub fn block(language: &str, code: &str) -> String {
     format!("{fence}{language}\n{}\n{fence}", code.trim_end())
 }
 
+/// What this layer has written as Markdown, for an editor that shows only plain text.
+pub(crate) fn plain(markdown: &str) -> String {
+    let (mut lines, mut fence) = (vec![], None);
+    for line in markdown.lines() {
+        let ticks = &line[..line.len() - line.trim_start_matches('`').len()];
+        match fence {
+            Some(open) if line == open => fence = None,
+            Some(_) => lines.push(line.to_owned()),
+            None if ticks.len() >= 3 => fence = Some(ticks),
+            None => lines.push(without_markup(line)),
+        }
+    }
+    lines.join("\n")
+}
+
+/// Code keeps its backticks, as in a diagnostic.
+fn without_markup(line: &str) -> String {
+    let (mut text, mut chars, mut is_code) = (String::new(), line.chars(), false);
+    while let Some(c) = chars.next() {
+        is_code ^= c == '`';
+        match c {
+            '\\' if !is_code => text.extend(chars.next()),
+            '*' if !is_code => {}
+            _ => text.push(c),
+        }
+    }
+    text
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -46,6 +75,13 @@ mod tests {
             text("# ![x](y) <b> _a_ &amp;\n    1. `c`"),
             "\\# !\\[x\\](y) \\<b> \\_a\\_ \\&amp;\n1\\. \\`c\\`"
         );
+    }
+
+    #[test]
+    fn plain_text_has_the_words_and_the_code_as_they_were() {
+        let (words, code) = ("# *a* \\ `b ```", "a * b\n```\n\\*");
+        let markdown = format!("**Title** `x * y`\n{}\n{}", text(words), block("sra", code));
+        assert_eq!(plain(&markdown), format!("Title `x * y`\n{words}\n{code}"));
     }
 
     #[test]

@@ -68,3 +68,9 @@ impl<'a> Cursor<'a> {
 fn code(source: &SourceFile) -> impl DoubleEndedIterator<Item = Token> {
     source.tokens().iter().copied().filter(|token| !token.kind.is_comment())
 }
+
+/// A file and a line, for a message.
+pub(crate) fn place(analysis: &Analysis, span: Span) -> String {
+    let file = &analysis.files[span.file];
+    format!("{}:{}", file.name(), file.line_col(span.start).0)
+}

@@ -3,8 +3,8 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
-use super::Cursor;
 use super::navigation::{Occurrence, names};
+use super::{Cursor, place};
 use crate::model::{Analysis, DefKind, FieldKind, analyze_gathered};
 use crate::syntax::{SourceFile, Span, TokenKind, is_name};
 
@@ -95,11 +95,6 @@ pub fn check(before: &Analysis, places: &BTreeSet<Occurrence>, name: &str) -> Re
         )),
         None => Ok(()),
     }
-}
-
-fn place(analysis: &Analysis, span: Span) -> String {
-    let file = &analysis.files[span.file];
-    format!("{}:{}", file.name(), file.line_col(span.start).0)
 }
 
 fn renamed(analysis: &Analysis, places: &BTreeSet<Occurrence>, name: &str) -> Analysis {

@@ -5,13 +5,19 @@ use std::path::{Path, PathBuf};
 
 use tower_lsp::lsp_types::{self as lsp, *};
 
+use super::capabilities::Abilities;
 use super::files::Files;
 use crate::ide::claims::Checked;
+use crate::ide::place;
 use crate::model::{Analysis, UNUSED};
 use crate::syntax::{Diagnostic, Severity};
 
 /// Those of every file of the models. What several models agree on is said once.
-pub fn by_file(files: &Files, models: &[Checked]) -> BTreeMap<PathBuf, Vec<lsp::Diagnostic>> {
+pub fn by_file(
+    files: &Files,
+    client: Abilities,
+    models: &[Checked],
+) -> BTreeMap<PathBuf, Vec<lsp::Diagnostic>> {
     let verified: Vec<Vec<_>> =
         models.iter().map(|it| it.failures().chain(prover_faults(it)).collect()).collect();
     let mut all = vec![];
@@ -37,7 +43,7 @@ pub fn by_file(files: &Files, models: &[Checked]) -> BTreeMap<PathBuf, Vec<lsp::
         if is_unused(diagnostic) && !is_unanimous {
             continue;
         }
-        let mut converted = convert(files, analysis, diagnostic);
+        let mut converted = convert(files, client, analysis, diagnostic);
         if !is_unanimous && roots.iter().all(|&it| models[it].analysis.files[0].path() != path) {
             converted.message += &format!("\nin the model {}", analysis.files[0].name());
         }
@@ -62,10 +68,21 @@ fn is_unused(diagnostic: &Diagnostic) -> bool {
     diagnostic.code == UNUSED
 }
 
-pub fn convert(files: &Files, analysis: &Analysis, diagnostic: &Diagnostic) -> lsp::Diagnostic {
+pub fn convert(
+    files: &Files,
+    client: Abilities,
+    analysis: &Analysis,
+    diagnostic: &Diagnostic,
+) -> lsp::Diagnostic {
     let help = diagnostic.help.iter().map(|help| format!("help: {help}"));
-    let lines = [&diagnostic.message].into_iter().chain(&diagnostic.notes).cloned().chain(help);
-    let related = diagnostic.labels.iter().filter_map(|label| {
+    let (related, inline) = match client.related_information {
+        true => (&diagnostic.labels[..], &[][..]),
+        false => (&[][..], &diagnostic.labels[..]),
+    };
+    let inline = inline.iter().map(|it| format!("{}: {}", place(analysis, it.span), it.message));
+    let lines = [&diagnostic.message].into_iter().chain(&diagnostic.notes).cloned();
+    let lines = lines.chain(inline).chain(help);
+    let related = related.iter().filter_map(|label| {
         let location = files.location(analysis, label.span)?;
         Some(DiagnosticRelatedInformation { location, message: label.message.clone() })
     });
@@ -80,7 +97,8 @@ pub fn convert(files: &Files, analysis: &Analysis, diagnostic: &Diagnostic) -> l
         source: Some("sra".into()),
         message: lines.collect::<Vec<_>>().join("\n"),
         related_information: Some(related.collect::<Vec<_>>()).filter(|it| !it.is_empty()),
-        tags: is_unused(diagnostic).then(|| vec![DiagnosticTag::UNNECESSARY]),
+        tags: (client.diagnostic_tags && is_unused(diagnostic))
+            .then(|| vec![DiagnosticTag::UNNECESSARY]),
         ..Default::default()
     }
 }

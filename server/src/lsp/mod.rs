@@ -3,6 +3,7 @@
 
 mod capabilities;
 mod commands;
+mod configuration;
 mod diagnostics;
 mod disk;
 mod document;

@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 use tower_lsp::lsp_types::notification::Notification;
-use tower_lsp::lsp_types::{Command, Position, Range, Url};
+use tower_lsp::lsp_types::{
+    Command, OptionalVersionedTextDocumentIdentifier, Position, Range, Url,
+};
 
 use crate::ide::claims::Standing;
 use crate::verify::Prover;
@@ -33,10 +35,11 @@ pub enum Action {
     GenerateConfiguration,
     InferInvariants,
     Export,
+    ApplyFix,
 }
 
 impl Action {
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 10] = [
         Self::Verify,
         Self::Cancel,
         Self::Show(PageKind::Obligation),
@@ -46,6 +49,7 @@ impl Action {
         Self::GenerateConfiguration,
         Self::InferInvariants,
         Self::Export,
+        Self::ApplyFix,
     ];
 
     pub fn command(self) -> &'static str {
@@ -59,6 +63,7 @@ impl Action {
             Self::GenerateConfiguration => "sra.generateConfiguration",
             Self::InferInvariants => "sra.inferInvariants",
             Self::Export => "sra.export",
+            Self::ApplyFix => "sra.applyFix",
         }
     }
 
@@ -108,6 +113,8 @@ pub enum State {
 pub struct Status {
     pub uri: Url,
     pub version: i32,
+    /// The other files that the verdicts rest on.
+    pub sources: Vec<OptionalVersionedTextDocumentIdentifier>,
     pub state: State,
     pub stage: Option<&'static str>,
     pub summary: String,

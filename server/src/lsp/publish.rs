@@ -6,6 +6,7 @@ use tower_lsp::lsp_types::notification::PublishDiagnostics;
 use tower_lsp::lsp_types::request::{CodeLensRefresh, SemanticTokensRefresh};
 use tower_lsp::lsp_types::{PublishDiagnosticsParams, Url};
 
+use super::capabilities::Abilities;
 use super::diagnostics;
 use super::files::Files;
 use super::outbox::Outbox;
@@ -33,14 +34,20 @@ impl Publisher {
     }
 
     /// Diagnostics go first, so that a status is never ahead of them.
-    pub fn publish(&mut self, files: &Files, models: &[Checked], views: &[View]) {
-        self.publish_diagnostics(files, models);
+    pub fn publish(
+        &mut self,
+        files: &Files,
+        client: Abilities,
+        models: &[Checked],
+        views: &[View],
+    ) {
+        self.publish_diagnostics(files, client, models);
         self.publish_statuses(views);
         self.refresh_tokens(views);
     }
 
-    fn publish_diagnostics(&mut self, files: &Files, models: &[Checked]) {
-        let mut found = diagnostics::by_file(files, models);
+    fn publish_diagnostics(&mut self, files: &Files, client: Abilities, models: &[Checked]) {
+        let mut found = diagnostics::by_file(files, client, models);
         for path in files.open.keys() {
             found.entry(path.clone()).or_default();
         }
@@ -100,8 +107,12 @@ impl Publisher {
     }
 
     /// A document that is opened anew is told everything, even at the version that it had before.
+    /// So are those that import it.
     pub fn forget(&mut self, uri: &Url) {
         self.statuses.remove(uri);
+        for status in self.statuses.values_mut() {
+            status.sources.retain(|source| source.uri != *uri);
+        }
         if let Some(params) = self.diagnostics.get_mut(uri) {
             params.version = None;
         }

@@ -1,10 +1,10 @@
 //! The handlers that tower-lsp calls. They only pass messages on: each posts to the session before
 //! its first `await`, which keeps the client's order, and none computes on the I/O task.
 
-use serde_json::{Value, json};
+use serde_json::Value;
 use tower_lsp::LanguageServer;
 use tower_lsp::jsonrpc::Result;
-use tower_lsp::lsp_types::request::{RegisterCapability, WorkspaceConfiguration};
+use tower_lsp::lsp_types::request::RegisterCapability;
 use tower_lsp::lsp_types::*;
 
 use super::capabilities::{self, Abilities};
@@ -89,13 +89,11 @@ impl LanguageServer for Server {
             Some(folders) => folders.into_iter().map(|folder| folder.uri).collect(),
             None => params.root_uri.into_iter().collect(),
         };
-        self.session.post(move |session| {
-            session.initialize(abilities, folders);
-            session.configure(&params.initialization_options.unwrap_or_default());
-        });
+        let options = params.initialization_options.unwrap_or_default();
+        self.session.post(move |session| session.initialize(abilities, folders, options));
         let version = Some(env!("CARGO_PKG_VERSION").into());
         Ok(InitializeResult {
-            capabilities: capabilities::of_server(abilities.units),
+            capabilities: capabilities::of_server(abilities),
             server_info: Some(ServerInfo { name: "sra".into(), version }),
         })
     }
@@ -103,14 +101,11 @@ impl LanguageServer for Server {
     async fn initialized(&self, _: InitializedParams) {
         let outbox = self.outbox.clone();
         self.session.post(move |session| {
-            if session.abilities.watch_files {
-                let registrations = vec![Registration {
-                    id: "sra/files".into(),
-                    method: "workspace/didChangeWatchedFiles".into(),
-                    register_options: Some(json!({ "watchers": [{ "globPattern": "**/*.sra" }] })),
-                }];
+            let registrations = capabilities::registrations(session.abilities);
+            if !registrations.is_empty() {
                 drop(outbox.ask::<RegisterCapability>(RegistrationParams { registrations }));
             }
+            session.pull_settings();
         });
     }
 
@@ -120,20 +115,9 @@ impl LanguageServer for Server {
     }
 
     async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
-        let Self { session: mailbox, outbox } = self.clone();
-        self.session.post(move |session| {
-            if Settings::read(&params.settings).is_some() || !session.abilities.configuration {
-                return session.configure(&params.settings);
-            }
-            let items = vec![ConfigurationItem { scope_uri: None, section: Some("sra".into()) }];
-            let reply = outbox.ask::<WorkspaceConfiguration>(ConfigurationParams { items });
-            tokio::spawn(async move {
-                if let Some(section) =
-                    reply.await.and_then(|mut it| it.pop()).filter(Value::is_object)
-                {
-                    mailbox.post(move |session| session.configure(&json!({ "sra": section })));
-                }
-            });
+        self.session.post(move |session| match Settings::section(&params.settings) {
+            Some(section) => session.take_settings(section),
+            None => session.pull_settings(),
         });
     }
 
@@ -221,9 +205,10 @@ impl LanguageServer for Server {
         &self,
         params: WorkspaceSymbolParams,
     ) -> Result<Option<Vec<SymbolInformation>>> {
-        let files = self.session.call(|session| session.files()).await?;
-        let found =
-            tokio::task::spawn_blocking(move || requests::workspace_symbols(&files, &params.query));
+        let (files, client) = self.session.call(|it| (it.files(), it.abilities)).await?;
+        let found = tokio::task::spawn_blocking(move || {
+            requests::workspace_symbols(&files, &params.query, client.all_workspace_symbol_kinds)
+        });
         Ok(Some(found.await.map_err(Refusal::from)?))
     }
 

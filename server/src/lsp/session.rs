@@ -6,11 +6,12 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use futures::FutureExt;
 use serde_json::Value;
-
 use tower_lsp::lsp_types::*;
 
 use super::capabilities::Abilities;
+use super::configuration::Configuration;
 use super::disk::Disk;
 use super::document::Document;
 use super::files::{Files, Folder};
@@ -47,6 +48,7 @@ pub struct Session {
     outbox: Outbox,
     pub abilities: Abilities,
     pub settings: Settings,
+    configuration: Configuration,
     pub engine: Arc<Engine>,
     pub scratch: Scratch,
     /// The one edited last is first. Of two buffers for one file, the first stands for it.
@@ -74,6 +76,7 @@ impl Session {
             abilities: Abilities::default(),
             engine: Engine::new(settings.engine.clone()),
             settings,
+            configuration: Configuration::default(),
             scratch: Scratch::default(),
             documents: vec![],
             files: Arc::default(),
@@ -86,7 +89,10 @@ impl Session {
         }
     }
 
-    pub fn initialize(&mut self, abilities: Abilities, folders: Vec<Url>) {
+    pub fn initialize(&mut self, abilities: Abilities, folders: Vec<Url>, options: Value) {
+        let section = Settings::section(&options);
+        self.configuration = Configuration::new(section, abilities.configuration);
+        section.into_iter().for_each(|section| self.configure(section));
         self.abilities = abilities;
         self.tasks.shows_progress = abilities.progress;
         Arc::make_mut(&mut self.files).units = abilities.units;
@@ -102,8 +108,28 @@ impl Session {
         self.search_soon();
     }
 
-    pub fn configure(&mut self, value: &Value) {
-        let Some((settings, complaints)) = Settings::read(value) else { return };
+    pub fn pull_settings(&mut self) {
+        if !self.abilities.configuration {
+            return;
+        }
+        let (reply, mailbox) = (self.configuration.pull(&self.outbox), self.mailbox.clone());
+        tokio::spawn(async move {
+            let reply = reply.await;
+            mailbox.post(move |session| match &reply.section {
+                _ if !session.configuration.is_latest(&reply) => {}
+                Some(section) => session.take_settings(section),
+                None => session.configuration.settle(),
+            });
+        });
+    }
+
+    pub fn take_settings(&mut self, section: &Value) {
+        self.configure(section);
+        self.configuration.settle();
+    }
+
+    fn configure(&mut self, section: &Value) {
+        let (settings, complaints) = Settings::read(section);
         for complaint in complaints {
             self.tell_once(MessageType::WARNING, complaint);
         }
@@ -114,7 +140,9 @@ impl Session {
         if before == self.settings {
             return;
         }
-        if before != (Settings { verify_on: before.verify_on, ..self.settings.clone() }) {
+        // What is waiting for the first settings may not be wanted at all.
+        let only_when = before == Settings { verify_on: before.verify_on, ..self.settings.clone() };
+        if !only_when || !self.configuration.is_known() {
             self.models.projects.values_mut().for_each(Project::forget);
         }
         self.trigger(None, Trigger::Saving);
@@ -239,7 +267,7 @@ impl Session {
         if std::mem::take(&mut self.needs_publishing) {
             let models: Vec<_> = self.models.projects.values().map(Project::checked).collect();
             let views: Vec<_> = self.files.open.keys().filter_map(|it| self.view_of(it)).collect();
-            self.publisher.publish(&self.files, &models, &views);
+            self.publisher.publish(&self.files, self.abilities, &models, &views);
         }
     }
 
@@ -311,7 +339,9 @@ impl Session {
             has_percentage: true,
         };
         let work = self.tasks.spawn(bar, |ticket, progress| {
-            Verification { ticket, engine, contracts, request, pause, progress, session }.run()
+            let verification =
+                Verification { ticket, engine, contracts, request, pause, progress, session };
+            self.configuration.known().then(|()| verification.run())
         });
         self.models.projects.get_mut(root)?.begin(plan, work);
         Some(())

@@ -46,13 +46,15 @@ impl Default for Settings {
 }
 
 impl Settings {
-    /// The settings in `value` and a complaint about each bad one, if it holds any at all.
-    pub fn read(value: &Value) -> Option<(Self, Vec<String>)> {
-        let section = match value.get("sra") {
-            Some(section) => section,
-            None if KEYS.iter().any(|key| value.get(key).is_some()) => value,
-            None => return None,
-        };
+    /// The settings in `value`, which may be bare or under the key `sra`.
+    pub fn section(value: &Value) -> Option<&Value> {
+        value
+            .get("sra")
+            .or_else(|| KEYS.iter().any(|key| value.get(key).is_some()).then_some(value))
+    }
+
+    /// The settings in a section, and a complaint about each bad one.
+    pub fn read(section: &Value) -> (Self, Vec<String>) {
         let (mut settings, mut complaints) = (Self::default(), vec![]);
         for key in KEYS {
             if let Some(value) = section.get(key).filter(|value| !value.is_null())
@@ -63,7 +65,7 @@ impl Settings {
                 ));
             }
         }
-        Some((settings, complaints))
+        (settings, complaints)
     }
 
     fn set(&mut self, key: &str, value: &Value) -> Result<(), &'static str> {
@@ -144,19 +146,19 @@ mod tests {
     #[test]
     fn settings_are_read_bare_or_in_their_section() {
         let bare = json!({ "verifyOn": "save", "jobs": 3, "budget": 1e6, "timeout": null });
-        let (settings, complaints) = Settings::read(&bare).unwrap();
+        let (settings, complaints) = Settings::read(Settings::section(&bare).unwrap());
         assert_eq!(complaints, [""; 0]);
         assert_eq!((settings.verify_on, settings.budget), (Trigger::Saving, 1_000_000));
         assert_eq!(settings.engine.jobs, Some(3));
-        assert_eq!(Settings::read(&json!({ "sra": bare })).unwrap().0, settings);
-        assert!(Settings::read(&json!({ "python": {} })).is_none());
+        assert_eq!(Settings::section(&json!({ "sra": bare })), Some(&bare));
+        assert!(Settings::section(&json!({ "python": {} })).is_none());
     }
 
     #[test]
     fn each_bad_value_is_named_and_leaves_the_default() {
         let bad = json!({ "verifyOn": 1, "provers": "cvc5", "budget": 0, "timeout": -1, "jobs": 0.5,
             "cache": "no", "z3Path": "./z3", "dafnyPath": "tools/dafny" });
-        let (settings, complaints) = Settings::read(&bad).unwrap();
+        let (settings, complaints) = Settings::read(&bad);
         assert_eq!(settings, Settings::default());
         assert_eq!(complaints.len(), KEYS.len());
         assert!(KEYS.iter().zip(&complaints).all(|(key, complaint)| complaint.contains(key)));

@@ -1,6 +1,8 @@
 //! How a document's verification stands, for gutter marks and the status bar.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+
+use tower_lsp::lsp_types::OptionalVersionedTextDocumentIdentifier;
 
 use super::protocol::{Claim, State, Status};
 use super::verification::activity;
@@ -66,9 +68,16 @@ pub fn status(view: &View) -> Status {
         provers: claim.report.provers,
         name: claim.name,
     });
+    let files = hosts.iter().flat_map(|host| &host.analysis.files).map(|file| file.path());
+    let others: BTreeSet<_> = files.filter(|&path| path != view.buffer.source.path()).collect();
+    let sources = others.into_iter().filter_map(|path| {
+        let (uri, version) = (view.files.uri(path)?, view.files.version(path));
+        Some(OptionalVersionedTextDocumentIdentifier { uri, version })
+    });
     Status {
         uri: view.buffer.uri.clone(),
         version: view.buffer.version,
+        sources: sources.collect(),
         state,
         stage: stage.filter(|_| state == State::Running).map(activity),
         summary,

@@ -12,9 +12,9 @@ use super::files::{Buffer, Files};
 use super::paths::Route;
 use super::protocol::Target;
 use super::refusal::Answer;
-use crate::ide::Cursor;
 use crate::ide::claims::{Checked, ClaimState, Standing};
 use crate::ide::subject::Subject;
+use crate::ide::{Cursor, place};
 use crate::model::{Analysis, Model};
 use crate::syntax::{self, FileId};
 
@@ -170,7 +170,5 @@ fn no_model(analysis: &Analysis) -> String {
 
 /// A diagnostic as part of a message.
 pub fn describe(analysis: &Analysis, diagnostic: &syntax::Diagnostic) -> String {
-    let file = &analysis.files[diagnostic.span.file];
-    let (line, _) = file.line_col(diagnostic.span.start);
-    format!("At {}:{line}: {}", file.name(), diagnostic.message)
+    format!("At {}: {}", place(analysis, diagnostic.span), diagnostic.message)
 }

@@ -4,14 +4,14 @@ use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
 use futures::FutureExt;
-use tower_lsp::lsp_types::request::{ApplyWorkspaceEdit, ShowMessageRequest};
+use tower_lsp::lsp_types::request::ShowMessageRequest;
 use tower_lsp::lsp_types::*;
 
 use super::pages::run_page;
 use crate::ide::insertion::{last_paragraph, paragraph};
 use crate::ide::subject::Subject;
 use crate::lsp::progress::Progress;
-use crate::lsp::protocol::Target;
+use crate::lsp::protocol::{Page, Target};
 use crate::lsp::refusal::{Answer, Refusal};
 use crate::lsp::server::Server;
 use crate::model::{Analysis, ClaimKind, DefKind};
@@ -147,9 +147,17 @@ impl Errand {
         let edit = view
             .edit([(root.to_owned(), TextEdit::new(view.files.units.range(source, range), text))]);
         let params = ApplyWorkspaceEditParams { label: Some(label.into()), edit };
-        let reply = self.server.outbox.ask::<ApplyWorkspaceEdit>(params).await;
-        reply.filter(|reply| reply.applied).ok_or_else(not_inserted)?;
-        if root != view.buffer.source.path() {
+        if !self.server.apply_edit(params).await? {
+            let (name, text) =
+                ("declarations.sra".into(), format!("{}\n", declarations.trim_end()));
+            let page = Page { name, language_id: "sra", text, subject: None };
+            self.server.open_page(self.uri.clone(), page).await?;
+            let advice = format!(
+                "The editor did not change {}. Copy declarations.sra into it.",
+                source.name()
+            );
+            self.server.outbox.tell(MessageType::INFO, advice);
+        } else if root != view.buffer.source.path() {
             self.server.outbox.tell(MessageType::INFO, format!("Added to {}.", source.name()));
         }
         Ok(())

@@ -12,8 +12,8 @@ use std::time::Duration;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 use tokio::task::JoinSet;
-use tower_lsp::lsp_types::request::ShowDocument;
-use tower_lsp::lsp_types::{MessageType, ShowDocumentParams, Url};
+use tower_lsp::lsp_types::request::{ApplyWorkspaceEdit, ShowDocument};
+use tower_lsp::lsp_types::{ApplyWorkspaceEditParams, MessageType, ShowDocumentParams, Url};
 
 use super::protocol::{Action, Target};
 use super::refusal::{Answer, NOT_OPEN, Refusal};
@@ -55,6 +55,11 @@ impl Server {
             }
             Action::InferInvariants => self.infer_invariants(read(command, argument)?).await?,
             Action::Export => return self.export(read(command, argument)?).await,
+            Action::ApplyFix => {
+                if !self.apply_edit(read(command, argument)?).await? {
+                    Err("The editor did not apply the fix.")?;
+                }
+            }
         }
         Ok(Value::Null)
     }
@@ -72,6 +77,13 @@ impl Server {
         let mut task = JoinSet::new();
         task.spawn(work(engine, request));
         Ok(task.join_next().await.ok_or(Refusal::Internal)??)
+    }
+
+    /// Whether the client has made the edit.
+    async fn apply_edit(&self, params: ApplyWorkspaceEditParams) -> Answer<bool> {
+        let is_supported = self.session.call(|session| session.abilities.apply_edit).await?;
+        Ok(is_supported
+            && self.outbox.ask::<ApplyWorkspaceEdit>(params).await.is_some_and(|it| it.applied))
     }
 
     /// Opens a file in the client, or else says where it is.

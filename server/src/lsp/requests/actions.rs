@@ -40,7 +40,8 @@ pub fn code_actions(view: &View, params: &CodeActionParams) -> Option<CodeAction
     let mut actions: Vec<_> =
         mendable.flat_map(|diagnostic| fixes(view, context, diagnostic)).collect();
     if let Some(model) = &analysis.model {
-        let about: Vec<_> = failures.iter().map(|it| convert(&view.files, analysis, it)).collect();
+        let about: Vec<_> =
+            failures.iter().map(|it| convert(&view.files, view.abilities, analysis, it)).collect();
         // A selection may start before the declaration that it is meant for.
         let places =
             [start].into_iter().chain(failures.iter().map(|it| it.span.start)).chain([end]);
@@ -54,7 +55,22 @@ pub fn code_actions(view: &View, params: &CodeActionParams) -> Option<CodeAction
             |kind: &CodeActionKind| kinds.iter().any(|it| kind.as_str().starts_with(it.as_str()));
         actions.retain(|action| is_wanted(action.kind.as_ref().unwrap_or(&CodeActionKind::EMPTY)));
     }
-    Some(actions.into_iter().map(CodeActionOrCommand::CodeAction).collect())
+    Some(match view.abilities.action_literals {
+        true => actions.into_iter().map(Into::into).collect(),
+        false => {
+            actions.into_iter().filter_map(|it| as_command(view, it)).map(Into::into).collect()
+        }
+    })
+}
+
+/// For a client that takes only commands. An edit then needs `workspace/applyEdit`.
+fn as_command(view: &View, CodeAction { title, edit, command, .. }: CodeAction) -> Option<Command> {
+    command.or_else(|| {
+        let edit = edit.filter(|_| view.abilities.apply_edit)?;
+        let argument =
+            serde_json::json!(ApplyWorkspaceEditParams { label: Some(title.clone()), edit });
+        Some(Command::new(title, Action::ApplyFix.command().into(), Some(vec![argument])))
+    })
 }
 
 fn fixes(view: &View, context: &Context, diagnostic: &Diagnostic) -> Vec<CodeAction> {
@@ -70,9 +86,9 @@ fn fixes(view: &View, context: &Context, diagnostic: &Diagnostic) -> Vec<CodeAct
         CodeAction {
             title: fix.title.clone(),
             kind: Some(CodeActionKind::QUICKFIX),
-            diagnostics: Some(vec![convert(&view.files, analysis, diagnostic)]),
+            diagnostics: Some(vec![convert(&view.files, view.abilities, analysis, diagnostic)]),
             edit: Some(view.edit(edits)),
-            is_preferred: Some(index == 0),
+            is_preferred: view.abilities.preferred_actions.then_some(index == 0),
             ..Default::default()
         }
     });

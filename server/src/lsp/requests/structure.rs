@@ -17,7 +17,7 @@ pub fn document_symbols(view: &View) -> Option<DocumentSymbolResponse> {
     let (analysis, file) = (view.analysis(), view.main().file);
     Some(match view.abilities.symbol_tree {
         true => tree(view, outline(&analysis.symbols, file)).into(),
-        false => list(&view.files, analysis, file).into(),
+        false => list(&view.files, analysis, file, view.abilities.all_document_symbol_kinds).into(),
     })
 }
 
@@ -29,7 +29,7 @@ fn tree(view: &View, entries: Vec<Entry>) -> Vec<DocumentSymbol> {
         DocumentSymbol {
             name: definition.name.clone(),
             detail: detail(definition),
-            kind: kind(definition.kind),
+            kind: kind(definition.kind, view.abilities.all_document_symbol_kinds),
             // Editors drop the whole outline if one name lies outside its range.
             range: Range::new(start.min(selection_range.start), end.max(selection_range.end)),
             selection_range,
@@ -56,11 +56,16 @@ fn detail(definition: &Definition) -> Option<String> {
 }
 
 #[expect(deprecated, reason = "the field `deprecated` must be given")]
-fn list(files: &Files, analysis: &Analysis, file: FileId) -> Vec<SymbolInformation> {
+fn list(
+    files: &Files,
+    analysis: &Analysis,
+    file: FileId,
+    all_kinds: bool,
+) -> Vec<SymbolInformation> {
     let symbols = declarations(&analysis.symbols, file).filter_map(|(_, definition)| {
         Some(SymbolInformation {
             name: definition.name.clone(),
-            kind: kind(definition.kind),
+            kind: kind(definition.kind, all_kinds),
             location: files.location(analysis, definition.name_span)?,
             container_name: definition.parent.map(|parent| analysis.symbols[parent].name.clone()),
             tags: None,
@@ -70,10 +75,10 @@ fn list(files: &Files, analysis: &Analysis, file: FileId) -> Vec<SymbolInformati
     symbols.collect()
 }
 
-pub fn workspace_symbols(files: &Files, query: &str) -> Vec<SymbolInformation> {
+pub fn workspace_symbols(files: &Files, query: &str, all_kinds: bool) -> Vec<SymbolInformation> {
     files.search();
     let of_source = |source: Arc<SourceFile>| {
-        list(files, &analyze(source, |_: &_| Err(String::new())), FileId::new(0))
+        list(files, &analyze(source, |_: &_| Err(String::new())), FileId::new(0), all_kinds)
     };
     let mut matches = vec![];
     let mut consider = |symbols: &[SymbolInformation]| {
@@ -95,21 +100,24 @@ pub fn workspace_symbols(files: &Files, query: &str) -> Vec<SymbolInformation> {
     matches.into_iter().map(|(_, symbol)| symbol).take(MOST_MATCHES).collect()
 }
 
-fn kind(kind: DefKind) -> SymbolKind {
+fn kind(kind: DefKind, knows_all: bool) -> SymbolKind {
+    let newer_or = |newer, older| if knows_all { newer } else { older };
     match kind {
         DefKind::Enum => SymbolKind::ENUM,
-        DefKind::EnumValue | DefKind::Phase => SymbolKind::ENUM_MEMBER,
+        DefKind::EnumValue | DefKind::Phase => {
+            newer_or(SymbolKind::ENUM_MEMBER, SymbolKind::CONSTANT)
+        }
         DefKind::Class => SymbolKind::CLASS,
-        DefKind::Field(FieldKind::Event) => SymbolKind::EVENT,
+        DefKind::Field(FieldKind::Event) => newer_or(SymbolKind::EVENT, SymbolKind::FIELD),
         DefKind::Field(_) => SymbolKind::FIELD,
         DefKind::Predicate => SymbolKind::FUNCTION,
         DefKind::Method => SymbolKind::METHOD,
-        DefKind::Transition | DefKind::Edge => SymbolKind::OPERATOR,
+        DefKind::Transition | DefKind::Edge => newer_or(SymbolKind::OPERATOR, SymbolKind::METHOD),
         DefKind::Scheduler => SymbolKind::MODULE,
         DefKind::Constraint => SymbolKind::CONSTANT,
         DefKind::Invariant | DefKind::Property => SymbolKind::PROPERTY,
-        DefKind::Configuration => SymbolKind::STRUCT,
-        DefKind::Instance => SymbolKind::OBJECT,
+        DefKind::Configuration => newer_or(SymbolKind::STRUCT, SymbolKind::NAMESPACE),
+        DefKind::Instance => newer_or(SymbolKind::OBJECT, SymbolKind::VARIABLE),
         DefKind::Parameter | DefKind::Variable => SymbolKind::VARIABLE,
     }
 }

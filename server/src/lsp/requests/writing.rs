@@ -11,8 +11,22 @@ use crate::lsp::view::View;
 use crate::model::{DefKind, FieldKind};
 use crate::syntax;
 
-fn markdown(value: String) -> MarkupContent {
-    MarkupContent { kind: MarkupKind::Markdown, value }
+fn markup(markdown: String, is_supported: bool) -> MarkupContent {
+    match is_supported {
+        true => MarkupContent { kind: MarkupKind::Markdown, value: markdown },
+        false => {
+            MarkupContent { kind: MarkupKind::PlainText, value: ide::markdown::plain(&markdown) }
+        }
+    }
+}
+
+fn documentation(markdown: String, is_supported: bool) -> Documentation {
+    let content = markup(markdown, is_supported);
+    if is_supported {
+        Documentation::MarkupContent(content)
+    } else {
+        Documentation::String(content.value)
+    }
 }
 
 pub fn hover(view: &View, position: Position) -> Option<Hover> {
@@ -20,7 +34,8 @@ pub fn hover(view: &View, position: Position) -> Option<Hover> {
     let context = view.context_at(offset);
     let hover = ide::hover::hover(context.cursor(offset), &context.checked)?;
     let range = Some(view.files.range(&context.checked.analysis, hover.span));
-    Some(Hover { contents: HoverContents::Markup(markdown(hover.markdown)), range })
+    let contents = HoverContents::Markup(markup(hover.markdown, view.abilities.markdown_hover));
+    Some(Hover { contents, range })
 }
 
 pub fn completion(view: &View, position: Position) -> Option<CompletionResponse> {
@@ -29,9 +44,11 @@ pub fn completion(view: &View, position: Position) -> Option<CompletionResponse>
     let convert = |(index, item): (usize, Item)| {
         let snippet = item.snippet.filter(|_| view.abilities.snippets);
         CompletionItem {
-            kind: Some(completion_kind(item.kind)),
+            kind: Some(completion_kind(item.kind, view.abilities.all_completion_kinds)),
             detail: item.detail,
-            documentation: item.documentation.map(markdown).map(Documentation::MarkupContent),
+            documentation: item
+                .documentation
+                .map(|it| documentation(it, view.abilities.markdown_completion)),
             sort_text: Some(format!("{index:05}")),
             insert_text_format: snippet.is_some().then_some(InsertTextFormat::SNIPPET),
             text_edit: Some(
@@ -61,15 +78,18 @@ fn importable(view: &View) -> Vec<String> {
     sorted.into_iter().map(|(_, path)| path).collect()
 }
 
-fn completion_kind(kind: Kind) -> CompletionItemKind {
+fn completion_kind(kind: Kind, knows_all: bool) -> CompletionItemKind {
     match kind {
         Kind::Keyword => CompletionItemKind::KEYWORD,
         Kind::Snippet => CompletionItemKind::SNIPPET,
         Kind::File => CompletionItemKind::FILE,
         Kind::Name(DefKind::Enum | DefKind::Scheduler) => CompletionItemKind::ENUM,
-        Kind::Name(DefKind::EnumValue | DefKind::Phase) => CompletionItemKind::ENUM_MEMBER,
+        Kind::Name(DefKind::EnumValue | DefKind::Phase) if knows_all => {
+            CompletionItemKind::ENUM_MEMBER
+        }
+        Kind::Name(DefKind::EnumValue | DefKind::Phase) => CompletionItemKind::VALUE,
         Kind::Name(DefKind::Class) => CompletionItemKind::CLASS,
-        Kind::Name(DefKind::Field(FieldKind::Event)) => CompletionItemKind::EVENT,
+        Kind::Name(DefKind::Field(FieldKind::Event)) if knows_all => CompletionItemKind::EVENT,
         Kind::Name(DefKind::Field(_)) => CompletionItemKind::FIELD,
         Kind::Name(DefKind::Predicate) => CompletionItemKind::FUNCTION,
         Kind::Name(DefKind::Method) => CompletionItemKind::METHOD,
@@ -95,7 +115,9 @@ pub fn signature_help(view: &View, position: Position) -> Option<SignatureHelp> 
     let information = SignatureInformation {
         parameters: Some(parameters.collect()),
         label: signature.label,
-        documentation: signature.documentation.map(markdown).map(Documentation::MarkupContent),
+        documentation: signature
+            .documentation
+            .map(|it| documentation(it, view.abilities.markdown_signature)),
         active_parameter: None,
     };
     Some(SignatureHelp {

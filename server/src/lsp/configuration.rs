@@ -1,0 +1,77 @@
+//! Gets the user's settings from a client that hands them out on request.
+
+use std::time::Duration;
+
+use serde_json::{Map, Value};
+use tokio_util::sync::CancellationToken;
+use tower_lsp::lsp_types::request::WorkspaceConfiguration;
+use tower_lsp::lsp_types::{ConfigurationItem, ConfigurationParams};
+
+use super::outbox::Outbox;
+
+/// How long the first verification waits for the settings.
+const PATIENCE: Duration = Duration::from_secs(2);
+
+#[derive(Default)]
+pub struct Configuration {
+    /// Those of `initializationOptions`, until the client sends or is asked for others.
+    initial: Map<String, Value>,
+    /// Counts what was asked for or sent, so that a late reply does not undo newer settings.
+    turn: u64,
+    known: CancellationToken,
+}
+
+impl Configuration {
+    pub fn new(initial: Option<&Value>, can_pull: bool) -> Self {
+        let initial = initial.and_then(Value::as_object).cloned().unwrap_or_default();
+        let configuration = Self { initial, ..Self::default() };
+        if !can_pull {
+            configuration.known.cancel();
+        }
+        configuration
+    }
+
+    /// Resolves once it is known whether the user wants any prover to run.
+    pub fn known(&self) -> impl Future<Output = ()> + use<> {
+        let known = self.known.clone();
+        async move {
+            tokio::time::timeout(PATIENCE, known.cancelled()).await.ok();
+            known.cancel();
+        }
+    }
+
+    pub fn is_known(&self) -> bool {
+        self.known.is_cancelled()
+    }
+
+    /// The client has sent its settings, or said that it has none.
+    pub fn settle(&mut self) {
+        self.initial.clear();
+        self.turn += 1;
+        self.known.cancel();
+    }
+
+    /// Asks for the section `sra`. The first reply adds to the initial settings.
+    pub fn pull(&mut self, outbox: &Outbox) -> impl Future<Output = Reply> + use<> {
+        self.turn += 1;
+        let (turn, mut settings) = (self.turn, std::mem::take(&mut self.initial));
+        let items = vec![ConfigurationItem { scope_uri: None, section: Some("sra".into()) }];
+        let reply = outbox.ask::<WorkspaceConfiguration>(ConfigurationParams { items });
+        async move {
+            let Some(Value::Object(given)) = reply.await.and_then(|mut it| it.pop()) else {
+                return Reply { turn, section: None };
+            };
+            settings.extend(given.into_iter().filter(|(_, value)| !value.is_null()));
+            Reply { turn, section: Some(settings.into()) }
+        }
+    }
+
+    pub fn is_latest(&self, reply: &Reply) -> bool {
+        reply.turn == self.turn
+    }
+}
+
+pub struct Reply {
+    turn: u64,
+    pub section: Option<Value>,
+}
