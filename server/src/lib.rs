@@ -3,6 +3,8 @@
 
 pub mod syntax;
 
+mod core;
+
 pub mod model;
 
 pub mod logic;

@@ -20,6 +20,7 @@ enum Effects {
 /// longest name that it starts with, so a row such as `verify::explain` makes a sub-layer.
 const LAYERS: &[(&str, Effects)] = &[
     ("syntax", Effects::Pure),
+    ("core", Effects::Pure),
     ("model", Effects::Pure),
     ("logic", Effects::Pure),
     ("run", Effects::Pure),
@@ -84,18 +85,13 @@ const IMPURE_CALLS: &[&str] = &[
 /// Groups of modules that still import each other. Break a new cycle instead of adding it here.
 const KNOWN_CYCLES: &[&str] = &[
     "cli::check cli::check::human cli::check::json cli::check::stats",
-    "emit::c emit::c::header emit::c::inspect emit::c::names emit::c::program emit::c::tables",
     "emit::dafny emit::dafny::triggers emit::dafny::unit emit::dafny::writer",
-    "emit::sysml emit::sysml::expr",
-    "logic::contract logic::effect logic::lower",
-    "logic::rewrite logic::term",
     "lsp::capabilities lsp::requests::colours lsp::view",
     "lsp::disk lsp::imports",
     "lsp::mailbox lsp::publish lsp::session lsp::status lsp::verification",
     "prover::dafny prover::dafny::legacy prover::dafny::modern prover::dafny::results \
      prover::fault prover::find prover::process",
     "prover::pool prover::z3",
-    "run::legal::search run::legal::sieve",
     "verify::cache verify::cache::disk",
     "verify::confirmation verify::context verify::dafny verify::dafny::batch verify::discharge \
      verify::engine verify::explain verify::explain::broken verify::explain::explore \

@@ -7,6 +7,7 @@ mod support;
 
 mod configurations;
 mod inputs;
+mod lowering;
 mod random_models;
 mod semantics;
 mod simulate;

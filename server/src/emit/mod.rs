@@ -1,6 +1,7 @@
 //! Printers. Each turns a model, a contract or an obligation into text.
 
 pub mod c;
+mod capture;
 pub mod dafny;
 mod layout;
 pub mod mermaid;

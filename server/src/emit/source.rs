@@ -161,10 +161,8 @@ impl<'m> Printer<'m> {
     }
 
     fn owner(&self, object: &Expr) -> String {
-        match (&object.kind, &self.this) {
-            (ExprKind::This, None) => String::new(),
-            _ => self.at(Level::Atom, object) + ".",
-        }
+        let is_implicit = matches!(object.kind, ExprKind::This) && self.this.is_none();
+        if is_implicit { String::new() } else { self.at(Level::Atom, object) + "." }
     }
 
     fn var(&self, var: VarId) -> &str {

@@ -7,12 +7,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::lower::{Lowering, Scope};
+use super::translate::{Bindings, Translation};
 use super::{
-    Assertion, Assumption, Case, Checkpoint, CompareOp, Kind, MAX_TERM_SIZE, Meaning, Symbol, Term,
-    TooLarge, Update, Var,
+    Assertion, Assumption, Case, Checkpoint, Kind, MAX_TERM_SIZE, Meaning, Symbol, Term, TooLarge,
+    Update, Var,
 };
-use crate::model::{Block, ClassId, Expr, FieldId, FieldKind, Model, Stmt, StmtKind, Type};
+use crate::core::{Block, Expr, Stmt, StmtKind};
+use crate::model::{ClassId, FieldId, Model, Type};
 
 /// A value of more nodes than this is named before it is used again.
 const NAMED_ABOVE: u32 = 24;
@@ -26,7 +27,11 @@ pub(super) fn execute(model: &Model, class: ClassId, effect: &Block) -> Result<C
     let fuel = Cell::new(MAX_TERM_SIZE);
     let mut execution =
         Execution { model, class, case, fuel, numbers: FxHashMap::default(), symbols: 0 };
-    execution.block(effect, &Term::bool(true), &mut Scope::new(Some(Var::this(class).term())))?;
+    execution.block(
+        effect,
+        &Term::bool(true),
+        &mut Bindings::new(Some(Var::this(class).term())),
+    )?;
     let mut case = execution.case;
     case.updates.retain(|&field, update| *update != Update::unchanged(model, field));
     Ok(case)
@@ -43,8 +48,8 @@ struct Execution<'m> {
 }
 
 impl Execution<'_> {
-    fn eval(&self, expr: &Expr, scope: &mut Scope) -> Result<Term, TooLarge> {
-        let term = Lowering { model: self.model, written: &self.case.updates, fuel: &self.fuel }
+    fn eval(&self, expr: &Expr, scope: &mut Bindings) -> Result<Term, TooLarge> {
+        let term = Translation { model: self.model, written: &self.case.updates, fuel: &self.fuel }
             .expr(expr, scope)?;
         self.spend(term.size())?;
         Ok(term)
@@ -92,7 +97,6 @@ impl Execution<'_> {
     /// Writes `value` in the objects that satisfy `chosen`. Both are functions of [`Var::each`].
     fn write(&mut self, field: FieldId, chosen: &Term, value: Term) {
         let old = self.current(&self.case.updates, field);
-        let value = self.stored_form(field, value);
         let at_this =
             |term: &Term| term.substitute(&Var::each(old.class), &Var::this(old.class).term());
         let own = old.own.clone().map(|own| Term::ite(at_this(chosen), at_this(&value), own));
@@ -102,22 +106,13 @@ impl Execution<'_> {
     fn assign(&mut self, object: Term, field: FieldId, value: Term) {
         let old = self.current(&self.case.updates, field);
         if object == Var::this(self.class).term() {
-            let value = self.stored_form(field, value);
             self.store(field, Some(value), old.others);
         } else {
             self.write(field, &Term::equal(Var::each(old.class).term(), object), value);
         }
     }
 
-    /// A timer that is given no positive number stays inactive.
-    fn stored_form(&self, field: FieldId, value: Term) -> Term {
-        if self.model.fields[field].kind != FieldKind::Timer {
-            return value;
-        }
-        Term::ite(Term::compare(CompareOp::Gt, value.clone(), Term::int(0)), value, Term::int(0))
-    }
-
-    fn block(&mut self, block: &Block, path: &Term, scope: &mut Scope) -> Result<(), TooLarge> {
+    fn block(&mut self, block: &Block, path: &Term, scope: &mut Bindings) -> Result<(), TooLarge> {
         for statement in block {
             self.spend(1)?;
             self.statement(statement, path, scope)?;
@@ -137,7 +132,7 @@ impl Execution<'_> {
         &mut self,
         statement: &Stmt,
         path: &Term,
-        scope: &mut Scope,
+        scope: &mut Bindings,
     ) -> Result<(), TooLarge> {
         let model = self.model;
         match &statement.kind {
@@ -188,8 +183,8 @@ impl Execution<'_> {
                 });
             }
             StmtKind::Call { method, args } => {
-                let method = &model.methods[*method];
-                let mut inner = Scope::new(Some(Var::this(self.class).term()));
+                let method = &model.core().methods[*method];
+                let mut inner = Bindings::new(Some(Var::this(self.class).term()));
                 for (&param, argument) in method.params.iter().zip(args) {
                     let value = self.eval(argument, scope)?;
                     inner.vars.push((param, self.named(&model.vars[param].name, value, None)));
@@ -206,7 +201,7 @@ impl Execution<'_> {
         then: &Block,
         otherwise: &Block,
         path: &Term,
-        scope: &mut Scope,
+        scope: &mut Bindings,
     ) -> Result<(), TooLarge> {
         self.spend(path.size())?;
         let before = self.case.updates.clone();

@@ -90,10 +90,7 @@ fn bound_in(atom: &Term, var: &Var) -> Option<(FieldId, u32, bool)> {
         Some(CompareOp::Lt) => limit.to_u32()?.checked_sub(1)?,
         Some(_) => return None,
     };
-    match set.kind() {
-        Kind::Field(field, object) if *object == var.term() && (1..=MAX_SLOTS).contains(&slots) => {
-            Some((*field, slots, op.is_none()))
-        }
-        _ => None,
-    }
+    let Kind::Field(field, object) = set.kind() else { return None };
+    let is_grounded = *object == var.term() && (1..=MAX_SLOTS).contains(&slots);
+    is_grounded.then_some((*field, slots, op.is_none()))
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::contract::after;
+use super::case::after;
 use super::expand::at_least;
 use super::{CompareOp, Expansion, Grounding, Kind, Obligation, Step, Term, TooLarge, Var};
 use crate::model::{Model, Quantifier};

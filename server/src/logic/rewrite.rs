@@ -1,37 +1,25 @@
 //! Walking and rebuilding terms.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Kind, Meaning, Symbol, Term, Var};
-use crate::model::{ClassId, FieldId};
-
-/// What the value of a term can depend on, through its symbols too.
-#[derive(Clone, Debug, Default)]
-pub struct Reads {
-    pub fields: BTreeSet<FieldId>,
-    /// The classes whose `All_C` it mentions.
-    pub classes: BTreeSet<ClassId>,
-    pub phase: bool,
-}
+use super::{Kind, Meaning, Reads, Symbol, Term, Var};
+use crate::model::FieldId;
 
 impl Reads {
     pub fn add(&mut self, term: &Term) {
+        use Kind::*;
         match term.kind() {
-            Kind::Field(field, _)
-            | Kind::NextInput(field, _)
-            | Kind::Slot(field, ..)
-            | Kind::Filled(field, ..) => {
+            Field(field, _) | NextInput(field, _) | Slot(field, ..) | Filled(field, ..) => {
                 self.fields.insert(*field);
             }
-            Kind::AllOf(class) => {
-                self.classes.insert(*class);
-            }
-            Kind::Phase => self.phase = true,
-            Kind::Symbol(symbol, _) => self.merge(&symbol.reads),
-            _ => {}
+            AllOf(class) => _ = self.classes.insert(*class),
+            Phase => self.phase = true,
+            Symbol(symbol, _) => self.merge(&symbol.reads),
+            Bool(_) | Int(_) | Enum(..) | Var(_) | Instance(..) | Not(_) | And(_) | Or(_) => {}
+            Implies(..) | Eq(..) | Compare(..) | Arith(..) | Ite(..) | Quantified(..) => {}
+            Member(..) | SetLiteral(..) | SetOp(..) | Subset(..) | Disjoint(..) | Size(_) => {}
         }
         term.kind().children().for_each(|child| self.add(child));
     }
@@ -52,21 +40,21 @@ impl Term {
 
     /// Whether it reads a field that `wanted` accepts.
     pub fn reads_any(&self, wanted: &impl Fn(FieldId) -> bool) -> bool {
-        let here = match self.kind() {
-            Kind::Field(field, _) => wanted(*field),
-            Kind::Symbol(symbol, _) => symbol.reads.fields.iter().any(|&field| wanted(field)),
-            _ => false,
-        };
-        here || self.kind().children().any(|child| child.reads_any(wanted))
+        let kind = self.kind();
+        matches!(kind, Kind::Field(field, _) if wanted(*field))
+            || matches!(kind, Kind::Symbol(it, _) if it.reads.fields.iter().any(|&f| wanted(f)))
+            || kind.children().any(|child| child.reads_any(wanted))
     }
 
     /// Whether `var` is free in it. Symbols are not looked into.
     pub fn mentions(&self, var: &Var) -> bool {
-        match self.kind() {
-            Kind::Var(found) => found == var,
-            Kind::Quantified(_, bound, set, _) if bound == var => set.mentions(var),
-            kind => kind.children().any(|child| child.mentions(var)),
+        if let Kind::Quantified(_, bound, set, _) = self.kind()
+            && bound == var
+        {
+            return set.mentions(var);
         }
+        matches!(self.kind(), Kind::Var(found) if found == var)
+            || self.kind().children().any(|child| child.mentions(var))
     }
 
     /// The symbols of some terms, each after those that its meaning uses.
@@ -130,17 +118,17 @@ impl Term {
     /// Replaces a free variable, without capture. Symbols are not looked into: to replace `this`
     /// in a contract, use a [`Rewriter`].
     pub fn substitute(&self, var: &Var, value: &Term) -> Term {
-        match self.kind() {
-            Kind::Var(found) if found == var => value.clone(),
-            Kind::Quantified(quantifier, bound, set, body)
-                if bound == var || value.mentions(bound) =>
-            {
-                let renamed = Var::fresh(&bound.name, bound.class);
-                let body = body.substitute(bound, &renamed.term()).substitute(var, value);
-                Term::quantified(*quantifier, renamed, set.substitute(var, value), body)
-            }
-            _ => self.map_children(|child| child.substitute(var, value)),
+        if matches!(self.kind(), Kind::Var(found) if found == var) {
+            return value.clone();
         }
+        if let Kind::Quantified(quantifier, bound, set, body) = self.kind()
+            && (bound == var || value.mentions(bound))
+        {
+            let renamed = Var::fresh(&bound.name, bound.class);
+            let body = body.substitute(bound, &renamed.term()).substitute(var, value);
+            return Term::quantified(*quantifier, renamed, set.substitute(var, value), body);
+        }
+        self.map_children(|child| child.substitute(var, value))
     }
 }
 

@@ -11,15 +11,6 @@ use crate::model::{ClassId, FieldId, Quantifier};
 const MAX_FOLDED_BITS: u64 = 4096;
 
 impl CompareOp {
-    fn negated(self) -> Self {
-        match self {
-            Self::Lt => Self::Ge,
-            Self::Le => Self::Gt,
-            Self::Gt => Self::Le,
-            Self::Ge => Self::Lt,
-        }
-    }
-
     /// The same comparison with its sides exchanged.
     pub(super) fn mirrored(self) -> Self {
         match self {
@@ -35,11 +26,14 @@ impl std::ops::Not for Term {
     type Output = Term;
 
     fn not(self) -> Term {
-        match self.kind() {
-            Kind::Bool(value) => Term::bool(!value),
-            Kind::Not(term) => term.clone(),
-            Kind::Compare(op, a, b) => Term::compare(op.negated(), a.clone(), b.clone()),
-            _ => Term::new(Kind::Not(self)),
+        if let Some(value) = self.as_bool() {
+            Term::bool(!value)
+        } else if let Kind::Not(term) = self.kind() {
+            term.clone()
+        } else if let Kind::Compare(op, a, b) = self.kind() {
+            Term::compare(op.negated(), a.clone(), b.clone())
+        } else {
+            Term::new(Kind::Not(self))
         }
     }
 }
@@ -93,12 +87,14 @@ impl Term {
     fn junction(unit: bool, terms: impl IntoIterator<Item = Term>) -> Self {
         let mut parts = Vec::new();
         for term in terms {
-            match term.kind() {
-                Kind::Bool(value) if *value == unit => {}
-                Kind::Bool(_) => return term,
-                Kind::And(inner) if unit => parts.extend(inner.iter().cloned()),
-                Kind::Or(inner) if !unit => parts.extend(inner.iter().cloned()),
-                _ => parts.push(term),
+            if let (Kind::And(inner), true) | (Kind::Or(inner), false) = (term.kind(), unit) {
+                parts.extend(inner.iter().cloned());
+                continue;
+            }
+            match term.as_bool() {
+                Some(value) if value == unit => {}
+                Some(_) => return term,
+                None => parts.push(term),
             }
         }
         if parts.len() > 1 {
@@ -129,6 +125,10 @@ impl Term {
         }
     }
 
+    fn number(&self) -> Option<&BigInt> {
+        if let Kind::Int(value) = self.kind() { Some(value) } else { None }
+    }
+
     fn is_literal(&self) -> bool {
         matches!(self.kind(), Kind::Bool(_) | Kind::Int(_) | Kind::Enum(..) | Kind::Instance(..))
     }
@@ -137,27 +137,17 @@ impl Term {
         match (a.as_bool(), b.as_bool()) {
             _ if a == b => Self::bool(true),
             _ if a.is_literal() && b.is_literal() => Self::bool(false),
-            (Some(value), _) => {
-                if value {
-                    b
-                } else {
-                    !b
-                }
-            }
-            (_, Some(value)) => {
-                if value {
-                    a
-                } else {
-                    !a
-                }
-            }
+            (Some(true), _) => b,
+            (Some(false), _) => !b,
+            (_, Some(true)) => a,
+            (_, Some(false)) => !a,
             _ => Self::new(Kind::Eq(a, b)),
         }
     }
 
     pub fn compare(op: CompareOp, a: Term, b: Term) -> Self {
-        match (a.kind(), b.kind()) {
-            (Kind::Int(x), Kind::Int(y)) => Self::bool(match op {
+        match (a.number(), b.number()) {
+            (Some(x), Some(y)) => Self::bool(match op {
                 CompareOp::Lt => x < y,
                 CompareOp::Le => x <= y,
                 CompareOp::Gt => x > y,
@@ -170,15 +160,13 @@ impl Term {
 
     pub fn arith(op: ArithOp, a: Term, b: Term) -> Self {
         use ArithOp::{Add, Mul, Sub};
-        match (op, a.kind(), b.kind()) {
-            (Add, _, Kind::Int(y)) => a.offset(y.clone()),
-            (Sub, _, Kind::Int(y)) => a.offset(-y),
-            (Mul, Kind::Int(x), Kind::Int(y)) if x.bits() + y.bits() <= MAX_FOLDED_BITS => {
-                Self::int(x * y)
-            }
-            (Add, Kind::Int(x), _) if x.is_zero() => b,
-            (Mul, Kind::Int(x), _) if x.is_one() => b,
-            (Mul, _, Kind::Int(y)) if y.is_one() => a,
+        match (op, a.number(), b.number()) {
+            (Add, _, Some(y)) => a.offset(y.clone()),
+            (Sub, _, Some(y)) => a.offset(-y),
+            (Mul, Some(x), Some(y)) if x.bits() + y.bits() <= MAX_FOLDED_BITS => Self::int(x * y),
+            (Add, Some(x), _) if x.is_zero() => b,
+            (Mul, Some(x), _) if x.is_one() => b,
+            (Mul, _, Some(y)) if y.is_one() => a,
             _ => Self::new(Kind::Arith(op, a, b)),
         }
     }
@@ -190,8 +178,8 @@ impl Term {
         {
             return base.offset(if *op == ArithOp::Add { by + n } else { by - n });
         }
-        match self.kind() {
-            Kind::Int(n) => Self::int(n + by),
+        match self.number() {
+            Some(n) => Self::int(n + by),
             _ if by.is_zero() => self.clone(),
             _ if by.is_negative() => {
                 Self::new(Kind::Arith(ArithOp::Sub, self.clone(), Self::int(-by)))
@@ -204,20 +192,26 @@ impl Term {
         if let Some(value) = condition.as_bool() {
             return if value { a } else { b };
         }
-        match (condition.kind(), a.kind(), b.kind()) {
-            _ if a == b => a,
-            (_, Kind::Bool(true), _) => Self::or([condition, b]),
-            (_, Kind::Bool(false), _) => Self::and([!condition, b]),
-            (_, _, Kind::Bool(true)) => Self::or([!condition, a]),
-            (_, _, Kind::Bool(false)) => Self::and([condition, a]),
-            (Kind::Not(inner), ..) => Self::ite(inner.clone(), b, a),
-            (_, Kind::Ite(again, a, _), _) if *again == condition => {
-                Self::ite(condition, a.clone(), b)
-            }
-            (_, _, Kind::Ite(again, _, b)) if *again == condition => {
-                Self::ite(condition, a, b.clone())
-            }
-            _ => Self::new(Kind::Ite(condition, a, b)),
+        match (a.as_bool(), b.as_bool()) {
+            _ if a == b => return a,
+            (Some(true), _) => return Self::or([condition, b]),
+            (Some(false), _) => return Self::and([!condition, b]),
+            (_, Some(true)) => return Self::or([!condition, a]),
+            (_, Some(false)) => return Self::and([condition, a]),
+            (None, None) => {}
+        }
+        if let Kind::Not(inner) = condition.kind() {
+            Self::ite(inner.clone(), b, a)
+        } else if let Kind::Ite(again, a, _) = a.kind()
+            && *again == condition
+        {
+            Self::ite(condition, a.clone(), b)
+        } else if let Kind::Ite(again, _, b) = b.kind()
+            && *again == condition
+        {
+            Self::ite(condition, a, b.clone())
+        } else {
+            Self::new(Kind::Ite(condition, a, b))
         }
     }
 
@@ -238,11 +232,9 @@ impl Term {
     }
 
     pub fn member(object: Term, set: Term) -> Self {
-        match set.kind() {
-            Kind::SetLiteral(_, members) => {
-                Self::or(members.iter().map(|m| Self::equal(object.clone(), m.clone())))
-            }
-            _ => Self::new(Kind::Member(object, set)),
-        }
+        let Kind::SetLiteral(_, members) = set.kind() else {
+            return Self::new(Kind::Member(object, set));
+        };
+        Self::or(members.iter().map(|m| Self::equal(object.clone(), m.clone())))
     }
 }

@@ -1,12 +1,13 @@
 //! Terms: immutable, shared, and equal up to the names of bound variables.
 
+use std::collections::BTreeSet;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use num_bigint::BigInt;
 
-use super::Reads;
+use crate::core::{ArithOp, CompareOp, SetOp};
 use crate::model::{ClassId, EnumId, FieldId, Model, Quantifier, Type, ValueId};
 
 /// Ids below this belong to [`Var::this`], [`Var::other`] and [`Var::each`].
@@ -122,26 +123,13 @@ impl Hash for Symbol {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum ArithOp {
-    Add,
-    Sub,
-    Mul,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum CompareOp {
-    Lt,
-    Le,
-    Gt,
-    Ge,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum SetOp {
-    Union,
-    Difference,
-    Intersection,
+/// What the value of a term can depend on, through its symbols too.
+#[derive(Clone, Debug, Default)]
+pub struct Reads {
+    pub fields: BTreeSet<FieldId>,
+    /// The classes whose `All_C` it mentions.
+    pub classes: BTreeSet<ClassId>,
+    pub phase: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -7,10 +7,11 @@ use index_vec::IndexVec;
 
 use super::{
     Check, CompareOp, Contracts, Grounding, Hypothesis, Kind, Obligation, Source, Step, Subject,
-    Term, Update, Var, lower,
+    Term, Update, Var, translate,
 };
+use crate::core::Expr;
 use crate::model::{
-    ClaimId, ClaimKind, ClassId, ConstraintId, EdgeId, Expr, FieldId, FieldKind, Model, Phase,
+    ClaimId, ClaimKind, ClassId, ConstraintId, EdgeId, FieldId, FieldKind, Model, Phase,
     TransitionId, Type,
 };
 use crate::syntax::Diagnostic;
@@ -57,16 +58,12 @@ impl Theory {
         let m = &*model;
         let assume =
             |source, expr| formula(m, None, expr).map(|term| Hypothesis::new(source, term));
-        let constraints: IndexVec<ConstraintId, Hypothesis> = m
-            .constraints
-            .iter_enumerated()
-            .map(|(id, it)| assume(Source::Constraint(id), &it.formula))
-            .collect::<Result<_, _>>()?;
-        let guards = m
-            .scheduler
-            .edges
-            .iter_enumerated()
-            .map(|(id, it)| assume(Source::Guard(id), &it.guard))
+        let constraints: IndexVec<ConstraintId, Hypothesis> =
+            (m.core().constraints.iter_enumerated())
+                .map(|(id, it)| assume(Source::Constraint(id), it))
+                .collect::<Result<_, _>>()?;
+        let guards = (m.core().edge_guards.iter_enumerated())
+            .map(|(id, it)| assume(Source::Guard(id), it))
             .collect::<Result<_, _>>()?;
 
         let looping: BTreeSet<Phase> =
@@ -327,7 +324,7 @@ impl Theory {
 }
 
 fn formula(model: &Model, class: Option<ClassId>, expr: &Expr) -> Result<Term, Box<Diagnostic>> {
-    lower(model, class, expr).map_err(|error| Box::new(error.at(expr.span)))
+    translate(model, class, expr).map_err(|error| Box::new(error.at(expr.span)))
 }
 
 fn structure(model: &Model, id: FieldId) -> Option<Hypothesis> {
@@ -357,21 +354,21 @@ fn facts(
         Term::new(Kind::Enum(scheduler.phase_enum, scheduler.last)),
     );
     let mut facts = Vec::new();
-    for (id, claim) in model.claims.iter_enumerated() {
-        match &claim.kind {
-            ClaimKind::Invariant(expr) => {
-                facts.push((Subject::Invariant(id), formula(model, None, expr)?))
-            }
-            ClaimKind::Property(expr) => {
-                let property = formula(model, None, expr)?;
-                facts.push((Subject::AtEnd(id), Term::implies(at_end.clone(), property.clone())));
-                facts.push((Subject::Always(id), property));
-            }
-            ClaimKind::Assert(_) => {}
+    for (id, claim) in model.core().claims.iter_enumerated() {
+        let Some(claim) = claim else { continue };
+        let claim = formula(model, None, claim)?;
+        if let ClaimKind::Property(_) = model.claims[id].kind {
+            facts.push((Subject::AtEnd(id), Term::implies(at_end.clone(), claim.clone())));
+            facts.push((Subject::Always(id), claim));
+        } else {
+            facts.push((Subject::Invariant(id), claim));
         }
     }
     for (id, local) in scheduler.locals.iter_enumerated() {
-        facts.push((Subject::Local(id), formula(model, Some(local.class), &local.condition)?));
+        facts.push((
+            Subject::Local(id),
+            formula(model, Some(local.class), &model.core().locals[id])?,
+        ));
     }
     for (class, it) in model.classes.iter_enumerated() {
         for &phase in looping {

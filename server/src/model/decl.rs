@@ -1,29 +1,15 @@
 //! The declarations of a model that has passed every static check.
 
-use index_vec::{IndexVec, define_index_type};
+use std::sync::OnceLock;
 
-use super::{Block, Expr, Type};
+use index_vec::IndexVec;
+
+use super::{Block, Expr};
+use crate::core::{
+    ClaimId, ClassId, ConstraintId, Core, Decl, EdgeId, EnumId, FieldId, InstanceId, LocalId,
+    MethodId, Phase, PredicateId, TransitionId, Type, ValueId, VarId,
+};
 use crate::syntax::Span;
-
-define_index_type! { pub struct EnumId = u32; }
-define_index_type! { pub struct ClassId = u32; }
-define_index_type! { pub struct FieldId = u32; }
-define_index_type! { pub struct PredicateId = u32; }
-define_index_type! { pub struct MethodId = u32; }
-define_index_type! { pub struct TransitionId = u32; }
-define_index_type! { pub struct EdgeId = u32; }
-define_index_type! { pub struct LocalId = u32; }
-define_index_type! { pub struct ConstraintId = u32; }
-define_index_type! { pub struct ClaimId = u32; }
-define_index_type! { pub struct VarId = u32; }
-define_index_type! { pub struct InstanceId = u32; }
-define_index_type! {
-    /// The position of a value in its enum. Locations and phases are values too.
-    pub struct ValueId = u32;
-}
-
-/// A value of [`Scheduler::phase_enum`].
-pub type Phase = ValueId;
 
 /// A whole model: free of errors, and with a scheduler.
 #[derive(Debug)]
@@ -41,16 +27,7 @@ pub struct Model {
     pub configurations: Vec<Configuration>,
     /// Every bound variable and every parameter of a predicate or method.
     pub vars: IndexVec<VarId, Var>,
-}
-
-/// What every declaration has.
-#[derive(Clone, Debug)]
-pub struct Decl {
-    pub name: String,
-    pub name_span: Span,
-    /// The whole declaration, without its doc comment.
-    pub span: Span,
-    pub doc: Option<String>,
+    pub(super) core: OnceLock<Core>,
 }
 
 #[derive(Debug)]
@@ -218,6 +195,13 @@ pub enum ClaimKind {
 }
 
 impl ClaimKind {
+    pub(crate) fn formula(&self) -> Option<&Expr> {
+        match self {
+            Self::Invariant(formula) | Self::Property(formula) => Some(formula),
+            Self::Assert(_) => None,
+        }
+    }
+
     pub fn keyword(&self) -> &'static str {
         match self {
             Self::Invariant(_) => "invariant",

@@ -1,20 +1,11 @@
-//! Typed expressions and statements, with every name resolved.
+//! Typed expressions and statements as the user wrote them, with every name resolved.
 
 use num_bigint::BigInt;
 
-use super::{ClaimId, ClassId, EnumId, FieldId, MethodId, PredicateId, ValueId, VarId};
+use crate::core::{
+    ClaimId, ClassId, EnumId, FieldId, MethodId, PredicateId, Quantifier, Type, ValueId, VarId,
+};
 use crate::syntax::Span;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Type {
-    Bool,
-    Int,
-    Enum(EnumId),
-    Object(ClassId),
-    Set(ClassId),
-    /// A variable bound over `All`. It occurs only in [`ExprKind::Executed`].
-    AnyObject,
-}
 
 #[derive(Clone, Debug)]
 pub struct Expr {
@@ -65,12 +56,6 @@ pub enum ExprKind {
         receiver: Option<Box<Expr>>,
         args: Vec<Expr>,
     },
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Quantifier {
-    Forall,
-    Exists,
 }
 
 #[derive(Clone, Debug)]

@@ -4,7 +4,7 @@
 use index_vec::IndexVec;
 
 use super::calls::CallOrder;
-use super::{ClaimKind, Expr, ExprKind, MethodId, Model, PredicateId, Stmt, StmtKind, VarId};
+use super::{Domain, Expr, ExprKind, MethodId, Model, PredicateId, Stmt, StmtKind, VarId};
 use crate::syntax::{Diagnostic, MAX_DEPTH, Span};
 
 /// Counted in names, operators and statements.
@@ -49,10 +49,7 @@ pub(super) fn check(model: &Model, order: &CallOrder, errors: &mut Vec<Diagnosti
         growth.methods[id] = growth.measure(m.decl.name_span, &m.params, None, &m.body);
     }
 
-    let claims = model.claims.iter().filter_map(|claim| match &claim.kind {
-        ClaimKind::Invariant(e) | ClaimKind::Property(e) => Some((claim.decl.name_span, e)),
-        ClaimKind::Assert(_) => None,
-    });
+    let claims = model.claims.iter().filter_map(|c| Some((c.decl.name_span, c.kind.formula()?)));
     let formulas = claims
         .chain(model.constraints.iter().map(|c| (c.decl.name_span, &c.formula)))
         .chain(model.fields.iter().filter_map(|f| Some((f.decl.name_span, f.init.as_ref()?))))
@@ -106,25 +103,28 @@ impl<'m> Growth<'m> {
     /// Counts `times` copies of an expression, and gives its depth.
     fn expr(&mut self, expr: &Expr, times: u64) -> u32 {
         self.current.size = self.current.size.saturating_add(times);
-        let slot = match &expr.kind {
-            ExprKind::This => Some(0),
-            // The parameters of one declaration are numbered in a row.
-            ExprKind::Var(var) => self.params.binary_search(var).ok().map(|index| index + 1),
-            ExprKind::Call { predicate, receiver, args } => {
-                let callee = self.predicates[*predicate].clone();
-                return self.call(&callee, receiver.as_deref(), args, times);
-            }
-            _ => None,
-        };
-        if let Some(slot) = slot {
+        let mut count = |slot: usize| {
             self.current.copies[slot] = self.current.copies[slot].saturating_add(times);
+        };
+        if let ExprKind::This = expr.kind {
+            count(0);
+        } else if let ExprKind::Var(var) = &expr.kind {
+            // The parameters of one declaration are numbered in a row.
+            self.params.binary_search(var).into_iter().for_each(|index| count(index + 1));
+        } else if let ExprKind::Call { predicate, receiver, args } = &expr.kind {
+            let callee = self.predicates[*predicate].clone();
+            return self.call(&callee, receiver.as_deref(), args, times);
+        } else if let ExprKind::Quantified { vars, domain, body, .. } = &expr.kind {
+            // It is lowered to one quantifier for each variable, each with a copy of the set.
+            let set = match domain {
+                Domain::All => 0,
+                Domain::Set(set) => self.expr(set, times.saturating_mul(vars.len() as u64)),
+            };
+            return set.max(self.expr(body, times)) + vars.len() as u32;
         }
         let mut depth = 0;
         expr.for_each_child(|child| depth = depth.max(self.expr(child, times)));
-        match &expr.kind {
-            ExprKind::Quantified { vars, .. } => depth + vars.len() as u32,
-            _ => depth + 1,
-        }
+        depth + 1
     }
 
     fn call(&mut self, callee: &Extent, receiver: Option<&Expr>, args: &[Expr], times: u64) -> u32 {

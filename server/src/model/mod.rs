@@ -1,4 +1,5 @@
 //! From parse trees to a typed [`Model`]: imports, names, types and the language's restrictions.
+//! The model is then lowered to the core, for the back ends.
 
 mod analysis;
 mod calls;
@@ -7,11 +8,16 @@ mod decl;
 mod expr;
 mod growth;
 mod imports;
+mod lower;
 mod rules;
 mod symbols;
 mod walk;
 mod warnings;
 
+pub use crate::core::{
+    ClaimId, ClassId, ConstraintId, Decl, EdgeId, EnumId, FieldId, InstanceId, LocalId, MethodId,
+    Phase, PredicateId, Quantifier, TransitionId, Type, ValueId, VarId,
+};
 pub(crate) use analysis::analyze_gathered;
 pub use analysis::{Analysis, analyze, analyze_texts, from_text};
 pub use decl::*;

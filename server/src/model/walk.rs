@@ -1,30 +1,47 @@
 //! Visits the parts of expressions and statements. Calls are not followed.
 
-use super::{Domain, Expr, ExprKind, Stmt, StmtKind};
+use super::{Domain, Expr, ExprKind, Model, Stmt, StmtKind};
+
+/// The one traversal, for a shared and for a mutable reference.
+macro_rules! visit_operands {
+    ($kind:expr, $visit:ident) => {{
+        use ExprKind::*;
+        match $kind {
+            Bool(_) | Int(_) | Enum(..) | This | Phase | Var(_) | Executed(_) | AllOf(_) => {}
+            Field(a, _) | TimerActive(a, _) | TimerRemaining(a, _) => $visit(a),
+            Size(a) | Not(a) | Negate(a) | Quantified { domain: Domain::All, body: a, .. } => {
+                $visit(a)
+            }
+            Binary(_, a, b) | Quantified { domain: Domain::Set(a), body: b, .. } => {
+                [a, b].into_iter().for_each(|it| $visit(it))
+            }
+            If(a, b, c) => [a, b, c].into_iter().for_each(|it| $visit(it)),
+            SetLiteral(parts) | And(parts) | Or(parts) => parts.into_iter().for_each($visit),
+            Call { receiver, args, .. } => {
+                receiver.into_iter().for_each(|it| $visit(it));
+                args.into_iter().for_each($visit)
+            }
+        }
+    }};
+}
 
 impl Expr {
     /// Visits the operands, in the order written.
     pub fn for_each_child<'e>(&'e self, mut visit: impl FnMut(&'e Expr)) {
-        use ExprKind::*;
-        match &self.kind {
-            Bool(_) | Int(_) | Enum(..) | This | Phase | Var(_) | Executed(_) | AllOf(_) => {}
-            Field(e, _) | TimerActive(e, _) | TimerRemaining(e, _) => visit(e),
-            Size(e) | Not(e) | Negate(e) => visit(e),
-            SetLiteral(operands) | And(operands) | Or(operands) => operands.iter().for_each(visit),
-            Binary(_, left, right) => [left, right].into_iter().for_each(|e| visit(e)),
-            If(condition, then, otherwise) => {
-                [condition, then, otherwise].into_iter().for_each(|e| visit(e));
-            }
-            Quantified { domain, body, .. } => {
-                if let Domain::Set(set) = domain {
-                    visit(set);
-                }
-                visit(body);
-            }
-            Call { receiver, args, .. } => {
-                receiver.as_deref().into_iter().chain(args).for_each(visit)
-            }
-        }
+        visit_operands!(&self.kind, visit)
+    }
+
+    pub fn children(&self) -> Vec<&Self> {
+        let mut children = vec![];
+        self.for_each_child(|child| children.push(child));
+        children
+    }
+
+    pub fn children_mut<'e>(&'e mut self) -> Vec<&'e mut Self> {
+        let mut children = vec![];
+        let mut visit = |child: &'e mut Self| children.push(child);
+        visit_operands!(&mut self.kind, visit);
+        children
     }
 
     /// Visits this expression, then everything in it.
@@ -60,5 +77,28 @@ pub fn for_each_stmt<'s>(block: &'s [Stmt], visit: &mut impl FnMut(&'s Stmt)) {
             for_each_stmt(then, visit);
             for_each_stmt(otherwise, visit);
         }
+    }
+}
+
+impl Model {
+    /// Visits the statements of all effects and methods, at any depth.
+    pub(crate) fn for_each_stmt<'m>(&'m self, mut visit: impl FnMut(&'m Stmt)) {
+        let effects = self.transitions.iter().map(|it| &it.effect);
+        for block in effects.chain(self.methods.iter().map(|it| &it.body)) {
+            for_each_stmt(block, &mut visit);
+        }
+    }
+
+    /// Visits every expression, each before those in it.
+    pub(crate) fn walk<'m>(&'m self, visit: &mut impl FnMut(&'m Expr)) {
+        (self.fields.iter().filter_map(|it| it.init.as_ref()))
+            .chain(self.predicates.iter().map(|it| &it.body))
+            .chain(self.transitions.iter().map(|it| &it.guard))
+            .chain(self.scheduler.edges.iter().map(|it| &it.guard))
+            .chain(self.scheduler.locals.iter().map(|it| &it.condition))
+            .chain(self.constraints.iter().map(|it| &it.formula))
+            .chain(self.claims.iter().filter_map(|it| it.kind.formula()))
+            .for_each(|root| root.walk(visit));
+        self.for_each_stmt(|stmt| stmt.for_each_expr(|root| root.walk(visit)));
     }
 }

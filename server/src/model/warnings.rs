@@ -21,13 +21,6 @@ pub(super) fn find(model: &Model, symbols: &Symbols) -> Vec<Diagnostic> {
     warnings
 }
 
-fn statements<'m>(model: &'m Model, mut visit: impl FnMut(&'m StmtKind)) {
-    let effects = model.transitions.iter().map(|transition| &transition.effect);
-    for block in effects.chain(model.methods.iter().map(|method| &method.body)) {
-        for_each_stmt(block, &mut |stmt| visit(&stmt.kind));
-    }
-}
-
 fn unused(model: &Model, symbols: &Symbols, warnings: &mut Vec<Diagnostic>) {
     let mut used: IndexVec<DefId, bool> = symbols.definitions.iter().map(|_| false).collect();
     for reference in &symbols.references {
@@ -44,8 +37,8 @@ fn unused(model: &Model, symbols: &Symbols, warnings: &mut Vec<Diagnostic>) {
     // A value needs no mention where the world can supply it. Locations have their own warning.
     let open = |field: &&Field| field.init.is_none() || field.kind == FieldKind::Location;
     let mut open: FxHashSet<Type> = model.fields.iter().filter(open).map(|f| f.ty).collect();
-    statements(model, |stmt| {
-        if let StmtKind::Havoc { field, .. } = stmt {
+    model.for_each_stmt(|stmt| {
+        if let StmtKind::Havoc { field, .. } = &stmt.kind {
             open.insert(model.fields[*field].ty);
         }
     });
@@ -74,10 +67,11 @@ fn unused(model: &Model, symbols: &Symbols, warnings: &mut Vec<Diagnostic>) {
 
 fn events(model: &Model, warnings: &mut Vec<Diagnostic>) {
     let mut raised = FxHashSet::default();
-    statements(model, |stmt| match stmt {
+    model.for_each_stmt(|stmt| match &stmt.kind {
         StmtKind::Assign { field, .. } => raised.extend([*field]),
         StmtKind::AssignAll { assignments, .. } => raised.extend(assignments.iter().map(|a| a.0)),
-        _ => {}
+        StmtKind::Havoc { .. } | StmtKind::If { .. } | StmtKind::Call { .. } => {}
+        StmtKind::Assume(_) | StmtKind::Assert(..) => {}
     });
     let consumed: FxHashSet<_> = model.transitions.iter().flat_map(|t| &t.consumes).collect();
     for (id, Field { decl, kind, .. }) in model.fields.iter_enumerated() {

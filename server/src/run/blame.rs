@@ -3,7 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::{Env, State, System, Value};
-use crate::model::{BinaryOp, Expr, ExprKind, FieldId, InstanceId, Quantifier, VarId};
+use crate::core::{Expr, ExprKind};
+use crate::model::{FieldId, InstanceId, Quantifier, VarId};
 use crate::syntax::Span;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -28,26 +29,23 @@ pub struct Blame {
 
 impl System<'_> {
     /// `None` if the formula is true.
-    pub fn why_false(&self, state: &State, formula: &Expr, env: &Env) -> Option<Blame> {
+    pub(crate) fn blame(&self, state: &State, formula: &Expr, env: &Env) -> Option<Blame> {
         let mut env = Env { this: env.this, vars: env.vars.clone(), ..Env::default() };
-        (!self.test(state, formula, &mut env)).then(|| self.blame(state, formula, env))
+        (!self.truth(state, formula, &mut env)).then(|| self.descend(state, formula, env))
     }
 
-    /// Descends into a formula that is known to be false.
-    fn blame(&self, state: &State, formula: &Expr, mut env: Env) -> Blame {
+    /// The formula is known to be false.
+    fn descend(&self, state: &State, formula: &Expr, mut env: Env) -> Blame {
         let (mut part, mut value) = (formula, false);
         let mut calls = vec![];
         env.reads = Some(vec![]);
         while let Some(inner) = self.culprit(state, part, value, &mut env) {
-            match part.kind {
-                ExprKind::Not(_) => value = !value,
-                ExprKind::Call { .. } => calls.push(part.span),
-                _ => {}
-            }
+            value ^= matches!(part.kind, ExprKind::Not(_));
+            calls.extend(matches!(part.kind, ExprKind::Call { .. }).then_some(part.span));
             part = inner;
         }
         let mut context = env.reads.replace(vec![]).unwrap_or_default();
-        self.test(state, part, &mut env);
+        self.truth(state, part, &mut env);
         let mut reads = env.reads.unwrap_or_default();
         let mut seen = FxHashSet::default();
         reads.retain(|&read| seen.insert(read));
@@ -65,46 +63,47 @@ impl System<'_> {
         value: bool,
         env: &mut Env,
     ) -> Option<&'a Expr> {
-        match (&formula.kind, value) {
-            (ExprKind::And(parts), false) | (ExprKind::Or(parts), true) => {
-                unlogged(env, |env| parts.iter().find(|part| self.test(state, part, env) == value))
+        use ExprKind::*;
+        if formula.is_derived {
+            return None;
+        }
+        match &formula.kind {
+            And(parts) | Or(parts) if value == matches!(formula.kind, Or(_)) => {
+                unlogged(env, |env| parts.iter().find(|part| self.truth(state, part, env) == value))
             }
             // "`!locked` is false" says more than "`locked` is true".
-            (ExprKind::Not(inner), _) => (!is_atom(inner)).then_some(inner),
-            (ExprKind::Binary(BinaryOp::Implies, premise, conclusion), false)
-                if !matches!(conclusion.kind, ExprKind::Bool(_)) =>
-            {
-                self.test(state, premise, env);
+            Not(inner) => (!is_atom(inner)).then_some(inner),
+            Implies(premise, conclusion) if !value && !matches!(conclusion.kind, Bool(_)) => {
+                self.truth(state, premise, env);
                 Some(conclusion)
             }
-            (ExprKind::If(condition, then, otherwise), _) => {
-                Some(if self.test(state, condition, env) { then } else { otherwise })
+            If(condition, then, otherwise) => {
+                Some(if self.truth(state, condition, env) { then } else { otherwise })
             }
-            (ExprKind::Quantified { quantifier, vars, domain, body }, _)
+            Quantified { quantifier, var, set, body }
                 if value == (*quantifier == Quantifier::Exists) =>
             {
-                let domain = self.domain(state, domain, env);
-                unlogged(env, |env| self.witness(state, vars, &domain, body, value, env));
+                let domain = self.domain(state, set.as_deref(), env);
+                unlogged(env, |env| self.witness(state, *var, &domain, body, value, env));
                 Some(body)
             }
-            (ExprKind::Call { predicate, receiver, args }, _) => {
-                Some(self.enter(state, *predicate, receiver.as_deref(), args, env))
+            Call { function, receiver, args } => {
+                Some(self.enter(state, *function, receiver.as_deref(), args, env))
             }
-            _ => None,
+            And(_) | Or(_) | Implies(..) | Quantified { .. } | Binary(..) | Field(..) => None,
+            Bool(_) | Int(_) | Enum(..) | This | Phase | Var(_) | Executed(_) | AllOf(_) => None,
+            SetLiteral(_) | Size(_) | Clamp(_) => None,
         }
     }
 }
 
 fn is_atom(formula: &Expr) -> bool {
-    !matches!(
-        formula.kind,
-        ExprKind::Not(_)
-            | ExprKind::And(_)
-            | ExprKind::Or(_)
-            | ExprKind::If(..)
-            | ExprKind::Quantified { .. }
-            | ExprKind::Call { .. }
-    )
+    use ExprKind::*;
+    formula.is_derived
+        || !matches!(
+            formula.kind,
+            Not(_) | And(_) | Or(_) | If(..) | Quantified { .. } | Call { .. }
+        )
 }
 
 /// What is read while looking for the culprit does not matter to the result.

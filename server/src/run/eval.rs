@@ -1,10 +1,8 @@
-//! The value of an expression in a state.
+//! The value of an expression of the core in a state.
 
 use super::{Int, Set, State, System, Value};
-use crate::model::{
-    BinaryOp, ClaimId, ClaimKind, Domain, Expr, ExprKind, FieldId, InstanceId, PredicateId,
-    Quantifier, VarId,
-};
+use crate::core::{ArithOp, BinaryOp, CompareOp, Expr, ExprKind, SetOp};
+use crate::model::{ClaimId, ClaimKind, FieldId, InstanceId, PredicateId, Quantifier, VarId};
 
 /// What `this` and the bound variables stand for. Reusing one saves allocations.
 #[derive(Clone, Debug, Default)]
@@ -42,52 +40,60 @@ impl Env {
 }
 
 impl System<'_> {
-    /// Whether a formula without `this` and free variables is true.
-    pub fn holds(&self, state: &State, formula: &Expr) -> bool {
-        self.test(state, formula, &mut Env::default())
-    }
-
     /// The invariants that are false in a state and, in the final phase, the properties too.
     pub fn violated<'a>(&'a self, state: &'a State) -> impl Iterator<Item = ClaimId> + 'a {
         let mut env = Env::default();
-        self.model.claims.indices().filter(move |&claim| {
-            self.due(state, claim).is_some_and(|formula| !self.test(state, formula, &mut env))
-        })
+        self.model.claims.indices().filter(move |&claim| self.violates(state, claim, &mut env))
+    }
+
+    pub(crate) fn violates(&self, state: &State, claim: ClaimId, env: &mut Env) -> bool {
+        self.required(state, claim).is_some_and(|formula| !self.truth(state, formula, env))
     }
 
     /// The formula of a claim, if it must hold in this state.
-    pub fn due(&self, state: &State, claim: ClaimId) -> Option<&Expr> {
-        match &self.model.claims[claim].kind {
-            ClaimKind::Invariant(formula) => Some(formula),
-            ClaimKind::Property(formula) if state.phase == self.model.scheduler.last => {
-                Some(formula)
-            }
-            ClaimKind::Property(_) | ClaimKind::Assert(_) => None,
-        }
+    pub(crate) fn required(&self, state: &State, claim: ClaimId) -> Option<&Expr> {
+        let is_due = match self.model.claims[claim].kind {
+            ClaimKind::Invariant(_) => true,
+            ClaimKind::Property(_) => state.phase == self.model.scheduler.last,
+            ClaimKind::Assert(_) => false,
+        };
+        self.core.claims[claim].as_ref().filter(|_| is_due)
     }
 
-    /// Evaluates a formula.
-    pub fn test(&self, state: &State, formula: &Expr, env: &mut Env) -> bool {
+    pub(crate) fn truth(&self, state: &State, formula: &Expr, env: &mut Env) -> bool {
+        use ExprKind::*;
         match &formula.kind {
-            ExprKind::Not(inner) => !self.test(state, inner, env),
-            ExprKind::And(parts) => parts.iter().all(|part| self.test(state, part, env)),
-            ExprKind::Or(parts) => parts.iter().any(|part| self.test(state, part, env)),
-            ExprKind::Binary(BinaryOp::Implies, premise, conclusion) => {
-                !self.test(state, premise, env) || self.test(state, conclusion, env)
-            }
-            ExprKind::Quantified { quantifier, vars, domain, body } => {
-                let domain = self.domain(state, domain, env);
+            Not(inner) => !self.truth(state, inner, env),
+            And(parts) => parts.iter().all(|part| self.truth(state, part, env)),
+            Or(parts) => parts.iter().any(|part| self.truth(state, part, env)),
+            Implies(a, b) => !self.truth(state, a, env) || self.truth(state, b, env),
+            Quantified { quantifier, var, set, body } => {
+                let domain = self.domain(state, set.as_deref(), env);
                 let sought = *quantifier == Quantifier::Exists;
                 let depth = env.vars.len();
-                let found = self.witness(state, vars, &domain, body, sought, env);
+                let found = self.witness(state, *var, &domain, body, sought, env);
                 env.vars.truncate(depth);
                 found == sought
             }
-            _ => self.eval(state, formula, env).as_bool(),
+            Bool(_)
+            | Int(_)
+            | Enum(..)
+            | This
+            | Phase
+            | Var(_)
+            | Field(..)
+            | Executed(_)
+            | AllOf(_)
+            | SetLiteral(_)
+            | Size(_)
+            | Clamp(_)
+            | Binary(..)
+            | If(..)
+            | Call { .. } => self.value(state, formula, env).as_bool(),
         }
     }
 
-    pub fn eval(&self, state: &State, expr: &Expr, env: &mut Env) -> Value {
+    pub(crate) fn value(&self, state: &State, expr: &Expr, env: &mut Env) -> Value {
         match &expr.kind {
             ExprKind::Bool(b) => Value::Bool(*b),
             ExprKind::Int(n) => Value::Int(n.into()),
@@ -95,13 +101,9 @@ impl System<'_> {
             ExprKind::This => Value::Object(self.object(state, expr, env)),
             ExprKind::Phase => Value::Enum(self.model.scheduler.phase_enum, state.phase),
             ExprKind::Var(var) => env.var(*var).clone(),
-            ExprKind::Field(object, field) | ExprKind::TimerRemaining(object, field) => {
+            ExprKind::Field(object, field) => {
                 let object = self.object(state, object, env);
                 self.read(state, object, *field, env).clone()
-            }
-            ExprKind::TimerActive(object, field) => {
-                let object = self.object(state, object, env);
-                Value::Bool(self.read(state, object, *field, env).as_int().is_positive())
             }
             ExprKind::Executed(var) => {
                 let object = env.var(*var).as_object();
@@ -112,29 +114,26 @@ impl System<'_> {
             ExprKind::SetLiteral(members) => {
                 Value::Set(members.iter().map(|member| self.object(state, member, env)).collect())
             }
-            ExprKind::Size(set) => Value::from(self.eval(state, set, env).as_set().len() as i64),
-            ExprKind::Negate(inner) => {
-                let negated = -self.eval(state, inner, env).as_int();
-                env.note(Value::Int(negated))
-            }
+            ExprKind::Size(set) => Value::from(self.value(state, set, env).as_set().len() as i64),
+            ExprKind::Clamp(number) => self.value(state, number, env).max(Value::Int(Int::ZERO)),
             ExprKind::Not(_)
             | ExprKind::And(_)
             | ExprKind::Or(_)
-            | ExprKind::Binary(BinaryOp::Implies, ..)
-            | ExprKind::Quantified { .. } => Value::Bool(self.test(state, expr, env)),
+            | ExprKind::Implies(..)
+            | ExprKind::Quantified { .. } => Value::Bool(self.truth(state, expr, env)),
             ExprKind::Binary(op, left, right) => {
-                let left = self.eval(state, left, env);
-                let right = self.eval(state, right, env);
+                let left = self.value(state, left, env);
+                let right = self.value(state, right, env);
                 env.note(apply(*op, &left, &right))
             }
             ExprKind::If(condition, then, otherwise) => {
-                let branch = if self.test(state, condition, env) { then } else { otherwise };
-                self.eval(state, branch, env)
+                let branch = if self.truth(state, condition, env) { then } else { otherwise };
+                self.value(state, branch, env)
             }
-            ExprKind::Call { predicate, receiver, args } => {
+            ExprKind::Call { function, receiver, args } => {
                 let (this, depth) = (env.this, env.vars.len());
-                let body = self.enter(state, *predicate, receiver.as_deref(), args, env);
-                let value = self.eval(state, body, env);
+                let body = self.enter(state, *function, receiver.as_deref(), args, env);
+                let value = self.value(state, body, env);
                 env.this = this;
                 env.vars.truncate(depth);
                 value
@@ -142,53 +141,50 @@ impl System<'_> {
         }
     }
 
-    /// Binds the receiver and the parameters of a predicate, and returns its body.
+    /// Binds the receiver and the parameters of a function, and returns its body.
     pub(super) fn enter(
         &self,
         state: &State,
-        predicate: PredicateId,
+        function: PredicateId,
         receiver: Option<&Expr>,
         args: &[Expr],
         env: &mut Env,
     ) -> &Expr {
-        let predicate = &self.model.predicates[predicate];
+        let function = &self.core.functions[function];
         let receiver = receiver.map(|receiver| self.object(state, receiver, env));
-        self.bind(state, &predicate.params, args, env);
+        self.bind(state, &function.params, args, env);
         env.this = receiver;
-        &predicate.body
+        &function.body
     }
 
     /// Nothing is recursive, so no argument can mention a parameter that is already bound here.
     pub(super) fn bind(&self, state: &State, params: &[VarId], args: &[Expr], env: &mut Env) {
         for (&param, arg) in params.iter().zip(args) {
-            let value = self.eval(state, arg, env);
+            let value = self.value(state, arg, env);
             env.vars.push((param, value));
         }
     }
 
-    pub(super) fn domain(&self, state: &State, domain: &Domain, env: &mut Env) -> Set {
-        match domain {
-            Domain::All => self.instances().clone(),
-            Domain::Set(set) => self.eval(state, set, env).as_set().clone(),
+    pub(super) fn domain(&self, state: &State, set: Option<&Expr>, env: &mut Env) -> Set {
+        match set {
+            None => self.instances().clone(),
+            Some(set) => self.value(state, set, env).as_set().clone(),
         }
     }
 
-    /// Looks for members that give the body the value `sought`, and leaves them bound if found.
+    /// Looks for a member that gives the body the value `sought`, and leaves it bound if found.
     pub(super) fn witness(
         &self,
         state: &State,
-        vars: &[VarId],
+        var: VarId,
         domain: &Set,
         body: &Expr,
         sought: bool,
         env: &mut Env,
     ) -> bool {
-        let Some((&var, rest)) = vars.split_first() else {
-            return self.test(state, body, env) == sought;
-        };
         for &member in domain.iter() {
             env.vars.push((var, Value::Object(member)));
-            if self.witness(state, rest, domain, body, sought, env) {
+            if self.truth(state, body, env) == sought {
                 return true;
             }
             env.vars.pop();
@@ -197,11 +193,12 @@ impl System<'_> {
     }
 
     pub(super) fn object(&self, state: &State, expr: &Expr, env: &mut Env) -> InstanceId {
-        match (&expr.kind, env.this) {
-            (ExprKind::This, Some(this)) => this,
-            (ExprKind::This, None) => unreachable!("`this` is not bound"),
-            (ExprKind::Var(var), _) => env.var(*var).as_object(),
-            _ => self.eval(state, expr, env).as_object(),
+        if let ExprKind::This = expr.kind {
+            env.this.expect("the checker admits `this` only in a class")
+        } else if let ExprKind::Var(var) = expr.kind {
+            env.var(var).as_object()
+        } else {
+            self.value(state, expr, env).as_object()
         }
     }
 
@@ -220,24 +217,26 @@ impl System<'_> {
 }
 
 pub(super) fn apply(op: BinaryOp, left: &Value, right: &Value) -> Value {
-    let ints = || -> (&Int, &Int) { (left.as_int(), right.as_int()) };
     match op {
-        BinaryOp::Iff | BinaryOp::Eq => Value::Bool(left == right),
-        BinaryOp::Ne => Value::Bool(left != right),
-        BinaryOp::Implies => Value::Bool(!left.as_bool() || right.as_bool()),
-        BinaryOp::Lt => Value::Bool(ints().0 < ints().1),
-        BinaryOp::Le => Value::Bool(ints().0 <= ints().1),
-        BinaryOp::Gt => Value::Bool(ints().0 > ints().1),
-        BinaryOp::Ge => Value::Bool(ints().0 >= ints().1),
-        BinaryOp::Add => Value::Int(ints().0 + ints().1),
-        BinaryOp::Sub => Value::Int(ints().0 - ints().1),
-        BinaryOp::Mul => Value::Int(ints().0 * ints().1),
+        BinaryOp::Eq => Value::Bool(left == right),
+        BinaryOp::Compare(op) => Value::Bool(match op {
+            CompareOp::Lt => left.as_int() < right.as_int(),
+            CompareOp::Le => left.as_int() <= right.as_int(),
+            CompareOp::Gt => left.as_int() > right.as_int(),
+            CompareOp::Ge => left.as_int() >= right.as_int(),
+        }),
+        BinaryOp::Arith(op) => Value::Int(match op {
+            ArithOp::Add => left.as_int() + right.as_int(),
+            ArithOp::Sub => left.as_int() - right.as_int(),
+            ArithOp::Mul => left.as_int() * right.as_int(),
+        }),
+        BinaryOp::Set(op) => Value::Set(match op {
+            SetOp::Union => left.as_set().union(right.as_set()),
+            SetOp::Difference => left.as_set().difference(right.as_set()),
+            SetOp::Intersection => left.as_set().intersection(right.as_set()),
+        }),
         BinaryOp::In => Value::Bool(right.as_set().contains(left.as_object())),
-        BinaryOp::NotIn => Value::Bool(!right.as_set().contains(left.as_object())),
         BinaryOp::Subset => Value::Bool(left.as_set().is_subset(right.as_set())),
         BinaryOp::Disjoint => Value::Bool(left.as_set().is_disjoint(right.as_set())),
-        BinaryOp::Union => Value::Set(left.as_set().union(right.as_set())),
-        BinaryOp::Difference => Value::Set(left.as_set().difference(right.as_set())),
-        BinaryOp::Intersection => Value::Set(left.as_set().intersection(right.as_set())),
     }
 }

@@ -2,7 +2,6 @@
 //! `logic`, so each checks the other. Whatever the semantics leaves open comes from the caller.
 
 mod blame;
-mod children;
 mod choice;
 mod eval;
 mod int;
@@ -11,6 +10,7 @@ mod machine;
 pub mod simulation;
 mod state;
 mod step;
+mod surface;
 mod system;
 mod value;
 

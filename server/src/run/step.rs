@@ -3,9 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::{Blame, Change, Choice, Env, Int, State, System, Value};
-use crate::model::{
-    ClaimId, EdgeId, FieldId, FieldKind, InstanceId, Phase, Stmt, StmtKind, TransitionId,
-};
+use crate::core::{Stmt, StmtKind};
+use crate::model::{ClaimId, EdgeId, FieldId, FieldKind, InstanceId, Phase, TransitionId};
 use crate::syntax::Span;
 
 /// Repeated squaring would fill the memory within a few dozen steps, so a step gives up here.
@@ -38,8 +37,8 @@ impl System<'_> {
     pub fn initial(&self, mut choose: impl FnMut(Choice) -> Value) -> State {
         let mut state = self.blank_state();
         for (instance, field) in self.variables() {
-            let value = match &self.model.fields[field].init {
-                Some(init) => self.eval(&state, init, &mut Env::of(instance)),
+            let value = match &self.core.start_values[field] {
+                Some(init) => self.value(&state, init, &mut Env::of(instance)),
                 None => choose(self.open(instance, field)),
             };
             self.set(&mut state, instance, field, value);
@@ -77,12 +76,14 @@ impl System<'_> {
         let exec = Exec { instance, transition, writes: vec![], failed: vec![], halt: None };
         let mut effect = Effect { system: self, state, env, choose: &mut choose, exec };
         if let Some(transition) = transition {
-            let transition = &self.model.transitions[transition];
+            let transition = &self.core.transitions[transition];
             if let Err(halt) = effect.block(&transition.effect) {
                 return Exec { halt: Some(halt), ..effect.exec };
             }
-            let target = Value::Enum(self.model.location_enum(class), transition.to);
-            effect.write(instance, self.model.classes[class].location, target);
+            let location = self.model.classes[class].location;
+            let to = transition.to.map(|to| Value::Enum(self.model.location_enum(class), to));
+            let to = to.unwrap_or_else(|| self.get(effect.state, instance, location).clone());
+            effect.write(instance, location, to);
             for &event in &transition.consumes {
                 effect.write(instance, event, Value::Bool(false));
             }
@@ -117,8 +118,9 @@ impl System<'_> {
     /// The scheduler's transitions that may fire, once a round is over.
     pub fn enabled_edges<'a>(&'a self, state: &'a State) -> impl Iterator<Item = EdgeId> + 'a {
         (self.model.scheduler.edges.iter_enumerated())
-            .filter(|(_, edge)| edge.from == state.phase && self.holds(state, &edge.guard))
+            .filter(|(_, edge)| edge.from == state.phase)
             .map(|(id, _)| id)
+            .filter(|&id| self.truth(state, &self.core.edge_guards[id], &mut Env::default()))
     }
 
     /// Enters another phase: clears every `executed`, and ticks if it is the final one.
@@ -160,9 +162,9 @@ impl System<'_> {
         let class = self.class_of(instance);
         let location = self.model.classes[class].location;
         self.model.transitions_in(class, state.phase).find(|&id| {
-            let transition = &self.model.transitions[id];
-            transition.from == self.read(state, instance, location, env).as_enum()
-                && self.test(state, &transition.guard, env)
+            let transition = &self.core.transitions[id];
+            transition.from.contains(&self.read(state, instance, location, env).as_enum())
+                && self.truth(state, &transition.guard, env)
         })
     }
 }
@@ -186,7 +188,7 @@ impl Effect<'_, '_> {
         match &stmt.kind {
             StmtKind::Assign { object, field, value } => {
                 let object = system.object(self.state, object, self.env);
-                let value = system.eval(self.state, value, self.env);
+                let value = system.value(self.state, value, self.env);
                 self.assign(object, *field, value, stmt.span)?;
             }
             StmtKind::Havoc { object, field } => {
@@ -196,10 +198,10 @@ impl Effect<'_, '_> {
             }
             StmtKind::AssignAll { var, set, assignments } => {
                 let mut writes = vec![];
-                for &member in system.eval(self.state, set, self.env).as_set().iter() {
+                for &member in system.value(self.state, set, self.env).as_set().iter() {
                     self.env.vars.push((*var, Value::Object(member)));
                     for (field, value) in assignments {
-                        writes.push((member, *field, system.eval(self.state, value, self.env)));
+                        writes.push((member, *field, system.value(self.state, value, self.env)));
                     }
                     self.env.vars.pop();
                 }
@@ -208,22 +210,22 @@ impl Effect<'_, '_> {
                 }
             }
             StmtKind::If { condition, then, otherwise } => {
-                let taken = system.test(self.state, condition, self.env);
+                let taken = system.truth(self.state, condition, self.env);
                 self.block(if taken { then } else { otherwise })?;
             }
             StmtKind::Assume(condition) => {
-                if !system.test(self.state, condition, self.env) {
+                if !system.truth(self.state, condition, self.env) {
                     return Err(Halt::Assume(stmt.span));
                 }
             }
             StmtKind::Assert(claim, condition) => {
-                if !system.test(self.state, condition, self.env) {
-                    let blame = system.why_false(self.state, condition, self.env);
+                if !system.truth(self.state, condition, self.env) {
+                    let blame = system.blame(self.state, condition, self.env);
                     self.exec.failed.extend(blame.map(|blame| (*claim, blame)));
                 }
             }
             StmtKind::Call { method, args } => {
-                let method = &system.model.methods[*method];
+                let method = &system.core.methods[*method];
                 let depth = self.env.vars.len();
                 system.bind(self.state, &method.params, args, self.env);
                 self.block(&method.body)?;
@@ -240,12 +242,9 @@ impl Effect<'_, '_> {
         value: Value,
         span: Span,
     ) -> Result<(), Halt> {
-        let is_timer = self.system.model.fields[field].kind == FieldKind::Timer;
-        let value = match value {
-            Value::Int(n) if is_timer && !n.is_positive() => Value::Int(Int::ZERO),
-            Value::Int(n) if n.bits() > MAX_INT_BITS => return Err(Halt::Oversize(span)),
-            value => value,
-        };
+        if matches!(&value, Value::Int(n) if n.bits() > MAX_INT_BITS) {
+            return Err(Halt::Oversize(span));
+        }
         self.write(instance, field, value);
         Ok(())
     }

@@ -3,11 +3,13 @@
 use index_vec::IndexVec;
 
 use super::{Set, Value};
+use crate::core::Core;
 use crate::model::{ClassId, Configuration, FieldId, InstanceId, Model, Setting, Type};
 
 #[derive(Clone, Debug)]
 pub struct System<'m> {
     pub model: &'m Model,
+    pub(crate) core: &'m Core,
     instances: IndexVec<InstanceId, Instance>,
     of_class: IndexVec<ClassId, Set>,
     everyone: Set,
@@ -47,6 +49,7 @@ impl<'m> System<'m> {
         }
         Self {
             model,
+            core: model.core(),
             instances: IndexVec::new(),
             of_class: model.classes.iter().map(|_| Set::default()).collect(),
             everyone: Set::default(),

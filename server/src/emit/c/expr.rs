@@ -2,8 +2,8 @@
 
 use super::code::integer;
 use super::program::{Function, Program};
-use crate::emit::source::Printer;
-use crate::model::{BinaryOp, Domain, Expr, ExprKind, FieldId, FieldKind, Quantifier, Type, VarId};
+use crate::core::{ArithOp, BinaryOp, Expr, ExprKind, SetOp};
+use crate::model::{FieldId, FieldKind, Quantifier, Type, VarId};
 
 /// How tightly a form binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,17 +30,17 @@ impl Form {
 
 impl Program<'_> {
     pub fn value(&mut self, function: &mut Function, expr: &Expr) -> String {
-        self.form(function, expr).1
+        self.form(function, expr, true).1
     }
 
     /// As an operand of `&&`.
     pub fn conjunct(&mut self, function: &mut Function, expr: &Expr) -> String {
-        self.form(function, expr).at(Level::And)
+        self.form(function, expr, true).at(Level::And)
     }
 
     /// As the left side of `->`.
     pub fn pointer(&mut self, function: &mut Function, expr: &Expr) -> String {
-        self.form(function, expr).at(Level::Postfix)
+        self.form(function, expr, true).at(Level::Postfix)
     }
 
     /// Statements that return the value of an expression.
@@ -61,7 +61,7 @@ impl Program<'_> {
         set: &str,
         inside: impl FnOnce(&mut Self, &mut Function),
     ) {
-        let it = self.names.nested("it", function.loops);
+        let it = self.names.cursor(function.loops);
         function.body.open(format!("for (sra_cursor {it} = sra_walk({set}); sra_next(&{it});)"));
         let start = function.body.text.len();
         let member = self.names.declare(self.model.vars[var].ty, &self.names.vars[var]);
@@ -79,41 +79,19 @@ impl Program<'_> {
     /// Loops that return once they find what settles a quantifier, through those like it inside it.
     fn search(&mut self, function: &mut Function, expr: &Expr, kind: Quantifier) {
         let sought = kind == Quantifier::Exists;
-        match &expr.kind {
-            ExprKind::Quantified { quantifier, vars, domain, body } if *quantifier == kind => {
-                let mut set = match domain {
-                    Domain::All => format!("&{}->configuration->instances", function.system()),
-                    Domain::Set(set) => self.value(function, set),
-                };
-                if vars.len() > 1 {
-                    let members = self.names.nested("members", function.loops);
-                    function.body.line(format!("const sra_set *{members} = {set};"));
-                    set = members;
-                }
-                self.nest(function, vars, &set, &|this, f| this.search(f, body, kind));
-            }
-            _ => {
-                let condition = self.truth(function, expr, sought).1;
-                function.body.open(format!("if ({condition})"));
-                function.body.line(format!("return {sought};"));
-                function.body.close("}");
-            }
+        if let ExprKind::Quantified { quantifier, var, set, body } = &expr.kind
+            && *quantifier == kind
+        {
+            let set = match set {
+                None => format!("&{}->configuration->instances", function.system()),
+                Some(set) => self.value(function, set),
+            };
+            return self.for_each(function, *var, &set, |this, f| this.search(f, body, kind));
         }
-    }
-
-    fn nest(
-        &mut self,
-        function: &mut Function,
-        vars: &[VarId],
-        set: &str,
-        inside: &dyn Fn(&mut Self, &mut Function),
-    ) {
-        match vars.split_first() {
-            Some((&var, rest)) => {
-                self.for_each(function, var, set, |this, f| this.nest(f, rest, set, inside))
-            }
-            None => inside(self, function),
-        }
+        let condition = self.form(function, expr, sought).1;
+        function.body.open(format!("if ({condition})"));
+        function.body.line(format!("return {sought};"));
+        function.body.close("}");
     }
 
     /// C has no loops in expressions, so a quantifier is a function of what it mentions.
@@ -127,31 +105,12 @@ impl Program<'_> {
         let this = inner.uses_self.then(|| "self".to_owned());
         function.uses_self |= inner.uses_self;
         function.used.extend(&params);
-        self.comment(&Printer::new(self.model).expr(expr));
+        self.comment(&self.quote(expr));
         let callee = self.define(inner, Some(Type::Bool), &params);
         function.call(
             &callee,
             this.into_iter().chain(params.iter().map(|&v| self.names.vars[v].clone())),
         )
-    }
-
-    /// A formula, or its negation pushed inwards.
-    fn truth(&mut self, function: &mut Function, expr: &Expr, truth: bool) -> Form {
-        match &expr.kind {
-            ExprKind::Bool(b) => Form(Level::Postfix, (*b == truth).to_string()),
-            ExprKind::Not(inner) => self.truth(function, inner, !truth),
-            ExprKind::And(parts) => self.chain(function, parts.iter().map(|p| (p, truth)), truth),
-            ExprKind::Or(parts) => self.chain(function, parts.iter().map(|p| (p, truth)), !truth),
-            ExprKind::Binary(BinaryOp::Implies, premise, conclusion) => {
-                self.chain(function, [(&**premise, !truth), (conclusion, truth)], !truth)
-            }
-            ExprKind::Binary(op, left, right) => self.relation(function, *op, left, right, truth),
-            ExprKind::TimerActive(object, field) => {
-                let timer = self.member(function, object, *field).1;
-                Form(Level::Comparison, format!("{timer} {} 0", if truth { ">" } else { "==" }))
-            }
-            _ => self.form(function, expr).negated_unless(truth),
-        }
     }
 
     fn chain<'e>(
@@ -161,51 +120,49 @@ impl Program<'_> {
         is_and: bool,
     ) -> Form {
         let (level, operator) = if is_and { (Level::And, " && ") } else { (Level::Or, " || ") };
-        let part = |(part, truth)| match self.truth(function, part, truth) {
+        let part = |(part, truth)| match self.form(function, part, truth) {
             Form(own, text) if own == level => text,
             other => other.at(Level::Comparison),
         };
         Form(level, parts.into_iter().map(part).collect::<Vec<_>>().join(operator))
     }
 
-    fn relation(
+    fn binary(
         &mut self,
         function: &mut Function,
         op: BinaryOp,
-        left: &Expr,
-        right: &Expr,
+        [left, right]: [&Expr; 2],
         truth: bool,
     ) -> Form {
-        let (a, b) = (self.form(function, left), self.form(function, right));
-        let test = |name: &str, a: &Form, b: &Form, sense: bool| {
-            Form(Level::Postfix, format!("{name}({}, {})", a.1, b.1)).negated_unless(truth == sense)
+        let (a, b) = (self.form(function, left, true), self.form(function, right, true));
+        let call = |head: &str, a: &Form, b: &Form| {
+            Form(Level::Postfix, format!("{head}{}, {})", a.1, b.1)).negated_unless(truth)
         };
-        let (symbol, opposite) = match op {
-            BinaryOp::In | BinaryOp::NotIn => {
-                return test("sra_contains", &b, &a, op == BinaryOp::In);
-            }
-            BinaryOp::Subset => return test("sra_subset", &a, &b, true),
-            BinaryOp::Disjoint => return test("sra_disjoint", &a, &b, true),
-            _ if matches!(left.ty, Type::Set(_)) => {
-                return test("sra_same", &a, &b, op == BinaryOp::Eq);
-            }
-            BinaryOp::Ne => ("!=", "=="),
-            BinaryOp::Lt => ("<", ">="),
-            BinaryOp::Le => ("<=", ">"),
-            BinaryOp::Gt => (">", "<="),
-            BinaryOp::Ge => (">=", "<"),
-            _ => ("==", "!="),
+        let mut checked = |name| call(&format!("{name}({}, ", function.system()), &a, &b);
+        let symbol = match op {
+            BinaryOp::Arith(ArithOp::Add) => return checked("sra_add"),
+            BinaryOp::Arith(ArithOp::Sub) => return checked("sra_sub"),
+            BinaryOp::Arith(ArithOp::Mul) => return checked("sra_mul"),
+            BinaryOp::Set(SetOp::Union) => return call("SRA_UNION(", &a, &b),
+            BinaryOp::Set(SetOp::Difference) => return call("SRA_DIFFERENCE(", &a, &b),
+            BinaryOp::Set(SetOp::Intersection) => return call("SRA_INTERSECTION(", &a, &b),
+            BinaryOp::In => return call("sra_contains(", &b, &a),
+            BinaryOp::Subset => return call("sra_subset(", &a, &b),
+            BinaryOp::Disjoint => return call("sra_disjoint(", &a, &b),
+            BinaryOp::Eq if matches!(left.ty, Type::Set(_)) => return call("sra_same(", &a, &b),
+            BinaryOp::Eq if truth => "==",
+            BinaryOp::Eq => "!=",
+            BinaryOp::Compare(op) => if truth { op } else { op.negated() }.symbol(),
         };
         self.has_tautology |= a.1 == b.1 || a.0.min(b.0) < Level::Prefix;
-        let symbol = if truth { symbol } else { opposite };
-        Form(
-            Level::Comparison,
-            format!("{} {symbol} {}", a.at(Level::Postfix), b.at(Level::Postfix)),
-        )
+        let (a, b) = (a.at(Level::Postfix), b.at(Level::Postfix));
+        Form(Level::Comparison, format!("{a} {symbol} {b}"))
     }
 
-    fn form(&mut self, function: &mut Function, expr: &Expr) -> Form {
+    /// An expression, or without `truth` the negation of a formula, pushed inwards.
+    fn form(&mut self, function: &mut Function, expr: &Expr, truth: bool) -> Form {
         let text = match &expr.kind {
+            ExprKind::Bool(b) => return Form(Level::Postfix, (*b == truth).to_string()),
             ExprKind::Int(n) => integer(n, expr.span, self.errors),
             ExprKind::Enum(of, value) => self.names.values[*of][*value].clone(),
             ExprKind::This => {
@@ -215,55 +172,41 @@ impl Program<'_> {
             ExprKind::Phase => format!("(sra_phase){}->phase", function.system()),
             ExprKind::Var(var) => self.var(function, *var),
             ExprKind::Executed(var) => self.var(function, *var) + "->executed",
-            ExprKind::Field(object, field) | ExprKind::TimerRemaining(object, field) => {
-                return self.member(function, object, *field);
+            ExprKind::Field(object, field) => {
+                return self.member(function, object, *field).negated_unless(truth);
             }
             ExprKind::AllOf(class) => {
                 format!("sra_all({}, {})", function.system(), self.names.classes[*class].id)
             }
             ExprKind::SetLiteral(members) if members.is_empty() => "SRA_EMPTY".to_owned(),
             ExprKind::SetLiteral(members) => {
-                format!(
-                    "SRA_LIST({}, {})",
-                    members.len(),
-                    self.values(function, members).join(", ")
-                )
+                let members = self.values(function, members);
+                format!("SRA_LIST({}, {})", members.len(), members.join(", "))
             }
             ExprKind::Size(set) => format!("sra_size({})", self.value(function, set)),
-            ExprKind::Negate(inner) => match &inner.kind {
-                ExprKind::Int(n) => integer(&-n, expr.span, self.errors),
-                _ => format!("sra_sub({}, 0, {})", function.system(), self.value(function, inner)),
-            },
-            ExprKind::Binary(op, left, right) if expr.ty != Type::Bool => {
-                let head = match op {
-                    BinaryOp::Add => format!("sra_add({}, ", function.system()),
-                    BinaryOp::Sub => format!("sra_sub({}, ", function.system()),
-                    BinaryOp::Mul => format!("sra_mul({}, ", function.system()),
-                    BinaryOp::Union => "SRA_UNION(".to_owned(),
-                    BinaryOp::Difference => "SRA_DIFFERENCE(".to_owned(),
-                    _ => "SRA_INTERSECTION(".to_owned(),
-                };
-                format!("{head}{}, {})", self.value(function, left), self.value(function, right))
+            ExprKind::Clamp(number) => format!("sra_timer({})", self.value(function, number)),
+            ExprKind::Not(inner) => return self.form(function, inner, !truth),
+            ExprKind::And(parts) | ExprKind::Or(parts) => {
+                let is_and = truth == matches!(expr.kind, ExprKind::And(_));
+                return self.chain(function, parts.iter().map(|part| (part, truth)), is_and);
             }
+            ExprKind::Implies(a, b) => {
+                return self.chain(function, [(&**a, !truth), (b, truth)], !truth);
+            }
+            ExprKind::Binary(op, a, b) => return self.binary(function, *op, [a, b], truth),
             ExprKind::If(condition, then, otherwise) => {
-                let [a, b, c] =
-                    [condition, then, otherwise].map(|e| self.form(function, e).at(Level::Or));
-                return Form(Level::Conditional, format!("{a} ? {b} : {c}"));
+                let [a, b, c] = [condition, then, otherwise]
+                    .map(|e| self.form(function, e, true).at(Level::Or));
+                return Form(Level::Conditional, format!("{a} ? {b} : {c}")).negated_unless(truth);
             }
             ExprKind::Quantified { quantifier, .. } => self.quantifier(function, expr, *quantifier),
-            ExprKind::Call { predicate, receiver, args } => {
-                let callee = self.predicate(*predicate);
+            ExprKind::Call { function: id, receiver, args } => {
+                let callee = self.function(*id);
                 let args = self.values(function, receiver.as_deref().into_iter().chain(args));
                 function.call(&callee, args)
             }
-            ExprKind::Bool(_)
-            | ExprKind::Not(_)
-            | ExprKind::And(_)
-            | ExprKind::Or(_)
-            | ExprKind::Binary(..)
-            | ExprKind::TimerActive(..) => return self.truth(function, expr, true),
         };
-        Form(Level::Postfix, text)
+        Form(Level::Postfix, text).negated_unless(truth)
     }
 
     pub fn values<'e>(

@@ -9,8 +9,10 @@ mod names;
 mod program;
 mod stmt;
 mod tables;
+mod templates;
 mod transcript;
 
+pub use templates::{HARNESS, HARNESS_NEEDS};
 pub use transcript::{Difference, Transcript};
 
 use super::Artifact;
@@ -19,22 +21,7 @@ use crate::run::check_configurations;
 use crate::syntax::Diagnostic;
 use names::Names;
 use program::Program;
-
-const TEMPLATES: [(&str, &str); 6] = [
-    ("runtime.h", include_str!("templates/runtime.h")),
-    ("runtime.c", include_str!("templates/runtime.c")),
-    ("scheduler.c", include_str!("templates/scheduler.c")),
-    ("inspect.h", include_str!("templates/inspect.h")),
-    ("main.c", include_str!("templates/main.c")),
-    ("Makefile", include_str!("templates/Makefile")),
-];
-
-/// The `main` of the program that a [`Transcript`] is for.
-pub const HARNESS: &str = include_str!("templates/harness.c");
-
-/// The files to compile with [`HARNESS`].
-pub const HARNESS_NEEDS: [&str; 5] =
-    ["runtime.c", "scheduler.c", "model.c", "configurations.c", "inspect.c"];
+use templates::TEMPLATES;
 
 /// Refuses a model with an illegal configuration, or with a number that does not fit 64 bits.
 pub fn export(model: &Model) -> Result<Vec<Artifact>, Vec<Diagnostic>> {

@@ -3,7 +3,8 @@
 use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{HARNESS, TEMPLATES};
+use super::templates::{HARNESS, TEMPLATES};
+use crate::emit::capture::capturing_variables;
 use crate::model::{ClassId, EnumId, FieldId, FieldKind, Model, Type, ValueId, VarId};
 
 /// Keywords of C and C++, and what compilers and standard headers define as macros in lower case.
@@ -24,17 +25,17 @@ const OWN: &str = "sys self it members instance edge sra_class sra_phase sra_con
 
 /// A space in which each name is given out once.
 #[derive(Default)]
-pub struct Scope {
+pub struct Namespace {
     taken: FxHashSet<String>,
 }
 
-impl Scope {
+impl Namespace {
     fn with<'a>(words: impl IntoIterator<Item = &'a str>) -> Self {
         Self { taken: words.into_iter().chain(RESERVED.split(' ')).map(str::to_owned).collect() }
     }
 
-    pub fn fresh(&mut self, wish: &str) -> String {
-        let stem = identifier(wish);
+    pub fn fresh(&mut self, wanted: &str) -> String {
+        let stem = identifier(wanted);
         let mut name = stem.clone();
         for number in 2.. {
             if self.taken.insert(name.clone()) {
@@ -50,10 +51,10 @@ impl Scope {
 }
 
 /// ASCII, and clear of the families of names that the standard headers keep for themselves.
-fn identifier(wish: &str) -> String {
+fn identifier(wanted: &str) -> String {
     let spell =
         |c: char| if c.is_ascii() { c.to_string() } else { format!("u{:04x}", u32::from(c)) };
-    let mut name: String = wish.chars().map(spell).collect();
+    let mut name: String = wanted.chars().map(spell).collect();
     if name.starts_with('_') {
         name.insert(0, 'x');
     }
@@ -71,7 +72,7 @@ pub struct ClassNames {
     /// The type of its params and sets, if it has any.
     pub config: Option<String>,
     pub id: String,
-    members: Scope,
+    members: Namespace,
 }
 
 pub struct FieldNames {
@@ -82,7 +83,7 @@ pub struct FieldNames {
 
 pub struct Names {
     /// Variables are in it too, so that none hides a function.
-    pub global: Scope,
+    pub global: Namespace,
     pub enums: IndexVec<EnumId, String>,
     pub values: IndexVec<EnumId, IndexVec<ValueId, String>>,
     pub classes: IndexVec<ClassId, ClassNames>,
@@ -90,7 +91,7 @@ pub struct Names {
     pub vars: IndexVec<VarId, String>,
     /// Members that hold a field's next value during a quantified assignment.
     pub pending: FxHashMap<FieldId, String>,
-    nested: FxHashMap<(&'static str, usize), String>,
+    cursors: Vec<String>,
 }
 
 impl Names {
@@ -98,7 +99,7 @@ impl Names {
         let texts = TEMPLATES.iter().map(|(_, text)| *text).chain([HARNESS]);
         let words = texts.flat_map(|text| text.split(|c: char| !c.is_alphanumeric() && c != '_'));
         let public = words.filter(|word| word.starts_with("sra_") || word.starts_with("SRA_"));
-        let mut global = Scope::with(public.chain(OWN.split(' ')));
+        let mut global = Namespace::with(public.chain(OWN.split(' ')));
 
         let (mut enums, mut values) = (IndexVec::new(), IndexVec::new());
         for (id, each) in model.enums.iter_enumerated() {
@@ -120,7 +121,7 @@ impl Names {
                     ty: global.fresh(&format!("sra_{name}")),
                     config: has_config.then(|| global.fresh(&format!("sra_{name}_config"))),
                     id: global.fresh(&format!("sra_class_{name}")),
-                    members: Scope::with(["object", "config"]),
+                    members: Namespace::with(["object", "config"]),
                 }
             })
             .collect();
@@ -138,9 +139,12 @@ impl Names {
             })
             .collect();
         // Variables of the same name hide each other in C just as they do in the model.
-        let mut by_name = FxHashMap::default();
-        let vars = (model.vars.iter())
-            .map(|var| by_name.entry(&var.name).or_insert_with(|| global.fresh(&var.name)).clone())
+        let (mut by_name, capturing) = (FxHashMap::default(), capturing_variables(model));
+        let vars = (model.vars.iter_enumerated())
+            .map(|(id, var)| {
+                let name = by_name.entry((&var.name, capturing.get(&id)));
+                name.or_insert_with(|| global.fresh(&var.name)).clone()
+            })
             .collect();
         Self {
             global,
@@ -150,7 +154,7 @@ impl Names {
             fields,
             vars,
             pending: FxHashMap::default(),
-            nested: FxHashMap::default(),
+            cursors: vec!["it".to_owned()],
         }
     }
 
@@ -160,10 +164,12 @@ impl Names {
         self.pending.entry(field).or_insert_with(fresh).clone()
     }
 
-    /// A name of [`OWN`] for use inside so many loops, which hides none of theirs.
-    pub fn nested(&mut self, own: &'static str, loops: usize) -> String {
-        let fresh = || if loops == 0 { own.to_owned() } else { self.global.fresh(own) };
-        self.nested.entry((own, loops)).or_insert_with(fresh).clone()
+    /// The cursor of a loop inside so many others, which hides none of theirs.
+    pub fn cursor(&mut self, loops: usize) -> String {
+        if loops == self.cursors.len() {
+            self.cursors.push(self.global.fresh("it"));
+        }
+        self.cursors[loops].clone()
     }
 
     /// `sra_int n`, `sra_Sensor *s`.

@@ -7,11 +7,12 @@ use rustc_hash::FxHashMap;
 use super::code::{Code, string};
 use super::inspect::variables;
 use super::names::Names;
+use crate::core::Expr;
 use crate::emit::source::Printer;
 use crate::model::{
-    ClassId, Decl, ExprKind, FieldKind, MethodId, Model, PredicateId, TransitionId, Type, VarId,
+    self, ClassId, Decl, FieldKind, MethodId, Model, PredicateId, TransitionId, Type, VarId,
 };
-use crate::syntax::Diagnostic;
+use crate::syntax::{Diagnostic, Span};
 
 pub struct Program<'a> {
     pub model: &'a Model,
@@ -23,6 +24,16 @@ pub struct Program<'a> {
     code: Code,
     predicates: FxHashMap<PredicateId, Callee>,
     methods: FxHashMap<MethodId, Callee>,
+    /// What the user wrote at each place, for comments and messages.
+    written: FxHashMap<Span, &'a model::Expr>,
+}
+
+/// The functions through which the runtime reaches an instance of any class.
+#[derive(Clone, Copy, PartialEq)]
+enum Entry {
+    Init,
+    Exec,
+    Tick,
 }
 
 /// A function being written. It gets only the parameters that it turns out to use.
@@ -68,7 +79,14 @@ impl Function {
 impl<'a> Program<'a> {
     pub fn new(model: &'a Model, names: &'a mut Names, errors: &'a mut Vec<Diagnostic>) -> Self {
         let (code, predicates, methods) = Default::default();
-        Self { model, names, errors, has_tautology: false, code, predicates, methods }
+        let mut written = FxHashMap::default();
+        model.walk(&mut |expr| _ = written.entry(expr.span).or_insert(expr));
+        Self { model, names, errors, has_tautology: false, code, predicates, methods, written }
+    }
+
+    /// An expression in the user's words.
+    pub fn quote(&self, expr: &Expr) -> String {
+        self.written.get(&expr.span).map(|it| Printer::new(self.model).expr(it)).unwrap_or_default()
     }
 
     pub fn source(mut self) -> String {
@@ -81,9 +99,9 @@ impl<'a> Program<'a> {
         }
         self.section("The scheduler");
         self.scheduler();
-        self.dispatch("void sra_model_init(sra_system *sys, void *instance)", &inits);
-        self.dispatch("const char *sra_model_exec(sra_system *sys, void *instance)", &execs);
-        self.dispatch("void sra_model_tick(void *instance)", &ticks);
+        self.dispatch(Entry::Init, &inits);
+        self.dispatch(Entry::Exec, &execs);
+        self.dispatch(Entry::Tick, &ticks);
 
         let mut file = Code::file("The behaviour of the model, for any configuration.");
         file.directive("#include \"model.h\"\n");
@@ -95,13 +113,13 @@ impl<'a> Program<'a> {
         file.finish()
     }
 
-    pub fn predicate(&mut self, id: PredicateId) -> Callee {
+    pub fn function(&mut self, id: PredicateId) -> Callee {
         if !self.predicates.contains_key(&id) {
-            let predicate = &self.model.predicates[id];
+            let predicate = &self.model.core().functions[id];
             let mut function = self.start(predicate.class, &predicate.decl);
             self.result(&mut function, &predicate.body);
             self.code.doc(&predicate.decl.doc);
-            let text = Printer::new(self.model).expr(&predicate.body);
+            let text = self.quote(&predicate.body);
             self.code.comment(&format!("predicate {} = {text}", predicate.decl.name));
             let callee = self.define(function, predicate.body.ty.into(), &predicate.params);
             self.predicates.insert(id, callee);
@@ -111,8 +129,8 @@ impl<'a> Program<'a> {
 
     pub fn method(&mut self, id: MethodId) -> Callee {
         if !self.methods.contains_key(&id) {
-            let method = &self.model.methods[id];
-            let mut function = self.start(Some(method.class), &method.decl);
+            let method = &self.model.core().methods[id];
+            let mut function = self.start(method.class, &method.decl);
             self.block(&mut function, &method.body);
             self.code.doc(&method.decl.doc);
             self.code.comment(&format!("method {}", method.decl.name));
@@ -180,7 +198,7 @@ impl<'a> Program<'a> {
                 Type::Enum(of) => self.names.values[of].raw[0].clone(),
                 _ => "0".to_owned(),
             };
-            let value = match &field.init {
+            let value = match &self.model.core().start_values[id] {
                 Some(init) => self.value(&mut function, init),
                 None if field.kind == FieldKind::Input => blank,
                 None => self.chosen(&mut function, "self", id, &blank),
@@ -193,20 +211,22 @@ impl<'a> Program<'a> {
     /// A function that takes the transition if it is enabled, and says whether it did.
     fn transition(&mut self, id: TransitionId) -> Callee {
         let model = self.model;
-        let transition = &model.transitions[id];
-        let mut function = self.start(Some(transition.class), &transition.decl);
+        let (decl, transition) = (&model.transitions[id].decl, &model.core().transitions[id]);
+        let mut function = self.start(Some(transition.class), decl);
         function.uses_self = true;
         let locations = model.location_enum(transition.class);
-        let [from, to] =
-            [transition.from, transition.to].map(|l| self.names.values[locations][l].clone());
-        let mut condition = format!("self->location == {from}");
-        if !matches!(transition.guard.kind, ExprKind::Bool(true)) {
+        let values = &self.names.values[locations];
+        let sources: Vec<_> =
+            transition.from.iter().map(|&it| format!("self->location == {}", values[it])).collect();
+        let mut condition = sources.join(" || ");
+        if !transition.guard.is_true() {
+            condition = if sources.len() > 1 { format!("({condition})") } else { condition };
             condition += &format!(" && {}", self.conjunct(&mut function, &transition.guard));
         }
         function.body.open(format!("if ({condition})"));
         self.block(&mut function, &transition.effect);
-        if from != to {
-            function.body.line(format!("self->location = {to};"));
+        if let Some(to) = transition.to {
+            function.body.line(format!("self->location = {};", self.names.values[locations][to]));
         }
         for &event in &transition.consumes {
             function.body.line(format!("self->{} = false;", self.names.fields[event].member));
@@ -215,11 +235,16 @@ impl<'a> Program<'a> {
         function.body.close("}");
         function.body.line("return false;");
 
-        self.code.doc(&transition.decl.doc);
-        let [from, to] = [transition.from, transition.to].map(|l| model.value_name(locations, l));
-        let (name, guard) = (&transition.decl.name, Printer::new(model).expr(&transition.guard));
-        let when = if guard == "true" { String::new() } else { format!(" when {guard}") };
-        self.code.comment(&format!("transition {name}: {from} -> {to}{when}"));
+        self.code.doc(&decl.doc);
+        let from: Vec<_> =
+            transition.from.iter().map(|&it| model.value_name(locations, it)).collect();
+        let from = from.join(", ");
+        let to = transition.to.map_or(&*from, |to| model.value_name(locations, to));
+        let mut title = format!("transition {}: {from} -> {to}", decl.name);
+        if !transition.guard.is_true() {
+            title += &format!(" when {}", self.quote(&transition.guard));
+        }
+        self.code.comment(&title);
         self.define(function, Some(Type::Bool), &[])
     }
 
@@ -273,12 +298,9 @@ impl<'a> Program<'a> {
             guards.title = format!("scheduler.{}", edge.decl.name);
             guards.body.outdented(format!("case {}:", id.index()));
             guards.body.doc(&edge.decl.doc);
-            guards.body.comment(&format!(
-                "{}: {}",
-                edge.decl.name,
-                Printer::new(model).expr(&edge.guard)
-            ));
-            let guard = self.value(&mut guards, &edge.guard);
+            let guard = &model.core().edge_guards[id];
+            guards.body.comment(&format!("{}: {}", edge.decl.name, self.quote(guard)));
+            let guard = self.value(&mut guards, guard);
             guards.body.line(format!("return {guard};"));
         }
         guards.body.outdented("default:");
@@ -308,10 +330,15 @@ impl<'a> Program<'a> {
     }
 
     /// A function that calls one of `cases` by the class of `instance`.
-    fn dispatch(&mut self, head: &str, cases: &[(ClassId, Callee)]) {
+    fn dispatch(&mut self, entry: Entry, cases: &[(ClassId, Callee)]) {
+        let head = match entry {
+            Entry::Init => "void sra_model_init(sra_system *sys, void *instance)",
+            Entry::Exec => "const char *sra_model_exec(sra_system *sys, void *instance)",
+            Entry::Tick => "void sra_model_tick(void *instance)",
+        };
         let mut function = Function::new(String::new(), None);
-        let has_result = !head.starts_with("void");
-        if head.contains("*sys") && cases.iter().all(|(_, callee)| !callee.takes_system) {
+        let has_result = entry == Entry::Exec;
+        if entry != Entry::Tick && cases.iter().all(|(_, callee)| !callee.takes_system) {
             function.body.line("(void)sys;");
         }
         function.body.open("switch (((const sra_object *)instance)->class_id)");

@@ -2,9 +2,9 @@
 
 use super::code::string;
 use super::program::{Function, Program};
+use crate::core::{Expr, Stmt, StmtKind};
 use crate::emit::simultaneous::reads_what_it_wrote;
-use crate::emit::source::Printer;
-use crate::model::{Expr, ExprKind, FieldId, FieldKind, Stmt, StmtKind, Type, VarId};
+use crate::model::{FieldId, Type, VarId};
 
 impl Program<'_> {
     pub fn block(&mut self, function: &mut Function, block: &[Stmt]) {
@@ -35,8 +35,7 @@ impl Program<'_> {
     fn statement(&mut self, function: &mut Function, stmt: &Stmt) {
         let line = match &stmt.kind {
             StmtKind::Assign { object, field, value } => {
-                let (object, value) =
-                    (self.pointer(function, object), self.assigned(function, *field, value));
+                let (object, value) = (self.pointer(function, object), self.value(function, value));
                 format!("{object}->{} = {value};", self.names.fields[*field].member)
             }
             StmtKind::Havoc { object, field } => {
@@ -55,8 +54,7 @@ impl Program<'_> {
             }
             StmtKind::Assume(condition) => {
                 let owner = function.title.clone();
-                let text: String =
-                    Printer::new(self.model).expr(condition).chars().take(60).collect();
+                let text: String = self.quote(condition).chars().take(60).collect();
                 let (what, condition) =
                     (string(&format!("{owner}: {text}")), self.value(function, condition));
                 format!("sra_assume({}, {condition}, {what});", function.system())
@@ -90,13 +88,6 @@ impl Program<'_> {
         function.body.close("}");
     }
 
-    fn assigned(&mut self, function: &mut Function, field: FieldId, value: &Expr) -> String {
-        let text = self.value(function, value);
-        let may_be_negative = !matches!(value.kind, ExprKind::Int(_)) || text.starts_with('-');
-        let is_timer = self.model.fields[field].kind == FieldKind::Timer;
-        if is_timer && may_be_negative { format!("sra_timer({text})") } else { text }
-    }
-
     fn assign_all(
         &mut self,
         function: &mut Function,
@@ -111,8 +102,7 @@ impl Program<'_> {
                     true => this.names.fields[*field].member.clone(),
                     false => this.names.pending(this.model, *field),
                 };
-                let (object, value) =
-                    (this.var(function, var), this.assigned(function, *field, value));
+                let (object, value) = (this.var(function, var), this.value(function, value));
                 function.body.line(format!("{object}->{member} = {value};"));
             }
         };

@@ -118,18 +118,18 @@ impl Table<'_> {
     }
 
     /// Defines the array of a set, and returns its initializer.
-    fn set(&mut self, wish: &str, set: &Set) -> String {
+    fn set(&mut self, wanted: &str, set: &Set) -> String {
         if set.is_empty() {
             return "SRA_NO_MEMBERS".to_owned();
         }
-        let name = self.private(wish);
+        let name = self.private(wanted);
         let members: Vec<_> =
             set.iter().map(|&member| format!("&{}", self.instances[member])).collect();
         self.code.table(&format!("static void *const {name}[]"), &members);
         format!("SRA_MEMBERS({name})")
     }
 
-    fn private(&mut self, wish: &str) -> String {
-        self.names.global.fresh(&format!("{}_{wish}", self.configuration.decl.name))
+    fn private(&mut self, wanted: &str) -> String {
+        self.names.global.fresh(&format!("{}_{wanted}", self.configuration.decl.name))
     }
 }

@@ -127,8 +127,8 @@ impl Recorder<'_> {
         let system = self.system;
         for (instance, id) in system.variables() {
             let (field, mut env) = (&system.model.fields[id], Env::of(instance));
-            if let Some(init) = &field.init {
-                system.eval(&self.state, init, &mut env);
+            if let Some(init) = &system.core.start_values[id] {
+                system.value(&self.state, init, &mut env);
             } else if field.kind != FieldKind::Input {
                 self.send('v', number(system.get(&self.state, instance, id)));
             }
@@ -171,7 +171,9 @@ impl Recorder<'_> {
         let edges = &self.system.model.scheduler.edges;
         let mut env = Env::default();
         let enabled: Vec<_> = (edges.indices().filter(|&id| edges[id].from == self.state.phase))
-            .filter(|&id| self.system.test(&self.state, &edges[id].guard, &mut env))
+            .filter(|&id| {
+                self.system.truth(&self.state, &self.system.core.edge_guards[id], &mut env)
+            })
             .collect();
         if env.overflowed || enabled.is_empty() {
             return Err(

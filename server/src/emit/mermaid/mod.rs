@@ -7,7 +7,8 @@ use rustc_hash::FxHashSet;
 
 use super::Artifact;
 use super::source::Printer;
-use crate::model::{ClassId, EnumId, Expr, ExprKind, Model, TransitionId, ValueId};
+use crate::core::{Expr, ExprKind};
+use crate::model::{ClassId, EnumId, Model, TransitionId, ValueId};
 
 /// A label is a reminder and not a listing, so longer guards and effects are cut short.
 const MAX_CHARS: usize = 100;
@@ -29,7 +30,7 @@ pub fn class(model: &Model, id: ClassId) -> String {
     let class = &model.classes[id];
     let locations = model.location_enum(id);
     let mut diagram = Diagram::new(model, &class.decl.name, locations);
-    let starts = model.fields[class.location].init.as_ref().and_then(starts);
+    let starts = model.core().start_values[class.location].as_ref().and_then(starts);
     let starts = starts.unwrap_or_else(|| model.enums[locations].values.indices().collect());
     for &start in &starts {
         diagram.start(start, if starts.len() > 1 { " : by configuration" } else { "" });
@@ -69,9 +70,8 @@ pub fn scheduler(model: &Model) -> String {
 /// Its place among the transitions that it competes with, if there are any.
 fn priority(model: &Model, id: TransitionId) -> String {
     let transition = &model.transitions[id];
-    let rivals: Vec<_> = (model.transitions_in(transition.class, transition.phase))
-        .filter(|&other| model.transitions[other].from == transition.from)
-        .collect();
+    let rivals: Vec<_> =
+        model.transitions_from(transition.class, transition.phase, transition.from).collect();
     match rivals.iter().position(|&other| other == id) {
         Some(place) if rivals.len() > 1 => format!(", priority {}", place + 1),
         _ => String::new(),
@@ -132,11 +132,11 @@ fn shorten(text: &str) -> String {
 
 /// The locations that a start value can be, or `None` if it can be any.
 fn starts(init: &Expr) -> Option<BTreeSet<ValueId>> {
-    match &init.kind {
-        ExprKind::Enum(_, value) => Some([*value].into()),
-        ExprKind::If(_, then, otherwise) => Some(&starts(then)? | &starts(otherwise)?),
-        _ => None,
+    if let ExprKind::Enum(_, value) = init.kind {
+        return Some([value].into());
     }
+    let ExprKind::If(_, then, otherwise) = &init.kind else { return None };
+    Some(&starts(then)? | &starts(otherwise)?)
 }
 
 /// Spells as an entity whatever Mermaid would read as its own syntax, as HTML or as Markdown.

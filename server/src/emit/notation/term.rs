@@ -171,18 +171,16 @@ impl<'m> Notation<'m> {
                 self.infix(Level::Iff, (a, Level::Implies), "<==>", (b, Level::Implies))
             }
             Kind::Eq(a, b) => self.comparison(a, "==", b),
-            Kind::Compare(op, a, b) => match (op, a.kind(), b.kind()) {
-                (CompareOp::Gt | CompareOp::Le, Kind::Field(timer, object), Kind::Int(n))
-                    if self.is_timer(*timer) && n.is_zero() =>
+            Kind::Compare(op, a, b) => {
+                if let (CompareOp::Gt | CompareOp::Le, Kind::Field(timer, object)) = (op, a.kind())
+                    && self.is_timer(*timer)
+                    && matches!(b.kind(), Kind::Int(n) if n.is_zero())
                 {
                     let active = self.field(*timer, object, ".active");
-                    if *op == CompareOp::Gt { active } else { prefix("!", active.1) }
+                    return if *op == CompareOp::Gt { active } else { prefix("!", active.1) };
                 }
-                (CompareOp::Lt, ..) => self.comparison(a, "<", b),
-                (CompareOp::Le, ..) => self.comparison(a, "<=", b),
-                (CompareOp::Gt, ..) => self.comparison(a, ">", b),
-                (CompareOp::Ge, ..) => self.comparison(a, ">=", b),
-            },
+                self.comparison(a, op.symbol(), b)
+            }
             Kind::Arith(ArithOp::Sub, a, b) if *a == Term::int(0) => {
                 prefix("-", self.at(b, Level::Atom))
             }

@@ -3,11 +3,10 @@
 use super::Writer;
 use super::expr::Place;
 use super::names::Kind;
+use crate::core::{Expr, Stmt, StmtKind};
 use crate::emit::simultaneous::reads_what_it_wrote;
 use crate::emit::source::Level;
-use crate::model::{
-    ClaimId, ClassId, Expr, ExprKind, FieldId, FieldKind, MethodId, Stmt, StmtKind, VarId,
-};
+use crate::model::{ClaimId, ClassId, FieldId, MethodId, VarId};
 
 /// The inside of an action. Every step but the first follows the one before.
 pub struct Sequence {
@@ -40,13 +39,13 @@ impl Writer<'_> {
         let mut place = Place { package, class, ..Place::default() };
         if let Some(method) = method {
             place.method = format!("{}{}::", place.class, self.method_name(method));
-            place.params.clone_from(&self.model.methods[method].params);
+            place.params.clone_from(&self.core.methods[method].params);
         }
         Sequence::new(place)
     }
 
     pub fn method_name(&self, method: MethodId) -> String {
-        self.names.of(Kind::Member, &self.model.methods[method].decl.name)
+        self.names.of(Kind::Member, &self.core.methods[method].decl.name)
     }
 
     /// The attribute that a havoc of a field reads.
@@ -79,8 +78,7 @@ impl Writer<'_> {
         };
         let step = match &stmt.kind {
             StmtKind::Assign { object, field, value } => {
-                let (owner, value) =
-                    (self.owner(place, object), self.assigned(place, *field, value));
+                let (owner, value) = (self.owner(place, object), self.expr(place, value));
                 format!("assign {owner}{} := {value};", self.field_name(*field))
             }
             StmtKind::Havoc { object, field } => {
@@ -111,7 +109,7 @@ impl Writer<'_> {
                     (place.package, place.class) = Default::default();
                 }
                 let place = &place;
-                let bindings: String = (self.model.methods[*method].params.iter().zip(args))
+                let bindings: String = (self.core.methods[*method].params.iter().zip(args))
                     .map(|(&param, arg)| {
                         format!(" in {} = {};", self.var_name(param), self.expr(place, arg))
                     })
@@ -122,16 +120,6 @@ impl Writer<'_> {
             }
         };
         self.text.line(sequence.step(step));
-    }
-
-    fn assigned(&self, place: &Place, field: FieldId, value: &Expr) -> String {
-        if self.model.fields[field].kind != FieldKind::Timer
-            || matches!(value.kind, ExprKind::Int(_))
-        {
-            return self.expr(place, value);
-        }
-        let cycles = self.at(place, Level::Sum, value);
-        format!("if {cycles} > 0 ? {cycles} else 0")
     }
 
     fn assign_all(
@@ -148,11 +136,11 @@ impl Writer<'_> {
         };
         let passes = if reads_what_it_wrote(self.model, var, assignments) {
             vec![
-                pass(&|field, value| (self.next(field), self.assigned(place, field, value))),
+                pass(&|field, value| (self.next(field), self.expr(place, value))),
                 pass(&|field, _| (self.field_name(field), format!("{x}.{}", self.next(field)))),
             ]
         } else {
-            vec![pass(&|field, value| (self.field_name(field), self.assigned(place, field, value)))]
+            vec![pass(&|field, value| (self.field_name(field), self.expr(place, value)))]
         };
         for pass in passes {
             self.text.open(sequence.step(format!("for {x} in {set}")));

@@ -3,18 +3,19 @@
 use std::collections::BTreeSet;
 
 use super::Writer;
-use super::expr::{Place, needs_system};
+use super::expr::Place;
 use super::names::Kind;
+use crate::core::{Block, Expr, ExprKind, StmtKind, for_each_stmt};
 use crate::emit::simultaneous::reads_what_it_wrote;
 use crate::emit::source::Level;
 use crate::model::{
-    Block, ClaimKind, ClassId, EnumId, Expr, ExprKind, FieldId, FieldKind, MethodId, Model,
-    PredicateId, StmtKind, TransitionId, Type, ValueId, VarId, for_each_stmt,
+    ClaimKind, ClassId, EnumId, FieldId, FieldKind, MethodId, Model, PredicateId, TransitionId,
+    Type, ValueId, VarId,
 };
 
 impl Writer<'_> {
     pub fn class(&mut self, id: ClassId) {
-        let (model, class) = (self.model, &self.model.classes[id]);
+        let (core, class) = (self.core, &self.model.classes[id]);
         self.text.blank();
         self.text.open(format!(
             "part def {} :> {}",
@@ -28,31 +29,25 @@ impl Writer<'_> {
             .filter(|&&field| field != class.executed)
             .for_each(|&field| self.field(field));
         self.auxiliaries(id);
-        for predicate in
-            model.predicates.indices().filter(|&p| model.predicates[p].class == Some(id))
-        {
-            self.predicate(predicate);
+        for function in core.functions.indices().filter(|&f| core.functions[f].class == Some(id)) {
+            self.function(function);
         }
-        for method in model.methods.indices().filter(|&m| model.methods[m].class == id) {
-            self.method(method);
+        for method in core.methods.indices().filter(|&m| core.methods[m].class == Some(id)) {
+            self.method(id, method);
         }
         self.machine(id);
         self.text.close();
     }
 
-    pub fn predicate(&mut self, id: PredicateId) {
-        let predicate = &self.model.predicates[id];
-        let is_definition = predicate.class.is_none() && !needs_system(self.model, id);
+    pub fn function(&mut self, id: PredicateId) {
+        let function = &self.core.functions[id];
+        let keyword = if self.is_definition(id) { "calc def" } else { "calc" };
         self.text.blank();
-        self.text.open(format!(
-            "calc {}{}",
-            if is_definition { "def " } else { "" },
-            self.predicate_name(id)
-        ));
-        self.text.doc_of(&predicate.decl);
-        self.parameters(&predicate.params);
-        self.text
-            .line(format!("return : Boolean = {};", self.expr(&Place::default(), &predicate.body)));
+        self.text.open(format!("{keyword} {}", self.function_name(id)));
+        self.text.doc_of(&function.decl);
+        self.parameters(&function.params);
+        let (ty, body) = (self.ty(function.body.ty), self.expr(&Place::default(), &function.body));
+        self.text.line(format!("return : {ty} = {body};"));
         self.text.close();
     }
 
@@ -77,7 +72,7 @@ impl Writer<'_> {
 
     fn field(&mut self, id: FieldId) {
         let field = &self.model.fields[id];
-        let (name, start) = (self.field_name(id), field.init.as_ref());
+        let (name, start) = (self.field_name(id), self.core.start_values[id].as_ref());
         let declaration = self.declare(&name, field.ty);
         let start = start
             .map(|init| format!(" := {}", self.expr(&Place::default(), init)))
@@ -102,15 +97,15 @@ impl Writer<'_> {
     fn auxiliaries(&mut self, class: ClassId) {
         let model = self.model;
         let (mut havocked, mut staged) = (BTreeSet::new(), BTreeSet::new());
-        for (_, block) in blocks(model) {
-            for_each_stmt(block, &mut |stmt| match &stmt.kind {
-                StmtKind::Havoc { field, .. } => havocked.extend([*field]),
-                StmtKind::AssignAll { var, assignments, .. }
-                    if reads_what_it_wrote(model, *var, assignments) =>
+        for (_, block) in self.core.blocks() {
+            for_each_stmt(block, &mut |stmt| {
+                if let StmtKind::Havoc { field, .. } = stmt.kind {
+                    havocked.insert(field);
+                } else if let StmtKind::AssignAll { var, assignments, .. } = &stmt.kind
+                    && reads_what_it_wrote(model, *var, assignments)
                 {
                     staged.extend(assignments.iter().map(|(field, _)| *field));
                 }
-                _ => {}
             });
         }
         let is_own = |field: &FieldId| model.fields[*field].class == class;
@@ -137,46 +132,50 @@ impl Writer<'_> {
         }
     }
 
-    fn method(&mut self, id: MethodId) {
-        let method = &self.model.methods[id];
+    fn method(&mut self, class: ClassId, id: MethodId) {
+        let method = &self.core.methods[id];
         self.text.blank();
         self.text.open(format!("abstract action {}", self.method_name(id)));
         self.text.doc_of(&method.decl);
         self.parameters(&method.params);
-        self.block(&mut self.sequence(method.class, Some(id)), &method.body);
+        self.block(&mut self.sequence(class, Some(id)), &method.body);
         self.text.close();
     }
 
     fn machine(&mut self, id: ClassId) {
         let (model, class) = (self.model, &self.model.classes[id]);
         let locations = model.location_enum(id);
-        let ranked: Vec<_> =
-            class.transitions.iter().filter(|&&t| rivals(model, t).last() != Some(t)).collect();
+        let transitions = &self.core.transitions;
+        let is_ranked = |&&t: &&TransitionId| {
+            transitions[t].from.iter().any(|&from| rivals(model, t, from).last() != Some(t))
+        };
+        let ranked: Vec<_> = class.transitions.iter().filter(is_ranked).collect();
         if !ranked.is_empty() {
             self.text.blank();
             self.text.comment("The guards of the transitions that take priority over others.");
         }
         for &t in ranked {
-            let guard = self.expr(&Place::default(), &model.transitions[t].guard);
+            let guard = self.expr(&Place::default(), &transitions[t].guard);
             self.text.line(format!("attribute {} : Boolean = {guard};", self.guard_name(t)));
         }
         self.text.blank();
         self.text.open(format!("exhibit state {}", self.names.own("behavior")));
-        match model.fields[class.location].init.as_ref().map(|init| &init.kind) {
-            Some(ExprKind::Enum(_, start)) => {
-                self.text.line(format!("entry; then {};", self.state_name(locations, *start)))
-            }
-            _ => {
-                self.text.line("entry;");
-                for value in model.enums[locations].values.indices() {
-                    let (location, state) =
-                        (self.value(locations, value), self.state_name(locations, value));
-                    self.text.line(format!("if location == {location} then {state};"));
-                }
+        if let Some(Expr { kind: ExprKind::Enum(_, start), .. }) =
+            self.core.start_values[class.location]
+        {
+            self.text.line(format!("entry; then {};", self.state_name(locations, start)));
+        } else {
+            self.text.line("entry;");
+            for value in model.enums[locations].values.indices() {
+                let (location, state) =
+                    (self.value(locations, value), self.state_name(locations, value));
+                self.text.line(format!("if location == {location} then {state};"));
             }
         }
         self.states(locations);
-        class.transitions.iter().for_each(|&transition| self.transition(transition));
+        for &t in &class.transitions {
+            transitions[t].from.iter().for_each(|&from| self.transition(t, from));
+        }
         self.text.close();
     }
 
@@ -184,59 +183,54 @@ impl Writer<'_> {
         self.names.own(&format!("{}_guard", self.model.transitions[id].decl.name))
     }
 
-    fn transition(&mut self, id: TransitionId) {
-        let (model, transition) = (self.model, &self.model.transitions[id]);
-        let locations = model.location_enum(transition.class);
-        let earlier = rivals(model, id).take_while(|&other| other != id);
+    /// SysML has one transition for each source.
+    fn transition(&mut self, id: TransitionId, from: ValueId) {
+        let (model, transition) = (self.model, &self.core.transitions[id]);
+        let (decl, phase) = (&model.transitions[id].decl, model.transitions[id].phase);
+        let (locations, to) =
+            (model.location_enum(transition.class), transition.to.unwrap_or(from));
+        let earlier = rivals(model, id, from).take_while(|&other| other != id);
         let mut guard: Vec<_> =
             earlier.map(|other| format!("not {}", self.guard_name(other))).collect();
-        if rivals(model, id).last() != Some(id) {
+        if rivals(model, id, from).last() != Some(id) {
             guard.push(self.guard_name(id));
-        } else if !matches!(transition.guard.kind, ExprKind::Bool(true)) {
+        } else if !transition.guard.is_true() {
             guard.push(self.at(&Place::default(), Level::And, &transition.guard));
         }
         self.text.blank();
-        self.text
-            .line(format!("transition {}", self.names.of(Kind::Transition, &transition.decl.name)));
+        let kind = Kind::Transition((transition.from.len() > 1).then_some(from));
+        self.text.line(format!("transition {}", self.names.of(kind, &decl.name)));
         self.text.indented(1);
-        self.text.line(format!("first {}", self.state_name(locations, transition.from)));
-        self.text.line(format!("accept {}", self.signal(transition.phase)));
+        self.text.line(format!("first {}", self.state_name(locations, from)));
+        self.text.line(format!("accept {}", self.signal(phase)));
         if !guard.is_empty() {
             self.text.line(format!("if {}", guard.join(" and ")));
         }
         self.text.open("do action");
         let mut sequence = self.sequence(transition.class, None);
         self.block(&mut sequence, &transition.effect);
-        self.text.line(
-            sequence.step(format!("assign location := {};", self.value(locations, transition.to))),
-        );
+        self.text.line(sequence.step(format!("assign location := {};", self.value(locations, to))));
         for &event in &transition.consumes {
             self.text.line(sequence.step(format!("assign {} := false;", self.field_name(event))));
         }
         self.text.close();
-        self.text.documented(
-            format!("then {}", self.state_name(locations, transition.to)),
-            &transition.decl.doc,
-        );
+        self.text.documented(format!("then {}", self.state_name(locations, to)), &decl.doc);
         self.text.indented(-1);
     }
 }
 
-/// The transitions with the same source and phase, this one included, in order of priority.
-fn rivals(model: &Model, id: TransitionId) -> impl Iterator<Item = TransitionId> {
-    let transition = &model.transitions[id];
-    let same_phase = model.transitions_in(transition.class, transition.phase);
-    same_phase.filter(|&other| model.transitions[other].from == transition.from)
+/// The transitions that compete with this one in a location, itself included, in order of priority.
+fn rivals(model: &Model, id: TransitionId, from: ValueId) -> impl Iterator<Item = TransitionId> {
+    model.transitions_from(model.transitions[id].class, model.transitions[id].phase, from)
 }
 
-fn blocks(model: &Model) -> impl Iterator<Item = (ClassId, &Block)> {
-    let effects = model.transitions.iter().map(|transition| (transition.class, &transition.effect));
-    effects.chain(model.methods.iter().map(|method| (method.class, &method.body)))
+fn blocks(model: &Model, class: ClassId) -> impl Iterator<Item = &Block> {
+    model.core().blocks().filter_map(move |(owner, block)| (owner == class).then_some(block))
 }
 
 pub fn has_assume(model: &Model, class: ClassId) -> bool {
     let mut found = false;
-    for (_, block) in blocks(model).filter(|(owner, _)| *owner == class) {
+    for block in blocks(model, class) {
         for_each_stmt(block, &mut |stmt| found |= matches!(stmt.kind, StmtKind::Assume(_)));
     }
     found
@@ -247,7 +241,7 @@ fn mentions_this(model: &Model, class: ClassId) -> bool {
     let is_this = |expr: &Expr| i32::from(matches!(expr.kind, ExprKind::This));
     let mut roots: Vec<&Expr> = vec![];
     let mut uses = 0;
-    for (_, block) in blocks(model).filter(|(owner, _)| *owner == class) {
+    for block in blocks(model, class) {
         for_each_stmt(block, &mut |stmt| {
             stmt.for_each_expr(|expr| roots.push(expr));
             if let StmtKind::Assign { object, .. } | StmtKind::Havoc { object, .. } = &stmt.kind {
@@ -255,17 +249,18 @@ fn mentions_this(model: &Model, class: ClassId) -> bool {
             }
         });
     }
-    let class_of = &model.classes[class];
-    roots.extend(class_of.transitions.iter().map(|&t| &model.transitions[t].guard));
-    roots.extend(class_of.fields.iter().filter_map(|&field| model.fields[field].init.as_ref()));
-    roots.extend(model.predicates.iter().filter(|p| p.class == Some(class)).map(|p| &p.body));
+    let (core, declared) = (model.core(), &model.classes[class]);
+    roots.extend(declared.transitions.iter().map(|&t| &core.transitions[t].guard));
+    roots.extend(declared.fields.iter().flat_map(|&field| &core.start_values[field]));
+    roots.extend(core.functions.iter().filter(|f| f.class == Some(class)).map(|f| &f.body));
     for root in roots {
-        root.walk(&mut |part| match &part.kind {
-            ExprKind::Field(object, _)
-            | ExprKind::TimerActive(object, _)
-            | ExprKind::TimerRemaining(object, _)
-            | ExprKind::Call { receiver: Some(object), .. } => uses -= is_this(object),
-            _ => uses += is_this(part),
+        root.walk(&mut |part| {
+            uses += is_this(part);
+            if let ExprKind::Field(object, _) | ExprKind::Call { receiver: Some(object), .. } =
+                &part.kind
+            {
+                uses -= is_this(object);
+            }
         });
     }
     uses > 0

@@ -1,14 +1,12 @@
 //! Expressions in SysML.
 
-use rustc_hash::FxHashSet;
+use num_traits::{Signed, Zero};
 
 use super::Writer;
 use super::names::{Kind, quoted};
+use crate::core::{ArithOp, BinaryOp, Expr, ExprKind, SetOp};
 use crate::emit::source::Level;
-use crate::model::{
-    BinaryOp, ClassId, Domain, EnumId, Expr, ExprKind, FieldId, Model, PredicateId, Quantifier,
-    Type, ValueId, VarId,
-};
+use crate::model::{ClassId, EnumId, FieldId, PredicateId, Quantifier, Type, ValueId, VarId};
 
 /// What goes before each kind of name, where an expression stands.
 #[derive(Clone, Default)]
@@ -34,13 +32,18 @@ impl Writer<'_> {
 
     /// `attribute n : Integer`, `ref s : Sensor[0..*]`.
     pub fn declare(&self, name: &str, ty: Type) -> String {
+        let is_value = matches!(ty, Type::Bool | Type::Int | Type::Enum(_));
+        format!("{} {name} : {}", if is_value { "attribute" } else { "ref part" }, self.ty(ty))
+    }
+
+    pub fn ty(&self, ty: Type) -> String {
         match ty {
-            Type::Bool => format!("attribute {name} : Boolean"),
-            Type::Int => format!("attribute {name} : Integer"),
-            Type::Enum(id) => format!("attribute {name} : {}", self.enum_name(id)),
-            Type::Object(class) => format!("ref part {name} : {}[1]", self.class_name(class)),
-            Type::Set(class) => format!("ref part {name} : {}[0..*]", self.class_name(class)),
-            Type::AnyObject => format!("ref part {name} : {}[1]", self.names.own("Process")),
+            Type::Bool => "Boolean".to_owned(),
+            Type::Int => "Integer".to_owned(),
+            Type::Enum(id) => self.enum_name(id),
+            Type::Object(class) => self.class_name(class) + "[1]",
+            Type::Set(class) => self.class_name(class) + "[0..*]",
+            Type::AnyObject => self.names.own("Process") + "[1]",
         }
     }
 
@@ -61,36 +64,49 @@ impl Writer<'_> {
     }
 
     pub fn var_name(&self, var: VarId) -> String {
-        self.names.of(Kind::Variable, &self.model.vars[var].name)
+        self.names.of(Kind::Variable(self.capturing.get(&var).copied()), &self.model.vars[var].name)
     }
 
     pub fn all_of(&self, class: ClassId) -> String {
         self.names.own(&format!("All_{}", self.model.class_name(class)))
     }
 
-    pub fn predicate_name(&self, id: PredicateId) -> String {
-        let predicate = &self.model.predicates[id];
-        let kind = if predicate.class.is_some() { Kind::Member } else { Kind::Definition };
-        self.names.of(kind, &predicate.decl.name)
+    pub fn function_name(&self, id: PredicateId) -> String {
+        let function = &self.core.functions[id];
+        let kind = if function.class.is_some() { Kind::Member } else { Kind::Definition };
+        self.names.of(kind, &function.decl.name)
+    }
+
+    /// Whether a function mentions the phase or all instances, itself or through another.
+    pub fn needs_system(&self, id: PredicateId) -> bool {
+        use ExprKind::{AllOf, Phase, Quantified};
+        let mut found = false;
+        self.core.walk_through_calls(&self.core.functions[id].body, |part| {
+            found |= matches!(part.kind, Phase | AllOf(_) | Quantified { set: None, .. });
+        });
+        found
+    }
+
+    /// Whether a function stands in the package, outside any part.
+    pub fn is_definition(&self, id: PredicateId) -> bool {
+        self.core.functions[id].class.is_none() && !self.needs_system(id)
     }
 
     /// What goes before a member of an object.
     pub fn owner(&self, place: &Place, object: &Expr) -> String {
-        match object.kind {
-            ExprKind::This => place.class.clone(),
-            _ => self.at(place, Level::Atom, object) + ".",
-        }
+        let is_this = matches!(object.kind, ExprKind::This);
+        if is_this { place.class.clone() } else { self.at(place, Level::Atom, object) + "." }
     }
 
     fn form(&self, place: &Place, expr: &Expr) -> (Level, String) {
         let own = |prefix: &str, name| format!("{prefix}{}", self.names.own(name));
-        let member = |object, field: &FieldId| self.owner(place, object) + &self.field_name(*field);
         let chain = |parts: &[Expr], operator| {
             let parts = parts.iter().map(|part| self.at(place, Level::Comparison, part));
             parts.collect::<Vec<_>>().join(operator)
         };
         let text = match &expr.kind {
             ExprKind::Bool(b) => b.to_string(),
+            ExprKind::Int(n) if n.is_negative() => return (Level::Prefix, n.to_string()),
             ExprKind::Int(n) => n.to_string(),
             ExprKind::Enum(of, value) => place.package.clone() + &self.value(*of, *value),
             ExprKind::This => own(&place.class, "itself"),
@@ -99,12 +115,7 @@ impl Writer<'_> {
                 place.method.clone() + &self.var_name(*var)
             }
             ExprKind::Var(var) => self.var_name(*var),
-            ExprKind::Field(object, field) | ExprKind::TimerRemaining(object, field) => {
-                member(object, field)
-            }
-            ExprKind::TimerActive(object, field) => {
-                return (Level::Comparison, member(object, field) + " > 0");
-            }
+            ExprKind::Field(object, field) => self.owner(place, object) + &self.field_name(*field),
             ExprKind::Executed(var) => self.var_name(*var) + ".executed",
             ExprKind::AllOf(class) => place.system.clone() + &self.all_of(*class),
             ExprKind::SetLiteral(members) => (members
@@ -116,100 +127,83 @@ impl Writer<'_> {
                 format!("{}({})", own(&place.package, "count"), self.expr(place, set))
             }
             ExprKind::Not(inner) => {
+                if let ExprKind::Binary(BinaryOp::Eq, a, b) = &inner.kind
+                    && !matches!(a.ty, Type::Set(_))
+                {
+                    return self.infix(place, Level::Comparison, [a, b], "!=");
+                }
                 return (Level::Prefix, format!("not {}", self.at(place, Level::Atom, inner)));
             }
-            ExprKind::Negate(inner) => {
-                return (Level::Prefix, format!("-{}", self.at(place, Level::Atom, inner)));
+            ExprKind::Clamp(number) => {
+                let number = self.at(place, Level::Sum, number);
+                return (Level::Open, format!("if {number} > 0 ? {number} else 0"));
             }
             ExprKind::And(parts) => return (Level::And, chain(parts, " and ")),
             ExprKind::Or(parts) => return (Level::Or, chain(parts, " or ")),
+            ExprKind::Implies(a, b) => return self.infix(place, Level::Implies, [a, b], "implies"),
             ExprKind::Binary(op, left, right) => return self.binary(place, *op, left, right),
             ExprKind::If(condition, then, otherwise) => {
                 let [a, b, c] =
                     [condition, then, otherwise].map(|e| self.at(place, Level::Implies, e));
                 return (Level::Open, format!("if {a} ? {b} else {c}"));
             }
-            ExprKind::Quantified { quantifier, vars, domain, body } => {
+            ExprKind::Quantified { quantifier, var, set, body } => {
                 let function = if *quantifier == Quantifier::Forall { "forAll" } else { "exists" };
-                let (set, class) = match domain {
-                    Domain::Set(set) => (self.at(place, Level::Atom, set), set.ty),
-                    Domain::All => (own(&place.system, "All"), Type::AnyObject),
+                let set = match set {
+                    Some(set) => self.at(place, Level::Atom, set),
+                    None => own(&place.system, "All"),
                 };
-                let class = match class {
-                    Type::Set(class) => self.class_name(class),
+                let class = match self.model.vars[*var].ty {
+                    Type::Object(class) => self.class_name(class),
                     _ => self.names.own("Process"),
                 };
-                vars.iter().rev().fold(self.expr(place, body), |body, &var| {
-                    let var = self.var_name(var);
-                    format!(
-                        "{set}->ControlFunctions::{function} {{ in ref {var} : {class}; {body} }}"
-                    )
-                })
+                let (body, var) = (self.expr(place, body), self.var_name(*var));
+                format!("{set}->ControlFunctions::{function} {{ in ref {var} : {class}; {body} }}")
             }
-            ExprKind::Call { predicate, receiver, args } => {
+            ExprKind::Call { function, receiver, args } => {
                 let owner = match receiver {
                     Some(receiver) => self.owner(place, receiver),
-                    None if needs_system(self.model, *predicate) => place.system.clone(),
+                    None if self.needs_system(*function) => place.system.clone(),
                     None => place.package.clone(),
                 };
                 let args: Vec<_> = args.iter().map(|arg| self.expr(place, arg)).collect();
-                format!("{owner}{}({})", self.predicate_name(*predicate), args.join(", "))
+                format!("{owner}{}({})", self.function_name(*function), args.join(", "))
             }
         };
         (Level::Atom, text)
     }
 
-    fn binary(&self, place: &Place, op: BinaryOp, left: &Expr, right: &Expr) -> (Level, String) {
-        let infix = |level, symbol: &str, on_left, on_right| {
-            (
-                level,
-                format!(
-                    "{} {symbol} {}",
-                    self.at(place, on_left, left),
-                    self.at(place, on_right, right)
-                ),
-            )
+    fn infix(&self, place: &Place, level: Level, [a, b]: [&Expr; 2], op: &str) -> (Level, String) {
+        let (on_left, on_right) = match level {
+            Level::Implies => (Level::Or, Level::Or),
+            Level::Sum => (Level::Sum, Level::Product),
+            Level::Product => (Level::Product, Level::Prefix),
+            _ => (Level::Sum, Level::Sum),
         };
-        let compare = |symbol| infix(Level::Comparison, symbol, Level::Sum, Level::Sum);
+        (level, format!("{} {op} {}", self.at(place, on_left, a), self.at(place, on_right, b)))
+    }
+
+    fn binary(&self, place: &Place, op: BinaryOp, left: &Expr, right: &Expr) -> (Level, String) {
+        let infix = |level, symbol| self.infix(place, level, [left, right], symbol);
         let call = |name| {
             let (left, right) = (self.expr(place, left), self.expr(place, right));
-            format!("{}{}({left}, {right})", place.package, self.names.own(name))
+            (Level::Atom, format!("{}{}({left}, {right})", place.package, self.names.own(name)))
         };
-        let on_sets = matches!(left.ty, Type::Set(_));
         match op {
-            BinaryOp::Implies => infix(Level::Implies, "implies", Level::Or, Level::Or),
-            BinaryOp::Eq if on_sets => (Level::Atom, call("same")),
-            BinaryOp::Ne if on_sets => (Level::Prefix, format!("not {}", call("same"))),
-            BinaryOp::Iff | BinaryOp::Eq => compare("=="),
-            BinaryOp::Ne => compare("!="),
-            BinaryOp::Lt => compare("<"),
-            BinaryOp::Le => compare("<="),
-            BinaryOp::Gt => compare(">"),
-            BinaryOp::Ge => compare(">="),
-            BinaryOp::Add => infix(Level::Sum, "+", Level::Sum, Level::Product),
-            BinaryOp::Sub => infix(Level::Sum, "-", Level::Sum, Level::Product),
-            BinaryOp::Mul => infix(Level::Product, "*", Level::Product, Level::Prefix),
-            BinaryOp::In | BinaryOp::Subset => (Level::Atom, call("within")),
-            BinaryOp::NotIn => (Level::Prefix, format!("not {}", call("within"))),
-            BinaryOp::Disjoint => (Level::Atom, call("disjoined")),
-            BinaryOp::Union => (Level::Atom, call("union")),
-            BinaryOp::Difference => (Level::Atom, call("difference")),
-            BinaryOp::Intersection => (Level::Atom, call("intersection")),
+            BinaryOp::Eq if matches!(left.ty, Type::Set(_)) => call("same"),
+            BinaryOp::Eq => infix(Level::Comparison, "=="),
+            BinaryOp::Compare(op) => infix(Level::Comparison, op.symbol()),
+            BinaryOp::Arith(ArithOp::Add) => infix(Level::Sum, "+"),
+            BinaryOp::Arith(ArithOp::Sub) if matches!(&left.kind, ExprKind::Int(n) if n.is_zero()) => {
+                (Level::Prefix, format!("-{}", self.at(place, Level::Atom, right)))
+            }
+            BinaryOp::Arith(ArithOp::Sub) => infix(Level::Sum, "-"),
+            BinaryOp::Arith(ArithOp::Mul) => infix(Level::Product, "*"),
+            BinaryOp::In | BinaryOp::Subset => call("within"),
+            BinaryOp::Disjoint => call("disjoined"),
+            BinaryOp::Set(SetOp::Union) => call("union"),
+            BinaryOp::Set(SetOp::Difference) => call("difference"),
+            BinaryOp::Set(SetOp::Intersection) => call("intersection"),
         }
     }
-}
-
-/// Whether a predicate mentions the phase or all instances, itself or through another.
-pub fn needs_system(model: &Model, predicate: PredicateId) -> bool {
-    let (mut pending, mut seen, mut found) = (vec![predicate], FxHashSet::default(), false);
-    while let Some(next) = pending.pop() {
-        model.predicates[next].body.walk(&mut |part| match &part.kind {
-            ExprKind::Phase
-            | ExprKind::AllOf(_)
-            | ExprKind::Quantified { domain: Domain::All, .. } => found = true,
-            ExprKind::Call { predicate, .. } if seen.insert(*predicate) => pending.push(*predicate),
-            _ => {}
-        });
-    }
-    found
 }

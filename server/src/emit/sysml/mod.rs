@@ -8,19 +8,27 @@ mod names;
 mod system;
 mod text;
 
+use rustc_hash::FxHashSet;
+
 use super::Artifact;
-use crate::model::{Model, Phase};
+use super::capture::capturing_variables;
+use crate::core::Core;
+use crate::model::{Model, Phase, VarId};
 use names::{Kind, Names};
 use text::Text;
 
 pub fn export(model: &Model) -> Vec<Artifact> {
-    let mut writer = Writer { model, names: Names::new(model), text: Text::default() };
+    let (core, capturing) = (model.core(), capturing_variables(model));
+    let mut writer =
+        Writer { model, core, capturing, names: Names::new(model), text: Text::default() };
     writer.package();
     vec![Artifact { name: "model.sysml".to_owned(), text: writer.text.finish() }]
 }
 
 struct Writer<'m> {
     model: &'m Model,
+    core: &'m Core,
+    capturing: FxHashSet<VarId>,
     names: Names,
     text: Text,
 }
@@ -35,9 +43,9 @@ impl Writer<'_> {
         }
         self.enums();
         self.signals();
-        for id in model.predicates.indices().filter(|&id| model.predicates[id].class.is_none()) {
-            if !expr::needs_system(model, id) {
-                self.predicate(id);
+        for id in self.core.functions.indices() {
+            if self.is_definition(id) {
+                self.function(id);
             }
         }
         model.classes.indices().for_each(|class| self.class(class));
@@ -86,23 +94,21 @@ impl Writer<'_> {
         let call = |function: &str| format!("->SequenceFunctions::{function}");
         let (includes, excluding) = (call("includes"), call("excluding"));
         let set = format!("{}[0..*]", self.names.own("Process"));
+        let (one, two) = (&["a"][..], &["a", "b"][..]);
         let operations = [
-            ("count", "Natural", format!("a{}()", call("size"))),
-            ("within", "Boolean", format!("b{includes}(a)")),
-            ("same", "Boolean", format!("a{includes}(b) and b{includes}(a)")),
-            ("disjoined", "Boolean", format!("a{}(b)", call("excludes"))),
-            ("union", &set, format!("(a, b{excluding}(a))")),
-            ("difference", &set, format!("a{excluding}(b)")),
-            ("intersection", &set, format!("a{}(b)", call("intersection"))),
+            ("count", one, "Natural", format!("a{}()", call("size"))),
+            ("within", two, "Boolean", format!("b{includes}(a)")),
+            ("same", two, "Boolean", format!("a{includes}(b) and b{includes}(a)")),
+            ("disjoined", two, "Boolean", format!("a{}(b)", call("excludes"))),
+            ("union", two, &set, format!("(a, b{excluding}(a))")),
+            ("difference", two, &set, format!("a{excluding}(b)")),
+            ("intersection", two, &set, format!("a{}(b)", call("intersection"))),
         ];
-        for (name, result, body) in operations {
+        for (name, operands, result, body) in operations {
             if self.names.is_used(name) {
                 self.text.blank();
                 self.text.open(format!("calc def {}", self.names.own(name)));
-                let operands = if name == "count" { &["a"][..] } else { &["a", "b"] };
-                operands
-                    .iter()
-                    .for_each(|operand| self.text.line(format!("in ref {operand} : {set};")));
+                operands.iter().for_each(|it| self.text.line(format!("in ref {it} : {set};")));
                 self.text.line(format!("return : {result} = {body};"));
                 self.text.close();
             }

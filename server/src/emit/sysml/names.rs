@@ -5,7 +5,7 @@ use std::cell::RefCell;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::model::Model;
+use crate::model::{Model, ValueId, VarId};
 
 const KEYWORDS: &str = "\
 about abstract accept action actor after alias all allocate allocation analysis and as assert \
@@ -69,11 +69,13 @@ pub enum Kind {
     /// Fields, methods and the predicates of a class.
     Member,
     State,
-    Transition,
+    /// With its source if it has several.
+    Transition(Option<ValueId>),
     Formula,
     Configuration,
     Instance,
-    Variable,
+    /// With its id if it must not hide another of its name.
+    Variable(Option<VarId>),
     /// What the export adds.
     Own,
 }

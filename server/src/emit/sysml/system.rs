@@ -3,10 +3,10 @@
 use super::Writer;
 use super::action::Sequence;
 use super::class::has_assume;
-use super::expr::{Place, needs_system};
+use super::expr::Place;
 use super::names::Kind;
 use crate::emit::source::Level;
-use crate::model::{ClaimKind, ClassId, Configuration, Edge, FieldKind, InstanceId};
+use crate::model::{ClaimKind, ClassId, Configuration, EdgeId, FieldKind, InstanceId};
 use crate::run::{System, Value};
 
 impl Writer<'_> {
@@ -26,17 +26,19 @@ impl Writer<'_> {
                 self.class_name(class)
             ));
         }
-        for id in model.predicates.indices().filter(|&id| needs_system(model, id)) {
-            self.predicate(id);
+        for id in self.core.functions.indices() {
+            if self.needs_system(id) {
+                self.function(id);
+            }
         }
-        for constraint in &model.constraints {
+        for (constraint, formula) in model.constraints.iter().zip(&self.core.constraints) {
             self.text.blank();
             self.text.open(format!(
                 "assert constraint {}",
                 self.names.of(Kind::Formula, &constraint.decl.name)
             ));
             self.text.doc_of(&constraint.decl);
-            self.text.line(self.expr(&Place::default(), &constraint.formula));
+            self.text.line(self.expr(&Place::default(), formula));
             self.text.close();
         }
 
@@ -48,7 +50,7 @@ impl Writer<'_> {
              the next begins, and stutters if no transition is enabled. Inputs change only between cycles.",
         );
         self.states(phases);
-        scheduler.edges.iter().for_each(|edge| self.edge(edge));
+        scheduler.edges.indices().for_each(|edge| self.edge(edge));
         self.text.blank();
         self.text.line(format!("transition {}", self.names.own("newCycle")));
         self.text.indented(1);
@@ -60,14 +62,16 @@ impl Writer<'_> {
         self.text.close();
     }
 
-    fn edge(&mut self, edge: &Edge) {
+    fn edge(&mut self, id: EdgeId) {
+        let (edge, guard) = (&self.model.scheduler.edges[id], &self.core.edge_guards[id]);
         let (model, phases) = (self.model, self.model.scheduler.phase_enum);
         let (each, all) = (self.names.own("each"), self.names.own("All"));
         self.text.blank();
-        self.text.line(format!("transition {}", self.names.of(Kind::Transition, &edge.decl.name)));
+        self.text
+            .line(format!("transition {}", self.names.of(Kind::Transition(None), &edge.decl.name)));
         self.text.indented(1);
         self.text.line(format!("first {}", self.state_name(phases, edge.from)));
-        self.text.line(format!("if {}", self.at(&Place::default(), Level::Implies, &edge.guard)));
+        self.text.line(format!("if {}", self.at(&Place::default(), Level::Implies, guard)));
         self.text.open("do action");
         let mut sequence = Sequence::new(Place::default());
         if edge.from == edge.to {
@@ -108,17 +112,15 @@ impl Writer<'_> {
             self.text
                 .open(format!("requirement {}", self.names.of(Kind::Formula, &claim.decl.name)));
             self.text.doc_of(&claim.decl);
-            let (meaning, formula) = match &claim.kind {
-                ClaimKind::Invariant(formula) => {
-                    ("An invariant: holds after every step.", self.expr(&place, formula))
+            let formula = || self.core.claims[id].iter().map(|it| self.expr(&place, it)).collect();
+            let (meaning, formula): (_, String) = match claim.kind {
+                ClaimKind::Invariant(_) => ("An invariant: holds after every step.", formula()),
+                ClaimKind::Property(_) => {
+                    ("A property: holds at the end of every cycle.", formula())
                 }
-                ClaimKind::Property(formula) => {
-                    ("A property: holds at the end of every cycle.", self.expr(&place, formula))
+                ClaimKind::Assert(class) => {
+                    ("An assert: holds whenever it is reached.", self.in_all(class, &self.held(id)))
                 }
-                ClaimKind::Assert(class) => (
-                    "An assert: holds whenever it is reached.",
-                    self.in_all(*class, &self.held(id)),
-                ),
             };
             self.text.comment(meaning);
             self.text.line(format!("subject {subject} : {};", self.names.own("System")));

@@ -7,7 +7,7 @@ impl<'a> Checker<'a> {
     fn enter_class(&mut self, item: &Item) -> ClassId {
         let class = self.declared_classes[&self.span(item.range)];
         let parent = Some(self.symbols.classes[class]);
-        self.scope = Scope { class: Some(class), parent, ..Scope::default() };
+        self.scope = LexicalScope { class: Some(class), parent, ..LexicalScope::default() };
         class
     }
 

@@ -91,12 +91,12 @@ struct Checker<'a> {
     scheduler: Option<Span>,
 
     file: FileId,
-    scope: Scope<'a>,
+    scope: LexicalScope<'a>,
 }
 
 /// Where in the model the checker is.
 #[derive(Default)]
-struct Scope<'a> {
+struct LexicalScope<'a> {
     class: Option<ClassId>,
     /// The declaration that bound variables belong to.
     parent: Option<DefId>,
@@ -144,6 +144,7 @@ impl<'a> Checker<'a> {
                 claims: IndexVec::new(),
                 configurations: vec![],
                 vars: IndexVec::new(),
+                core: Default::default(),
             },
             symbols: Symbols::default(),
             all: FxHashMap::default(),
@@ -166,7 +167,7 @@ impl<'a> Checker<'a> {
             damaged: FxHashSet::default(),
             scheduler: None,
             file,
-            scope: Scope::default(),
+            scope: LexicalScope::default(),
         }
     }
 
@@ -174,7 +175,7 @@ impl<'a> Checker<'a> {
         for (id, file) in self.files.iter_enumerated() {
             self.file = id;
             for item in &file.ast().items {
-                self.scope = Scope::default();
+                self.scope = LexicalScope::default();
                 visit(self, item);
             }
         }

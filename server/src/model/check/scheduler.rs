@@ -14,7 +14,7 @@ impl<'a> Checker<'a> {
             Some((file, item)) => (file, item.name, item.range),
             None => (FileId::new(0), Range::default(), Range::default()),
         };
-        (self.file, self.scope) = (file, Scope::default());
+        (self.file, self.scope) = (file, LexicalScope::default());
         self.scheduler = first.map(|_| self.span(whole));
         self.model.scheduler.span = self.span(keyword);
         for (file, item) in schedulers {
@@ -62,7 +62,7 @@ impl<'a> Checker<'a> {
         let last = self.ends(item);
         let mut edges = Namespace::default();
         for member in item.members() {
-            self.scope = Scope { parent: Some(def), ..Scope::default() };
+            self.scope = LexicalScope { parent: Some(def), ..LexicalScope::default() };
             match &member.kind {
                 ItemKind::Edge { from, guard, to } => {
                     self.edge(member, [*from, *to], guard, last, &mut edges);

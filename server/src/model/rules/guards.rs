@@ -55,32 +55,27 @@ impl Rules<'_> {
         bodies: &IndexVec<PredicateId, Conjunction>,
         whole: &mut Conjunction,
     ) {
-        match &expr.kind {
-            ExprKind::And(operands) => {
-                operands.iter().for_each(|e| self.conjunct(e, bodies, whole))
+        if let ExprKind::And(operands) = &expr.kind {
+            operands.iter().for_each(|e| self.conjunct(e, bodies, whole))
+        } else if let ExprKind::Field(object, event) = &expr.kind
+            && self.model.fields[*event].kind == FieldKind::Event
+        {
+            let breach = Breach { read: Read::Field(*event), span: expr.span, through: None };
+            whole.add(Some(object), *event, breach);
+        } else if let ExprKind::Call { predicate, receiver, args } = &expr.kind {
+            expr.for_each_child(|arg| whole.breaches.extend(self.find(arg, Place::EventFree)));
+            let body = &bodies[*predicate];
+            let params = &self.model.predicates[*predicate].params;
+            whole.breaches.extend(body.breaches.first().map(|b| b.through(*predicate, expr.span)));
+            for &(owner, event, breach) in &body.events {
+                let object = match owner {
+                    Owner::This => receiver.as_deref(),
+                    Owner::Parameter(var) => params.binary_search(&var).ok().map(|i| &args[i]),
+                };
+                whole.add(object, event, breach.through(*predicate, expr.span));
             }
-            ExprKind::Field(object, event)
-                if self.model.fields[*event].kind == FieldKind::Event =>
-            {
-                let breach = Breach { read: Read::Field(*event), span: expr.span, through: None };
-                whole.add(Some(object), *event, breach);
-            }
-            ExprKind::Call { predicate, receiver, args } => {
-                expr.for_each_child(|arg| whole.breaches.extend(self.find(arg, Place::EventFree)));
-                let body = &bodies[*predicate];
-                let params = &self.model.predicates[*predicate].params;
-                whole
-                    .breaches
-                    .extend(body.breaches.first().map(|b| b.through(*predicate, expr.span)));
-                for &(owner, event, breach) in &body.events {
-                    let object = match owner {
-                        Owner::This => receiver.as_deref(),
-                        Owner::Parameter(var) => params.binary_search(&var).ok().map(|i| &args[i]),
-                    };
-                    whole.add(object, event, breach.through(*predicate, expr.span));
-                }
-            }
-            _ => whole.breaches.extend(self.find(expr, Place::EventFree)),
+        } else {
+            whole.breaches.extend(self.find(expr, Place::EventFree));
         }
     }
 }
@@ -88,10 +83,13 @@ impl Rules<'_> {
 impl Conjunction {
     fn add(&mut self, object: Option<&Expr>, event: FieldId, breach: Breach) {
         // No quantifier is entered on the way to a conjunct, so a variable is a parameter.
-        match object.map(|object| &object.kind) {
-            Some(ExprKind::This) => self.events.push((Owner::This, event, breach)),
-            Some(&ExprKind::Var(var)) => self.events.push((Owner::Parameter(var), event, breach)),
-            _ => self.breaches.push(breach),
+        let kind = object.map(|object| &object.kind);
+        if let Some(ExprKind::This) = kind {
+            self.events.push((Owner::This, event, breach));
+        } else if let Some(&ExprKind::Var(var)) = kind {
+            self.events.push((Owner::Parameter(var), event, breach));
+        } else {
+            self.breaches.push(breach);
         }
     }
 }

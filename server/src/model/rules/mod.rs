@@ -127,20 +127,21 @@ impl Rules<'_> {
     fn find(&self, expr: &Expr, place: Place) -> Vec<Breach> {
         let mut found = vec![];
         expr.walk(&mut |expr| {
+            use ExprKind::*;
             let (read, span) = match &expr.kind {
-                ExprKind::Field(_, field)
-                | ExprKind::TimerActive(_, field)
-                | ExprKind::TimerRemaining(_, field) => (Read::Field(*field), expr.span),
-                ExprKind::Phase => (Read::Phase, expr.span),
-                ExprKind::AllOf(class) => (Read::AllOf(*class), expr.span),
-                ExprKind::Quantified { domain: Domain::All, body, .. } => {
-                    (Read::All, self.all[&body.span])
+                Field(_, field) | TimerActive(_, field) | TimerRemaining(_, field) => {
+                    (Read::Field(*field), expr.span)
                 }
-                ExprKind::Call { predicate, .. } => {
+                Phase => (Read::Phase, expr.span),
+                AllOf(class) => (Read::AllOf(*class), expr.span),
+                Quantified { domain: Domain::All, body, .. } => (Read::All, self.all[&body.span]),
+                Call { predicate, .. } => {
                     let breach = self.breaches[*predicate][place as usize];
                     return found.extend(breach.map(|b| b.through(*predicate, expr.span)));
                 }
-                _ => return,
+                Bool(_) | Int(_) | Enum(..) | This | Var(_) | Executed(_) | SetLiteral(_) => return,
+                Size(_) | Not(_) | Negate(_) | And(_) | Or(_) | Binary(..) | If(..) => return,
+                Quantified { domain: Domain::Set(_), .. } => return,
             };
             if !self.allows(place, read) {
                 found.push(Breach { read, span, through: None });

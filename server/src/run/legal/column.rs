@@ -1,10 +1,11 @@
 //! The value of an expression for every instance of a class, with indexes built on first use.
+//! A row is the position of an instance in its class.
 
 use std::cell::OnceCell;
 
+use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use super::bits::Bits;
 use crate::model::InstanceId;
 use crate::run::Value;
 
@@ -18,7 +19,7 @@ pub struct Column {
 /// Many rows are quicker to copy as bits than to visit; few are smaller as a list.
 enum Rows {
     Few(Vec<usize>),
-    Many(Bits),
+    Many(FixedBitSet),
 }
 
 impl Column {
@@ -31,13 +32,13 @@ impl Column {
         }
     }
 
-    pub fn equal_to(&self, value: &Value) -> Bits {
+    pub fn equal_to(&self, value: &Value) -> FixedBitSet {
         let index = self.by_value.get_or_init(|| self.index(|value| [value.clone()]));
         self.gather(index.get(value))
     }
 
     /// The rows whose set or reference has an instance in common with another set or reference.
-    pub fn meeting(&self, other: &Value) -> Bits {
+    pub fn meeting(&self, other: &Value) -> FixedBitSet {
         let index = self.by_member.get_or_init(|| self.index(|value| members(value).to_vec()));
         self.gather(members(other).iter().filter_map(|member| index.get(member)))
     }
@@ -64,12 +65,12 @@ impl Column {
         lists.into_iter().map(|(key, list)| (key, pack(list))).collect()
     }
 
-    fn gather<'a>(&self, groups: impl IntoIterator<Item = &'a Rows>) -> Bits {
-        let mut bits = Bits::filled(self.values.len(), false);
+    fn gather<'a>(&self, groups: impl IntoIterator<Item = &'a Rows>) -> FixedBitSet {
+        let mut bits = FixedBitSet::with_capacity(self.values.len());
         for group in groups {
             match group {
                 Rows::Few(rows) => rows.iter().for_each(|&row| bits.insert(row)),
-                Rows::Many(rows) => bits = bits.or(rows),
+                Rows::Many(rows) => bits |= rows,
             }
         }
         bits

@@ -1,28 +1,27 @@
 //! Checks a configuration against the constraints, by evaluation. An installation may have ten
-//! thousand instances and a constraint on every pair, so a quantifier first sieves out the members
+//! thousand instances and a constraint on every pair, so a quantifier first filters out the members
 //! that cannot matter. The interpreter has the last word on those that are left.
 
-mod bits;
 mod column;
+mod evaluator;
+mod filter;
 mod report;
-mod search;
-mod sieve;
 mod tree;
 
-use super::System;
+use super::{Env, System};
 use crate::model::{Configuration, ConstraintId, Model};
 use crate::syntax::Diagnostic;
-use search::Search;
+use evaluator::Evaluator;
 use tree::Node;
 
 /// One `illegal-configuration` error for each constraint that the configuration breaks.
 pub fn check_configuration(model: &Model, configuration: &Configuration) -> Vec<Diagnostic> {
     let system = System::of(model, configuration);
-    let search = Search::new(&system);
-    (model.constraints.iter())
-        .filter_map(|constraint| {
-            let formula = tree::unfold(model, &constraint.formula);
-            report::breach(&search, configuration, constraint, &Node::new(&formula))
+    let evaluator = Evaluator::new(&system);
+    (model.constraints.iter().zip(&system.core.constraints))
+        .filter_map(|(constraint, formula)| {
+            let formula = tree::unfold(system.core, formula);
+            report::breach(&evaluator, configuration, constraint, &Node::new(&formula))
         })
         .collect()
 }
@@ -35,9 +34,9 @@ pub fn check_configurations(model: &Model) -> Vec<Diagnostic> {
 impl System<'_> {
     /// The constraints that do not hold, by plain evaluation: for small systems.
     pub fn broken_constraints(&self) -> impl Iterator<Item = ConstraintId> {
-        let state = self.blank_state();
-        let constraints = &self.model.constraints;
-        constraints.indices().filter(move |&id| !self.holds(&state, &constraints[id].formula))
+        let (state, mut env) = (self.blank_state(), Env::default());
+        let constraints = &self.core.constraints;
+        constraints.indices().filter(move |&id| !self.truth(&state, &constraints[id], &mut env))
     }
 
     pub fn is_legal(&self) -> bool {

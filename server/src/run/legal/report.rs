@@ -1,8 +1,9 @@
 //! Says which instances break a constraint, and with which values.
 
-use super::search::{Binder, Search};
-use super::tree::Node;
-use crate::model::{BinaryOp, Configuration, Constraint, ExprKind, InstanceId, Type, VarId};
+use super::evaluator::Evaluator;
+use super::tree::{Form, Node};
+use crate::core::{BinaryOp, ExprKind};
+use crate::model::{Configuration, Constraint, InstanceId, Type, VarId};
 use crate::run::{Env, Set, System, Value};
 use crate::syntax::{Diagnostic, Span};
 
@@ -32,15 +33,15 @@ impl Case {
 }
 
 pub fn breach(
-    search: &Search,
+    evaluator: &Evaluator,
     configuration: &Configuration,
     constraint: &Constraint,
     formula: &Node,
 ) -> Option<Diagnostic> {
     let mut cases = vec![];
-    collect(search, formula, false, &mut Env::default(), &mut cases);
+    collect(evaluator, formula, false, &mut Env::default(), &mut cases);
     let (first, others) = cases.split_first()?;
-    let system = search.system;
+    let system = evaluator.system;
     let place = |instance: InstanceId| configuration.instances[instance].span;
     let culprits: Vec<_> = first.bindings.iter().map(|(_, value)| value.as_object()).collect();
 
@@ -69,64 +70,80 @@ pub fn breach(
 
 /// Adds the cases in which `node` has the value `wrong`. True once there are enough of them.
 fn collect(
-    search: &Search,
+    evaluator: &Evaluator,
     node: &Node,
     wrong: bool,
     env: &mut Env,
     cases: &mut Vec<Case>,
 ) -> bool {
-    if let Some(binder) = Binder::of(node).filter(|binder| binder.sought == wrong) {
-        return search
-            .any_candidate(&binder, env, |e| collect(search, binder.body, wrong, e, cases));
-    }
-    match (&node.expr.kind, node.parts.as_slice(), wrong) {
-        (ExprKind::Not(_), [inner], _) => collect(search, inner, !wrong, env, cases),
-        (ExprKind::And(_), parts, false) | (ExprKind::Or(_), parts, true) => {
-            parts.iter().any(|part| collect(search, part, wrong, env, cases))
+    let parts = &node.parts;
+    match if node.expr.is_derived { Form::Opaque } else { node.form } {
+        Form::Quantifier { var, sought } if sought == wrong => {
+            let visit = |body: &Node, env: &mut Env| collect(evaluator, body, wrong, env, cases);
+            evaluator.any_candidate(node, var, sought, env, visit)
         }
-        (ExprKind::Binary(BinaryOp::Implies, ..), [premise, conclusion], false)
-            if !is_bare(conclusion) =>
-        {
-            search.test(premise, env) && collect(search, conclusion, false, env, cases)
+        Form::Not => collect(evaluator, &parts[0], !wrong, env, cases),
+        Form::Junction { every } if every != wrong => {
+            parts.iter().any(|part| collect(evaluator, part, wrong, env, cases))
         }
-        (ExprKind::If(..), [condition, then, otherwise], _) => {
-            let branch = if search.test(condition, env) { then } else { otherwise };
-            collect(search, branch, wrong, env, cases)
+        Form::Implies if !wrong && !is_bare(&parts[1]) => {
+            evaluator.test(&parts[0], env) && collect(evaluator, &parts[1], false, env, cases)
         }
-        _ if search.test(node, env) != wrong => false,
-        _ => {
-            let bindings = env.vars.clone();
-            let mut case = Case { bindings, span: node.expr.span, value: wrong, facts: vec![] };
-            if cases.is_empty() {
-                case.facts = facts(search, node, env);
-            }
-            // A symmetric constraint fails for (a, b) and for (b, a), which is one mistake.
-            if cases.iter().all(|known| known.instances() != case.instances()) {
-                cases.push(case);
-            }
-            cases.len() > SHOWN + 1
+        Form::If => {
+            let branch = &parts[if evaluator.test(&parts[0], env) { 1 } else { 2 }];
+            collect(evaluator, branch, wrong, env, cases)
+        }
+        Form::Quantifier { .. }
+        | Form::Junction { .. }
+        | Form::Implies
+        | Form::Iff
+        | Form::Binary(_)
+        | Form::Opaque => {
+            evaluator.test(node, env) == wrong && add_case(evaluator, node, wrong, env, cases)
         }
     }
+}
+
+/// True once there are enough cases.
+fn add_case(
+    evaluator: &Evaluator,
+    node: &Node,
+    value: bool,
+    env: &mut Env,
+    cases: &mut Vec<Case>,
+) -> bool {
+    let facts = if cases.is_empty() { facts(evaluator, node, env) } else { vec![] };
+    let case = Case { bindings: env.vars.clone(), span: node.expr.span, value, facts };
+    // A symmetric constraint fails for (a, b) and for (b, a), which is one mistake.
+    if cases.iter().all(|known| known.instances() != case.instances()) {
+        cases.push(case);
+    }
+    cases.len() > SHOWN + 1
 }
 
 /// Such as `a == b`: as a conclusion it says nothing without its premise.
 fn is_bare(node: &Node) -> bool {
-    match node.expr.kind {
-        ExprKind::Bool(_) | ExprKind::Var(_) => true,
-        ExprKind::Binary(..) => node.parts.iter().all(is_bare),
-        _ => false,
-    }
+    let node = relation(node);
+    matches!(node.expr.kind, ExprKind::Bool(_) | ExprKind::Var(_))
+        || matches!(node.form, Form::Binary(_) | Form::Iff | Form::Implies)
+            && node.parts.iter().all(is_bare)
+}
+
+/// The `a == b` in `a != b`, and the like.
+fn relation<'n, 'e>(node: &'n Node<'e>) -> &'n Node<'e> {
+    if node.expr.is_derived && node.form == Form::Not { &node.parts[0] } else { node }
 }
 
 /// The settings that the part at fault reads, and for two sets the members at fault.
-fn facts(search: &Search, node: &Node, env: &mut Env) -> Vec<String> {
+fn facts(evaluator: &Evaluator, node: &Node, env: &mut Env) -> Vec<String> {
     let mut facts = vec![];
-    settings(search, node, env, &mut facts);
+    settings(evaluator, node, env, &mut facts);
     facts.truncate(SHOWN);
-    if let (ExprKind::Binary(op, ..), [left, right]) = (&node.expr.kind, node.parts.as_slice())
+    let node = relation(node);
+    if let (Form::Binary(op), [left, right]) = (node.form, node.parts.as_slice())
         && let Type::Set(_) = left.expr.ty
     {
-        let (left, right) = (search.value(left, env), search.value(right, env));
+        let (left, right) = (evaluator.value(left, env), evaluator.value(right, env));
         let (left, right) = (left.as_set(), right.as_set());
         let only_left = ("only on the left", left.difference(right));
         let groups = match op {
@@ -135,35 +152,31 @@ fn facts(search: &Search, node: &Node, env: &mut Env) -> Vec<String> {
             _ => vec![only_left, ("only on the right", right.difference(left))],
         };
         for (place, members) in groups.iter().filter(|(_, members)| !members.is_empty()) {
-            facts.push(format!("{place}: {}", names(search.system, members)));
+            facts.push(format!("{place}: {}", names(evaluator.system, members)));
         }
     }
     facts
 }
 
-fn settings(search: &Search, node: &Node, env: &mut Env, facts: &mut Vec<String>) {
-    let system = search.system;
-    node.parts.iter().for_each(|part| settings(search, part, env, facts));
+fn settings(evaluator: &Evaluator, node: &Node, env: &mut Env, facts: &mut Vec<String>) {
+    let system = evaluator.system;
+    node.parts.iter().for_each(|part| settings(evaluator, part, env, facts));
     if !node.free.iter().all(|&var| env.binds(var)) {
         return;
     }
-    let fact = match &node.expr.kind {
-        ExprKind::Field(_, field) => {
-            let instance = search.value(&node.parts[0], env).as_object();
-            let value = match system.setting(instance, *field) {
-                Value::Set(set) => format!("{{{}}}", names(system, set)),
-                scalar => system.show(scalar),
-            };
-            format!("{} = {value}", system.path(instance, *field))
-        }
-        ExprKind::Size(set) => match set.kind {
-            ExprKind::AllOf(class) => {
-                let count = system.instances_of(class).len();
-                format!("|All_{}| = {count}", system.model.class_name(class))
-            }
-            _ => return,
-        },
-        _ => return,
+    let fact = if let ExprKind::Field(_, field) = node.expr.kind {
+        let instance = evaluator.value(&node.parts[0], env).as_object();
+        let value = match system.setting(instance, field) {
+            Value::Set(set) => format!("{{{}}}", names(system, set)),
+            scalar => system.show(scalar),
+        };
+        format!("{} = {value}", system.path(instance, field))
+    } else if let ExprKind::Size(set) = &node.expr.kind
+        && let ExprKind::AllOf(class) = set.kind
+    {
+        format!("|All_{}| = {}", system.model.class_name(class), system.instances_of(class).len())
+    } else {
+        return;
     };
     if !facts.contains(&fact) {
         facts.push(fact);

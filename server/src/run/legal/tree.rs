@@ -1,11 +1,11 @@
-//! A constraint made ready for searching: predicates unfolded, and free variables known.
+//! A constraint made ready for evaluation: functions unfolded, and free variables known.
 
 use std::cell::{OnceCell, RefCell};
 
 use rustc_hash::FxHashMap;
 
 use super::column::Column;
-use crate::model::{Domain, Expr, ExprKind, Model, VarId};
+use crate::core::{BinaryOp, Core, Expr, ExprKind, Quantifier, Type, VarId};
 use crate::run::Value;
 
 /// A call with a larger argument stays a call, since copies of copies could grow without bound.
@@ -13,6 +13,7 @@ const MAX_COPIED_NODES: usize = 32;
 
 pub struct Node<'e> {
     pub expr: &'e Expr,
+    pub form: Form,
     /// In the order written.
     pub parts: Vec<Node<'e>>,
     pub free: Vec<VarId>,
@@ -22,75 +23,119 @@ pub struct Node<'e> {
     pub known: RefCell<FxHashMap<Option<Value>, bool>>,
 }
 
+/// How a node joins its parts.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Form {
+    Not,
+    /// A conjunction, or else a disjunction.
+    Junction {
+        every: bool,
+    },
+    Implies,
+    Iff,
+    If,
+    /// Over the first part if there are two, and else over every class. `sought` is the value of
+    /// the body that settles it: `true` for `exists`.
+    Quantifier {
+        var: VarId,
+        sought: bool,
+    },
+    /// On operands that are not Boolean.
+    Binary(BinaryOp),
+    /// Left to the interpreter.
+    Opaque,
+}
+
 impl<'e> Node<'e> {
     pub fn new(expr: &'e Expr) -> Self {
-        let parts: Vec<_> = expr.children().into_iter().map(Self::new).collect();
-        let mut free: Vec<_> = parts.iter().flat_map(|part| part.free.iter().copied()).collect();
-        match &expr.kind {
-            ExprKind::Var(var) | ExprKind::Executed(var) => free.push(*var),
-            ExprKind::Quantified { vars, domain, .. } => {
-                free.retain(|var| !vars.contains(var));
-                if let Domain::Set(_) = domain {
-                    free.extend(&parts[0].free);
-                }
+        use ExprKind::*;
+        let mut parts = vec![];
+        expr.for_each_child(|part| parts.push(Self::new(part)));
+        let form = match &expr.kind {
+            Not(_) => Form::Not,
+            And(_) => Form::Junction { every: true },
+            Or(_) => Form::Junction { every: false },
+            Implies(..) => Form::Implies,
+            Binary(BinaryOp::Eq, left, _) if left.ty == Type::Bool => Form::Iff,
+            Binary(op, ..) => Form::Binary(*op),
+            If(..) => Form::If,
+            Quantified { quantifier, var, .. } => {
+                Form::Quantifier { var: *var, sought: *quantifier == Quantifier::Exists }
             }
-            _ => {}
+            Bool(_)
+            | Int(_)
+            | Enum(..)
+            | This
+            | Phase
+            | Var(_)
+            | Field(..)
+            | Executed(_)
+            | AllOf(_)
+            | SetLiteral(_)
+            | Size(_)
+            | Clamp(_)
+            | Call { .. } => Form::Opaque,
+        };
+        let mut free: Vec<_> = parts.iter().flat_map(|part| part.free.iter().copied()).collect();
+        free.extend(expr.variable());
+        if let Quantified { var, set, .. } = &expr.kind {
+            free.retain(|other| other != var);
+            free.extend(set.iter().flat_map(|_| &parts[0].free));
         }
         free.sort();
         free.dedup();
-        Self { expr, parts, free, column: OnceCell::new(), known: RefCell::default() }
+        Self { expr, form, parts, free, column: OnceCell::new(), known: RefCell::default() }
+    }
+
+    /// The set of a quantifier, unless that is `All`, and its body.
+    pub fn set_and_body(&self) -> (Option<&Self>, &Self) {
+        let (set, body) = self.parts.split_at(self.parts.len() - 1);
+        (set.first(), &body[0])
     }
 }
 
-/// The formula with calls replaced by their bodies, and one variable to each quantifier.
-pub fn unfold(model: &Model, formula: &Expr) -> Expr {
+/// The formula with calls replaced by their bodies.
+pub fn unfold(core: &Core, formula: &Expr) -> Expr {
     let mut formula = formula.clone();
-    Scope { model, this: None, args: vec![] }.unfold(&mut formula);
+    Substitution { core, this: None, args: vec![] }.unfold(&mut formula);
     formula
 }
 
-struct Scope<'a> {
-    model: &'a Model,
+struct Substitution<'a> {
+    core: &'a Core,
     this: Option<&'a Expr>,
     args: Vec<(VarId, &'a Expr)>,
 }
 
-impl Scope<'_> {
+impl Substitution<'_> {
     fn unfold(&self, expr: &mut Expr) {
-        expr.children_mut().into_iter().for_each(|part| self.unfold(part));
-        let is_copyable = |call: &Expr| call.children().iter().all(|a| size(a) <= MAX_COPIED_NODES);
-        let replacement = match &expr.kind {
-            ExprKind::This => self.this.cloned(),
-            ExprKind::Var(var) => {
-                self.args.iter().find(|(param, _)| param == var).map(|&(_, arg)| arg.clone())
-            }
-            ExprKind::Call { predicate, receiver, args } if is_copyable(expr) => {
-                let predicate = &self.model.predicates[*predicate];
-                let args = predicate.params.iter().copied().zip(args).collect();
-                let mut body = predicate.body.clone();
-                Scope { model: self.model, this: receiver.as_deref(), args }.unfold(&mut body);
-                Some(body)
-            }
-            ExprKind::Quantified { quantifier, vars, domain, body } if vars.len() > 1 => {
-                Some(vars.iter().rev().fold(Expr::clone(body), |body, &var| Expr {
-                    kind: ExprKind::Quantified {
-                        quantifier: *quantifier,
-                        vars: vec![var],
-                        domain: domain.clone(),
-                        body: Box::new(body),
-                    },
-                    ty: expr.ty,
-                    span: expr.span,
-                }))
-            }
-            _ => None,
-        };
-        if let Some(replacement) = replacement {
+        expr.for_each_child_mut(|part| self.unfold(part));
+        if let Some(replacement) = self.replacement(expr) {
             *expr = replacement;
         }
     }
+
+    fn replacement(&self, expr: &Expr) -> Option<Expr> {
+        if let ExprKind::This = expr.kind {
+            return self.this.cloned();
+        }
+        if let ExprKind::Var(var) = expr.kind {
+            return self.args.iter().find(|(param, _)| *param == var).map(|&(_, arg)| arg.clone());
+        }
+        let ExprKind::Call { function, receiver, args } = &expr.kind else { return None };
+        if expr.is_derived || receiver.as_deref().into_iter().chain(args).any(is_large) {
+            return None;
+        }
+        let function = &self.core.functions[*function];
+        let args = function.params.iter().copied().zip(args).collect();
+        let mut body = function.body.clone();
+        Substitution { core: self.core, this: receiver.as_deref(), args }.unfold(&mut body);
+        Some(body)
+    }
 }
 
-fn size(expr: &Expr) -> usize {
-    1 + expr.children().into_iter().map(size).sum::<usize>()
+fn is_large(expr: &Expr) -> bool {
+    let mut size = 0;
+    expr.walk(&mut |_| size += 1);
+    size > MAX_COPIED_NODES
 }

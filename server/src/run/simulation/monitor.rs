@@ -3,7 +3,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::model::{ClaimId, Domain, Expr, ExprKind, FieldId, InstanceId, Quantifier};
+use crate::core::{Expr, ExprKind};
+use crate::model::{ClaimId, FieldId, InstanceId, Quantifier};
 use crate::run::{Blame, Change, Env, State, System, Value};
 
 /// A part that reads more than this watches those fields in every instance, to save memory.
@@ -28,7 +29,7 @@ impl<'a> Monitor<'a> {
         self.watchers.clear();
         let mut parts = vec![];
         for claim in system.model.claims.indices() {
-            match system.due(state, claim).map(|formula| range(system, formula)) {
+            match system.required(state, claim).map(|formula| range(system, formula)) {
                 Some(Some(instances)) => parts.extend(instances.iter().map(|&i| (claim, Some(i)))),
                 Some(None) => parts.push((claim, None)),
                 None => {}
@@ -51,12 +52,11 @@ impl<'a> Monitor<'a> {
         let system = self.system;
         let mut violated: Vec<(ClaimId, Blame)> = vec![];
         for part @ (claim, _) in parts {
-            let Some(formula) = system.due(state, claim) else { continue };
+            let Some(formula) = system.required(state, claim) else { continue };
             if violated.last().is_none_or(|(last, _)| *last != claim)
                 && !self.holds(state, formula, part)
             {
-                violated
-                    .extend(system.why_false(state, formula, &Env::default()).map(|b| (claim, b)));
+                violated.extend(system.blame(state, formula, &Env::default()).map(|b| (claim, b)));
             }
         }
         violated
@@ -65,13 +65,13 @@ impl<'a> Monitor<'a> {
     fn holds(&mut self, state: &State, formula: &Expr, part: Part) -> bool {
         let system = self.system;
         let mut env = Env { reads: Some(vec![]), ..Env::default() };
-        let holds = match (&formula.kind, part.1) {
-            (ExprKind::Quantified { vars, body, .. }, Some(instance)) => {
-                env.vars.push((vars[0], Value::Object(instance)));
-                let all = system.instances_of(system.class_of(instance));
-                !system.witness(state, &vars[1..], all, body, false, &mut env)
-            }
-            _ => system.test(state, formula, &mut env),
+        let holds = if let ExprKind::Quantified { var, body, .. } = &formula.kind
+            && let Some(instance) = part.1
+        {
+            env.vars.push((*var, Value::Object(instance)));
+            system.truth(state, body, &mut env)
+        } else {
+            system.truth(state, formula, &mut env)
         };
         let reads = env.reads.unwrap_or_default();
         let is_exact = reads.len() <= MAX_READS;
@@ -88,13 +88,9 @@ impl<'a> Monitor<'a> {
 
 /// The instances that `forall x in All_C : …` ranges over.
 fn range<'a>(system: &'a System, formula: &Expr) -> Option<&'a [InstanceId]> {
-    match &formula.kind {
-        ExprKind::Quantified {
-            quantifier: Quantifier::Forall, domain: Domain::Set(set), ..
-        } => {
-            let ExprKind::AllOf(class) = set.kind else { return None };
-            Some(system.instances_of(class))
-        }
-        _ => None,
-    }
+    let ExprKind::Quantified { quantifier: Quantifier::Forall, set, .. } = &formula.kind else {
+        return None;
+    };
+    let ExprKind::AllOf(class) = set.as_ref()?.kind else { return None };
+    Some(system.instances_of(class))
 }

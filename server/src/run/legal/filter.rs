@@ -5,19 +5,23 @@
 use std::borrow::Cow;
 use std::cell::Cell;
 
-use super::bits::Bits;
-use super::column::Column;
-use super::search::{Binder, Search};
-use super::tree::Node;
-use crate::model::{BinaryOp, ExprKind, InstanceId, Type, VarId};
-use crate::run::eval::apply;
-use crate::run::{Env, Set, Value};
+use fixedbitset::FixedBitSet;
 
-/// How many members of inner quantifiers one sieve may try before it stops looking into them.
+use super::column::Column;
+use super::tree::{Form, Node};
+use crate::core::{ArithOp, BinaryOp, ExprKind, InstanceId, SetOp, Type, VarId};
+use crate::run::eval::apply;
+use crate::run::{Env, Set, System, Value};
+
+/// How many members of inner quantifiers one filter may try before it stops looking into them.
 const FUEL: usize = 1024;
 
-pub struct Sieve<'a> {
-    search: &'a Search<'a>,
+/// Gives the value of a node whose variables are all bound.
+type Evaluate<'a> = &'a dyn Fn(&Node, &mut Env) -> Value;
+
+pub struct Filter<'a> {
+    system: &'a System<'a>,
+    evaluate: Evaluate<'a>,
     var: VarId,
     class: &'a [InstanceId],
     fuel: Cell<usize>,
@@ -29,43 +33,40 @@ enum Numbers<'n> {
     Each(Cow<'n, [i64]>),
 }
 
-impl<'a> Sieve<'a> {
-    pub fn new(search: &'a Search<'a>, var: VarId, class: &'a [InstanceId]) -> Self {
-        Self { search, var, class, fuel: Cell::new(FUEL) }
+impl<'a> Filter<'a> {
+    pub fn new(
+        system: &'a System<'a>,
+        evaluate: Evaluate<'a>,
+        var: VarId,
+        class: &'a [InstanceId],
+    ) -> Self {
+        Self { system, evaluate, var, class, fuel: Cell::new(FUEL) }
     }
 
-    /// Variables that are neither the sieve's own nor bound in `env` may be anything.
-    pub fn may_be(&self, node: &Node, want: bool, env: &mut Env) -> Bits {
+    /// Variables that are neither the filter's own nor bound in `env` may be anything.
+    pub fn may_be(&self, node: &Node, want: bool, env: &mut Env) -> FixedBitSet {
         if let Some(value) = self.fixed(node, env) {
             return self.filled(value.as_bool() == want);
         }
         if let Some(column) = self.column(node) {
             return column.equal_to(&Value::Bool(want));
         }
-        if let Some(binder) = Binder::of(node) {
-            return self.quantifier(&binder, want, env).unwrap_or_else(|| self.filled(true));
-        }
-        match (&node.expr.kind, node.parts.as_slice()) {
-            (ExprKind::Not(_), [inner]) => self.may_be(inner, !want, env),
-            (ExprKind::And(_), parts) => self.join(parts.iter().map(|p| (p, want)), want, env),
-            (ExprKind::Or(_), parts) => self.join(parts.iter().map(|p| (p, want)), !want, env),
-            (ExprKind::Binary(BinaryOp::Implies, ..), [premise, conclusion]) => {
-                self.join([(premise, !want), (conclusion, want)], !want, env)
+        let parts = &node.parts;
+        let rows = match node.form {
+            Form::Not => Some(self.may_be(&parts[0], !want, env)),
+            Form::Junction { every } => {
+                Some(self.join(parts.iter().map(|part| (part, want)), every == want, env))
             }
-            (ExprKind::Binary(op, ..), [left, right]) if left.expr.ty == Type::Bool => {
-                let same = want != (*op == BinaryOp::Ne);
-                self.either(left, (right, same), (right, !same), env)
-            }
-            (ExprKind::If(..), [condition, then, otherwise]) => {
-                self.either(condition, (then, want), (otherwise, want), env)
-            }
-            (ExprKind::Binary(op, ..), [left, right]) => (self
-                .indexed(*op, left, right, want, env))
-            .or_else(|| self.overlap(*op, left, right, want, env))
-            .or_else(|| self.compared(*op, left, right, want, env))
-            .unwrap_or_else(|| self.filled(true)),
-            _ => self.filled(true),
-        }
+            Form::Implies => Some(self.join([(&parts[0], !want), (&parts[1], want)], !want, env)),
+            Form::Iff => self.either(&parts[0], (&parts[1], want), (&parts[1], !want), env),
+            Form::If => self.either(&parts[0], (&parts[1], want), (&parts[2], want), env),
+            Form::Quantifier { var, sought } => self.quantifier(node, var, sought, want, env),
+            Form::Binary(op) => (self.indexed(op, &parts[0], &parts[1], want, env))
+                .or_else(|| self.overlap(op, &parts[0], &parts[1], want, env))
+                .or_else(|| self.compared(op, &parts[0], &parts[1], want, env)),
+            Form::Opaque => None,
+        };
+        rows.unwrap_or_else(|| self.filled(true))
     }
 
     /// The rows where every part, or else some part, may have its value.
@@ -74,12 +75,16 @@ impl<'a> Sieve<'a> {
         parts: impl IntoIterator<Item = (&'n Node<'n>, bool)>,
         every: bool,
         env: &mut Env,
-    ) -> Bits {
+    ) -> FixedBitSet {
         let mut rows = self.filled(every);
         for (part, want) in parts {
             let next = self.may_be(part, want, env);
-            rows = if every { rows.and(&next) } else { rows.or(&next) };
-            if every && rows.is_empty() {
+            if every {
+                rows &= next
+            } else {
+                rows |= next
+            }
+            if every && rows.is_clear() {
                 break;
             }
         }
@@ -92,37 +97,44 @@ impl<'a> Sieve<'a> {
         then: (&'n Node<'n>, bool),
         otherwise: (&'n Node<'n>, bool),
         env: &mut Env,
-    ) -> Bits {
-        if !self.spend(1) {
-            return self.filled(true);
-        }
-        let rows = self.join([(condition, true), then], true, env);
-        rows.or(&self.join([(condition, false), otherwise], true, env))
+    ) -> Option<FixedBitSet> {
+        self.spend(1).then(|| {
+            let mut rows = self.join([(condition, true), then], true, env);
+            rows |= self.join([(condition, false), otherwise], true, env);
+            rows
+        })
     }
 
-    /// An inner quantifier has the value that it seeks only through some member. Sieving for those
+    /// An inner quantifier has the value that it seeks only through some member. Filtering for those
     /// first is what makes `forall a, b : forall s in a.sensors : s !in b.sensors` quick.
-    fn quantifier(&self, binder: &Binder, want: bool, env: &mut Env) -> Option<Bits> {
-        let set = binder.set?;
+    fn quantifier(
+        &self,
+        node: &Node,
+        var: VarId,
+        sought: bool,
+        want: bool,
+        env: &mut Env,
+    ) -> Option<FixedBitSet> {
+        let (Some(set), body) = node.set_and_body() else { return None };
         let Type::Set(class) = set.expr.ty else { return None };
         // Two copies of one predicate can bind the same variable, one inside the other.
-        let shadows = binder.var == self.var || env.binds(binder.var);
+        let shadows = var == self.var || env.binds(var);
         if shadows || !self.spend(1) {
             return None;
         }
         let domain = self.fixed(set, env);
-        let class = self.search.system.instances_of(class);
-        let every = want != binder.sought;
+        let class = self.system.instances_of(class);
+        let every = want != sought;
         let members: Vec<InstanceId> = match &domain {
             Some(domain) if every || domain.as_set().len() <= 16 => domain.as_set().to_vec(),
             None if every => return None,
             _ => {
-                let inner = Sieve { var: binder.var, class, fuel: self.fuel.clone(), ..*self };
-                let rows = inner.may_be(binder.body, want, env);
+                let inner = Filter { var, class, fuel: self.fuel.clone(), ..*self };
+                let rows = inner.may_be(body, want, env);
                 self.fuel.set(inner.fuel.get());
                 let is_member = |m: &_| domain.as_ref().is_none_or(|d| d.as_set().contains(*m));
-                (rows.count() <= FUEL)
-                    .then(|| rows.into_rows().map(|row| class[row]).filter(is_member).collect())?
+                (rows.count_ones(..) <= FUEL)
+                    .then(|| rows.ones().map(|row| class[row]).filter(is_member).collect())?
             }
         };
         if !self.spend(members.len()) {
@@ -130,13 +142,13 @@ impl<'a> Sieve<'a> {
         }
         let mut rows = self.filled(every);
         for member in members {
-            env.vars.push((binder.var, Value::Object(member)));
-            let mut next = self.may_be(binder.body, want, env);
+            env.vars.push((var, Value::Object(member)));
+            let mut next = self.may_be(body, want, env);
             env.vars.pop();
             if let Some(column) = self.column(set) {
-                next = next.and(&column.meeting(&Value::Object(member)));
+                next &= column.meeting(&Value::Object(member));
             }
-            rows = if every { rows.and(&next) } else { rows.or(&next) };
+            if every { rows &= next } else { rows |= next }
         }
         Some(rows)
     }
@@ -149,21 +161,24 @@ impl<'a> Sieve<'a> {
         right: &Node,
         want: bool,
         env: &mut Env,
-    ) -> Option<Bits> {
+    ) -> Option<FixedBitSet> {
         let (column, other) = self.sides(left, right, env)?;
-        let (rows, there) = match op {
-            BinaryOp::Eq | BinaryOp::Ne => (column.equal_to(&other), op == BinaryOp::Eq),
-            BinaryOp::In | BinaryOp::NotIn | BinaryOp::Disjoint => {
-                (column.meeting(&other), op == BinaryOp::In)
-            }
+        let (mut rows, there) = match op {
+            BinaryOp::Eq => (column.equal_to(&other), true),
+            BinaryOp::In => (column.meeting(&other), true),
+            BinaryOp::Disjoint => (column.meeting(&other), false),
             // A subset is empty, or else it meets the other set.
             BinaryOp::Subset if want && !other.as_set().is_empty() => {
-                let empty = column.equal_to(&Value::Set(Set::default()));
-                return Some(column.meeting(&other).or(&empty));
+                (&column.meeting(&other) | &column.equal_to(&Value::Set(Set::default())), true)
             }
-            _ => return None,
+            BinaryOp::Subset | BinaryOp::Compare(_) | BinaryOp::Arith(_) | BinaryOp::Set(_) => {
+                return None;
+            }
         };
-        Some(if want == there { rows } else { rows.complement(self.class.len()) })
+        if want != there {
+            rows.toggle_range(..);
+        }
+        Some(rows)
     }
 
     /// `a.s * b.s` or its size against a fixed value: all rows that do not overlap agree.
@@ -174,17 +189,17 @@ impl<'a> Sieve<'a> {
         right: &Node,
         want: bool,
         env: &mut Env,
-    ) -> Option<Bits> {
+    ) -> Option<FixedBitSet> {
         let blank = Value::blank(left.expr.ty);
         let (common, apart) = match self.fixed(right, env) {
             Some(right) => (left, [blank, right]),
             None => (right, [self.fixed(left, env)?, Value::blank(right.expr.ty)]),
         };
-        let common = match common.expr.kind {
-            ExprKind::Size(_) => &common.parts[0],
-            _ => common,
-        };
-        let ExprKind::Binary(BinaryOp::Intersection, ..) = common.expr.kind else { return None };
+        let is_size = matches!(common.expr.kind, ExprKind::Size(_));
+        let common = if is_size { &common.parts[0] } else { common };
+        if common.form != Form::Binary(BinaryOp::Set(SetOp::Intersection)) {
+            return None;
+        }
         let (column, other) = self.sides(&common.parts[0], &common.parts[1], env)?;
         (apply(op, &apart[0], &apart[1]).as_bool() != want).then(|| column.meeting(&other))
     }
@@ -196,7 +211,7 @@ impl<'a> Sieve<'a> {
         right: &Node,
         want: bool,
         env: &mut Env,
-    ) -> Option<Bits> {
+    ) -> Option<FixedBitSet> {
         if left.expr.ty != Type::Int {
             return None;
         }
@@ -214,12 +229,12 @@ impl<'a> Sieve<'a> {
             },
         };
         Some(match signs {
-            [true, false, true] => Bits::select(&numbers, |n| n != pivot),
-            [true, false, false] => Bits::select(&numbers, |n| n < pivot),
-            [true, true, _] => Bits::select(&numbers, |n| n <= pivot),
-            [false, true, false] => Bits::select(&numbers, |n| n == pivot),
-            [false, true, true] => Bits::select(&numbers, |n| n >= pivot),
-            [false, false, _] => Bits::select(&numbers, |n| n > pivot),
+            [true, false, true] => select(&numbers, |n| n != pivot),
+            [true, false, false] => select(&numbers, |n| n < pivot),
+            [true, true, _] => select(&numbers, |n| n <= pivot),
+            [false, true, false] => select(&numbers, |n| n == pivot),
+            [false, true, true] => select(&numbers, |n| n >= pivot),
+            [false, false, _] => select(&numbers, |n| n > pivot),
         })
     }
 
@@ -231,19 +246,13 @@ impl<'a> Sieve<'a> {
         if let Some(column) = self.column(node) {
             return column.numbers().map(|numbers| Numbers::Each(numbers.into()));
         }
-        match (&node.expr.kind, node.parts.as_slice()) {
-            (ExprKind::Negate(_), [inner]) => {
-                combine(Numbers::Same(0), self.numbers(inner, env)?, i64::overflowing_sub)
-            }
-            (ExprKind::Binary(op, ..), [left, right]) => {
-                let (left, right) = (self.numbers(left, env)?, self.numbers(right, env)?);
-                match op {
-                    BinaryOp::Add => combine(left, right, i64::overflowing_add),
-                    BinaryOp::Sub => combine(left, right, i64::overflowing_sub),
-                    _ => combine(left, right, i64::overflowing_mul),
-                }
-            }
-            _ => None,
+        let Form::Binary(BinaryOp::Arith(op)) = node.form else { return None };
+        let (left, right) =
+            (self.numbers(&node.parts[0], env)?, self.numbers(&node.parts[1], env)?);
+        match op {
+            ArithOp::Add => combine(left, right, i64::overflowing_add),
+            ArithOp::Sub => combine(left, right, i64::overflowing_sub),
+            ArithOp::Mul => combine(left, right, i64::overflowing_mul),
         }
     }
 
@@ -258,27 +267,40 @@ impl<'a> Sieve<'a> {
     /// The value of a node that is the same for every row.
     fn fixed(&self, node: &Node, env: &mut Env) -> Option<Value> {
         let is_fixed = node.free.iter().all(|&var| var != self.var && env.binds(var));
-        is_fixed.then(|| self.search.value(node, env))
+        is_fixed.then(|| (self.evaluate)(node, env))
     }
 
     /// The values of a node that depends on the row alone.
     fn column<'n>(&self, node: &'n Node) -> Option<&'n Column> {
         let value = |&instance: &InstanceId| {
             let vars = vec![(self.var, Value::Object(instance))];
-            self.search.value(node, &mut Env { vars, ..Env::default() })
+            (self.evaluate)(node, &mut Env { vars, ..Env::default() })
         };
         (node.free == [self.var]).then(|| {
             node.column.get_or_init(|| Column::new(self.class.iter().map(value).collect()))
         })
     }
 
-    fn filled(&self, with: bool) -> Bits {
-        Bits::filled(self.class.len(), with)
+    fn filled(&self, with: bool) -> FixedBitSet {
+        let mut rows = FixedBitSet::with_capacity(self.class.len());
+        rows.set_range(.., with);
+        rows
     }
 
     fn spend(&self, amount: usize) -> bool {
         self.fuel.get().checked_sub(amount).map(|left| self.fuel.set(left)).is_some()
     }
+}
+
+/// The rows whose numbers pass a test.
+fn select(numbers: &[i64], test: impl Fn(i64) -> bool) -> FixedBitSet {
+    let block = |chunk: &[i64]| {
+        chunk.iter().enumerate().fold(0, |block, (bit, &n)| block | usize::from(test(n)) << bit)
+    };
+    FixedBitSet::with_capacity_and_blocks(
+        numbers.len(),
+        numbers.chunks(usize::BITS as usize).map(block),
+    )
 }
 
 fn combine<'n>(

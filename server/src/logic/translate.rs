@@ -1,11 +1,12 @@
-//! From typed expressions to terms. Predicates are inlined, and `All` is split by class.
+//! From expressions of the core to terms. Functions are inlined, and `All` is split by class.
 
 use std::cell::Cell;
 use std::collections::BTreeMap;
 
 use super::term::class_in;
-use super::{ArithOp, CompareOp, Kind, SetOp, Term, Update, Var};
-use crate::model::{BinaryOp, ClassId, Domain, Expr, ExprKind, FieldId, Model, Quantifier, VarId};
+use super::{CompareOp, Kind, Term, Update, Var};
+use crate::core::{BinaryOp, Expr, ExprKind};
+use crate::model::{self, ClassId, FieldId, Model, Quantifier, VarId};
 use crate::syntax::{Diagnostic, Span};
 
 /// The most nodes that one formula, or one transition's contract, may have.
@@ -23,20 +24,29 @@ impl TooLarge {
 }
 
 /// The term for an expression without free variables. `class` is the class of `this`, if it has one.
-pub fn lower(model: &Model, class: Option<ClassId>, expr: &Expr) -> Result<Term, TooLarge> {
+pub fn lower(model: &Model, class: Option<ClassId>, expr: &model::Expr) -> Result<Term, TooLarge> {
+    translate(model, class, &model.lower(expr))
+}
+
+/// As [`lower`], for an expression of the core.
+pub(crate) fn translate(
+    model: &Model,
+    class: Option<ClassId>,
+    expr: &Expr,
+) -> Result<Term, TooLarge> {
     let this = class.map(|class| Var::this(class).term());
-    Lowering { model, written: &BTreeMap::new(), fuel: &Cell::new(MAX_TERM_SIZE) }
-        .expr(expr, &mut Scope::new(this))
+    Translation { model, written: &BTreeMap::new(), fuel: &Cell::new(MAX_TERM_SIZE) }
+        .expr(expr, &mut Bindings::new(this))
 }
 
 /// What `this` and the variables stand for.
 #[derive(Clone)]
-pub(super) struct Scope {
+pub(super) struct Bindings {
     this: Option<Term>,
     pub vars: Vec<(VarId, Term)>,
 }
 
-impl Scope {
+impl Bindings {
     pub fn new(this: Option<Term>) -> Self {
         Self { this, vars: Vec::new() }
     }
@@ -47,7 +57,7 @@ impl Scope {
     }
 }
 
-pub(super) struct Lowering<'a> {
+pub(super) struct Translation<'a> {
     pub model: &'a Model,
     /// The fields assigned so far. All others are read in the state before the step.
     pub written: &'a BTreeMap<FieldId, Update>,
@@ -55,14 +65,14 @@ pub(super) struct Lowering<'a> {
     pub fuel: &'a Cell<u32>,
 }
 
-impl Lowering<'_> {
-    pub fn expr(&self, expr: &Expr, scope: &mut Scope) -> Result<Term, TooLarge> {
+impl Translation<'_> {
+    pub fn expr(&self, expr: &Expr, scope: &mut Bindings) -> Result<Term, TooLarge> {
         self.fuel.set(self.fuel.get().checked_sub(1).ok_or(TooLarge)?);
         let term = self.node(expr, scope)?;
         if term.size() > MAX_TERM_SIZE { Err(TooLarge) } else { Ok(term) }
     }
 
-    fn all(&self, exprs: &[Expr], scope: &mut Scope) -> Result<Vec<Term>, TooLarge> {
+    fn all(&self, exprs: &[Expr], scope: &mut Bindings) -> Result<Vec<Term>, TooLarge> {
         exprs.iter().map(|expr| self.expr(expr, scope)).collect()
     }
 
@@ -73,7 +83,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn node(&self, expr: &Expr, scope: &mut Scope) -> Result<Term, TooLarge> {
+    fn node(&self, expr: &Expr, scope: &mut Bindings) -> Result<Term, TooLarge> {
         Ok(match &expr.kind {
             ExprKind::Bool(value) => Term::bool(*value),
             ExprKind::Int(value) => Term::int(value.clone()),
@@ -83,14 +93,7 @@ impl Lowering<'_> {
             }
             ExprKind::Phase => Term::new(Kind::Phase),
             ExprKind::Var(var) => scope.get(*var),
-            ExprKind::Field(object, field) | ExprKind::TimerRemaining(object, field) => {
-                self.read(*field, self.expr(object, scope)?)
-            }
-            ExprKind::TimerActive(object, field) => Term::compare(
-                CompareOp::Gt,
-                self.read(*field, self.expr(object, scope)?),
-                Term::int(0),
-            ),
+            ExprKind::Field(object, field) => self.read(*field, self.expr(object, scope)?),
             ExprKind::Executed(var) => {
                 let object = scope.get(*var);
                 self.read(self.model.classes[object.class(self.model)].executed, object)
@@ -101,72 +104,51 @@ impl Lowering<'_> {
             }
             ExprKind::Size(set) => Term::new(Kind::Size(self.expr(set, scope)?)),
             ExprKind::Not(inner) => !self.expr(inner, scope)?,
-            ExprKind::Negate(inner) => {
-                Term::arith(ArithOp::Sub, Term::int(0), self.expr(inner, scope)?)
+            ExprKind::Clamp(number) => {
+                let (number, zero) = (self.expr(number, scope)?, Term::int(0));
+                Term::ite(Term::compare(CompareOp::Gt, number.clone(), zero.clone()), number, zero)
             }
             ExprKind::And(parts) => Term::and(self.all(parts, scope)?),
             ExprKind::Or(parts) => Term::or(self.all(parts, scope)?),
+            ExprKind::Implies(a, b) => Term::implies(self.expr(a, scope)?, self.expr(b, scope)?),
             ExprKind::Binary(op, a, b) => binary(*op, self.expr(a, scope)?, self.expr(b, scope)?),
             ExprKind::If(condition, a, b) => {
                 Term::ite(self.expr(condition, scope)?, self.expr(a, scope)?, self.expr(b, scope)?)
             }
-            ExprKind::Quantified { quantifier, vars, domain, body } => {
-                let sets = match domain {
-                    Domain::All => self.model.classes.indices().map(Term::all_of).collect(),
-                    Domain::Set(set) => vec![self.expr(set, scope)?],
+            ExprKind::Quantified { quantifier, var, set, body } => {
+                let sets = match set {
+                    None => self.model.classes.indices().map(Term::all_of).collect(),
+                    Some(set) => vec![self.expr(set, scope)?],
                 };
-                self.quantified(*quantifier, vars, &sets, body, scope)?
+                let mut parts = Vec::new();
+                for set in sets {
+                    let bound = Var::fresh(&self.model.vars[*var].name, set.class(self.model));
+                    scope.vars.push((*var, bound.term()));
+                    parts.push(Term::quantified(*quantifier, bound, set, self.expr(body, scope)?));
+                    scope.vars.pop();
+                }
+                if *quantifier == Quantifier::Forall { Term::and(parts) } else { Term::or(parts) }
             }
-            ExprKind::Call { predicate, receiver, args } => {
-                let predicate = &self.model.predicates[*predicate];
-                let mut inner = Scope::new(
+            ExprKind::Call { function, receiver, args } => {
+                let function = &self.model.core().functions[*function];
+                let mut inner = Bindings::new(
                     receiver.as_ref().map(|object| self.expr(object, scope)).transpose()?,
                 );
-                inner.vars.extend(predicate.params.iter().copied().zip(self.all(args, scope)?));
-                self.expr(&predicate.body, &mut inner)?
+                inner.vars.extend(function.params.iter().copied().zip(self.all(args, scope)?));
+                self.expr(&function.body, &mut inner)?
             }
         })
-    }
-
-    fn quantified(
-        &self,
-        quantifier: Quantifier,
-        vars: &[VarId],
-        sets: &[Term],
-        body: &Expr,
-        scope: &mut Scope,
-    ) -> Result<Term, TooLarge> {
-        let Some((&first, rest)) = vars.split_first() else { return self.expr(body, scope) };
-        let mut parts = Vec::new();
-        for set in sets {
-            let var = Var::fresh(&self.model.vars[first].name, set.class(self.model));
-            scope.vars.push((first, var.term()));
-            let body = self.quantified(quantifier, rest, sets, body, scope)?;
-            scope.vars.pop();
-            parts.push(Term::quantified(quantifier, var, set.clone(), body));
-        }
-        Ok(if quantifier == Quantifier::Forall { Term::and(parts) } else { Term::or(parts) })
     }
 }
 
 fn binary(op: BinaryOp, a: Term, b: Term) -> Term {
     match op {
-        BinaryOp::Iff | BinaryOp::Eq => Term::equal(a, b),
-        BinaryOp::Ne => !Term::equal(a, b),
-        BinaryOp::Implies => Term::implies(a, b),
-        BinaryOp::Lt => Term::compare(CompareOp::Lt, a, b),
-        BinaryOp::Le => Term::compare(CompareOp::Le, a, b),
-        BinaryOp::Gt => Term::compare(CompareOp::Gt, a, b),
-        BinaryOp::Ge => Term::compare(CompareOp::Ge, a, b),
-        BinaryOp::Add => Term::arith(ArithOp::Add, a, b),
-        BinaryOp::Sub => Term::arith(ArithOp::Sub, a, b),
-        BinaryOp::Mul => Term::arith(ArithOp::Mul, a, b),
+        BinaryOp::Eq => Term::equal(a, b),
+        BinaryOp::Compare(op) => Term::compare(op, a, b),
+        BinaryOp::Arith(op) => Term::arith(op, a, b),
+        BinaryOp::Set(op) => Term::new(Kind::SetOp(op, a, b)),
         BinaryOp::In => Term::member(a, b),
-        BinaryOp::NotIn => !Term::member(a, b),
         BinaryOp::Subset => Term::new(Kind::Subset(a, b)),
         BinaryOp::Disjoint => Term::new(Kind::Disjoint(a, b)),
-        BinaryOp::Union => Term::new(Kind::SetOp(SetOp::Union, a, b)),
-        BinaryOp::Difference => Term::new(Kind::SetOp(SetOp::Difference, a, b)),
-        BinaryOp::Intersection => Term::new(Kind::SetOp(SetOp::Intersection, a, b)),
     }
 }
