@@ -3,7 +3,7 @@
 use sra::model::FieldKind;
 
 use super::Generator;
-use super::expressions::{Reads, Scope};
+use super::expressions::{Reads, Visible};
 use super::shape::{Field, Routine, Ty};
 
 impl Generator {
@@ -34,8 +34,8 @@ impl Generator {
         self.shape.methods.clear();
         for percent in [45, 15] {
             if self.chance(percent) {
-                let (method, head, scope) = self.routine("m", Some(index), Reads::Anything);
-                members.push(format!("method {head} {}\n", self.block(&scope, 1)));
+                let (method, head, visible) = self.routine("m", Some(index), Reads::Anything);
+                members.push(format!("method {head} {}\n", self.block(&visible, 1)));
                 self.shape.methods.push(method);
             }
         }
@@ -48,7 +48,7 @@ impl Generator {
             reached.push(to);
             let phase = self.rng.usize(..self.shape.phases.len() - 1);
             let (guard, effect) =
-                (self.guard(index), self.block(&Scope::of(index, Reads::Anything), 2));
+                (self.guard(index), self.block(&Visible::of(index, Reads::Anything), 2));
             members.push(format!(
                 "transition {} = ({}, {guard}, {},\n    {effect}, {})\n",
                 self.names.fresh("go"),
@@ -67,7 +67,7 @@ impl Generator {
             FieldKind::Var if self.chance(88) => {
                 let start = self
                     .chance(25)
-                    .then(|| self.expr(&Scope::of(class, Reads::Fixed), field.ty, 1));
+                    .then(|| self.expr(&Visible::of(class, Reads::Fixed), field.ty, 1));
                 let start =
                     start.flatten().unwrap_or_else(|| self.shape.literal(&mut self.rng, field.ty));
                 ("var", format!("{ty} = {start}"))
@@ -87,19 +87,19 @@ impl Generator {
 
     fn predicate(&mut self, class: Option<usize>) -> String {
         let reads = if self.chance(30) { Reads::Fixed } else { Reads::NoEvents };
-        let (predicate, head, scope) = self.routine("p", class, reads);
-        let body = self.formula(&scope, 2);
+        let (predicate, head, visible) = self.routine("p", class, reads);
+        let body = self.formula(&visible, 2);
         self.shape.predicates.push(predicate);
         format!("predicate {head} = {body}\n")
     }
 
-    /// A signature, its text, and the scope of its body.
+    /// A signature, its text, and what its body can mention.
     fn routine(
         &mut self,
         stem: &str,
         class: Option<usize>,
         reads: Reads,
-    ) -> (Routine, String, Scope) {
+    ) -> (Routine, String, Visible) {
         let classes = self.shape.classes.len();
         let mut vars = vec![];
         for _ in 0..self.rng.u32(u32::from(class.is_none())..=2) {
@@ -113,7 +113,7 @@ impl Generator {
         let head = format!("{name}({})", vars.iter().map(typed).collect::<Vec<_>>().join(", "));
         let params = vars.iter().map(|(_, ty)| *ty).collect();
         let routine = Routine { name, class, params, is_fixed: reads == Reads::Fixed };
-        (routine, head, Scope { this: class, is_global: false, reads, vars })
+        (routine, head, Visible { this: class, is_global: false, reads, vars })
     }
 
     fn guard(&mut self, class: usize) -> String {
@@ -121,7 +121,7 @@ impl Generator {
         parts.retain(|_| self.chance(35));
         let mut parts: Vec<_> = parts.into_iter().map(|event| event.name).collect();
         if self.chance(60) {
-            parts.push(self.formula(&Scope::of(class, Reads::NoEvents), 2));
+            parts.push(self.formula(&Visible::of(class, Reads::NoEvents), 2));
         }
         self.rng.shuffle(&mut parts);
         if parts.is_empty() { "true".to_owned() } else { parts.join(" && ") }
@@ -131,20 +131,20 @@ impl Generator {
         self.shape.classes[class].fields.iter().filter(|field| fits(field.kind)).cloned().collect()
     }
 
-    fn block(&mut self, scope: &Scope, depth: u32) -> String {
+    fn block(&mut self, visible: &Visible, depth: u32) -> String {
         let count = self.rng.u32(1..=depth + 2);
         let body: String =
-            (0..count).filter_map(|_| self.statement(scope, depth)).map(|s| s + " ").collect();
+            (0..count).filter_map(|_| self.statement(visible, depth)).map(|s| s + " ").collect();
         format!("{{ {body}}}")
     }
 
-    fn statement(&mut self, scope: &Scope, depth: u32) -> Option<String> {
+    fn statement(&mut self, visible: &Visible, depth: u32) -> Option<String> {
         Some(match self.rng.u32(..100) {
-            ..18 if depth > 0 => self.conditional(scope, depth),
+            ..18 if depth > 0 => self.conditional(visible, depth),
             18..36 => {
-                let (set, class) = self.set(scope, 1)?;
+                let (set, class) = self.set(visible, 1)?;
                 let var = self.names.fresh("x");
-                let inner = scope.with(&var, Ty::Object(class));
+                let inner = visible.with(&var, Ty::Object(class));
                 let mut fields = self.fields(class, is_assignable);
                 self.rng.shuffle(&mut fields);
                 fields.truncate(if self.chance(30) { 2 } else { 1 });
@@ -155,52 +155,56 @@ impl Generator {
                 format!("forall {var} in {set} {{ {}}}", body?)
             }
             36..45 => {
-                let (target, field) = self.target(scope, |kind| kind == FieldKind::Var)?;
+                let (target, field) = self.target(visible, |kind| kind == FieldKind::Var)?;
                 if field.ty == Ty::Int && self.chance(60) {
                     format!("{target} := *; assume {target} >= 0 && {target} <= 2;")
                 } else {
                     format!("{target} := *;")
                 }
             }
-            45..48 => format!("assume {} || {};", self.formula(scope, 1), self.atom(scope, 0)),
-            48..55 => format!("assert {} || {};", self.formula(scope, 1), self.atom(scope, 0)),
+            45..48 => format!("assume {} || {};", self.formula(visible, 1), self.atom(visible, 0)),
+            48..55 => format!("assert {} || {};", self.formula(visible, 1), self.atom(visible, 0)),
             55..70 if !self.shape.methods.is_empty() => {
                 let method = self.rng.choice(&self.shape.methods)?.clone();
-                self.call(scope, &method)? + ";"
+                self.call(visible, &method)? + ";"
             }
             _ => {
-                let special = self.chance(35).then(|| self.target(scope, is_special)).flatten();
-                let (target, field) = special.or_else(|| self.target(scope, is_assignable))?;
-                format!("{target} := {};", self.value(scope, &field)?)
+                let special = self.chance(35).then(|| self.target(visible, is_special)).flatten();
+                let (target, field) = special.or_else(|| self.target(visible, is_assignable))?;
+                format!("{target} := {};", self.value(visible, &field)?)
             }
         })
     }
 
-    fn conditional(&mut self, scope: &Scope, depth: u32) -> String {
-        let condition = self.formula(scope, 1);
-        let mut then = self.block(scope, depth - 1);
+    fn conditional(&mut self, visible: &Visible, depth: u32) -> String {
+        let condition = self.formula(visible, 1);
+        let mut then = self.block(visible, depth - 1);
         // True unless the block overwrites what the condition reads, perhaps through an alias.
         if self.chance(25) {
             then.insert_str(then.len() - 1, &format!("assert {condition}; "));
         }
         let otherwise = match self.rng.u32(..10) {
-            ..4 => format!(" else {}", self.block(scope, depth - 1)),
-            4 => format!(" else {}", self.conditional(scope, 1)),
+            ..4 => format!(" else {}", self.block(visible, depth - 1)),
+            4 => format!(" else {}", self.conditional(visible, 1)),
             _ => String::new(),
         };
         format!("if {condition} {}{then}{otherwise}", self.word(&["", "then "]))
     }
 
-    fn target(&mut self, scope: &Scope, fits: fn(FieldKind) -> bool) -> Option<(String, Field)> {
-        let (object, class) = match self.term(scope, |ty| matches!(ty, Ty::Object(_)))? {
+    fn target(
+        &mut self,
+        visible: &Visible,
+        fits: fn(FieldKind) -> bool,
+    ) -> Option<(String, Field)> {
+        let (object, class) = match self.term(visible, |ty| matches!(ty, Ty::Object(_)))? {
             (object, Ty::Object(class)) if self.chance(65) => (object + ".", class),
-            _ => (String::new(), scope.this?),
+            _ => (String::new(), visible.this?),
         };
         let field = self.pick(&self.fields(class, fits))?;
         Some((object + &field.name, field))
     }
 
-    fn value(&mut self, scope: &Scope, field: &Field) -> Option<String> {
+    fn value(&mut self, visible: &Visible, field: &Field) -> Option<String> {
         match field.kind {
             FieldKind::Event => Some("true".to_owned()),
             FieldKind::Timer if self.chance(60) => {
@@ -209,7 +213,7 @@ impl Generator {
             _ if self.chance(20) => Some(self.shape.literal(&mut self.rng, field.ty)),
             // Mostly not a copy of the field itself, which would change nothing.
             _ => (0..3)
-                .filter_map(|_| self.expr(scope, field.ty, 1))
+                .filter_map(|_| self.expr(visible, field.ty, 1))
                 .min_by_key(|e| e.ends_with(&field.name)),
         }
     }
@@ -258,10 +262,10 @@ impl Generator {
         let class = self.rng.usize(..self.shape.classes.len());
         let event = self.pick(&self.fields(class, |kind| kind == FieldKind::Event));
         let x = self.names.fresh("x");
-        let scope = Scope::global(Reads::Scheduler).with(&x, Ty::Object(class));
+        let visible = Visible::global(Reads::Scheduler).with(&x, Ty::Object(class));
         let body = match event {
             Some(event) if self.chance(75) => format!("{x}.{}", event.name),
-            _ => self.formula(&scope, 1),
+            _ => self.formula(&visible, 1),
         };
         format!("(exists {x} in All_{} : {body})", self.shape.classes[class].name)
     }
@@ -274,7 +278,7 @@ impl Generator {
         }
         let class = self.rng.usize(..self.shape.classes.len());
         let operator = self.word(&["||", "||", "&&"]);
-        let other = self.atom(&Scope::of(class, Reads::Anything), 0);
+        let other = self.atom(&Visible::of(class, Reads::Anything), 0);
         format!("local {phase} for {} : {usual} {operator} {other}", self.shape.classes[class].name)
     }
 }

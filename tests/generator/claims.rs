@@ -5,7 +5,7 @@ use sra::model::{ClaimKind, from_text};
 use sra::run::{Machine, System};
 
 use super::Generator;
-use super::expressions::{Reads, Scope};
+use super::expressions::{Reads, Visible};
 use super::search::random_value;
 use super::shape::Ty;
 
@@ -82,34 +82,34 @@ impl Generator {
             let bound = self.word(&[">= 1", ">= 1", ">= 2", "<= 2", "== 1"]);
             format!("|All_{}| {bound}", self.shape.classes[class].name)
         } else {
-            let (prefix, scope) = self.prefix(Reads::Fixed, 45);
+            let (prefix, visible) = self.prefix(Reads::Fixed, 45);
             let depth = self.rng.u32(..3);
-            prefix + &self.formula(&scope, depth)
+            prefix + &self.formula(&visible, depth)
         };
         format!("constraint {} : {formula}\n", self.names.fresh("rule"))
     }
 
     fn claim(&mut self) -> String {
-        let (prefix, scope) = self.prefix(Reads::Anything, 15);
+        let (prefix, visible) = self.prefix(Reads::Anything, 15);
         let phase = self.rng.usize(..self.shape.phases.len());
         let phase =
             format!("phase {} {}", self.word(&["==", "==", "!="]), self.shape.phases[phase]);
         let body = match self.rng.u32(..10) {
-            ..3 => self.atom(&scope, 0),
-            3..6 => format!("{} ==> {}", self.atom(&scope, 0), self.atom(&scope, 1)),
-            6 => format!("{phase} ==> {}", self.atom(&scope, 0)),
-            7 => format!("{phase} && {} ==> {}", self.atom(&scope, 0), self.formula(&scope, 1)),
-            _ => self.formula(&scope, 2),
+            ..3 => self.atom(&visible, 0),
+            3..6 => format!("{} ==> {}", self.atom(&visible, 0), self.atom(&visible, 1)),
+            6 => format!("{phase} ==> {}", self.atom(&visible, 0)),
+            7 => format!("{phase} && {} ==> {}", self.atom(&visible, 0), self.formula(&visible, 1)),
+            _ => self.formula(&visible, 2),
         };
         let keyword = self.word(&["invariant", "invariant", "property"]);
         format!("{keyword} {} : {prefix}{body}\n", self.names.fresh("claim"))
     }
 
     /// Quantifiers over one instance, over two, or over one and the members of a set.
-    fn prefix(&mut self, reads: Reads, pairs: u32) -> (String, Scope) {
+    fn prefix(&mut self, reads: Reads, pairs: u32) -> (String, Visible) {
         let class = self.rng.usize(..self.shape.classes.len());
         let (a, b) = (self.names.fresh("x"), self.names.fresh("x"));
-        let one = Scope::global(reads).with(&a, Ty::Object(class));
+        let one = Visible::global(reads).with(&a, Ty::Object(class));
         let all = format!("All_{}", self.shape.classes[class].name);
         if self.chance(pairs) {
             let premise = if self.chance(70) { format!("{a} != {b} ==> ") } else { String::new() };

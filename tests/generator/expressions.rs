@@ -26,8 +26,9 @@ impl Reads {
     }
 }
 
+/// What an expression can mention where it stands.
 #[derive(Clone)]
-pub struct Scope {
+pub struct Visible {
     pub this: Option<usize>,
     /// Whether `All_C` may be mentioned.
     pub is_global: bool,
@@ -35,7 +36,7 @@ pub struct Scope {
     pub vars: Vec<(String, Ty)>,
 }
 
-impl Scope {
+impl Visible {
     pub fn of(class: usize, reads: Reads) -> Self {
         Self { this: Some(class), is_global: false, reads, vars: vec![] }
     }
@@ -45,34 +46,34 @@ impl Scope {
     }
 
     pub fn with(&self, name: &str, ty: Ty) -> Self {
-        let mut scope = self.clone();
-        scope.vars.push((name.to_owned(), ty));
-        scope
+        let mut visible = self.clone();
+        visible.vars.push((name.to_owned(), ty));
+        visible
     }
 }
 
 impl Generator {
     /// Every variable and field in reach, through at most one reference.
-    pub fn terms(&self, scope: &Scope) -> Vec<(String, Ty)> {
-        let mut terms = scope.vars.clone();
+    pub fn terms(&self, visible: &Visible) -> Vec<(String, Ty)> {
+        let mut terms = visible.vars.clone();
         // What the innermost variable offers comes up more often, so quantifiers are not idle.
-        terms.extend(scope.vars.last().into_iter().cycle().take(2).cloned());
-        terms.extend(scope.this.map(|class| ("this".to_owned(), Ty::Object(class))));
-        let near: Vec<_> = terms.iter().flat_map(|term| self.fields_of(term, scope)).collect();
-        let far: Vec<_> = near.iter().flat_map(|term| self.fields_of(term, scope)).collect();
+        terms.extend(visible.vars.last().into_iter().cycle().take(2).cloned());
+        terms.extend(visible.this.map(|class| ("this".to_owned(), Ty::Object(class))));
+        let near: Vec<_> = terms.iter().flat_map(|term| self.fields_of(term, visible)).collect();
+        let far: Vec<_> = near.iter().flat_map(|term| self.fields_of(term, visible)).collect();
         terms.extend(near.iter().chain(&near).chain(&far).cloned());
-        if scope.is_global {
+        if visible.is_global {
             let classes = self.shape.classes.iter().enumerate();
             terms.extend(classes.map(|(i, class)| (format!("All_{}", class.name), Ty::Set(i))));
         }
         terms
     }
 
-    fn fields_of(&self, (object, ty): &(String, Ty), scope: &Scope) -> Vec<(String, Ty)> {
+    fn fields_of(&self, (object, ty): &(String, Ty), visible: &Visible) -> Vec<(String, Ty)> {
         let Ty::Object(class) = *ty else { return vec![] };
         let owner = if object == "this" { String::new() } else { format!("{object}.") };
         let fields = self.shape.classes[class].fields.iter();
-        (fields.filter(|field| scope.reads.allows(field.kind)))
+        (fields.filter(|field| visible.reads.allows(field.kind)))
             .flat_map(|field| match (format!("{owner}{}", field.name), field.kind) {
                 (timer, FieldKind::Timer) => {
                     vec![(timer.clone() + ".active", Ty::Bool), (timer + ".remaining", Ty::Int)]
@@ -82,46 +83,46 @@ impl Generator {
             .collect()
     }
 
-    pub fn term(&mut self, scope: &Scope, fits: impl Fn(Ty) -> bool) -> Option<(String, Ty)> {
-        let terms: Vec<_> = self.terms(scope).into_iter().filter(|(_, ty)| fits(*ty)).collect();
+    pub fn term(&mut self, visible: &Visible, fits: impl Fn(Ty) -> bool) -> Option<(String, Ty)> {
+        let terms: Vec<_> = self.terms(visible).into_iter().filter(|(_, ty)| fits(*ty)).collect();
         self.pick(&terms)
     }
 
     /// `None` where no object or set of that class is in reach.
-    pub fn expr(&mut self, scope: &Scope, ty: Ty, depth: u32) -> Option<String> {
+    pub fn expr(&mut self, visible: &Visible, ty: Ty, depth: u32) -> Option<String> {
         if ty == Ty::Bool {
-            return Some(self.formula(scope, depth));
+            return Some(self.formula(visible, depth));
         }
         let roll = if depth == 0 { 100 } else { self.rng.u32(..100) };
         let both = |this: &mut Self| {
-            Some((this.expr(scope, ty, depth - 1)?, this.expr(scope, ty, depth - 1)?))
+            Some((this.expr(visible, ty, depth - 1)?, this.expr(visible, ty, depth - 1)?))
         };
         let compound = match (ty, roll) {
             (_, ..10) => both(self).map(|(then, otherwise)| {
-                format!("(if {} then {then} else {otherwise})", self.formula(scope, depth - 1))
+                format!("(if {} then {then} else {otherwise})", self.formula(visible, depth - 1))
             }),
             (Ty::Int, ..40) => {
                 both(self).map(|(a, b)| format!("({a} {} {b})", self.word(&["+", "-"])))
             }
             // One factor is fixed, so that no number grows faster than exponentially.
             (Ty::Int, ..45) => {
-                (self.expr(&Scope { reads: Reads::Fixed, vars: vec![], ..*scope }, ty, 0))
-                    .zip(self.expr(scope, ty, depth - 1))
+                (self.expr(&Visible { reads: Reads::Fixed, vars: vec![], ..*visible }, ty, 0))
+                    .zip(self.expr(visible, ty, depth - 1))
                     .map(|(a, b)| format!("({a} * {b})"))
             }
-            (Ty::Int, ..48) => self.expr(scope, ty, depth - 1).map(|inner| format!("-({inner})")),
-            (Ty::Int, ..51) => self.set(scope, depth - 1).map(|(set, _)| format!("|{set}|")),
+            (Ty::Int, ..48) => self.expr(visible, ty, depth - 1).map(|inner| format!("-({inner})")),
+            (Ty::Int, ..51) => self.set(visible, depth - 1).map(|(set, _)| format!("|{set}|")),
             (Ty::Set(_), ..35) => {
                 both(self).map(|(a, b)| format!("({a} {} {b})", self.word(&["+", "-", "*"])))
             }
             (Ty::Set(class), ..47) => (0..self.rng.u32(1..=2))
-                .map(|_| self.expr(scope, Ty::Object(class), 0))
+                .map(|_| self.expr(visible, Ty::Object(class), 0))
                 .collect::<Option<Vec<_>>>()
                 .map(|members| format!("{{{}}}", members.join(", "))),
             _ => None,
         };
         compound.or_else(|| {
-            let term = self.term(scope, |other| other == ty).map(|(text, _)| text);
+            let term = self.term(visible, |other| other == ty).map(|(text, _)| text);
             let is_scalar = matches!(ty, Ty::Int | Ty::Enum(_));
             if is_scalar && (term.is_none() || self.chance(45)) {
                 return Some(self.shape.literal(&mut self.rng, ty));
@@ -131,65 +132,65 @@ impl Generator {
     }
 
     /// A set of any class, and that class.
-    pub fn set(&mut self, scope: &Scope, depth: u32) -> Option<(String, usize)> {
-        let (_, Ty::Set(class)) = self.term(scope, |ty| matches!(ty, Ty::Set(_)))? else {
+    pub fn set(&mut self, visible: &Visible, depth: u32) -> Option<(String, usize)> {
+        let (_, Ty::Set(class)) = self.term(visible, |ty| matches!(ty, Ty::Set(_)))? else {
             return None;
         };
-        Some((self.expr(scope, Ty::Set(class), depth)?, class))
+        Some((self.expr(visible, Ty::Set(class), depth)?, class))
     }
 
-    pub fn formula(&mut self, scope: &Scope, depth: u32) -> String {
+    pub fn formula(&mut self, visible: &Visible, depth: u32) -> String {
         let roll = if depth == 0 { 100 } else { self.rng.u32(..100) };
         let compound = match roll {
             ..28 => {
                 let operator = self.word(&["&&", "&&", "||", "||", "==>", "==>", "<==>", "!="]);
-                let left = self.formula(scope, depth - 1);
-                Some(format!("({left} {operator} {})", self.formula(scope, depth - 1)))
+                let left = self.formula(visible, depth - 1);
+                Some(format!("({left} {operator} {})", self.formula(visible, depth - 1)))
             }
-            28..33 => Some(format!("!({})", self.formula(scope, depth - 1))),
+            28..33 => Some(format!("!({})", self.formula(visible, depth - 1))),
             33..35 => {
-                let [a, b, c] = [(); 3].map(|()| self.formula(scope, depth - 1));
+                let [a, b, c] = [(); 3].map(|()| self.formula(visible, depth - 1));
                 Some(format!("(if {a} then {b} else {c})"))
             }
-            35..57 => self.quantified(scope, depth),
-            57..69 => self.predicate_call(scope),
+            35..57 => self.quantified(visible, depth),
+            57..69 => self.predicate_call(visible),
             _ => None,
         };
-        compound.unwrap_or_else(|| self.atom(scope, depth.min(1)))
+        compound.unwrap_or_else(|| self.atom(visible, depth.min(1)))
     }
 
-    fn quantified(&mut self, scope: &Scope, depth: u32) -> Option<String> {
-        let (set, class) = self.set(scope, depth.min(2) - 1)?;
+    fn quantified(&mut self, visible: &Visible, depth: u32) -> Option<String> {
+        let (set, class) = self.set(visible, depth.min(2) - 1)?;
         let count = if self.chance(12) { 2 } else { 1 };
         let vars: Vec<_> = (0..count).map(|_| self.names.fresh("x")).collect();
-        let inner = vars.iter().fold(scope.clone(), |all, var| all.with(var, Ty::Object(class)));
+        let inner = vars.iter().fold(visible.clone(), |all, var| all.with(var, Ty::Object(class)));
         let word = self.word(&["forall", "exists"]);
         let body = self.formula(&inner, depth - 1);
         Some(format!("({word} {} in {set} : {body})", vars.join(", ")))
     }
 
-    fn predicate_call(&mut self, scope: &Scope) -> Option<String> {
+    fn predicate_call(&mut self, visible: &Visible) -> Option<String> {
         let predicate = self.rng.choice(&self.shape.predicates)?.clone();
-        if !predicate.is_fixed && matches!(scope.reads, Reads::Fixed | Reads::Scheduler) {
+        if !predicate.is_fixed && matches!(visible.reads, Reads::Fixed | Reads::Scheduler) {
             return None;
         }
         let receiver = match predicate.class {
-            Some(class) => self.expr(scope, Ty::Object(class), 0)? + ".",
+            Some(class) => self.expr(visible, Ty::Object(class), 0)? + ".",
             None => String::new(),
         };
         let receiver = if receiver == "this." { "" } else { &receiver };
-        Some(format!("{receiver}{}", self.call(scope, &predicate)?))
+        Some(format!("{receiver}{}", self.call(visible, &predicate)?))
     }
 
-    pub fn call(&mut self, scope: &Scope, routine: &Routine) -> Option<String> {
-        let args = routine.params.iter().map(|&ty| self.expr(scope, ty, 1));
+    pub fn call(&mut self, visible: &Visible, routine: &Routine) -> Option<String> {
+        let args = routine.params.iter().map(|&ty| self.expr(visible, ty, 1));
         Some(format!("{}({})", routine.name, args.collect::<Option<Vec<_>>>()?.join(", ")))
     }
 
-    pub fn atom(&mut self, scope: &Scope, depth: u32) -> String {
+    pub fn atom(&mut self, visible: &Visible, depth: u32) -> String {
         let is_scalar = |ty| !matches!(ty, Ty::Object(_) | Ty::Set(_));
-        let scalar = self.chance(75).then(|| self.term(scope, is_scalar)).flatten();
-        let Some((term, ty)) = scalar.or_else(|| self.term(scope, |_| true)) else {
+        let scalar = self.chance(75).then(|| self.term(visible, is_scalar)).flatten();
+        let Some((term, ty)) = scalar.or_else(|| self.term(visible, |_| true)) else {
             return self.rng.bool().to_string();
         };
         let (operator, other) = match ty {
@@ -197,7 +198,7 @@ impl Generator {
             Ty::Int => (self.word(&["==", "!=", "<", "<=", "<=", ">", ">=", ">="]), ty),
             Ty::Object(class) if self.chance(55) => (self.word(&["in", "!in"]), Ty::Set(class)),
             Ty::Set(_) if self.chance(35) => {
-                let set = self.expr(scope, ty, depth).unwrap_or(term);
+                let set = self.expr(visible, ty, depth).unwrap_or(term);
                 let operator = self.word(&["==", "<=", ">=", "<", ">", "!="]);
                 return format!("(|{set}| {operator} {})", self.rng.u32(..3));
             }
@@ -205,7 +206,7 @@ impl Generator {
             Ty::Enum(_) | Ty::Object(_) => (self.word(&["==", "!="]), ty),
         };
         // A term compared with itself says nothing, so try again a few times.
-        let right = (0..3).filter_map(|_| self.expr(scope, other, depth)).find(|r| *r != term);
+        let right = (0..3).filter_map(|_| self.expr(visible, other, depth)).find(|r| *r != term);
         match (right, other) {
             (Some(right), _) => format!("({term} {operator} {right})"),
             (None, Ty::Set(_)) if ty == other => format!("({term} {operator} {{}})"),

@@ -8,9 +8,12 @@ mod behaviour;
 mod claims;
 mod expressions;
 mod names;
+mod property;
 mod search;
 mod shape;
+mod shrink;
 
+pub use property::{failures, for_models};
 pub use search::{Exploration, explore, legal_systems, random_system};
 
 use fastrand::Rng;
@@ -27,6 +30,11 @@ pub fn awkward_model(seed: u64) -> String {
     Generator::new(seed, true).model()
 }
 
+/// [`model`] for even seeds, and [`awkward_model`] for odd ones.
+pub fn any_model(seed: u64) -> String {
+    Generator::new(seed, seed % 2 == 1).model()
+}
+
 /// A model with no configuration and `count` random constraints, which may contradict each other.
 pub fn constrained_model(seed: u64, count: usize) -> String {
     let mut generator = Generator::new(seed, false);
@@ -39,6 +47,11 @@ pub fn seeds(quick: u64) -> std::ops::Range<u64> {
     let Ok(range) = std::env::var("SRA_SEEDS") else { return 0..quick };
     let bounds = range.split_once("..").and_then(|(a, b)| Some(a.parse().ok()?..b.parse().ok()?));
     bounds.expect("SRA_SEEDS should look like 0..10000")
+}
+
+/// The same, but only every `step`th of `0..quick`, for models that other tests do not see.
+pub fn sparse_seeds(quick: u64, step: usize) -> impl Iterator<Item = u64> {
+    seeds(quick).step_by(if std::env::var_os("SRA_SEEDS").is_some() { 1 } else { step })
 }
 
 struct Generator {

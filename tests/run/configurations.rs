@@ -5,7 +5,7 @@ use std::fmt::Write;
 use sra::model::from_text;
 use sra::run::{System, Value, check_configurations};
 
-use crate::generator::{constrained_model, random_system, seeds};
+use crate::generator::{constrained_model, for_models, random_system, seeds};
 use crate::once;
 use crate::support::{read, repo};
 
@@ -110,49 +110,50 @@ fn arithmetic_on_pairs_is_exact_even_beyond_64_bits() {
 #[test]
 fn agrees_with_plain_evaluation_on_random_constraints() {
     let (mut broken, mut total) = (0, 0);
-    for seed in seeds(40) {
-        let mut text = String::new();
-        for line in constrained_model(seed, 16)
-            .replace("var location", "param mark : Bool var location")
-            .lines()
-        {
-            let words: Vec<_> = line.splitn(9, ' ').collect();
-            if let ["constraint", name, _, "forall", a, b, _, all, rest] = words[..]
-                && let Some(a) = a.strip_suffix(',')
-            {
-                for (suffix, sign) in [("_as_is", ""), ("_negated", "!")] {
-                    let head = format!("constraint {name}{suffix} : forall {a}, {b} in {all}");
-                    let _ = writeln!(
-                        text,
-                        "{head} : {a}.mark && {b}.mark && {a} != {b} ==> {sign}({})",
-                        &rest[1..]
-                    );
+    for_models(
+        seeds(40),
+        |seed| constrained_model(seed, 16),
+        |original, seed| {
+            let mut text = String::new();
+            for line in original.replace("var location", "param mark : Bool var location").lines() {
+                let words: Vec<_> = line.splitn(9, ' ').collect();
+                if let ["constraint", name, _, "forall", a, b, _, all, rest] = words[..]
+                    && let Some(a) = a.strip_suffix(',')
+                {
+                    for (suffix, sign) in [("_as_is", ""), ("_negated", "!")] {
+                        let head = format!("constraint {name}{suffix} : forall {a}, {b} in {all}");
+                        let _ = writeln!(
+                            text,
+                            "{head} : {a}.mark && {b}.mark && {a} != {b} ==> {sign}({})",
+                            &rest[1..]
+                        );
+                    }
                 }
+                let _ = writeln!(text, "{line}");
             }
-            let _ = writeln!(text, "{line}");
-        }
-        let model = from_text(&text);
-        let mut system =
-            random_system(&model, &[9, 7, 8], &mut fastrand::Rng::with_seed(seed)).unwrap();
-        for (instance, field) in
-            system.fields().filter(|f| model.field_name(f.1) == "mark").collect::<Vec<_>>()
-        {
-            let class = system.instances_of(system.class_of(instance));
-            system.configure(
-                instance,
-                field,
-                Value::Bool(class[class.len() - 2..].contains(&instance)),
-            );
-        }
-        let model = from_text(&(text + &system.to_block("random")));
-        let system = System::of(&model, &model.configurations[0]);
-        let expected: Vec<_> =
-            system.broken_constraints().map(|id| &model.constraints[id].decl.name).collect();
-        let found = check_configurations(&model);
-        let found: Vec<_> =
-            found.iter().map(|each| each.message.split('`').nth(3).unwrap()).collect();
-        assert_eq!(found, expected, "seed {seed}");
-        (broken, total) = (broken + found.len(), total + model.constraints.len());
-    }
+            let model = from_text(&text);
+            let mut system =
+                random_system(&model, &[9, 7, 8], &mut fastrand::Rng::with_seed(seed)).unwrap();
+            for (instance, field) in
+                system.fields().filter(|f| model.field_name(f.1) == "mark").collect::<Vec<_>>()
+            {
+                let class = system.instances_of(system.class_of(instance));
+                system.configure(
+                    instance,
+                    field,
+                    Value::Bool(class[class.len() - 2..].contains(&instance)),
+                );
+            }
+            let model = from_text(&(text + &system.to_block("random")));
+            let system = System::of(&model, &model.configurations[0]);
+            let expected: Vec<_> =
+                system.broken_constraints().map(|id| &model.constraints[id].decl.name).collect();
+            let found = check_configurations(&model);
+            let found: Vec<_> =
+                found.iter().map(|each| each.message.split('`').nth(3).unwrap()).collect();
+            assert_eq!(found, expected);
+            (broken, total) = (broken + found.len(), total + model.constraints.len());
+        },
+    );
     assert!(broken * 5 > total && broken * 5 < total * 4, "{broken} of {total}");
 }

@@ -3,7 +3,7 @@
 use sra::model::from_text;
 use sra::run::{System, check_configurations};
 
-use crate::generator::{awkward_model, explore, model, seeds};
+use crate::generator::{awkward_model, explore, failures, for_models, model, seeds};
 
 #[test]
 fn are_well_typed_and_have_a_legal_configuration() {
@@ -42,4 +42,24 @@ fn have_both_true_and_false_claims() {
     }
     assert!(violated * 5 > claims && violated * 5 < claims * 4, "{violated} of {claims}");
     assert!(complete >= 10, "{complete} searches were complete");
+}
+
+#[test]
+fn a_planted_failure_shrinks_to_a_small_model_that_still_has_it() {
+    let planted = |text: &str, _| assert!(!text.contains(":= *"), "a havoc");
+    let found = failures(0..6, model, planted);
+    let (first, expected) = (&found[0], (0..6).filter(|&seed| model(seed).contains(":= *")));
+    assert!(found.iter().map(|it| it.seed).eq(expected));
+    assert!(first.reason.contains("a havoc") && first.model.contains(":= *"));
+    let shrunk = from_text(&first.model);
+    assert_eq!((shrunk.classes.len(), shrunk.claims.len()), (1, 1), "{}", first.model);
+    assert!(first.model.len() < 350 && model(first.seed).len() > 1500, "{}", first.model);
+    assert_eq!(check_configurations(&shrunk), []);
+}
+
+#[test]
+#[should_panic = "(SRA_SEEDS=3..4), shrunk"]
+fn a_failing_property_fails_its_test_and_names_its_seed() {
+    let tiny = |_| "enum L { A }".to_owned();
+    for_models(0..5, tiny, |_, seed| assert_ne!(seed, 3));
 }

@@ -7,7 +7,7 @@ use sra::model::{ClaimKind, from_text};
 use sra::run::simulation::{Ending, Inputs, Options, Simulation};
 use sra::run::{Action, Env, Halt, Int, Machine, System, Value};
 
-use crate::generator::{self, explore, legal_systems};
+use crate::generator::{self, explore, for_models, legal_systems, seeds};
 use crate::once;
 use crate::support::{marks, models_under, read, repo};
 
@@ -123,9 +123,8 @@ fn blame_finds_the_innermost_false_part_through_calls_and_negations() {
 
 #[test]
 fn a_printed_system_and_a_printed_claim_parse_and_mean_the_same() {
-    for seed in generator::seeds(20) {
-        let text = generator::awkward_model(seed);
-        let model = from_text(&text);
+    for_models(seeds(20), generator::awkward_model, |text, seed| {
+        let model = from_text(text);
         let system = legal_systems(&model, seed, 1).pop().unwrap();
         let formulas = |model: &sra::model::Model| -> Vec<_> {
             let formula = |kind: &_| match kind {
@@ -144,22 +143,22 @@ fn a_printed_system_and_a_printed_claim_parse_and_mean_the_same() {
             System::of(&again, &again.configurations[1]).to_block("x"),
             system.to_block("x")
         );
-        assert_eq!(formulas(&again)[printed.len()..], printed, "seed {seed}");
-    }
+        assert_eq!(formulas(&again)[printed.len()..], printed);
+    });
 }
 
 /// A simulation evaluates again only the parts of claims whose fields have changed.
 #[test]
 fn a_simulation_stops_at_the_first_state_that_violates_a_claim() {
     let mut stopped = 0;
-    for seed in generator::seeds(60) {
-        let model = from_text(&generator::model(seed));
+    for_models(seeds(60), generator::model, |text, seed| {
+        let model = from_text(text);
         let system = System::of(&model, &model.configurations[0]);
         let options = Options { seed, max_rounds: 8, check_claims: true };
         for cycle in Simulation::new(&system, &Inputs::default(), options).take(6) {
             let mut state = cycle.start.clone();
             for step in &cycle.steps {
-                assert_eq!(system.violated(&state).next(), None, "seed {seed}");
+                assert_eq!(system.violated(&state).next(), None);
                 for change in &step.changes {
                     system.set(&mut state, change.instance, change.field, change.after.clone());
                 }
@@ -169,14 +168,14 @@ fn a_simulation_stops_at_the_first_state_that_violates_a_claim() {
             }
             let violated: Vec<_> = system.violated(&state).collect();
             match &cycle.ending {
-                None => assert_eq!((violated, state), (vec![], cycle.end), "seed {seed}"),
+                None => assert_eq!((violated, state), (vec![], cycle.end)),
                 Some(Ending::Violated(claims)) if system.due(&state, claims[0].0).is_some() => {
-                    assert!(claims.iter().map(|(claim, _)| *claim).eq(violated), "seed {seed}");
+                    assert!(claims.iter().map(|(claim, _)| *claim).eq(violated));
                     stopped += 1;
                 }
                 Some(_) => {}
             }
         }
-    }
+    });
     assert!(stopped > 0);
 }

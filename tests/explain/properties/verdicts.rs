@@ -7,7 +7,7 @@ use sra::model::{ClaimId, Model};
 use sra::verify::{Engine, EngineConfig, ProverChoice, Report, Request, Status};
 
 use super::{ensure, for_models};
-use crate::generator::{explore, legal_systems, seeds};
+use crate::generator::{explore, legal_systems, seeds, sparse_seeds};
 
 /// How many states of each system are searched.
 const STATES: usize = 300;
@@ -92,7 +92,7 @@ fn no_proved_claim_is_violated() {
 fn what_is_said_never_to_happen_does_not() {
     let verifier = Verifier::new(Request { explain: false, ..Request::default() });
     let mut warnings = 0;
-    for_models(seeds(150).step_by(10), |model, seed| {
+    for_models(sparse_seeds(150, 10), |model, seed| {
         let (report, truth) = (&verifier.verify(model, BUDGET)?, &truth(model, seed));
         for warning in &report.diagnostics {
             let happens = match warning.code {
@@ -129,7 +129,7 @@ fn all_is_explained(model: &Model, report: &Report, truth: &Truth) -> Result<(),
 fn what_fails_is_explained() {
     let verifier = Verifier::new(Request { hollow: false, ..Request::default() });
     let mut runs = 0;
-    for_models(seeds(400).step_by(50), |model, seed| {
+    for_models(sparse_seeds(400, 50), |model, seed| {
         let (mut report, truth) = (verifier.verify(model, BUDGET)?, &truth(model, seed));
         nothing_proved_is_violated(model, &report, truth)?;
         // The promise is for the default budget. Most models keep it with far less.
