@@ -72,25 +72,34 @@ fn the_result_repeats() {
     assert_eq!(infer(), infer());
 }
 
+/// Seeds of models whose claims follow from an invariant that is quickly found. They get time
+/// enough for that on any machine.
+const NEED_INVARIANTS: [u64; 3] = [14, 49, 53];
+
 /// Whatever the outcome, the file stays a model, and the exit status is the truth about it.
 #[test]
 fn random_models_get_only_proved_invariants() {
-    for seed in generator::seeds(8) {
-        let text =
-            if seed % 2 == 0 { generator::model(seed) } else { generator::awkward_model(seed) };
-        let project = Scratch::with(&[("model.sra", &text)]);
-        let output = project.sra(&["infer", "model.sra", "--write", "--timeout", "2"]);
+    let seeds = generator::seeds(8).chain(NEED_INVARIANTS);
+    generator::for_models(seeds, generator::any_model, |text, seed| {
+        let project = Scratch::with(&[("model.sra", text)]);
+        let timeout = if NEED_INVARIANTS.contains(&seed) { "900" } else { "2" };
+        let output = project.sra(&["infer", "model.sra", "--write", "--timeout", timeout]);
         let claims = project.check("model.sra", &["--no-explain", "--no-hollow"]).array("claims");
-        assert!(!claims.is_empty(), "seed {seed}\n{output}");
-        let mut goals_proved = true;
-        for claim in claims.iter().filter(|claim| claim["status"] != "proved") {
+        assert!(!claims.is_empty(), "{output}");
+        let (mut goals_proved, mut inferred) = (true, 0);
+        for claim in claims {
             let name = claim["name"].as_str().unwrap();
-            assert!(
-                !output.stdout.contains(&format!("invariant {name} ")),
-                "seed {seed}\n{output}"
+            let (is_new, is_proved) = (
+                output.stdout.contains(&format!("invariant {name} ")),
+                claim["status"] == "proved",
             );
-            goals_proved &= claim["kind"] == "invariant";
+            assert!(is_proved || !is_new, "{output}");
+            goals_proved &= is_proved || claim["kind"] == "invariant";
+            inferred += usize::from(is_new);
         }
-        assert_eq!(output.code, Some(i32::from(!goals_proved)), "seed {seed}\n{output}");
-    }
+        assert_eq!(output.code, Some(i32::from(!goals_proved)), "{output}");
+        // Not of what shrinking makes of the model, which may need nothing.
+        let needs_one = NEED_INVARIANTS.contains(&seed) && text == generator::any_model(seed);
+        assert!(inferred > 0 || !needs_one, "nothing was inferred\n{output}");
+    });
 }

@@ -69,25 +69,27 @@ fn with_every_optimisation_off() {
 /// turns its verdict round.
 #[test]
 fn on_a_small_budget() {
-    for path in models_under("tests/verdicts/models")
-        .into_iter()
-        .chain([repo("tests/models/interlocking.sra")])
-    {
-        for budget in ["4000", "40000"] {
-            let output = Scratch::new().check(&path, &[&PLAIN[..], &["--budget", budget]].concat());
-            let marks = marks(&read(&path));
+    let paths =
+        [models_under("tests/verdicts/models"), vec![repo("tests/models/interlocking.sra")]];
+    for budget in ["4000", "40000"] {
+        let (mut proved, mut failed, mut undecided) = (0, 0, 0);
+        for path in paths.iter().flatten() {
+            let output = Scratch::new().check(path, &[&PLAIN[..], &["--budget", budget]].concat());
+            let (marks, doubts) = (marks(&read(path)), !output.diagnostics("undecided").is_empty());
             for claim in output.array("claims") {
                 let mark = marks.iter().find(|it| claim["line"] == it.line).expect("a mark");
-                let is_cautious = claim["status"] == "unknown" || claim["status"] == "blocked";
-                let doubts =
-                    !output.diagnostics("undecided").is_empty() && claim["status"] != "proved";
-                assert!(
-                    claim["status"].as_str() == mark.status() || is_cautious || doubts,
-                    "{}: {claim}",
-                    path.display()
-                );
+                match claim["status"].as_str() {
+                    status if status == mark.status() => {
+                        proved += usize::from(status == Some("proved"));
+                        failed += usize::from(status == Some("failed"));
+                    }
+                    status if doubts && status != Some("proved") => undecided += 1,
+                    _ => panic!("{} with a budget of {budget}: {claim}", path.display()),
+                }
             }
         }
+        let counts = format!("{budget}: {proved} proved, {failed} failed, {undecided} undecided");
+        assert!(proved > 0 && failed > 0 && proved + failed > undecided, "{counts}");
     }
 }
 
