@@ -1,12 +1,16 @@
-# `make demo` and `make test` install what they need; scripts/install-tools.sh says what and where.
+# `make demo`, `make quick` and `make test` install what they need; scripts/install-tools.sh says what and where.
 
 TOOLS := $(CURDIR)/target/tools
 export PATH := $(TOOLS)/bin:$(PATH)
 
-# The seeds of the random models in `make fuzz`.
-SEEDS ?= 0..10000
+# What `make quick` runs: the suites that need little of a prover, and the marked models.
+QUICK := language run 'verdicts marked::by_default' cli 'explain contracts::' architecture lib
 
-.PHONY: demo build provers tools test test-rust test-install lint fuzz
+# The seeds of the random models in `make fuzz`, and the suites that have any.
+SEEDS ?= 0..10000
+RANDOM_SUITES := $(patsubst tests/%/main.rs,%,$(shell grep -l 'mod generator;' tests/*/main.rs))
+
+.PHONY: demo build provers tools quick test test-binaries test-tools test-rust test-install lint fuzz
 .NOTPARALLEL:
 
 demo: provers
@@ -23,7 +27,23 @@ provers: build
 tools: provers
 	scripts/install-tools.sh test
 
-test: test-rust test-editors
+quick: tools
+	scripts/test.sh $(QUICK)
+
+# Installing mostly waits for downloads, so it goes on while the tests are compiled.
+test:
+	scripts/install-tools.sh build
+	echo test-binaries test-tools | xargs -n 1 -P 2 $(MAKE)
+	$(MAKE) provers
+	scripts/test.sh
+
+test-binaries:
+	cargo test --locked --workspace --no-run
+
+test-tools:
+	scripts/install-tools.sh test
+	$(MAKE) vsix
+	tests/editors/install-vscode.sh "$(TOOLS)/vscode"
 
 test-rust: tools
 	cargo test --locked --workspace --no-fail-fast
@@ -35,8 +55,8 @@ lint: lint-editors
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 
-fuzz: provers
-	SRA_SEEDS=$(SEEDS) cargo test --locked --release --test explain properties:: -- --nocapture
+fuzz: tools
+	SRA_SEEDS=$(SEEDS) cargo test --locked --release --no-fail-fast $(RANDOM_SUITES:%=--test %)
 	SRA_EVERY_PREFIX=1 cargo test --locked --release --test lsp every_prefix
 
 include $(wildcard editors/editors.mk benches/bench.mk)
