@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use sra::logic::{Assumption, Case, Contracts, Term, Theory};
+use sra::logic::{Assumption, Case, Contracts, Kind, Term, Theory, Var};
 use sra::model::{FieldId, Model};
 use sra::verify::{Engine, EngineConfig, Prover, ProverChoice, Report, Request, Status};
 
@@ -15,12 +15,14 @@ class Pump {
   var level : Int = 0
   var spare : Int = 0
   var alarm : Bool = false
+  var seen : Int = 0
+  param next : Pump
   input fault : Bool
   event go : Event
   timer wait : Timer
   set peers : Set<Pump>
   transition trip = (Idle, fault, Idle, { forall p in peers { p.alarm := true; } }, Run)
-  transition start = (Idle, go, Busy, { spare := *; level := level + 1; wait := 3; assert level > 0; }, Run)
+  transition start = (Idle, go, Busy, { spare := *; level := level + 1; wait := 3; assert level > 0; seen := next.level; next.spare := 1; }, Run)
 }
 invariant natural : forall p in All_Pump : p.level >= 0";
 
@@ -28,6 +30,10 @@ type Corruption = fn(&Model, &mut Contracts);
 
 fn field(model: &Model, name: &str) -> FieldId {
     model.fields.position(|it| it.decl.name == name).expect("a field of the model")
+}
+
+fn this(model: &Model) -> Term {
+    Var::this(model.fields[field(model, "next")].class).term()
 }
 
 /// Case 0 is `trip`, 1 is `start` and 2 is the stutter.
@@ -45,7 +51,28 @@ fn set(model: &Model, contracts: &mut Contracts, index: usize, name: &str, value
 }
 
 /// What is done to the contract, and what Dafny must then reject.
-const CORRUPTIONS: [(&str, Corruption, &str); 12] = [
+const CORRUPTIONS: [(&str, Corruption, &str); 15] = [
+    (
+        "a read that ignores that the reference may be the instance",
+        |m, c| {
+            let next = Term::field(field(m, "next"), this(m));
+            set(m, c, 1, "seen", Term::field(field(m, "level"), next))
+        },
+        "transition `start`",
+    ),
+    (
+        "a write that ignores that the reference may be the instance",
+        |m, c| {
+            let havoc = case(c, 1).havocs[0].0.clone();
+            set(m, c, 1, "spare", Term::new(Kind::Symbol(havoc, None)))
+        },
+        "transition `start`",
+    ),
+    (
+        "an own write that reaches the others",
+        |m, c| case(c, 1).updates.get_mut(&field(m, "level")).unwrap().others = Term::int(0),
+        "transition `start`",
+    ),
     ("a wrong value", |m, c| set(m, c, 1, "level", Term::int(7)), "transition `start`"),
     ("a lost write to other objects", |m, c| forget(m, c, 0, "alarm"), "transition `trip`"),
     ("an event that is not reset", |m, c| forget(m, c, 1, "go"), "transition `start`"),

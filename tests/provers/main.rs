@@ -7,6 +7,7 @@ mod generator;
 mod support;
 
 mod corruption;
+mod dafny4;
 #[cfg(unix)]
 mod fake;
 #[cfg(unix)]
@@ -53,6 +54,42 @@ fn counter() -> String {
         invariant natural : forall c in All_Counter : c.count >= 0
         {SCHEDULER}"
     )
+}
+
+/// Long effects: forty `if`s in a row, and many fields written in other instances.
+fn long_effects() -> String {
+    let each = |count, line: fn(usize) -> String| (1..=count).map(line).collect::<String>();
+    format!(
+        "enum Place {{ On, Off }}
+        class Panel {{
+          var location : Place
+          var total : Int = 0
+          var last : Int = 0
+          var lit : Bool = false
+          param next : Panel
+          set peers : Set<Panel>
+          {} {}
+          method light(on : Bool) {{ if on {{ forall p in peers {{ p.lit := !p.lit; }} }} }}
+          method add(n : Int) {{ total := 0; {} }}
+          transition sum = (On, !lit, On, {{ if total < 1000 {{ {} }} }}, Run)
+          transition spread = (On, lit, Off, {{ {} }}, Run)
+          transition clear = (Off, lit, On, {{ next.lit := key1; last := 1; forall p in peers {{ {} }} }}, Run)
+          transition again = (Off, !lit, On, {{ total := {} 0; add(total); }}, Run)
+        }}
+        invariant natural : forall p in All_Panel : p.last >= 0 //~ proved
+        {SCHEDULER}",
+        each(40, |i| format!("input key{i} : Bool ")),
+        each(20, |i| format!("var lamp{i} : Bool ")),
+        each(8, |i| format!("if key{i} {{ total := n; }} ")),
+        each(40, |i| format!("if key{i} {{ total := total + {i}; last := {i}; }} ")),
+        each(40, |i| format!("light(key{i}); ")),
+        each(20, |i| format!("p.lamp{i} := p.lit; ")),
+        each(6, |i| format!("(if key{i} then 1 else 2) + ")),
+    )
+}
+
+fn random_model(seed: u64) -> String {
+    if seed.is_multiple_of(2) { generator::model(seed) } else { generator::awkward_model(seed) }
 }
 
 async fn real_dafny() -> Dafny {

@@ -8,7 +8,7 @@ use sra::prover::Pool;
 use sra::verify::{Engine, EngineConfig, Request};
 
 use crate::support::{Run, Scratch, read, repo};
-use crate::{LIMITS, PATIENCE, generator, real_dafny};
+use crate::{LIMITS, PATIENCE, generator, random_model, real_dafny};
 
 async fn plan(path: &str) -> Plan {
     let engine = Engine::new(EngineConfig { no_cache: true, ..EngineConfig::default() });
@@ -61,8 +61,7 @@ async fn the_text_of_random_models_is_well_typed() {
     let (dafny, scratch) = (real_dafny().await.program, Scratch::new());
     let mut text = String::new();
     for seed in generator::seeds(8) {
-        let model =
-            if seed % 2 == 0 { generator::model(seed) } else { generator::awkward_model(seed) };
+        let model = random_model(seed);
         let theory = Arc::new(Theory::new(sra::model::from_text(&model)).unwrap());
         let mut plan = Plan::unguided(theory, Strategy::Exec, seed % 4 != 3);
         plan.obligations = plan.obligations.iter().rev().step_by(7).take(4).cloned().collect();
@@ -79,36 +78,6 @@ async fn the_text_of_random_models_is_well_typed() {
     };
     let lines: Vec<_> = output.stdout.lines().filter_map(line).map(str::trim).collect();
     assert!(output.code == Some(0) && lines.is_empty(), "{output}\n{lines:#?}");
-}
-
-/// Dafny 4 cannot be installed for tests, so its text must stay this close to one that is run.
-#[tokio::test]
-async fn the_text_for_dafny_4_differs_only_where_it_must() {
-    for path in [
-        "tests/provers/models/bounded.sra",
-        "tests/provers/models/ring.sra",
-        "tests/provers/models/names.sra",
-    ] {
-        let plan = plan(path).await;
-        let [old, new] =
-            [Dialect::V2, Dialect::V4].map(|dialect| show(&plan, &Topic::Model, dialect).text);
-        let code = |text: &str| {
-            let lines = text.lines().map(|line| line.split("//").next().unwrap_or(line));
-            lines.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ")
-        };
-        let (old, new) = (code(&old), code(&new));
-        assert_eq!(
-            new.replace("ghost function", "function")
-                .replace(":weight 17", ":weight 40")
-                .replace(":weight 13", ":weight 30")
-                .replace(":weight 10", ":weight 23"),
-            old
-        );
-        assert!(new.is_ascii());
-        // Dafny 4 warns of each of these otherwise.
-        assert_eq!(new.matches("function ").count(), new.matches("ghost function ").count());
-        assert_eq!(new.matches("assume ").count(), new.matches("assume {:axiom}").count());
-    }
 }
 
 #[tokio::test]

@@ -2,11 +2,16 @@
 
 use std::collections::BTreeSet;
 use std::path::Path;
+use std::sync::Arc;
 
 use serde_json::{Value, json};
+use sra::emit::dafny::{Dialect, Printer};
+use sra::logic::Theory;
+use sra::verify::dafny::{Verdict, Work, confirm};
+use sra::verify::{Engine, EngineConfig, Request};
 
-use crate::support::{Output, Scratch, marks, models_under, read, repo};
-use crate::{SCHEDULER, counter, generator};
+use crate::support::{Output, Scratch, marks, models_under, on_large_stack, read, repo};
+use crate::{PATIENCE, counter, generator, long_effects, random_model};
 
 const DAFNY: [&str; 6] = ["--prover", "dafny", "--timeout", "300", "--no-explain", "--no-hollow"];
 
@@ -72,27 +77,18 @@ fn a_ring_of_references_does_not_send_the_solver_round_and_round() {
 }
 
 #[test]
+fn models_that_are_hard_for_dafny_4_are_confirmed() {
+    let scratch = Scratch::new();
+    for name in ["many_fields", "unused_member", "if_in_range", "exactly_two", "aliases"] {
+        let path = repo(&format!("tests/provers/models/{name}.sra"));
+        let output = agrees_with_marks(&scratch, &path, &[]);
+        assert!(by_dafny(&output).iter().all(|it| it["status"] == "proved"), "{name}\n{output}");
+    }
+}
+
+#[test]
 fn forty_ifs_in_a_row_are_ordinary() {
-    let each = |line: fn(usize) -> String| (1..=40).map(line).collect::<String>();
-    let model = format!(
-        "enum Place {{ On }}
-        class Panel {{
-          var location : Place
-          var total : Int = 0
-          var last : Int = 0
-          var lit : Bool = false
-          set peers : Set<Panel>
-          {}
-          method light(on : Bool) {{ if on {{ forall p in peers {{ p.lit := !p.lit; }} }} }}
-          transition sum = (On, !lit, On, {{ if total < 1000 {{ {} }} }}, Run)
-          transition spread = (On, lit, On, {{ {} }}, Run)
-        }}
-        invariant natural : forall p in All_Panel : p.last >= 0 //~ proved
-        {SCHEDULER}",
-        each(|i| format!("input key{i} : Bool ")),
-        each(|i| format!("if key{i} {{ total := total + {i}; last := {i}; }} ")),
-        each(|i| format!("light(key{i}); ")),
-    );
+    let model = long_effects();
     let scratch = Scratch::with(&[("model.sra", &model)]);
     agrees_with_marks(&scratch, &scratch.path("model.sra"), &[]);
 }
@@ -122,17 +118,31 @@ fn shards_share_the_work_and_leave_none() {
 /// Dafny may fail to repeat a proof about a random model, but it must accept every contract.
 #[test]
 fn the_contracts_of_random_models_are_confirmed() {
-    for seed in generator::seeds(3) {
-        let model =
-            if seed % 2 == 0 { generator::model(seed) } else { generator::awkward_model(seed) };
-        let output = Scratch::with(&[("model.sra", &model)])
-            .check("model.sra", &DAFNY)
-            .never_says("internal-error");
-        let mut contracts = by_dafny(&output);
-        contracts.retain(|it| it["kind"] == "contract" || it["kind"] == "grounding");
-        assert!(
-            !contracts.is_empty() && contracts.iter().all(|it| it["status"] == "proved"),
-            "seed {seed}\n{model}\n{output}"
-        );
-    }
+    let confirmed = |&seed: &u64| {
+        // The claims cost as much again, so a long run proves them for one model in ten.
+        let model = random_model(seed);
+        if seed < 3 || seed % 10 == 0 {
+            let output = Scratch::with(&[("model.sra", &model)]).check("model.sra", &DAFNY);
+            let mut parts = by_dafny(&output.never_says("internal-error"));
+            parts.retain(|it| it["kind"] == "contract" || it["kind"] == "grounding");
+            return !parts.is_empty() && parts.iter().all(|it| it["status"] == "proved");
+        }
+        let runtime = tokio::runtime::Runtime::new().unwrap();
+        on_large_stack(|| runtime.block_on(confirms_every_part(&model)))
+    };
+    let failed = generator::seeds(3).filter(|seed| !confirmed(seed)).inspect(|&seed| {
+        eprintln!("seed {seed} is not confirmed\n{}", random_model(seed));
+    });
+    assert_eq!(failed.collect::<Vec<_>>(), [0; 0]);
+}
+
+async fn confirms_every_part(model: &str) -> bool {
+    let theory = Arc::new(Theory::new(sra::model::from_text(model)).unwrap());
+    let parts = Printer::new(&theory, Dialect::V4, true).parts().len();
+    let engine = Engine::new(EngineConfig { no_cache: true, jobs: Some(1), ..Default::default() });
+    let request = Request { timeout: PATIENCE, ..Request::default() };
+    let cx = engine.context(theory, request, |_| {}).await.unwrap();
+    let found = confirm(&cx, &engine.dafny().await.unwrap(), &[], Work::All).await.unwrap();
+    // A grounding that fails is left out.
+    found.contracts.iter().filter(|it| it.verdict == Verdict::Proved).count() == parts
 }

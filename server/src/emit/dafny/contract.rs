@@ -1,20 +1,20 @@
 //! The local contracts of a class, as methods on the heap: `init`, `tick`, and `exec` in parts.
 //!
-//! `exec` chooses a transition and then runs it. One method proves that the choice agrees with
-//! the guards of the contract, and one for each transition proves the rest of its case. Whole,
-//! `exec` is too much for Dafny in a class of any size.
+//! `exec` chooses a transition and then runs it. One method for each start location proves that
+//! the choice agrees with the guards of the contract, one checks the stutter, and one for each
+//! transition proves the rest of its case. Whole, `exec` is too much for Dafny in a large class.
 
 use std::collections::BTreeMap;
 
-use super::effect::Effect;
+use super::effect;
 use super::expr::Scope;
-use super::frame::{self, Frame, this, values};
 use super::phrase::Phrase;
+use super::state::{close, modified, state, values};
 use super::term::Terms;
 use super::unit::Clause;
-use super::writer::{Writer, assignment, block, condition, statement};
+use super::writer::{Writer, block, condition, statement};
 use super::{About, Module, Printer, Unit};
-use crate::logic::{Assumption, Case, Term, TooLarge, Update, Var};
+use crate::logic::{Assumption, Case, Kind, Term, TooLarge, Update, Var};
 use crate::model::{ClassId, FieldId, FieldKind, Phase, TransitionId, ValueId};
 
 impl Printer<'_> {
@@ -62,33 +62,33 @@ impl Printer<'_> {
     }
 
     pub(super) fn init(&self, class: ClassId) -> Result<Unit, TooLarge> {
-        let ((mut writer, mut terms), mut frame) = (self.method(class), Frame::default());
+        let (mut writer, mut terms) = self.method(class);
         let mut body = Vec::new();
         for &field in &self.model.classes[class].fields {
             if let Some(value) = &self.model.fields[field].init {
-                let value = Scope::new(this(), Vec::new()).expr(&mut writer, value);
-                body.push(assignment(&frame.target(&mut writer, field, &this()), &value));
+                let value = Scope::new(Phrase::this(), Vec::new()).expr(&mut writer, value);
+                body.push(writer.store(&Phrase::this(), field, &value));
             }
         }
         let contract = &self.theory.contracts[class].init;
         terms.declare_symbols(&mut writer, contract.iter().map(|(_, value)| value));
         let starts = |(field, value): &(FieldId, Term)| {
-            writer.field(*field, &this()).infix("==", &terms.term(&mut writer, value))
+            writer.current(*field, &Phrase::this()).infix("==", &terms.term(&mut writer, value))
         };
         let ensures: Vec<_> = contract.iter().map(starts).collect();
-        specify(&mut writer, class, &frame, ensures);
+        specify(&mut writer, class, ensures);
         let name = self.model.class_name(class);
         writer.finish(&format!("{name}_init"), format!("The contract I of {name}."), body)
     }
 
     pub(super) fn tick(&self, class: ClassId) -> Result<Unit, TooLarge> {
-        let ((mut writer, mut terms), mut frame) = (self.method(class), Frame::default());
+        let (mut writer, mut terms) = self.method(class);
         let (zero, one) = (Phrase::atom("0"), Phrase::atom("1"));
         let mut body = Vec::new();
         for timer in self.timers(class) {
-            let left = writer.field(timer, &this());
+            let left = writer.field(timer, &Phrase::this());
             let next = Phrase::choice(&left.infix("<=", &one), &zero, &left.infix("-", &one));
-            body.push(assignment(&frame.target(&mut writer, timer, &this()), &next));
+            body.push(writer.store(&Phrase::this(), timer, &next));
         }
         let update = |(timer, next): &(FieldId, Term)| {
             (
@@ -103,114 +103,145 @@ impl Printer<'_> {
         let updates: BTreeMap<_, _> =
             self.theory.contracts[class].tick.iter().map(update).collect();
         terms.declare_symbols(&mut writer, values(&updates));
-        let ensures = frame.state(&mut writer, &terms, class, &updates);
-        specify(&mut writer, class, &frame, ensures);
+        let ensures = state(&mut writer, &terms, class, &updates);
+        specify(&mut writer, class, ensures);
         let name = self.model.class_name(class);
         let comment =
             format!("The contract K of {name}. A timer is the number of cycles that remain.");
         writer.finish(&format!("{name}_tick"), comment, body)
     }
 
-    pub(super) fn exec(&self, class: ClassId, phase: Phase) -> Result<Unit, TooLarge> {
-        let ((mut writer, mut terms), mut frame) = (self.method(class), Frame::default());
-        let model = self.model;
-        // By location, so that the solver meets only the guards that compete.
-        let mut choices: BTreeMap<ValueId, Vec<String>> = BTreeMap::new();
-        for id in model.transitions_in(class, phase) {
+    pub(super) fn exec(&self, class: ClassId, phase: Phase) -> Result<Vec<Unit>, TooLarge> {
+        let mut choices: BTreeMap<ValueId, Vec<TransitionId>> = BTreeMap::new();
+        for id in self.model.transitions_in(class, phase) {
+            choices.entry(self.model.transitions[id].from).or_default().push(id);
+        }
+        let stutter = self.stutter(class, phase, &Vec::from_iter(choices.keys().copied()));
+        let choices = choices.iter().map(|(&from, ids)| self.choice(class, phase, from, ids));
+        choices.chain([stutter]).collect()
+    }
+
+    /// `location == value`, as a term.
+    fn at_location(&self, class: ClassId, value: ValueId) -> Term {
+        let location = Term::field(self.model.classes[class].location, Var::this(class).term());
+        Term::new(Kind::Eq(location, Term::new(Kind::Enum(self.model.location_enum(class), value))))
+    }
+
+    /// When the contract allows the stutter, for an instance that is at no location that is `excluded`.
+    fn may_stutter(
+        &self,
+        class: ClassId,
+        phase: Phase,
+        excluded: impl Iterator<Item = ValueId>,
+    ) -> Term {
+        let allowed = self.case(class, phase, None).map_or(Term::bool(false), Case::condition);
+        let excluded = Vec::from_iter(excluded.map(|value| self.at_location(class, value)));
+        let is_evident = |part: &Term| matches!(part.kind(), Kind::Not(guard) if guard.conjuncts().iter().any(|it| excluded.contains(it)));
+        Term::and(allowed.conjuncts().iter().filter(|part| !is_evident(part)).cloned())
+    }
+
+    /// The choice among the transitions that start at one location.
+    fn choice(
+        &self,
+        class: ClassId,
+        phase: Phase,
+        from: ValueId,
+        transitions: &[TransitionId],
+    ) -> Result<Unit, TooLarge> {
+        let (model, (mut writer, mut terms)) = (self.model, self.method(class));
+        let here = terms.term(&mut writer, &self.at_location(class, from));
+        writer.requires(here);
+        let mut assert = |writer: &mut Writer, term: &Term| {
+            terms.declare_symbols(writer, [term]);
+            statement("assert", &terms.term(writer, term))
+        };
+        let mut body = Vec::new();
+        for &id in transitions {
             let transition = &model.transitions[id];
-            let guard = Scope::new(this(), Vec::new()).expr(&mut writer, &transition.guard);
+            let guard = Scope::new(Phrase::this(), Vec::new()).expr(&mut writer, &transition.guard);
             let selected =
                 self.case(class, phase, Some(id)).map_or(Term::bool(false), Case::selected);
-            terms.declare_symbols(&mut writer, [&selected]);
             let taken = [
-                statement("assert", &terms.term(&mut writer, &selected)),
+                assert(&mut writer, &selected),
                 format!("return; // The rest is the method for `{}`.", transition.decl.name),
             ];
-            choices.entry(transition.from).or_default().push(block(&condition(&guard), &taken));
+            body.push(block(&condition(&guard), &taken));
         }
-        let mut at_source = |(source, choice): (&ValueId, &Vec<String>)| {
-            let source = writer.value(model.location_enum(class), *source);
-            block(
-                &condition(
-                    &writer.field(model.classes[class].location, &this()).infix("==", &source),
-                ),
-                choice,
-            )
-        };
-        let branches: Vec<String> = choices.iter().map(&mut at_source).collect();
-        let mut body = Vec::from_iter((!branches.is_empty()).then(|| branches.join(" else ")));
+        let locations = &model.enums[model.location_enum(class)].values;
+        let others = locations.indices().filter(|&it| it != from);
         body.push("// No transition is enabled, so the instance stutters.".into());
-        let stutter = self.case(class, phase, None);
-        let (allowed, updates) = stutter.map_or((Term::bool(false), BTreeMap::new()), |it| {
-            (it.condition(), it.updates.clone())
-        });
+        body.push(assert(&mut writer, &self.may_stutter(class, phase, others)));
+        specify(&mut writer, class, Vec::new());
+        let (name, phase, from) =
+            (model.class_name(class), model.phase_name(phase), &locations[from].name);
+        let comment = format!(
+            "The choice in exec({phase}) of {name} at {from}: the first enabled transition is taken.\n\
+             Each assert is the condition under which the contract T({phase}) has that case."
+        );
+        writer.finish(&format!("{name}_exec_{phase}_{from}"), comment, body)
+    }
+
+    /// What the stutter does, and that it is allowed at each location but the `sources` of transitions.
+    fn stutter(&self, class: ClassId, phase: Phase, sources: &[ValueId]) -> Result<Unit, TooLarge> {
+        let (model, (mut writer, mut terms)) = (self.model, self.method(class));
+        let updates =
+            self.case(class, phase, None).map(|it| it.updates.clone()).unwrap_or_default();
+        let elsewhere = Term::and(sources.iter().map(|&it| !self.at_location(class, it)));
+        let allowed =
+            Term::implies(elsewhere, self.may_stutter(class, phase, sources.iter().copied()));
         terms.declare_symbols(&mut writer, values(&updates).chain([&allowed]));
+        let mut body = Vec::new();
         if !allowed.is_true() {
             body.push(statement("assert", &terms.term(&mut writer, &allowed)));
         }
-        body.push(assignment(
-            &frame.target(&mut writer, model.classes[class].executed, &this()),
+        body.push(writer.store(
+            &Phrase::this(),
+            model.classes[class].executed,
             &Phrase::bool(true),
         ));
-        body.extend(
-            frame
-                .state(&mut writer, &terms, class, &updates)
-                .iter()
-                .map(|fact| statement("assert", fact)),
-        );
-        specify(&mut writer, class, &frame, Vec::new());
-        let (name, phase_name) = (model.class_name(class), model.phase_name(phase));
-        let comment = format!(
-            "The choice in exec({phase_name}) of {name}: the first enabled transition is taken.\n\
-             Each assert is the condition under which the contract T({phase_name}) has that case."
-        );
-        writer.finish(&format!("{name}_exec_{phase_name}"), comment, body)
+        let ensures = state(&mut writer, &terms, class, &updates);
+        specify(&mut writer, class, ensures);
+        let (name, phase) = (model.class_name(class), model.phase_name(phase));
+        let comment =
+            format!("The stutter in exec({phase}) of {name}, where no transition is enabled.");
+        writer.finish(&format!("{name}_exec_{phase}"), comment, body)
     }
 
-    pub(super) fn transition(&self, id: TransitionId) -> Result<Unit, TooLarge> {
+    pub(super) fn transition(&self, id: TransitionId) -> Result<Vec<Unit>, TooLarge> {
         let model = self.model;
         let transition = &model.transitions[id];
-        let (class, declared) = (transition.class, &model.classes[transition.class]);
+        let class = transition.class;
         // Without its case, the choice that leads here fails as well.
         let Some(case) = self.case(class, transition.phase, Some(id)) else {
             return self.exec(class, transition.phase);
         };
         let (mut writer, mut terms) = self.method(class);
         let assumed: Vec<Term> = case.assumptions.iter().map(Assumption::formula).collect();
-        terms.declare_symbols(
-            &mut writer,
-            values(&case.updates).chain(&assumed).chain([&case.guard]),
-        );
+        terms.declare_symbols(&mut writer, [&case.guard]);
+        terms.name_symbols(&mut writer, values(&case.updates).chain(&assumed));
         let guard = terms.term(&mut writer, &case.guard);
         writer.requires(guard);
 
-        let mut effect = Effect::new(&mut writer, &mut terms, class, case);
-        let (mut body, mut frame) = (effect.write(&transition.effect), effect.frame);
-        let target = writer.value(model.location_enum(class), transition.to);
-        let resets = transition.consumes.iter().map(|&event| (event, Phrase::bool(false)));
-        for (field, value) in [(declared.location, target)]
-            .into_iter()
-            .chain(resets)
-            .chain([(declared.executed, Phrase::bool(true))])
-        {
-            body.push(assignment(&frame.target(&mut writer, field, &this()), &value));
-        }
-
+        let body = effect::step(&mut writer, &mut terms, transition, case);
         let mut ensures: Vec<_> = assumed.iter().map(|term| terms.old(&mut writer, term)).collect();
-        ensures.extend(frame.state(&mut writer, &terms, class, &case.updates));
-        specify(&mut writer, class, &frame, ensures);
-        let (owner, name) = (&declared.decl.name, &transition.decl.name);
+        ensures.extend(state(&mut writer, &terms, class, &case.updates));
+        specify(&mut writer, class, ensures);
+        let (owner, name) = (model.class_name(class), &transition.decl.name);
         let comment = format!(
             "The case of T({}) for transition `{name}` of {owner}.",
             model.phase_name(transition.phase)
         );
-        writer.finish(&format!("{owner}_{name}"), comment, body)
+        Ok(vec![writer.finish(&format!("{owner}_{name}"), comment, body)?])
     }
 }
 
-fn specify(writer: &mut Writer, class: ClassId, frame: &Frame, ensures: Vec<Phrase>) {
-    let entries = frame.entries(writer);
+fn specify(writer: &mut Writer, class: ClassId, ensures: Vec<Phrase>) {
+    for field in writer.frame.locals() {
+        let ty = writer.ty(writer.printer.model.fields[field].ty);
+        writer.results.push((writer.result(field), ty));
+    }
+    let entries = modified(writer);
     writer.clauses.extend((!entries.is_empty()).then_some(Clause::Modifies(entries)));
     ensures.into_iter().for_each(|fact| writer.ensures(fact));
-    frame::close(writer, class);
+    close(writer, class);
 }

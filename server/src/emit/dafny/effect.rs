@@ -8,130 +8,285 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::expr::{Scope, Value};
-use super::frame::{Frame, this, values};
+use super::frame::{Frame, MAX_HEAP_WRITES};
 use super::phrase::Phrase;
 use super::sets::{Set, trigger};
+use super::state::{modified, state, values};
+use super::stretch::Definitions;
 use super::term::Terms;
 use super::unit::places;
 use super::writer::{Writer, assignment, block, condition, statement};
 use crate::logic::{Assumption, Case, Checkpoint, Kind, Meaning, Term};
 use crate::model::{
-    Block, ClaimId, ClassId, Expr, FieldId, FieldKind, Stmt, StmtKind, Type, VarId,
+    Block, ClaimId, ClassId, Expr, ExprKind, FieldId, FieldKind, MethodId, Model, Stmt, StmtKind,
+    Transition, Type, VarId,
 };
 
 /// A solver tries the paths through code one by one. After this many, a stretch is checked alone.
 const MAX_PATHS: u64 = 8;
 
-pub struct Effect<'w, 'a> {
+const CHECKED: &str = "assume {:axiom} false; // This branch is checked.";
+
+/// The body of the method for a transition: its effect, and the end of the step.
+///
+/// Where the effect writes many fields on the heap, it is written several times, each time with a
+/// few of them. That is right for the fields that it does not read again.
+pub fn step(
+    writer: &mut Writer,
+    terms: &mut Terms,
+    transition: &Transition,
+    case: &Case,
+) -> Vec<String> {
+    let mut shared = BTreeSet::new();
+    find_shared(writer.printer.model, &transition.effect, &mut shared, &mut BTreeSet::new());
+    let mut write = |writer: &mut Writer, skipped| {
+        writer.frame = Frame { shared: shared.clone(), skipped, ..Frame::default() };
+        Effect::new(writer, terms, transition.class, case).step(transition)
+    };
+    let whole = write(writer, BTreeSet::new());
+    let separable = &shared - &writer.frame.reread;
+    if separable.len() <= MAX_HEAP_WRITES {
+        return whole;
+    }
+    let frame = std::mem::take(&mut writer.frame);
+    let (mut body, mut codes) = (Vec::new(), Vec::new());
+    for group in Vec::from_iter(separable.iter().copied()).chunks(MAX_HEAP_WRITES) {
+        let code = write(writer, &separable - &BTreeSet::from_iter(group.iter().copied()));
+        codes.push((code, std::mem::take(&mut writer.frame)));
+    }
+    let end = Checkpoint { updates: case.updates.clone(), assumed: case.assumptions.len() };
+    for (code, frame) in codes {
+        writer.frame = frame;
+        let reached = facts(writer, terms, transition.class, case, &end);
+        body.push(side_branch(code, &reached));
+    }
+    writer.frame = frame;
+    let reached = facts(writer, terms, transition.class, case, &end);
+    body.extend(restart(writer, &reached));
+    body
+}
+
+/// The fields that a block writes through any reference but `this`.
+fn find_shared(
+    model: &Model,
+    block: &Block,
+    shared: &mut BTreeSet<FieldId>,
+    seen: &mut BTreeSet<MethodId>,
+) {
+    for it in block {
+        match &it.kind {
+            StmtKind::Assign { object, field, .. } | StmtKind::Havoc { object, field } => {
+                shared.extend((!matches!(object.kind, ExprKind::This)).then_some(*field))
+            }
+            StmtKind::AssignAll { assignments, .. } => {
+                shared.extend(assignments.iter().map(|(field, _)| *field))
+            }
+            StmtKind::If { then, otherwise, .. } => {
+                find_shared(model, then, shared, seen);
+                find_shared(model, otherwise, shared, seen);
+            }
+            StmtKind::Call { method, .. } if seen.insert(*method) => {
+                find_shared(model, &model.methods[*method].body, shared, seen)
+            }
+            StmtKind::Call { .. } | StmtKind::Assume(_) | StmtKind::Assert(..) => {}
+        }
+    }
+}
+
+fn assumptions(case: &Case, count: usize) -> Vec<Term> {
+    case.assumptions.iter().take(count).map(Assumption::formula).collect()
+}
+
+/// All that is known at a checkpoint.
+fn facts(
+    writer: &mut Writer,
+    terms: &Terms,
+    class: ClassId,
+    case: &Case,
+    checkpoint: &Checkpoint,
+) -> Vec<Phrase> {
+    let mut facts = state(writer, terms, class, &checkpoint.updates);
+    facts.extend(assumptions(case, checkpoint.assumed).iter().map(|it| terms.old(writer, it)));
+    facts
+}
+
+/// Proves that some code ends in a state, on a branch that leads nowhere.
+fn side_branch(mut lines: Vec<String>, facts: &[Phrase]) -> String {
+    lines.extend(facts.iter().map(|fact| statement("assert", fact)));
+    lines.push(CHECKED.into());
+    block("if *", &lines)
+}
+
+/// Jumps to a state that a side branch has reached.
+fn restart(writer: &mut Writer, facts: &[Phrase]) -> Vec<String> {
+    let mut lines = vec!["// Go on from the state just proved.".to_owned()];
+    let entries = modified(writer);
+    lines.extend((!entries.is_empty()).then(|| statement("modify", &places(&entries))));
+    lines
+        .extend(writer.frame.locals().into_iter().map(|it| format!("{} := *;", writer.result(it))));
+    lines.extend(facts.iter().map(|fact| statement("assume {:axiom}", fact)));
+    lines
+}
+
+struct Effect<'w, 'a> {
     writer: &'w mut Writer<'a>,
     terms: &'w mut Terms,
-    pub frame: Frame,
     class: ClassId,
     case: &'w Case,
+    definitions: Definitions,
+    /// The results that are first written in a branch, and so start with the value of their field.
+    inherited: BTreeSet<FieldId>,
+    /// How many `if`s and calls are open.
+    depth: usize,
+    /// Whether an open call has an argument that was computed from a written field.
+    carries_values: bool,
     /// How many `:= *`, how many `if`s and calls, and how many of each assert have been written.
     havocs: usize,
     checkpoints: usize,
     asserts: FxHashMap<ClaimId, usize>,
 }
 
-/// Some lines of code, and how many paths lead through them.
+/// Some lines of code, how many paths lead through them, and the most writes to the heap on one.
 struct Code {
     lines: Vec<String>,
     paths: u64,
+    writes: usize,
+}
+
+impl Code {
+    fn straight(lines: Vec<String>) -> Self {
+        Self { lines, paths: 1, writes: 0 }
+    }
+
+    fn append(&mut self, next: Code) {
+        self.lines.extend(next.lines);
+        self.paths = self.paths.saturating_mul(next.paths);
+        self.writes += next.writes;
+    }
 }
 
 impl<'w, 'a> Effect<'w, 'a> {
-    pub fn new(
+    fn new(
         writer: &'w mut Writer<'a>,
         terms: &'w mut Terms,
         class: ClassId,
         case: &'w Case,
     ) -> Self {
-        let asserts = FxHashMap::default();
         Self {
             writer,
             terms,
-            frame: Frame::default(),
             class,
             case,
+            definitions: Definitions::default(),
+            inherited: BTreeSet::new(),
+            depth: 0,
+            carries_values: false,
             havocs: 0,
             checkpoints: 0,
-            asserts,
+            asserts: FxHashMap::default(),
         }
     }
 
-    pub fn write(&mut self, effect: &Block) -> Vec<String> {
-        self.block(effect, &Scope::new(this(), Vec::new())).lines
+    fn step(mut self, transition: &Transition) -> Vec<String> {
+        let (model, case) = (self.writer.printer.model, self.case);
+        let declared = &model.classes[self.class];
+        let mut code = self.block(&transition.effect, &Scope::new(Phrase::this(), Vec::new()));
+        let target = self.writer.value(model.location_enum(self.class), transition.to);
+        let resets = transition.consumes.iter().map(|&event| (event, Phrase::bool(false)));
+        let ending = [(declared.location, target)].into_iter().chain(resets);
+        for (field, value) in ending.chain([(declared.executed, Phrase::bool(true))]) {
+            code.append(self.assign(&Phrase::this(), field, &value));
+        }
+        let assumed = assumptions(case, case.assumptions.len());
+        code.lines.extend(self.define(values(&case.updates).chain(&assumed)));
+        let start = |&field: &FieldId| {
+            assignment(&self.writer.result(field), &self.writer.field(field, &Phrase::this()))
+        };
+        self.inherited.iter().map(start).chain(code.lines).collect()
     }
 
     fn block(&mut self, statements: &Block, scope: &Scope) -> Code {
         let has_checkpoint =
             |it: &Stmt| matches!(it.kind, StmtKind::If { .. } | StmtKind::Call { .. });
         let last = statements.iter().rposition(has_checkpoint);
-        let (mut checked, mut stretch) = (Vec::new(), Code { lines: Vec::new(), paths: 1 });
+        let (mut checked, mut stretch) = (Vec::new(), Code::straight(Vec::new()));
+        let (assumed, mut first) = (self.definitions.assumed.clone(), None);
         for (index, it) in statements.iter().enumerate() {
             if !self.writer.spend(1) {
                 break;
             }
-            let code = self.statement(it, scope);
-            stretch.lines.extend(code.lines);
-            stretch.paths = stretch.paths.saturating_mul(code.paths);
-            if has_checkpoint(it) {
-                self.checkpoints += 1;
-                if stretch.paths >= MAX_PATHS
-                    && Some(index) != last
-                    && let Some(checkpoint) = self.case.checkpoints.get(self.checkpoints - 1)
-                {
-                    checked.push(self.cut(&mut stretch, checkpoint));
+            stretch.append(self.statement(it, scope));
+            if !has_checkpoint(it) {
+                continue;
+            }
+            self.checkpoints += 1;
+            let Some(checkpoint) = self.case.checkpoints.get(self.checkpoints - 1) else {
+                continue;
+            };
+            let first = *first.get_or_insert(checkpoint);
+            if (stretch.paths >= MAX_PATHS && Some(index) != last)
+                || (stretch.writes >= MAX_HEAP_WRITES && index + 1 < statements.len())
+            {
+                checked.push(self.cut(&mut stretch, checkpoint));
+                self.definitions.assumed.clone_from(&assumed);
+                if !self.carries_values {
+                    let model = self.writer.printer.model;
+                    self.definitions.settle(model, (self.depth > 0).then_some(first), checkpoint);
                 }
             }
         }
-        checked.extend(stretch.lines);
-        Code { lines: checked, paths: stretch.paths }
+        self.definitions.assumed = assumed;
+        checked.append(&mut stretch.lines);
+        Code { lines: checked, ..stretch }
+    }
+
+    fn inner_block(&mut self, statements: &Block, scope: &Scope) -> Code {
+        self.depth += 1;
+        let code = self.block(statements, scope);
+        self.depth -= 1;
+        code
     }
 
     /// Proves on a side branch that a stretch ends in the state of the checkpoint, and begins the
     /// next stretch in that state.
     fn cut(&mut self, stretch: &mut Code, checkpoint: &Checkpoint) -> String {
-        let assumed: Vec<Term> = self
-            .case
-            .assumptions
-            .iter()
-            .take(checkpoint.assumed)
-            .map(Assumption::formula)
-            .collect();
-        self.terms.declare_symbols(self.writer, values(&checkpoint.updates).chain(&assumed));
-        let mut state = self.frame.state(self.writer, self.terms, self.class, &checkpoint.updates);
-        state.extend(assumed.iter().map(|term| self.terms.old(self.writer, term)));
-        let mut next = vec!["// Go on from the state just proved.".to_owned()];
-        let entries = self.frame.entries(self.writer);
-        next.extend((!entries.is_empty()).then(|| statement("modify", &places(&entries))));
-        next.extend(state.iter().map(|fact| statement("assume {:axiom}", fact)));
-        let mut lines = std::mem::replace(stretch, Code { lines: next, paths: 1 }).lines;
-        lines.extend(state.iter().map(|fact| statement("assert", fact)));
-        lines.push("assume {:axiom} false; // This stretch is checked.".into());
-        block("if *", &lines)
+        let assumed = assumptions(self.case, checkpoint.assumed);
+        stretch.lines.extend(self.define(values(&checkpoint.updates).chain(&assumed)));
+        let facts = facts(self.writer, self.terms, self.class, self.case, checkpoint);
+        let next = Code::straight(restart(self.writer, &facts));
+        side_branch(std::mem::replace(stretch, next).lines, &facts)
+    }
+
+    /// Names the symbols of some terms, and assumes the definitions that their proof needs.
+    fn define<'t>(&mut self, terms: impl Iterator<Item = &'t Term>) -> Vec<String> {
+        let terms = Vec::from_iter(terms);
+        self.terms.name_symbols(self.writer, terms.iter().copied());
+        let missing = self.definitions.missing(terms);
+        let definitions = missing.iter().filter_map(|it| self.terms.definition(self.writer, it));
+        let remark = (!missing.is_empty()).then(|| "// Names for intermediate values.".to_owned());
+        remark.into_iter().chain(definitions.map(|it| statement("assume {:axiom}", &it))).collect()
     }
 
     fn statement(&mut self, it: &Stmt, scope: &Scope) -> Code {
-        let mut lines = Vec::new();
-        let mut paths = 1;
         match &it.kind {
             StmtKind::Assign { object, field, value } => {
                 let (object, value) =
                     (scope.expr(self.writer, object), scope.expr(self.writer, value));
-                lines.push(self.assign(&object, *field, &value));
+                self.assign(&object, *field, &value)
             }
             StmtKind::Havoc { object, field } => {
                 let (object, value) = (scope.expr(self.writer, object), self.havoc(*field));
-                lines.push(self.assign(&object, *field, &value) + " // any value");
+                let mut code = self.assign(&object, *field, &value);
+                code.lines.iter_mut().for_each(|line| *line += " // any value");
+                code
             }
             StmtKind::AssignAll { var, set, assignments } => {
-                self.assign_all(*var, set, assignments, scope, &mut lines)
+                self.assign_all(*var, set, assignments, scope)
             }
             StmtKind::If { condition: test, then, otherwise } => {
                 let test = scope.expr(self.writer, test);
-                let (then, otherwise) = (self.block(then, scope), self.block(otherwise, scope));
+                let (then, otherwise) =
+                    (self.inner_block(then, scope), self.inner_block(otherwise, scope));
                 let mut text = block(&condition(&test), &then.lines);
                 match otherwise.lines.as_slice() {
                     [] => {}
@@ -140,45 +295,64 @@ impl<'w, 'a> Effect<'w, 'a> {
                     }
                     rest => text += &block(" else", rest),
                 }
-                lines.push(text);
-                paths = then.paths.saturating_add(otherwise.paths);
+                let paths = then.paths.saturating_add(otherwise.paths);
+                Code { lines: vec![text], paths, writes: then.writes.max(otherwise.writes) }
             }
             StmtKind::Assume(test) => {
-                lines.push(statement("assume {:axiom}", &scope.expr(self.writer, test)))
+                Code::straight(vec![statement("assume {:axiom}", &scope.expr(self.writer, test))])
             }
             StmtKind::Assert(claim, test) => {
+                let proved = self.proved_of(*claim);
+                let mut lines = self.define([&proved].into_iter());
                 let name = &self.writer.printer.model.claims[*claim].decl.name;
                 lines
                     .push(format!("// {name}: the formula that its obligation proves implies it."));
-                let tie = self.proved_of(*claim).infix("==>", &scope.expr(self.writer, test));
-                lines.push(statement("assert", &tie));
+                let proved = self.terms.old(self.writer, &proved);
+                lines.push(statement(
+                    "assert",
+                    &proved.infix("==>", &scope.expr(self.writer, test)),
+                ));
+                Code::straight(lines)
             }
             StmtKind::Call { method, args } => {
                 let model = self.writer.printer.model;
                 let method = &model.methods[*method];
-                lines.push(format!("// method {}", method.decl.name));
-                let mut vars = Vec::new();
+                let mut lines = vec![format!("// method {}", method.decl.name)];
+                let (mut vars, outer) = (Vec::new(), self.carries_values);
                 for (&param, argument) in method.params.iter().zip(args) {
-                    vars.push((
-                        param,
-                        self.fixed(&model.vars[param].name, argument, scope, &mut lines),
-                    ));
+                    let (value, reads) =
+                        self.fixed(&model.vars[param].name, argument, scope, &mut lines);
+                    self.carries_values |=
+                        reads.iter().any(|field| self.writer.frame.written.contains_key(field));
+                    vars.push((param, value));
                 }
-                let body = self.block(&method.body, &Scope::new(this(), vars));
-                lines.extend(body.lines);
-                paths = body.paths;
+                let mut code = Code::straight(lines);
+                code.append(self.inner_block(&method.body, &Scope::new(Phrase::this(), vars)));
+                self.carries_values = outer;
+                code
             }
         }
-        Code { lines, paths }
     }
 
-    fn assign(&mut self, object: &Phrase, field: FieldId, value: &Phrase) -> String {
-        let target = self.frame.target(self.writer, field, object);
-        if self.writer.printer.model.fields[field].kind != FieldKind::Timer {
-            return assignment(&target, value);
+    fn assign(&mut self, object: &Phrase, field: FieldId, value: &Phrase) -> Code {
+        if self.writer.frame.skipped.contains(&field) {
+            return Code::straight(Vec::new());
         }
-        let zero = Phrase::atom("0");
-        assignment(&target, &Phrase::choice(&value.infix("<=", &zero), &zero, value))
+        let (zero, is_new) = (Phrase::atom("0"), !self.writer.frame.written.contains_key(&field));
+        let line = if self.writer.printer.model.fields[field].kind == FieldKind::Timer {
+            self.writer.store(
+                object,
+                field,
+                &Phrase::choice(&value.infix("<=", &zero), &zero, value),
+            )
+        } else {
+            self.writer.store(object, field, value)
+        };
+        let is_local = self.writer.frame.is_local(field);
+        if is_local && is_new && self.depth > 0 {
+            self.inherited.insert(field);
+        }
+        Code { writes: usize::from(!is_local), ..Code::straight(vec![line]) }
     }
 
     /// A parameter of which nothing is known is any value, and one that the contract can name.
@@ -194,7 +368,7 @@ impl<'w, 'a> Effect<'w, 'a> {
         }) {
             Some(symbol) => {
                 self.terms
-                    .declare_symbols(self.writer, [&Term::new(Kind::Symbol(symbol.clone(), None))]);
+                    .name_symbols(self.writer, [&Term::new(Kind::Symbol(symbol.clone(), None))]);
                 Phrase::atom(self.terms.symbol(symbol))
             }
             None => Phrase::atom("*"),
@@ -202,16 +376,14 @@ impl<'w, 'a> Effect<'w, 'a> {
     }
 
     /// What the obligation of an assert proves about this occurrence of it.
-    fn proved_of(&mut self, claim: ClaimId) -> Phrase {
+    fn proved_of(&mut self, claim: ClaimId) -> Term {
         let seen = self.asserts.entry(claim).or_default();
         let found = self.case.assertions.iter().filter(|it| it.claim == claim).nth(*seen);
         *seen += 1;
-        let proved = found.map_or(Term::bool(true), |it| {
-            let assumed = self.case.assumptions.iter().take(it.assumed).map(Assumption::formula);
+        found.map_or(Term::bool(true), |it| {
+            let assumed = assumptions(self.case, it.assumed).into_iter();
             Term::implies(Term::and(assumed.chain([it.path.clone()])), it.condition.clone())
-        });
-        self.terms.declare_symbols(self.writer, [&proved]);
-        self.terms.old(self.writer, &proved)
+        })
     }
 
     fn variable(
@@ -226,16 +398,23 @@ impl<'w, 'a> Effect<'w, 'a> {
         Phrase::atom(name)
     }
 
-    /// The value that an expression has now, whatever is assigned later.
-    fn fixed(&mut self, hint: &str, expr: &Expr, scope: &Scope, lines: &mut Vec<String>) -> Value {
+    /// The value that an expression has now, whatever is assigned later, and the fields that it reads.
+    fn fixed(
+        &mut self,
+        hint: &str,
+        expr: &Expr,
+        scope: &Scope,
+        lines: &mut Vec<String>,
+    ) -> (Value, BTreeSet<FieldId>) {
         let (value, reads) = self.writer.reading(|writer| scope.value(writer, expr));
-        match (value, expr.ty) {
+        let value = match (value, expr.ty) {
             (Value::Single(value), ty) => Value::Single(self.variable(hint, ty, &value, lines)),
             (Value::Set(set), Type::Set(class)) if !reads.is_empty() => {
                 Value::Set(self.fixed_set(hint, class, &set, lines))
             }
             (value, _) => value,
-        }
+        };
+        (value, reads)
     }
 
     fn fixed_set(
@@ -281,13 +460,17 @@ impl<'w, 'a> Effect<'w, 'a> {
         set: &Expr,
         assignments: &[(FieldId, Expr)],
         scope: &Scope,
-        lines: &mut Vec<String>,
-    ) {
-        let (Value::Set(range), Type::Set(class)) =
+    ) -> Code {
+        let mut saves = Vec::new();
+        let lines = &mut saves;
+        let ((Value::Set(range), _), Type::Set(class)) =
             (self.fixed("chosen", set, scope, lines), set.ty)
         else {
-            return;
+            return Code::straight(saves);
         };
+        let assignments = Vec::from_iter(
+            assignments.iter().filter(|(field, _)| !self.writer.frame.skipped.contains(field)),
+        );
         let model = self.writer.printer.model;
         // A value that reads a field written before it is saved first.
         let mut written = BTreeSet::new();
@@ -295,13 +478,13 @@ impl<'w, 'a> Effect<'w, 'a> {
         if let Set::Members(members) = &*range {
             for (when, member) in members {
                 let mut each = Vec::new();
-                for (field, value) in assignments {
+                for (field, value) in &assignments {
                     let (mut value, reads) =
                         self.writer.reading(|writer| scope.with(var, member).expr(writer, value));
                     if !reads.is_disjoint(&written) {
                         value = self.variable("value", model.fields[*field].ty, &value, lines);
                     }
-                    each.push(self.assign(member, *field, &value));
+                    each.extend(self.assign(member, *field, &value).lines);
                     written.insert(*field);
                 }
                 match when {
@@ -317,7 +500,7 @@ impl<'w, 'a> Effect<'w, 'a> {
             let (name, ty) =
                 (self.writer.local(&model.vars[var].name), self.writer.ty(Type::Object(class)));
             let (x, inside) = (Phrase::atom(&name), Phrase::atom(&name).infix("in", &chosen));
-            for (field, value) in assignments {
+            for (field, value) in &assignments {
                 let (mut value, reads) =
                     self.writer.reading(|writer| scope.with(var, &x).expr(writer, value));
                 if !reads.is_disjoint(&written) {
@@ -332,11 +515,13 @@ impl<'w, 'a> Effect<'w, 'a> {
                 }
                 writes.push(block(
                     &format!("forall {name}: {ty} | {}", inside.text()),
-                    &[self.assign(&x, *field, &value)],
+                    &self.assign(&x, *field, &value).lines,
                 ));
                 written.insert(*field);
             }
         }
         lines.extend(writes);
+        let times = if let Set::Members(members) = &*range { members.len() } else { 1 };
+        Code { writes: times * assignments.len(), ..Code::straight(saves) }
     }
 }

@@ -4,9 +4,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::frame::{this, values};
 use super::phrase::Phrase;
 use super::sets::trigger;
+use super::state::values;
 use super::term::Terms;
 use super::writer::{Need, Writer};
 use super::{Module, Printer, Unit};
@@ -26,7 +26,7 @@ struct Move {
 impl Printer<'_> {
     pub fn entailment(&self, obligation: &Obligation) -> Result<Unit, TooLarge> {
         let model = self.model;
-        let grounding = self.grounded.then_some(&self.theory.grounding);
+        let grounding = Some(&self.grounding);
         let mut expansion = Expansion::new(model, grounding);
         let mut hypotheses = Vec::new();
         for it in &obligation.hypotheses {
@@ -236,7 +236,7 @@ fn write_exec(writer: &mut Writer, terms: &Terms, moves: &[Move], changed: &BTre
             parts.push(if own.contains(&field) {
                 let value =
                     value_at(field, update, &Var::this(writer.printer.model.fields[field].class));
-                writer.primed(field, &this()).infix("==", &terms.term(writer, &value))
+                writer.primed(field, &Phrase::this()).infix("==", &terms.term(writer, &value))
             } else {
                 definition(writer, terms, field, update)
             });
@@ -246,7 +246,7 @@ fn write_exec(writer: &mut Writer, terms: &Terms, moves: &[Move], changed: &BTre
     writer.requires(Phrase::any(cases));
     for field in own {
         let frame = everywhere(writer, field, true, |writer, x, after| {
-            x.infix("!=", &this()).infix("==>", &after.infix("==", &writer.field(field, x)))
+            x.infix("!=", &Phrase::this()).infix("==>", &after.infix("==", &writer.field(field, x)))
         });
         writer.requires(frame);
     }

@@ -7,7 +7,7 @@ use super::phrase::Phrase;
 use super::sets::{Binder, Set};
 use super::writer::Writer;
 use crate::logic::SetOp;
-use crate::model::{BinaryOp, Domain, Expr, ExprKind, Quantifier, Type, VarId};
+use crate::model::{BinaryOp, Domain, Expr, ExprKind, FieldId, Quantifier, Type, VarId};
 
 #[derive(Clone)]
 pub enum Value {
@@ -78,11 +78,11 @@ impl Scope {
                 if is_set {
                     return set(writer.set_field(*field, &object));
                 }
-                writer.field(*field, &object)
+                read(writer, *field, &object)
             }
             ExprKind::TimerActive(object, field) => {
                 let object = self.expr(writer, object);
-                writer.field(*field, &object).infix(">", &Phrase::atom("0"))
+                read(writer, *field, &object).infix(">", &Phrase::atom("0"))
             }
             ExprKind::SetLiteral(members) => {
                 return set(Set::Members(
@@ -184,4 +184,11 @@ impl Scope {
         };
         Value::Single(self.expr(writer, a).infix(operator, &self.expr(writer, b)))
     }
+}
+
+fn read(writer: &mut Writer, field: FieldId, object: &Phrase) -> Phrase {
+    if writer.frame.written.contains_key(&field) {
+        writer.frame.reread.insert(field);
+    }
+    writer.current(field, object)
 }

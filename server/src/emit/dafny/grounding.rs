@@ -1,26 +1,24 @@
 //! The lemmas that justify grounding.
 //!
 //! One shows from the constraint that a bounded set equals a literal made of its places. Code and
-//! contracts put that literal for the set. Another shows that each formula about the set keeps
+//! contracts put that literal for the set. One for each formula about the set shows that it keeps
 //! its meaning in the grounded form that the entailment checks use.
-
-use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::frame::{this, values};
 use super::phrase::Phrase;
-use super::sets::{Binder, Set, trigger};
+use super::sets::{Binder, Set};
+use super::state::values;
 use super::term::Terms;
 use super::writer::{Writer, assignment, block, condition, statement};
 use super::{About, Module, Printer, Unit};
-use crate::logic::{Expansion, Kind, Meaning, Rewriter, Symbol, Term, TooLarge, Var};
-use crate::model::{ClassId, FieldId, Type};
+use crate::logic::{CompareOp, Expansion, Kind, Meaning, Rewriter, Symbol, Term, TooLarge, Var};
+use crate::model::{ClassId, FieldId, Quantifier, Type};
 
 impl Printer<'_> {
     /// The units that together justify the grounding of every bounded set.
     pub(super) fn grounding_parts(&self) -> Vec<About> {
-        let sets = self.theory.grounding.bounds.keys().filter(|_| self.grounded);
+        let sets = self.grounding.bounds.keys();
         sets.flat_map(|&set| [About::Places(set), About::Equivalence(set)]).collect()
     }
 
@@ -50,14 +48,16 @@ impl Printer<'_> {
         let constraint = &self.theory.constraints[bound.constraint].formula;
         let name = &self.model.constraints[bound.constraint].decl.name;
         writer.remark(&format!("The constraint `{name}`."));
-        let hypotheses =
-            [terms.term(&mut writer, constraint), this().infix("in", &writer.universe(owner))];
+        let hypotheses = [
+            terms.term(&mut writer, constraint),
+            Phrase::this().infix("in", &writer.universe(owner)),
+        ];
         hypotheses.into_iter().for_each(|it| writer.requires(it));
 
         let (ty, any, rest) =
             (writer.ty(Type::Object(members)), writer.local("any"), writer.local("rest"));
         writer.parameters.push((any.clone(), ty.clone()));
-        let whole = writer.field(set, &this());
+        let whole = writer.field(set, &Phrase::this());
         let mut body = vec![assignment(&format!("var {rest}"), &whole)];
         let mut places = Vec::new();
         for n in 1..=bound.slots {
@@ -70,8 +70,11 @@ impl Printer<'_> {
                     .map(|has| (has.clone(), "bool".into()))
                     .chain([(slot.clone(), ty.clone())]),
             );
-            let take =
-                [format!("{slot} :| {slot} in {rest};"), format!("{rest} := {rest} - {{{slot}}};")];
+            let take = [
+                format!("assert |{rest}| > 0;"),
+                format!("{slot} :| {slot} in {rest};"),
+                format!("{rest} := {rest} - {{{slot}}};"),
+            ];
             match &has {
                 Some(has) => body.extend([
                     format!("{has}, {slot} := |{rest}| > 0, {any};"),
@@ -92,63 +95,73 @@ impl Printer<'_> {
         writer.finish(&format!("{title}_places"), comment, body)
     }
 
-    pub(super) fn equivalence(&self, set: FieldId) -> Result<Unit, TooLarge> {
-        let model = self.model;
-        let (mut writer, mut terms) = (self.lemma(), Terms::default());
-        let (mut plain, mut grounded) =
-            (Expansion::new(model, None), Expansion::new(model, Some(&self.theory.grounding)));
-        let mut goals = Vec::new();
-        let mut fields = BTreeSet::from([set]);
+    pub(super) fn equivalences(&self, set: FieldId) -> Result<Vec<Unit>, TooLarge> {
+        let title = self.title(set);
+        let name = format!("{title}_equivalence");
+        let comment =
+            format!("Grounding: a formula about {title} is equivalent to its grounded form.");
+        let mut units = Vec::new();
         for (vars, atom) in self.atoms(set) {
-            fields.extend(atom.reads().fields);
-            // Dafny counts a set of a few places more easily than it follows the first-order form.
-            let counts = |it: &Term| matches!(it.kind(), Kind::Size(of) if matches!(of.kind(), Kind::Field(field, _) if *field == set));
-            let original = if atom.kind().children().any(counts) {
-                atom.clone()
-            } else {
-                plain.apply(&atom)?
-            };
-            let same = Term::new(Kind::Eq(original, grounded.apply(&atom)?));
-            // Parameters stand for its variables: Dafny would assume a copy of a quantifier here,
-            // and follow that round any ring of links. With shared parameters, each formula would
-            // apply to the witnesses of all the others.
-            let mut objects = Vec::new();
-            for var in &vars {
-                let (name, ty) = (writer.local("o"), writer.ty(Type::Object(var.class)));
-                objects.push((var.clone(), Phrase::atom(&name)));
-                writer.parameters.push((name, ty));
+            let mut writer = self.lemma();
+            if let Some(body) = self.equivalence(&mut writer, set, &vars, &atom)? {
+                units.push(writer.finish(&name, comment.clone(), body)?);
             }
-            let instances =
-                vars.iter().map(|var| Term::member(var.term(), Term::all_of(var.class)));
-            goals.push((objects, Term::implies(Term::and(instances), same)));
+        }
+        if units.is_empty() {
+            let mut writer = self.lemma();
+            writer.trivial("Grounding changes no formula about it.");
+            units.push(writer.finish(&name, comment, Vec::new())?);
+        }
+        Ok(units)
+    }
+
+    /// Writes the hypotheses for one formula, and returns its proof. `None` if grounding leaves it as it is.
+    fn equivalence(
+        &self,
+        writer: &mut Writer,
+        set: FieldId,
+        vars: &[Var],
+        atom: &Term,
+    ) -> Result<Option<Vec<String>>, TooLarge> {
+        let model = self.model;
+        let mut plain = Expansion::new(model, None);
+        // Dafny counts a set of a few places more easily than it follows the first-order form.
+        let counts = |it: &Term| matches!(it.kind(), Kind::Size(of) if matches!(of.kind(), Kind::Field(field, _) if *field == set));
+        let original =
+            if atom.kind().children().any(counts) { atom.clone() } else { plain.apply(atom)? };
+        let grounded = Expansion::new(model, Some(&self.grounding)).apply(atom)?;
+        if original == grounded {
+            return Ok(None);
+        }
+        let same = Term::new(Kind::Eq(original, grounded));
+        // Parameters stand for its variables: Dafny would assume a copy of a quantifier here, and
+        // follow that round any ring of links. Their names tell their types, for the sake of bundles.
+        let mut terms = Terms::default();
+        for var in vars {
+            let ty = writer.ty(Type::Object(var.class));
+            let name = format!("o{}'{ty}", writer.parameters.len() + 1);
+            terms = terms.with(var, &Phrase::atom(&name));
+            let is_instance = Phrase::atom(&name).infix("in", &writer.universe(var.class));
+            writer.requires(is_instance);
+            writer.parameters.push((name, ty));
         }
         writer.remark(
             "Sets and references hold instances, and a bounded set is what its places hold.",
         );
-        for &field in fields.iter().filter(|&&it| !model.fields[it].kind.is_mutable()) {
-            if self.theory.grounding.bounds.contains_key(&field) {
-                let linked = self.linked(&mut writer, field);
+        for field in
+            atom.reads().fields.into_iter().filter(|&it| !model.fields[it].kind.is_mutable())
+        {
+            if self.grounding.bounds.contains_key(&field) {
+                let linked = self.linked(writer, field);
                 writer.requires(linked);
             } else if let Some(structure) = self.theory.structure.get(&field) {
-                let structure = terms.term(&mut writer, &plain.apply(&structure.formula)?);
+                let structure = terms.term(writer, &plain.apply(&structure.formula)?);
                 writer.requires(structure);
             }
         }
-        terms.declare_symbols(&mut writer, goals.iter().map(|(_, goal)| goal));
-        // Each is proved alone: as a hypothesis for the next, it would only add quantifiers.
-        let alone = |(objects, goal): &(Vec<(Var, Phrase)>, Term)| {
-            let terms =
-                objects.iter().fold(terms.clone(), |terms, (var, name)| terms.with(var, name));
-            statement("assert {:subsumption 0}", &terms.term(&mut writer, goal))
-        };
-        let body = goals.iter().map(alone).collect();
-        if goals.is_empty() {
-            writer.trivial("No formula mentions it.");
-        }
-        let title = self.title(set);
-        let comment =
-            format!("Grounding: each formula about {title} is equivalent to its grounded form.");
-        writer.finish(&format!("{title}_equivalence"), comment, body)
+        terms.declare_symbols(writer, [&same]);
+        let steps = mentions_of_ranges(&same).into_iter().chain([same.clone()]);
+        Ok(Some(steps.map(|it| statement("assert", &terms.term(writer, &it))).collect()))
     }
 
     /// That the set of every instance is what its places hold, and that those are instances. Said
@@ -156,16 +169,12 @@ impl Printer<'_> {
     fn linked(&self, writer: &mut Writer, set: FieldId) -> Phrase {
         let owner = self.model.fields[set].class;
         let all = Set::Named(writer.universe(owner));
-        let attributes = |writer: &mut Writer, x: &Phrase| {
+        let triggers = |writer: &mut Writer, x: &Phrase| {
             let slots = writer.places(set, x).into_iter().map(|(_, slot)| slot);
-            slots
-                .chain([writer.field(set, x)])
-                .map(|term| trigger(&term))
-                .collect::<Vec<_>>()
-                .join(" ")
+            slots.chain([writer.field(set, x)]).collect()
         };
         writer.quantified(
-            &Binder { attributes: Some(&attributes), ..Binder::forall("x", owner) },
+            &Binder { triggers: Some(&triggers), ..Binder::forall("x", owner) },
             &all,
             &|writer, x| {
                 let (whole, places) = (writer.field(set, x), writer.places(set, x));
@@ -203,7 +212,7 @@ impl Printer<'_> {
         let mut atoms = Vec::new();
         for atom in found {
             // A symbol's meaning has atoms of its own, so here it may be any value.
-            let atom = without_meanings(atom);
+            let atom = without_meanings(self, atom);
             let phases = self.model.phases().take(if atom.reads().phase { usize::MAX } else { 1 });
             for atom in phases.map(|phase| atom.in_phase(self.model, phase)) {
                 let mut vars = Vec::new();
@@ -230,6 +239,25 @@ fn link(
     Phrase::all(vec![set.infix("==", &writer.set(&places, members)), held])
 }
 
+/// `|s| >= 0` for each set that a formula ranges over. In Dafny 4, a set that stands only inside a
+/// quantifier triggers nothing. One that depends on bound variables is mentioned for each of their values.
+fn mentions_of_ranges(term: &Term) -> Vec<Term> {
+    let mut found = Vec::from_iter(term.kind().children().flat_map(mentions_of_ranges));
+    if let Kind::Quantified(_, var, range, _) = term.kind() {
+        for mention in found.iter_mut().filter(|it| it.mentions(var)) {
+            *mention =
+                Term::quantified(Quantifier::Forall, var.clone(), range.clone(), mention.clone());
+        }
+        if !matches!(range.kind(), Kind::AllOf(_)) {
+            let size = Term::new(Kind::Size(range.clone()));
+            found.insert(0, Term::compare(CompareOp::Ge, size, Term::int(0)));
+        }
+    }
+    let mut seen = FxHashSet::default();
+    found.retain(|it| seen.insert(it.clone()));
+    found
+}
+
 fn collect_atoms<'t>(term: &'t Term, set: FieldId, found: &mut Vec<&'t Term>) {
     fn is_built_from(term: &Term, set: FieldId) -> bool {
         match term.kind() {
@@ -251,11 +279,13 @@ fn collect_atoms<'t>(term: &'t Term, set: FieldId, found: &mut Vec<&'t Term>) {
     }
 }
 
-fn without_meanings(term: &Term) -> Term {
+fn without_meanings(printer: &Printer, term: &Term) -> Term {
     let mut stand_ins = FxHashMap::default();
     Rewriter::new(|node: &Term| {
         let Kind::Symbol(symbol, argument) = node.kind() else { return None };
-        let free = || Symbol::new(symbol.name.clone(), symbol.ty, Meaning::Free);
+        let free = || {
+            Symbol::new(format!("any_{}", printer.type_name(symbol.ty)), symbol.ty, Meaning::Free)
+        };
         Some(Term::new(Kind::Symbol(
             stand_ins.entry(symbol.clone()).or_insert_with(free).clone(),
             argument.clone(),

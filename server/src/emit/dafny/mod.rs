@@ -15,6 +15,8 @@ mod names;
 mod phrase;
 mod sets;
 mod show;
+mod state;
+mod stretch;
 mod term;
 mod triggers;
 mod unit;
@@ -22,7 +24,7 @@ mod writer;
 
 use index_vec::IndexVec;
 
-use crate::logic::{Theory, TooLarge};
+use crate::logic::{Grounding, Theory, TooLarge};
 use crate::model::{ClassId, FieldId, Model, Phase, TransitionId, Type};
 pub use file::File;
 use names::Names;
@@ -64,7 +66,8 @@ pub struct Printer<'a> {
     theory: &'a Theory,
     model: &'a Model,
     dialect: Dialect,
-    grounded: bool,
+    /// The sets that are written as their places.
+    grounding: Grounding,
     names: Names,
     cycles: IndexVec<ClassId, Option<usize>>,
 }
@@ -74,7 +77,17 @@ impl<'a> Printer<'a> {
         let model = &*theory.model;
         let (names, cycles) =
             (Names::new(model, &theory.grounding), triggers::cycle_lengths(model));
-        Self { theory, model, dialect, grounded, names, cycles }
+        let grounding = if grounded { theory.grounding.clone() } else { Grounding::default() };
+        Self { theory, model, dialect, grounding, names, cycles }
+    }
+
+    /// From now on, writes a bounded set as a set.
+    pub(crate) fn unground(&mut self, set: FieldId) {
+        self.grounding.bounds.remove(&set);
+    }
+
+    pub(crate) fn dialect(&self) -> Dialect {
+        self.dialect
     }
 
     /// What every proof rests on: the contracts of each class, and the grounding of each bounded set.
@@ -83,15 +96,22 @@ impl<'a> Printer<'a> {
         contracts.chain(self.grounding_parts()).collect()
     }
 
+    /// A part as one unit.
     pub fn part(&self, about: About) -> Result<Unit, TooLarge> {
-        match about {
-            About::Init(class) => self.init(class),
-            About::Tick(class) => self.tick(class),
-            About::Exec(class, phase) => self.exec(class, phase),
-            About::Transition(id) => self.transition(id),
-            About::Places(set) => self.places(set),
-            About::Equivalence(set) => self.equivalence(set),
-        }
+        let mut units = self.units(about)?;
+        Ok(if units.len() == 1 { units.remove(0) } else { Unit::bundle(&Vec::from_iter(&units)) })
+    }
+
+    /// The units that together check a part. There is at least one.
+    pub(crate) fn units(&self, about: About) -> Result<Vec<Unit>, TooLarge> {
+        Ok(match about {
+            About::Init(class) => vec![self.init(class)?],
+            About::Tick(class) => vec![self.tick(class)?],
+            About::Exec(class, phase) => self.exec(class, phase)?,
+            About::Transition(id) => self.transition(id)?,
+            About::Places(set) => vec![self.places(set)?],
+            About::Equivalence(set) => self.equivalences(set)?,
+        })
     }
 
     fn type_name(&self, ty: Type) -> String {

@@ -3,6 +3,8 @@
 //! No line of a phrase starts left of its first character. Dafny 4 warns of indentation that
 //! belies precedence, and a warning fails a plain `dafny verify`.
 
+use std::sync::Arc;
+
 /// Wider phrases are broken at their operators.
 const WIDTH: usize = 76;
 
@@ -25,6 +27,8 @@ pub enum Level {
 pub struct Phrase {
     text: String,
     level: Level,
+    /// The condition and the branches, if it is an `if`.
+    branches: Option<Arc<[Phrase; 3]>>,
 }
 
 /// `lead`, then `text` with its further lines aligned under its first.
@@ -50,8 +54,25 @@ pub fn follow(head: &str, tail: &str) -> String {
 }
 
 impl Phrase {
+    fn new(text: String, level: Level) -> Self {
+        Self { text, level, branches: None }
+    }
+
     pub fn atom(text: impl Into<String>) -> Self {
-        Self { text: text.into(), level: Level::Atom }
+        Self::new(text.into(), Level::Atom)
+    }
+
+    /// The instance whose method this is.
+    pub fn this() -> Self {
+        Self::atom("self")
+    }
+
+    pub fn is_this(&self) -> bool {
+        self.text == "self"
+    }
+
+    pub fn branches(&self) -> Option<&[Phrase; 3]> {
+        self.branches.as_deref()
     }
 
     pub fn bool(value: bool) -> Self {
@@ -60,7 +81,8 @@ impl Phrase {
 
     pub fn int(value: &num_bigint::BigInt) -> Self {
         let text = value.to_string();
-        Self { level: if text.starts_with('-') { Level::Prefix } else { Level::Atom }, text }
+        let level = if text.starts_with('-') { Level::Prefix } else { Level::Atom };
+        Self::new(text, level)
     }
 
     /// `open`, the items with commas between them, and `close`.
@@ -88,7 +110,7 @@ impl Phrase {
 
     /// `!` or `-`. Two in a row would read as another operator.
     pub fn prefixed(&self, operator: &str) -> Self {
-        Self { text: hang(operator, &self.at(Level::Atom)), level: Level::Prefix }
+        Self::new(hang(operator, &self.at(Level::Atom)), Level::Prefix)
     }
 
     pub fn negated(&self) -> Self {
@@ -103,10 +125,10 @@ impl Phrase {
             // Dafny chains comparisons, so one inside another needs parentheses.
             _ => (Level::Comparison, Level::Sum, Level::Sum),
         };
-        Self {
-            text: follow(&format!("{} {operator}", self.at(left_level)), &right.at(right_level)),
+        Self::new(
+            follow(&format!("{} {operator}", self.at(left_level)), &right.at(right_level)),
             level,
-        }
+        )
     }
 
     pub fn all(parts: Vec<Phrase>) -> Self {
@@ -129,7 +151,7 @@ impl Phrase {
         } else {
             parts.iter().map(|part| hang(operator, part)).collect::<Vec<_>>().join("\n")
         };
-        Self { text, level: Level::Junction }
+        Self::new(text, Level::Junction)
     }
 
     pub fn choice(condition: &Phrase, then: &Phrase, otherwise: &Phrase) -> Self {
@@ -139,11 +161,12 @@ impl Phrase {
             hang("else ", &otherwise.text),
         ];
         let separator = if fits(&parts.each_ref().map(String::as_str)) { " " } else { "\n" };
-        Self { text: parts.join(separator), level: Level::Open }
+        let branches = Some(Arc::new([condition, then, otherwise].map(Phrase::clone)));
+        Self { text: parts.join(separator), level: Level::Open, branches }
     }
 
     /// `head :: body`, for a quantifier or a comprehension.
     pub fn binding(head: &str, body: &Phrase) -> Self {
-        Self { text: follow(&format!("{head} ::"), &body.text), level: Level::Open }
+        Self::new(follow(&format!("{head} ::"), &body.text), Level::Open)
     }
 }

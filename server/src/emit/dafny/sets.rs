@@ -21,6 +21,14 @@ pub enum Set {
 }
 
 impl Set {
+    /// The set that a phrase stands for.
+    pub fn of(phrase: &Phrase) -> Self {
+        match phrase.branches() {
+            Some([test, a, b]) => Set::If(test.clone(), Rc::new(Set::of(a)), Rc::new(Set::of(b))),
+            None => Set::Named(phrase.clone()),
+        }
+    }
+
     /// Whether Dafny can tell its type from its text.
     fn shows_type(&self) -> bool {
         match self {
@@ -37,8 +45,9 @@ pub struct Binder<'a> {
     pub hint: &'a str,
     /// Written out, like every type: inference differs between versions, and fails in 2.3.
     pub class: ClassId,
-    /// Its attributes. Without any, membership triggers it.
-    pub attributes: Option<&'a Write<'a, String>>,
+    /// Without any, membership triggers it.
+    pub triggers: Option<&'a Write<'a, Vec<Phrase>>>,
+    pub weight: Option<u32>,
 }
 
 /// Writes something about an object.
@@ -50,16 +59,16 @@ pub fn trigger(term: &Phrase) -> String {
 
 impl<'a> Binder<'a> {
     pub fn forall(hint: &'a str, class: ClassId) -> Self {
-        Self { quantifier: Quantifier::Forall, hint, class, attributes: None }
+        Self { quantifier: Quantifier::Forall, hint, class, triggers: None, weight: None }
     }
 }
 
 impl Writer<'_> {
     pub fn set_field(&mut self, field: FieldId, object: &Phrase) -> Set {
-        if self.grounded && self.printer.names.places.contains_key(&field) {
+        if self.grounded && self.printer.grounding.bounds.contains_key(&field) {
             Set::Members(self.places(field, object))
         } else {
-            Set::Named(self.field(field, object))
+            Set::of(&self.field(field, object))
         }
     }
 
@@ -150,8 +159,11 @@ impl Writer<'_> {
             _ if !self.spend(1) => Phrase::bool(false),
             Set::Named(_) => self.bound(binder.hint, |writer, var| {
                 let range = writer.member(var, set);
+                let triggers =
+                    binder.triggers.map_or_else(|| vec![range.clone()], |write| write(writer, var));
+                let weight = binder.weight.map(|weight| format!("{{:weight {weight}}}"));
                 let attributes =
-                    binder.attributes.map_or_else(|| trigger(&range), |write| write(writer, var));
+                    Vec::from_iter(triggers.iter().map(trigger).chain(weight)).join(" ");
                 let keyword = if is_forall { "forall" } else { "exists" };
                 let ty = writer.ty(Type::Object(binder.class));
                 let head = format!("{keyword} {}: {ty} {attributes} | ", var.text());

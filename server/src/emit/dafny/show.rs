@@ -101,7 +101,7 @@ impl Printer<'_> {
                 those(&|it| it.id(model) == *id),
             ),
         };
-        units.extend(self.units(&parts, &lemmas));
+        units.extend(self.all_units(&parts, &lemmas));
         Artifact { name: file_stem(name) + ".dfy", text: self.text(&heading, &units) }
     }
 
@@ -139,7 +139,7 @@ impl Printer<'_> {
         for (name, heading, parts, lemmas) in
             others.into_iter().filter(|it| !it.2.is_empty() || !it.3.is_empty())
         {
-            files.push((name.to_owned(), self.text(heading, &self.units(&parts, &lemmas))));
+            files.push((name.to_owned(), self.text(heading, &self.all_units(&parts, &lemmas))));
         }
         // Some file systems ignore case.
         let mut taken = rustc_hash::FxHashSet::default();
@@ -150,12 +150,12 @@ impl Printer<'_> {
         files.into_iter().map(named).collect()
     }
 
-    fn units(&self, parts: &[About], lemmas: &[&Obligation]) -> Vec<Result<Unit, TooLarge>> {
-        parts
-            .iter()
-            .map(|part| self.part(*part))
-            .chain(lemmas.iter().map(|it| self.entailment(it)))
-            .collect()
+    fn all_units(&self, parts: &[About], lemmas: &[&Obligation]) -> Vec<Result<Unit, TooLarge>> {
+        let of_part = |&part: &About| match self.units(part) {
+            Ok(units) => units.into_iter().map(Ok).collect(),
+            Err(error) => vec![Err(error)],
+        };
+        parts.iter().flat_map(of_part).chain(lemmas.iter().map(|it| self.entailment(it))).collect()
     }
 
     fn text(&self, heading: &str, units: &[Result<Unit, TooLarge>]) -> String {

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::Module;
 use super::names::legal;
 use super::phrase::Phrase;
-use super::sets::{Binder, Set, trigger};
+use super::sets::{Binder, Set};
 use super::triggers;
 use super::writer::{Need, Writer};
 use crate::logic::{ArithOp, CompareOp, Kind, Meaning, Symbol, Term, Var};
@@ -51,11 +51,24 @@ impl Terms {
         writer: &mut Writer,
         terms: impl IntoIterator<Item = &'t Term>,
     ) {
-        let mut is_first = true;
-        for symbol in Term::symbols(terms) {
-            if self.symbols.contains_key(&symbol) {
-                continue;
-            }
+        let symbols = self.name_symbols(writer, terms);
+        let definitions =
+            Vec::from_iter(symbols.iter().filter_map(|it| self.definition(writer, it)));
+        if !definitions.is_empty() {
+            writer.remark("Names for intermediate values.");
+        }
+        definitions.into_iter().for_each(|it| writer.requires(it));
+    }
+
+    /// Makes a parameter of each new symbol in these terms, and returns those symbols.
+    pub fn name_symbols<'t>(
+        &mut self,
+        writer: &mut Writer,
+        terms: impl IntoIterator<Item = &'t Term>,
+    ) -> Vec<Arc<Symbol>> {
+        let mut symbols = Term::symbols(terms);
+        symbols.retain(|symbol| !self.symbols.contains_key(symbol));
+        for symbol in &symbols {
             let stem = legal(symbol.name.split('\'').next().unwrap_or_default());
             let ty = writer.ty(symbol.ty);
             // No name of the model has a prime in it.
@@ -66,30 +79,27 @@ impl Terms {
                     .parameters
                     .push((if is_ghost { format!("ghost {name}") } else { name.clone() }, ty));
             }
-            if let Some(definition) = self.definition(writer, &symbol, &name) {
-                if std::mem::take(&mut is_first) {
-                    writer.remark("Names for intermediate values.");
-                }
-                writer.requires(definition);
-            }
-            Rc::make_mut(&mut self.symbols).insert(symbol, name);
+            Rc::make_mut(&mut self.symbols).insert(symbol.clone(), name);
         }
+        symbols
     }
 
-    fn definition(&self, writer: &mut Writer, symbol: &Symbol, name: &str) -> Option<Phrase> {
+    /// That a symbol has its meaning.
+    pub fn definition(&self, writer: &mut Writer, symbol: &Arc<Symbol>) -> Option<Phrase> {
+        let name = self.symbol(symbol);
         Some(match &symbol.meaning {
             Meaning::Free => return None,
-            Meaning::Value(value) => Phrase::atom(name).infix("==", &self.term(writer, value)),
+            Meaning::Value(value) => Phrase::atom(name).infix("==", &self.old(writer, value)),
             Meaning::Function(class, value) => {
                 let name = &function(writer, name, *class, symbol.ty);
                 let all = Set::Named(writer.universe(*class));
                 let binder = Binder {
-                    attributes: Some(&|_, x| trigger(&Phrase::call(name, x))),
+                    triggers: Some(&|_, x| vec![Phrase::call(name, x)]),
                     ..Binder::forall("x", *class)
                 };
                 writer.quantified(&binder, &all, &|writer, x| {
                     Phrase::call(name, x)
-                        .infix("==", &self.with(&Var::each(*class), x).term(writer, value))
+                        .infix("==", &self.with(&Var::each(*class), x).old(writer, value))
                 })
             }
         })
@@ -103,7 +113,8 @@ impl Terms {
     pub fn old(&self, writer: &mut Writer, term: &Term) -> Phrase {
         let (phrase, reads) = writer.reading(|writer| self.term(writer, term));
         // Dafny 4 warns of an `old` that changes nothing.
-        if reads.is_empty() { phrase } else { Phrase::call("old", &phrase) }
+        let may_differ = !reads.is_empty() && writer.frame.has_written_heap();
+        if may_differ { Phrase::call("old", &phrase) } else { phrase }
     }
 
     pub fn term(&self, writer: &mut Writer, term: &Term) -> Phrase {
@@ -191,21 +202,21 @@ impl Terms {
             }
             Kind::Quantified(quantifier, var, range, body) => {
                 let set = self.set(writer, range);
-                let attributes = |writer: &mut Writer, x: &Phrase| {
-                    let inner = self.with(var, x);
-                    let terms = triggers::choose(var, range, body);
-                    let chosen: Vec<_> =
-                        terms.iter().map(|term| trigger(&inner.term(writer, term))).collect();
-                    let weight = writer.weighted.then(|| triggers::weight(writer.printer, term));
-                    chosen.join(" ") + &weight.unwrap_or_default()
-                };
                 // A contract is only compared with its code, which the default serves.
-                let is_lemma = writer.module == Module::Entailment && matches!(set, Set::Named(_));
+                let is_lemma = writer.module == Module::Entailment;
+                let references = triggers::references(var, body).filter(|_| is_lemma);
+                let mentions = |writer: &mut Writer, x: &Phrase| {
+                    let inner = self.with(var, x);
+                    references.iter().flatten().map(|it| inner.term(writer, it)).collect()
+                };
                 let binder = Binder {
                     quantifier: *quantifier,
                     hint: &var.name,
                     class: var.class,
-                    attributes: is_lemma.then_some(&attributes as _),
+                    triggers: references.is_some().then_some(&mentions as _),
+                    weight: (is_lemma && writer.weighted)
+                        .then(|| triggers::weight(writer.printer, term))
+                        .flatten(),
                 };
                 writer.quantified(&binder, &set, &|writer, x| self.with(var, x).term(writer, body))
             }

@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 use index_vec::IndexVec;
 
 use super::{Dialect, Printer};
-use crate::logic::{Kind, Term, Var};
+use crate::logic::{CompareOp, Kind, Term, Var};
 use crate::model::{ClassId, Model, Quantifier, Type};
 
 /// For each class, the fewest sets and references that lead back to it, if any do.
@@ -32,9 +32,9 @@ pub fn cycle_lengths(model: &Model) -> IndexVec<ClassId, Option<usize>> {
     model.classes.indices().map(length).collect()
 }
 
-/// The terms that trigger a quantifier: membership in its range, unless all it says is that some
-/// references hold instances, which matters only once they are mentioned.
-pub fn choose(var: &Var, range: &Term, body: &Term) -> Vec<Term> {
+/// The references of which a quantifier says only that they hold instances. That matters only once
+/// they are mentioned, so they trigger it in place of membership in its range.
+pub fn references(var: &Var, body: &Term) -> Option<Vec<Term>> {
     let reference = |part: &Term| {
         let part = match part.kind() {
             Kind::Implies(filled, part) if matches!(filled.kind(), Kind::Filled(..)) => part,
@@ -45,29 +45,29 @@ pub fn choose(var: &Var, range: &Term, body: &Term) -> Vec<Term> {
         (matches!(set.kind(), Kind::AllOf(_)) && *owner == var.term()).then(|| object.clone())
     };
     let references: Option<Vec<Term>> = body.conjuncts().iter().map(reference).collect();
-    references
-        .filter(|it| !it.is_empty())
-        .unwrap_or_else(|| vec![Term::new(Kind::Member(var.term(), range.clone()))])
+    references.filter(|it| !it.is_empty())
 }
 
-/// The weight attribute of a quantifier, or nothing.
-pub fn weight(printer: &Printer, quantified: &Term) -> String {
-    let Kind::Quantified(quantifier, var, _, body) = quantified.kind() else {
-        return String::new();
-    };
+/// The weight of a quantifier, if it needs one.
+pub fn weight(printer: &Printer, quantified: &Term) -> Option<u32> {
+    let Kind::Quantified(quantifier, var, range, body) = quantified.kind() else { return None };
+    // To mention a bounded set of every instance is to name its members, which are instances too.
+    let mentions_sets = matches!(range.kind(), Kind::AllOf(_))
+        && printer.cycles[var.class].is_some()
+        && matches!(body.kind(), Kind::Compare(CompareOp::Ge, size, zero) if matches!(size.kind(), Kind::Size(_)) && *zero == Term::int(0));
     let breeding = Breeding { printer, class: var.class, outer: *quantifier };
-    if breeding.within(body, Some(true)) { heavy(printer, var.class) } else { String::new() }
+    (mentions_sets || breeding.within(body, Some(true))).then(|| heavy(printer, var.class))
 }
 
 /// The solver stops where the weights on a chain of instances add up to its threshold, which
 /// Dafny 2.3 sets to 100 and Dafny 4 to 44. A class that refers to itself is allowed two steps; with
 /// three, a ring with a few links per object already has too many. Others may take up to four,
 /// where the model has a cycle of classes that is so long.
-fn heavy(printer: &Printer, class: ClassId) -> String {
+fn heavy(printer: &Printer, class: ClassId) -> u32 {
     let longest = printer.cycles.iter().flatten().max().copied().unwrap_or(0);
     let steps = if printer.cycles[class] == Some(1) { 2 } else { longest.clamp(2, 4) };
     let weights = if printer.dialect == Dialect::V2 { [40, 30, 23] } else { [17, 13, 10] };
-    format!(" {{:weight {}}}", weights[steps - 2])
+    weights[steps - 2]
 }
 
 /// The search for a new object that can lead to another use of a quantifier.

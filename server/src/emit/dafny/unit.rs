@@ -55,7 +55,7 @@ impl Unit {
         };
         let mut lines = vec![list(&self.parameters)];
         if !self.results.is_empty() {
-            lines.push(hang("  returns ", &list(&self.results)));
+            lines.push(format!("  returns {}", list(&self.results)));
         }
         lines.extend(self.clauses.iter().map(|clause| match clause {
             Clause::Remark(text) => format!("  // {text}"),
@@ -78,14 +78,11 @@ impl Unit {
         let agree = |a: &(String, String)| {
             other.parameters.iter().all(|b| a == b || bare(&a.0) != bare(&b.0))
         };
-        self.module == other.module
-            && self.results.is_empty()
-            && other.results.is_empty()
-            && self.parameters.iter().all(agree)
+        self.module == other.module && self.parameters.iter().all(agree)
     }
 
     /// One unit with a branch for each of these, which must go with each other. If it verifies,
-    /// they all hold. Dafny gives the solver its whole prelude anew for every method and lemma,
+    /// they all hold. Dafny 2.3 gives the solver its whole prelude anew for every method and lemma,
     /// and that takes longer than most of our proofs.
     ///
     /// A branch may write what any branch may. That loses nothing: a unit's `modifies` is made
@@ -108,7 +105,9 @@ impl Unit {
         };
         let mut modified = BTreeSet::new();
         for unit in units {
-            let (mut before, mut after) = (Vec::new(), Vec::new());
+            let declare = |(name, ty): &(String, String)| format!("var {name}: {ty};");
+            let (mut before, mut after) =
+                (Vec::from_iter(unit.results.iter().map(declare)), Vec::new());
             for clause in &unit.clauses {
                 match clause {
                     Clause::Remark(_) => {}

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::frame::{Frame, Storage};
 use super::names::{FieldName, unused};
 use super::phrase::{Phrase, follow, hang};
 use super::unit::Clause;
@@ -30,12 +31,13 @@ pub enum Need {
 pub struct Writer<'a> {
     pub printer: &'a Printer<'a>,
     pub module: Module,
-    /// Whether a bounded set is written as its places.
+    /// Whether the sets that the printer grounds are written as their places.
     pub grounded: bool,
     /// Whether quantifiers get weights. Those of a goal must not, or unfolding the goal would use up
     /// the few steps that the hypotheses are allowed.
     pub weighted: bool,
     pub needs: BTreeSet<Need>,
+    pub frame: Frame,
     /// The mutable fields read since [`Writer::reading`] began.
     reads: BTreeSet<FieldId>,
     locals: BTreeSet<String>,
@@ -51,7 +53,8 @@ impl<'a> Writer<'a> {
             printer,
             weighted: true,
             module,
-            grounded: printer.grounded,
+            grounded: true,
+            frame: Frame::default(),
             needs: BTreeSet::new(),
             reads: BTreeSet::new(),
             locals: BTreeSet::new(),
@@ -135,12 +138,54 @@ impl<'a> Writer<'a> {
         }
     }
 
+    /// As [`Self::select`] for a reference or a set, which may end up in a trigger. Dafny 4 aborts
+    /// on an `if` there, so this moves it outward.
+    fn link(&self, name: &FieldName, object: &Phrase) -> Phrase {
+        match object.branches() {
+            Some([test, a, b]) => Phrase::choice(test, &self.link(name, a), &self.link(name, b)),
+            None => self.select(name, object),
+        }
+    }
+
+    /// A field on the heap, or its function.
     pub fn field(&mut self, field: FieldId, object: &Phrase) -> Phrase {
         self.need_field(Need::Field(field), field);
         if self.printer.model.fields[field].kind.is_mutable() {
             self.reads.insert(field);
         }
-        self.select(&self.printer.names.fields[field], object)
+        let name = &self.printer.names.fields[field];
+        if matches!(self.printer.model.fields[field].ty, Type::Object(_) | Type::Set(_)) {
+            self.link(name, object)
+        } else {
+            self.select(name, object)
+        }
+    }
+
+    /// The result that holds a field of `self`.
+    pub fn result(&self, field: FieldId) -> String {
+        format!("{}'", self.printer.names.fields[field].member)
+    }
+
+    /// The value that the code so far has given a field.
+    pub fn current(&mut self, field: FieldId, object: &Phrase) -> Phrase {
+        let stored = self.field(field, object);
+        if !self.frame.is_local(field) {
+            return stored;
+        }
+        let own = Phrase::atom(self.result(field));
+        if object.is_this() {
+            return own;
+        }
+        Phrase::choice(&self.repeat(object).infix("==", &Phrase::this()), &own, &stored)
+    }
+
+    /// The statement `object.field := value`.
+    pub fn store(&mut self, object: &Phrase, field: FieldId, value: &Phrase) -> String {
+        let stored = self.field(field, object);
+        match self.frame.write(field, object.is_this()) {
+            Storage::Local => assignment(&self.result(field), value),
+            Storage::Own | Storage::Anywhere => assignment(stored.text(), value),
+        }
     }
 
     pub fn primed(&mut self, field: FieldId, object: &Phrase) -> Phrase {
@@ -152,8 +197,8 @@ impl<'a> Writer<'a> {
     pub fn places(&mut self, field: FieldId, object: &Phrase) -> Vec<(Option<Phrase>, Phrase)> {
         self.need_field(Need::Places(field), field);
         let places = self.printer.names.places.get(&field).into_iter().flatten();
-        let select = |name| self.select(name, object);
-        places.map(|place| (place.filled.as_ref().map(select), select(&place.slot))).collect()
+        let filled = |name| self.select(name, object);
+        places.map(|it| (it.filled.as_ref().map(filled), self.link(&it.slot, object))).collect()
     }
 
     pub fn requires(&mut self, formula: Phrase) {

@@ -1,0 +1,107 @@
+//! What the contract of a method says of the fields that it writes.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::frame::Storage;
+use super::phrase::Phrase;
+use super::sets::{Binder, Set};
+use super::term::Terms;
+use super::writer::{Need, Writer};
+use crate::logic::{Term, Update, Var};
+use crate::model::{ClassId, FieldId, Type};
+
+/// Every term of some updates.
+pub fn values(updates: &BTreeMap<FieldId, Update>) -> impl Iterator<Item = &Term> {
+    updates.values().flat_map(|update| update.own.iter().chain([&update.others]))
+}
+
+/// For each field that the code has written or the updates change, that it has the value they give
+/// it. One that they do not mention must have kept its value.
+pub fn state(
+    writer: &mut Writer,
+    terms: &Terms,
+    class: ClassId,
+    updates: &BTreeMap<FieldId, Update>,
+) -> Vec<Phrase> {
+    let fields: BTreeSet<FieldId> =
+        writer.frame.written.keys().chain(updates.keys()).copied().collect();
+    let mut state = Vec::new();
+    for field in &fields - &writer.frame.skipped {
+        let (owner, update) = (writer.printer.model.fields[field].class, updates.get(&field));
+        let holds = |writer: &mut Writer, var: &Var, object: &Phrase| {
+            let value =
+                update.map_or_else(|| Term::field(field, var.term()), |it| it.at(&var.term()));
+            writer.current(field, object).infix("==", &terms.with(var, object).old(writer, &value))
+        };
+        let is_own = writer.frame.written.get(&field) != Some(&Storage::Anywhere)
+            && update.is_none_or(|it| it.class == class && it.is_own_only(field));
+        state.push(if is_own {
+            holds(writer, &Var::this(class), &Phrase::this())
+        } else {
+            let all = Set::Named(writer.universe(owner));
+            let binder = Binder {
+                triggers: Some(&|writer, x| vec![writer.field(field, x)]),
+                ..Binder::forall("x", owner)
+            };
+            writer.quantified(&binder, &all, &|writer, x| holds(writer, &Var::each(owner), x))
+        });
+    }
+    state
+}
+
+/// The entries for `modifies` and `modify`: what the code has written on the heap.
+/// Dafny checks this, and concludes that nothing else changes.
+pub fn modified(writer: &mut Writer) -> Vec<String> {
+    let written = writer.frame.written.clone();
+    let entry = |(field, storage): (FieldId, Storage)| {
+        let objects = match storage {
+            Storage::Local => return None,
+            Storage::Own => Phrase::this(),
+            Storage::Anywhere => writer.universe(writer.printer.model.fields[field].class),
+        };
+        Some(format!("{}`{}", objects.text(), writer.printer.names.fields[field].member))
+    };
+    written.into_iter().filter_map(entry).collect()
+}
+
+/// If a method speaks of all instances of a class, makes those sets its parameters, and requires
+/// first of all that they hold `self` and whatever its sets and references lead to.
+pub fn close(writer: &mut Writer, class: ClassId) {
+    if !writer.needs.iter().any(|need| matches!(need, Need::Universe(_))) {
+        return;
+    }
+    let rest = std::mem::take(&mut writer.clauses);
+    let inside = Phrase::this().infix("in", &writer.universe(class));
+    writer.requires(inside);
+    for need in writer.needs.clone() {
+        let (Need::Field(id) | Need::Places(id)) = need else { continue };
+        let field = &writer.printer.model.fields[id];
+        let (Type::Set(target) | Type::Object(target)) = field.ty else { continue };
+        let links = |writer: &mut Writer, x: &Phrase| match need {
+            Need::Places(_) => writer.places(id, x),
+            _ => vec![(None, writer.field(id, x))],
+        };
+        let triggers = |writer: &mut Writer, x: &Phrase| {
+            links(writer, x).into_iter().map(|(_, link)| link).collect()
+        };
+        let operator =
+            if matches!((&need, field.ty), (Need::Field(_), Type::Set(_))) { "<=" } else { "in" };
+        let (owners, targets) = (Set::Named(writer.universe(field.class)), writer.universe(target));
+        let binder = Binder { triggers: Some(&triggers), ..Binder::forall("x", field.class) };
+        let closed = writer.quantified(&binder, &owners, &|writer, x| {
+            let holds = |(when, link): (Option<Phrase>, Phrase)| {
+                when.into_iter()
+                    .fold(link.infix(operator, &targets), |inside, when| when.infix("==>", &inside))
+            };
+            Phrase::all(links(writer, x).into_iter().map(holds).collect())
+        });
+        writer.requires(closed);
+    }
+    writer.clauses.extend(rest);
+    for need in writer.needs.clone() {
+        if let Need::Universe(class) = need {
+            let (name, ty) = (writer.universe(class), writer.ty(Type::Set(class)));
+            writer.parameters.push((format!("ghost {}", name.text()), ty));
+        }
+    }
+}
