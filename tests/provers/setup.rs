@@ -118,7 +118,31 @@ fn without_dotnet_dafny_comes_from_the_system_or_the_command_is_printed() {
         scratch.path("bin").display()
     );
     fake::script(&scratch, "bin/brew", &body);
-    sra(&scratch, &["setup", "dafny"]).run().exits(0).says("Dafny 4.11.0 is now at");
+    fake::script(&scratch, "bin/dotnet", "exit 7");
+    sra(&scratch, &["setup", "dafny"])
+        .run()
+        .exits(0)
+        .says("4.11.0 cannot be installed, since `dotnet tool install` failed (exit status: 7)")
+        .says("Dafny 4.11.0 is now at");
+}
+
+#[test]
+fn dafny_is_told_where_an_unusual_dotnet_is() {
+    let scratch = Scratch::with(&[("sdk/host/fxr/8.0.0", ""), ("bin/empty", "")]);
+    let root = scratch.path("sdk").canonicalize().unwrap();
+    let body = format!("[ \"$DOTNET_ROOT\" = '{}' ] && echo 4.11.0", root.display());
+    manager(&scratch, "dotnet", "--tool-path", "dafny", &fake::script(&scratch, "tool", &body));
+    std::fs::rename(scratch.path("bin/dotnet"), root.join("dotnet")).unwrap();
+    std::os::unix::fs::symlink(root.join("dotnet"), scratch.path("bin/dotnet")).unwrap();
+    let setup = || {
+        let mut command = sra(&scratch, &["setup", "dafny"]);
+        command.env_remove("DOTNET_ROOT").env("SRA_CACHE_DIR", scratch.path("tool/none")).run()
+    };
+    setup().exits(0).says("Dafny 4.11.0 is now at");
+
+    // An editor may lack it on its `PATH`.
+    std::fs::remove_file(scratch.path("bin/dotnet")).unwrap();
+    setup().exits(0).says("Dafny 4.11.0 is already at");
 }
 
 #[test]

@@ -61,6 +61,11 @@ pub enum Problem {
         path: PathBuf,
         reason: String,
     },
+    /// Its text cannot be written to the system's temporary folder.
+    NoTemporaryFolder {
+        path: PathBuf,
+        reason: String,
+    },
     Unsupported(Version),
     /// It ended before it had answered.
     Crashed {
@@ -86,6 +91,10 @@ impl Fault {
             Problem::CannotStart { .. } => format!(
                 "correct the path in {variable} or in the editor's settings, or remove it and run `sra setup`"
             ),
+            Problem::NoTemporaryFolder { .. } => {
+                let variable = if cfg!(windows) { "TMP" } else { "TMPDIR" };
+                format!("set {variable} to a folder that exists and that you can write to")
+            }
             Problem::Unsupported(_) => "run `sra setup` to install a supported version".into(),
             Problem::TimedOut(_) => {
                 format!("allow more time with `--timeout`, or check {tool} with `sra doctor`")
@@ -108,6 +117,13 @@ impl fmt::Display for Fault {
             Problem::Missing => write!(f, "{tool} is not installed"),
             Problem::CannotStart { path, reason } => {
                 write!(f, "cannot run {tool} at `{}`: {reason}", path.display())
+            }
+            Problem::NoTemporaryFolder { path, reason } => {
+                write!(
+                    f,
+                    "cannot write {tool}'s input to the temporary folder `{}`: {reason}",
+                    path.display()
+                )
             }
             Problem::Unsupported(version) => {
                 let needed = match tool {

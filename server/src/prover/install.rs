@@ -7,6 +7,7 @@ use std::process::Stdio;
 
 use tokio::process::Command;
 
+use super::dafny::dotnet;
 use super::find::{find, identify, install_dir, path_variable};
 use super::{Program, Tool, Version};
 
@@ -34,8 +35,8 @@ pub fn is_slow_z3(version: Version) -> bool {
     version.major < 5
 }
 
-/// Installs a prover unless a good one is there. `tell` hears of each command before it runs;
-/// the commands write to standard error.
+/// Installs a prover unless a good one is there. `tell` hears of each command before it runs, and
+/// why a way failed; the commands write to standard error.
 pub async fn ensure(tool: Tool, tell: &(dyn Fn(&str) + Sync)) -> Installation {
     let is_chosen = path_variable(tool.variable()).is_some();
     let found = match find(tool, None).await {
@@ -60,6 +61,11 @@ pub async fn ensure(tool: Tool, tell: &(dyn Fn(&str) + Sync)) -> Installation {
     }
     let packages = SystemPackages::with(tool);
     if let Some(packages) = packages {
+        let wanted = if tool == Tool::Dafny { DAFNY_VERSION } else { "5" };
+        tell(&format!(
+            "version {wanted} cannot be installed, since {reason}; trying the package of {}, which may be much older",
+            packages.manager
+        ));
         match installer.for_system(packages).await {
             Ok(program) => return Installation::Installed(program),
             Err(error) => reason = format!("{reason}, and {error}"),
@@ -115,12 +121,14 @@ impl Installer<'_> {
     }
 
     async fn dafny_tool(&self, scratch: &Path) -> io::Result<PathBuf> {
-        let dotnet =
-            which::which("dotnet").map_err(|_| io::Error::other(".NET is not installed"))?;
+        let program = dotnet::program().ok_or_else(|| io::Error::other(".NET is not installed"))?;
         let target = scratch.join("tool");
-        let mut dotnet = Command::new(dotnet);
-        dotnet.args(["tool", "install", "dafny", "--version", DAFNY_VERSION, "--tool-path"]);
-        self.run(dotnet.arg(&target).current_dir(scratch)).await?;
+        let mut install = Command::new(&program);
+        install.args(["tool", "install", "dafny", "--version", DAFNY_VERSION, "--tool-path"]);
+        self.run(install.arg(&target).current_dir(scratch)).await?;
+        if let Some(root) = dotnet::root_of(&program).as_deref().and_then(Path::to_str) {
+            std::fs::write(target.join(dotnet::NOTE), root)?;
+        }
         Ok(target)
     }
 

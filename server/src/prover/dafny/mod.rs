@@ -1,5 +1,6 @@
 //! Running Dafny on one text. Versions 4 and 2.3 differ in their options and in their output.
 
+pub(super) mod dotnet;
 mod legacy;
 mod modern;
 mod results;
@@ -52,8 +53,9 @@ impl Dafny {
             .tempdir()
             .and_then(|folder| std::fs::write(folder.path().join(FILE), text).map(|()| folder))
             .map_err(|error| {
-                let reason = format!("cannot write to {}: {error}", std::env::temp_dir().display());
-                Tool::Dafny.fault(Problem::CannotStart { path: self.program.path.clone(), reason })
+                let (path, reason) = (std::env::temp_dir(), error.kind().to_string());
+                let reason = if path.exists() { reason } else { "it does not exist".into() };
+                Tool::Dafny.fault(Problem::NoTemporaryFolder { path, reason })
             })?;
         let mut command = command(&self.program.path);
         command.args(self.arguments(limits)).current_dir(folder.path());
@@ -103,5 +105,6 @@ pub(super) fn command(path: &Path) -> Command {
             command.env(name, value);
         }
     }
+    command.envs(dotnet::root_for(path).map(|root| (dotnet::ROOT, root)));
     command
 }
