@@ -5,7 +5,7 @@ use std::path::Path;
 use sra::prover::Tool;
 
 use crate::support::{Output, Run, Scratch};
-use crate::{counter, fake, real_dafny};
+use crate::{SCHEDULER, counter, fake, real_dafny};
 
 fn check(scratch: &Scratch, tool: Tool, path: &Path, timeout: &str) -> Output {
     scratch.write("model.sra", counter());
@@ -94,6 +94,102 @@ fn a_crash_is_reported_with_its_last_words() {
         );
         misbehaves(tool, "kill -s SEGV $$", "SIGSEGV");
     }
+}
+
+/// The real Dafny, but it aborts on any text that has this in it.
+async fn allergic_dafny(scratch: &Scratch, text: &str) -> impl Fn(&[&str]) -> Output {
+    let body = format!(
+        "grep -qsF '{text}' obligations.dfy && {{ echo out of cheese >&2; kill -s ABRT $$; }}\nexec '{}' \"$@\"",
+        real_dafny().await.program.path.display()
+    );
+    let path = fake::script(scratch, "dafny", &body);
+    move |args| {
+        let fixed = ["check", "model.sra", "--prover", "both", "--timeout", "300", "--no-hollow"];
+        scratch.command().env("SRA_DAFNY", &path).args(fixed).args(args).run()
+    }
+}
+
+#[tokio::test]
+async fn a_crash_on_one_procedure_leaves_the_others_confirmed() {
+    let scratch = Scratch::with(&[("model.sra", &counter())]);
+    let check = allergic_dafny(&scratch, ":= self.count + 1").await;
+    let output = check(&["--format", "json"]).exits(0).never_says("raise the budget");
+    let mut open = output.array("obligations");
+    open.retain(|it| it["prover"] == "dafny");
+    assert!(open.len() > 4, "{output}");
+    open.retain(|it| it["status"] != "proved");
+    assert!(
+        matches!(&open[..], [one] if one["id"] == "contract/Counter/exec/Run/step"),
+        "{output}"
+    );
+    assert_eq!(output.claim("natural")["provers"], serde_json::json!(["z3"]));
+
+    check(&["--deny-warnings"])
+        .exits(1)
+        .says("could not confirm the contract of transition `step`: Dafny crashed")
+        .says("out of cheese")
+        .says("1 of 1 claim proved by Z3, none confirmed by Dafny; 1 warning, denied");
+}
+
+#[tokio::test]
+async fn a_grounding_that_is_not_confirmed_is_not_used() {
+    let model = format!(
+        "enum Place {{ On }}
+        class Lamp {{ var location : Place  set main : Set<Lamp> }}
+        constraint one : forall l in All_Lamp : |l.main| == 1
+        invariant some : forall l in All_Lamp : exists m in l.main : m.location == l.location
+        {SCHEDULER}"
+    );
+    let scratch = Scratch::with(&[("model.sra", &model)]);
+    let check = allergic_dafny(&scratch, " :| ").await;
+    let output = check(&["--format", "json", "--deny-warnings"]).exits(0);
+    assert_eq!(output.claim("some")["provers"], serde_json::json!(["z3", "dafny"]));
+    let is_places = |it: &serde_json::Value| it["id"] == "grounding/Lamp/main/places";
+    assert!(
+        output.array("obligations").iter().any(|it| is_places(it) && it["status"] == "unknown")
+    );
+}
+
+#[test]
+fn dafny_4_gets_no_bundles() {
+    let scratch = Scratch::new();
+    let body = format!("cat obligations.dfy >>'{}'; exit 1", scratch.path("given").display());
+    check(&scratch, Tool::Dafny, &fake::prover(&scratch, Tool::Dafny, &body), "300").exits(3);
+    let given = scratch.read("given");
+    assert!(given.contains("method Counter_step(") && !given.contains("Bundle"), "{given}");
+}
+
+#[test]
+fn a_missing_temporary_folder_is_named() {
+    let scratch = Scratch::with(&[("model.sra", &counter())]);
+    let dafny = fake::prover(&scratch, Tool::Dafny, "");
+    let mut command = scratch.command();
+    command.env("TMPDIR", scratch.path("absent")).env("SRA_DAFNY", dafny);
+    let output = command.args(["check", "model.sra", "--prover", "both"]).run().exits(3);
+    output.says("absent`: it does not exist").says("set TMPDIR").never_says("SRA_DAFNY");
+}
+
+#[test]
+fn a_shard_that_cannot_write_its_cache_fails() {
+    let scratch = Scratch::with(&[("model.sra", &counter()), ("file", "")]);
+    let check = |more: &[&str]| {
+        let mut command = scratch.command();
+        command.env("SRA_CACHE_DIR", scratch.path("file/cache"));
+        command.args(["check", "model.sra", "--prover", "z3"]).args(more).run()
+    };
+    check(&["--shard", "1/1"]).exits(3).says("the cache cannot be written").says("file/cache");
+    check(&[]).exits(0);
+}
+
+#[tokio::test]
+async fn more_budget_is_advised_only_where_it_ran_out() {
+    let (scratch, real) = (Scratch::new(), real_dafny().await.z3.path);
+    let body = format!("'{}' \"$@\" | sed -u 's/^unsat$/unknown/'", real.display());
+    check(&scratch, Tool::Z3, &fake::script(&scratch, "z3", &body), "300")
+        .exits(1)
+        .says("Z3 gave up")
+        .never_says("raise the budget");
+    scratch.check("model.sra", &["--budget", "1"]).exits(1).says("raise the budget");
 }
 
 #[test]

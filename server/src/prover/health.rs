@@ -20,7 +20,7 @@ pub async fn examine() -> [Health; 2] {
     let (z3, dafny) = tokio::join!(find_z3(None), find_dafny(None));
     let working_z3 = async { try_z3(&pool, z3.clone()?).await }.await;
     let dafny_works = async {
-        try_dafny(&pool, &Dafny { program: dafny.clone()?, z3: working_z3.clone()? }).await
+        try_dafny(&pool, &Dafny { program: dafny.clone()?, z3: working_z3.clone()? }, TIME).await
     }
     .await;
     [
@@ -38,10 +38,10 @@ async fn try_z3(pool: &Pool, z3: Program) -> Result<Program, Fault> {
     }
 }
 
-async fn try_dafny(pool: &Pool, dafny: &Dafny) -> Result<(), Fault> {
+pub(crate) async fn try_dafny(pool: &Pool, dafny: &Dafny, time: Duration) -> Result<(), Fault> {
     let text = "lemma Sound(n: int) requires n > 0 ensures n >= 1 { }\n\
                 lemma Unsound(n: int) ensures n >= 1 { }\n";
-    let results = pool.dafny(dafny, text, 2, Limits { resources: 1_000_000, time: TIME }).await?;
+    let results = pool.dafny(dafny, text, 2, Limits { resources: 1_000_000, time }).await?;
     match (results.outcome("Sound"), results.outcome("Unsound")) {
         (Some(Outcome::Verified), Some(Outcome::NotProved)) => Ok(()),
         (Some(Outcome::Verified), _) => Err(Tool::Dafny.unreadable("no error in a false lemma")),

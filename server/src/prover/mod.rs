@@ -12,6 +12,7 @@ mod z3;
 
 pub use fault::{Fault, Problem, Tool};
 pub use find::{Program, Version, cache_dir, find_dafny, find_z3};
+pub(crate) use health::try_dafny;
 pub use health::{Health, examine};
 pub use pool::Pool;
 pub use sexp::Sexp;

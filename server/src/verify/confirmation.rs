@@ -68,11 +68,13 @@ pub(super) async fn confirm(
                 );
                 discredited = true;
             }
-            Verdict::GaveUp(reason) => {
+            Verdict::GaveUp(reason) | Verdict::Unanswered(reason) => {
                 let message = format!("Dafny could not confirm {}: {reason}", contract.what);
+                let help = help(&contract.verdict, "shorten the effect or the guards");
                 report.diagnostics.push(
                     Diagnostic::warning("unconfirmed", contract.span, message)
-                        .help("raise the budget or the timeout, or shorten the effect"),
+                        .note("every proof rests on it, so Dafny confirms no claim")
+                        .help(help),
                 );
             }
             Verdict::Proved | Verdict::NotAsked => {}
@@ -101,7 +103,12 @@ pub(super) async fn confirm(
             if doubts.is_empty() { BTreeSet::new() } else { strict.support([subject]) };
         match doubts.get(&subject).or_else(|| support.iter().find_map(|it| doubts.get(it))) {
             None if contracts_hold => claim.provers.push(Prover::Dafny),
-            Some((lemma, Verdict::Rejected(reason) | Verdict::GaveUp(reason))) => {
+            Some((
+                lemma,
+                verdict @ (Verdict::Rejected(reason)
+                | Verdict::GaveUp(reason)
+                | Verdict::Unanswered(reason)),
+            )) => {
                 let ((what, span), when) =
                     (wording::title(model, subject), wording::occasion(model, &[lemma]));
                 let message = format!("Z3 proves {what}, but Dafny could not confirm it");
@@ -109,7 +116,7 @@ pub(super) async fn confirm(
                     "it could not show that {} holds {when}: {reason}",
                     wording::title(model, lemma.subject).0
                 );
-                let help = "that is no refutation; Dafny is weaker than Z3 where `exists` stands inside `forall`, and may need a larger budget";
+                let help = help(verdict, "split the claim into smaller ones");
                 report
                     .diagnostics
                     .push(Diagnostic::warning("unconfirmed", span, message).note(note).help(help));
@@ -118,6 +125,19 @@ pub(super) async fn confirm(
         }
     }
     Ok(())
+}
+
+/// What to do about something that Dafny could not confirm.
+fn help(verdict: &Verdict, simplify: &str) -> String {
+    match verdict {
+        Verdict::GaveUp(_) => format!("raise the budget or the timeout, or {simplify}"),
+        Verdict::Unanswered(_) => format!(
+            "that is no refutation; {simplify}, and if that does not help, please report it with the model"
+        ),
+        Verdict::Rejected(_) | Verdict::Proved | Verdict::NotAsked => format!(
+            "that is no refutation; Dafny is weaker than Z3 where `exists` stands inside `forall`, so avoid that, or {simplify}"
+        ),
+    }
 }
 
 /// Takes back the `proved` of some claims.

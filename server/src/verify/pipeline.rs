@@ -104,6 +104,7 @@ async fn fill_cache(cx: &Arc<Context>) -> Report {
             hollow::warnings(cx, &assumed).await;
         }
     }
+    report.notices.extend(cx.cache().failure().map(Notice::unwritable_cache));
     report
 }
 

@@ -64,6 +64,20 @@ pub struct Notice {
     pub fatal: bool,
 }
 
+impl Notice {
+    /// For a shard, whose only job is to fill the cache.
+    pub(super) fn unwritable_cache(reason: &str) -> Self {
+        Self {
+            code: "unwritable-cache",
+            message: format!(
+                "this shard's work is lost, since the cache cannot be written: {reason}"
+            ),
+            help: Some("set SRA_CACHE_DIR to a folder that every shard can write to".into()),
+            fatal: true,
+        }
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Report {
     pub claims: IndexVec<ClaimId, ClaimReport>,

@@ -58,7 +58,7 @@ struct Used(u32);
 
 /// Z3 gave up by the clock, so another try may end otherwise.
 pub(super) const OUT_OF_TIME: &str = "Z3 ran out of time";
-const OUT_OF_BUDGET: &str = "Z3 spent its budget";
+pub(super) const OUT_OF_BUDGET: &str = "Z3 spent its budget";
 
 impl Context {
     /// A fault gives [`Reply::Unknown`], and a notice in the report.

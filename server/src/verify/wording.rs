@@ -1,6 +1,7 @@
 //! What to say about a claim or a local condition that is not proved.
 
 use super::Failure;
+use super::solver::{OUT_OF_BUDGET, OUT_OF_TIME};
 use crate::logic::{Check, Obligation, Subject};
 use crate::model::{ClaimId, Model};
 use crate::syntax::{Diagnostic, Span};
@@ -172,10 +173,13 @@ pub(super) fn undecided(model: &Model, subject: Subject, failure: &Failure) -> D
     let (what, span) = title(model, subject);
     let (when, reason) =
         (occasion(model, &[&failure.obligation]), failure.undecided.as_deref().unwrap_or_default());
-    let mut diagnostic = Diagnostic::warning("undecided", span, format!("cannot tell whether {what} holds {when}: {reason}")).help(
-        "raise the budget or the timeout, or make it easier: avoid products of two unknowns, `|s|` against \
-         anything but a small number, and `exists` inside `forall`",
-    );
+    let message = format!("cannot tell whether {what} holds {when}: {reason}");
+    let ran_out = reason == OUT_OF_BUDGET || reason == OUT_OF_TIME;
+    let mut diagnostic = Diagnostic::warning("undecided", span, message).help(format!(
+        "{}make it easier: avoid products of two unknowns, `|s|` against anything but a small \
+         number, and `exists` inside `forall`",
+        if ran_out { "raise the budget or the timeout, or " } else { "" }
+    ));
     if let Some((span, name)) = culprit(model, &failure.obligation) {
         diagnostic = diagnostic.label(span, format!("{name} was being checked"));
     }

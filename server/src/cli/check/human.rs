@@ -9,17 +9,25 @@ use crate::cli::{Exit, Failure, terminal};
 use crate::model::{ClaimId, Model};
 use crate::syntax::{Diagnostic, Severity};
 use crate::verify::explain::count;
-use crate::verify::{Prover, Report, Shard, Status};
+use crate::verify::{Prover, ProverChoice, Report, Shard, Status};
 
 pub struct Printer {
     shard: Option<Shard>,
+    wants_both: bool,
+    deny_warnings: bool,
     /// Models that share an import would repeat what is said of it.
     shown: HashSet<String>,
 }
 
 impl Printer {
     pub fn new(args: &Args) -> Self {
-        Self { shard: args.shard, shown: HashSet::new() }
+        let wants_both = args.request().is_some_and(|it| it.provers == ProverChoice::Both);
+        Self {
+            shard: args.shard,
+            wants_both,
+            deny_warnings: args.deny_warnings,
+            shown: HashSet::new(),
+        }
     }
 
     pub fn print(&mut self, checked: &Checked) -> Result<(), Failure> {
@@ -51,7 +59,7 @@ impl Printer {
                 let queries = count(report.obligations.len(), "obligation");
                 format!("shard {}/{of}: {queries}, {cached} already in the cache", index + 1)
             }
-            (Some(report), None) => verdicts(report, errors),
+            (Some(report), None) => verdicts(report, errors, self.wants_both),
             (None, _) if errors > 0 => count(errors, "error"),
             (None, _) if checked.project.analysis.model.is_some() => {
                 "no errors; no proof was tried".into()
@@ -62,6 +70,9 @@ impl Printer {
         };
         if warnings > 0 {
             summary += &format!("; {}", count(warnings, "warning"));
+            if self.deny_warnings {
+                summary += ", denied by `--deny-warnings`";
+            }
         }
         summary
     }
@@ -96,7 +107,7 @@ fn block(name: &str, title: &str, body: &str) -> String {
     body.lines().fold(heading + "\n", |text, line| text + format!("    {line}").trim_end() + "\n")
 }
 
-fn verdicts(report: &Report, errors: usize) -> String {
+fn verdicts(report: &Report, errors: usize, wants_both: bool) -> String {
     let with = |status| report.claims.iter().filter(move |claim| claim.status == status);
     let (proved, total) = (with(Status::Proved).count(), report.claims.len());
     let mut summary = match total {
@@ -106,6 +117,9 @@ fn verdicts(report: &Report, errors: usize) -> String {
     let used = |prover| with(Status::Proved).filter(|c| c.provers.contains(&prover)).count();
     match (used(Prover::Z3), used(Prover::Dafny)) {
         (0, 0) => {}
+        (_, 0) if wants_both || report.obligations.iter().any(|it| it.prover == Prover::Dafny) => {
+            summary += " by Z3, none confirmed by Dafny"
+        }
         (_, 0) => summary += " by Z3",
         (0, _) => summary += " by Dafny",
         (z3, dafny) if z3 == dafny => summary += " by Z3 and Dafny",

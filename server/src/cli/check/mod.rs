@@ -14,7 +14,7 @@ use annotate_snippets::Level;
 
 use super::{Exit, Failure, Format, Outcome, Project, terminal};
 use crate::run::check_configurations;
-use crate::syntax::Diagnostic;
+use crate::syntax::{Diagnostic, Severity};
 use crate::verify::{Engine, Notice, Report, Request, Status};
 pub use options::Args;
 use progress::Progress;
@@ -39,7 +39,7 @@ pub async fn run(args: Args) -> Outcome {
     let mut told: Vec<Notice> = vec![];
     let mut exit = Exit::Success;
     for path in &args.files {
-        let checked = match check(&engine, path, request.as_ref()).await {
+        let checked = match check(&engine, path, request.as_ref(), args.deny_warnings).await {
             Ok(checked) => checked,
             Err(failure) => {
                 json.add_unreadable(path, &failure);
@@ -79,6 +79,7 @@ async fn check(
     engine: &Arc<Engine>,
     path: &Path,
     request: Option<&Request>,
+    deny_warnings: bool,
 ) -> Result<Checked, Failure> {
     let start = Instant::now();
     let project = Project::read(path)?;
@@ -98,11 +99,16 @@ async fn check(
     let unproved =
         |report: &Report| decides && report.claims.iter().any(|c| c.status != Status::Proved);
     let too_large = found.iter().any(|it| it.code == "too-large");
+    let is_warning = |it: &Diagnostic| it.severity == Severity::Warning;
+    let denied = deny_warnings && project.analysis.diagnostics.iter().chain(&found).any(is_warning);
     let exit = if project.analysis.has_errors() || too_large {
         Exit::Invalid
     } else if report.iter().flat_map(|report| &report.notices).any(|notice| notice.fatal) {
         Exit::Prover
-    } else if report.as_ref().is_some_and(unproved) || found.iter().any(Diagnostic::is_error) {
+    } else if report.as_ref().is_some_and(unproved)
+        || found.iter().any(Diagnostic::is_error)
+        || denied
+    {
         Exit::Unproved
     } else {
         Exit::Success

@@ -38,6 +38,9 @@ pub struct Args {
     /// Do not warn of hollow proofs
     #[arg(long)]
     no_hollow: bool,
+    /// Exit with 1 if there is a warning, such as a proof that Dafny could not confirm
+    #[arg(long)]
+    pub(super) deny_warnings: bool,
     /// Print time and resource count by class, kind of obligation and claim
     #[arg(long, help_heading = "Scale")]
     pub(super) stats: bool,

@@ -6,6 +6,7 @@
 use std::fs;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 use std::time::{Duration, SystemTime};
 
 use super::Key;
@@ -29,11 +30,13 @@ const REFRESH_AFTER: Duration = Duration::from_secs(24 * 60 * 60);
 
 pub(super) struct Disk {
     folder: PathBuf,
+    /// Why the first write that failed did.
+    pub failure: OnceLock<String>,
 }
 
 impl Disk {
     pub fn new(cache: &Path) -> Self {
-        Self { folder: cache.join(FOLDER) }
+        Self { folder: cache.join(FOLDER), failure: OnceLock::new() }
     }
 
     fn bucket(&self, key: &Key) -> PathBuf {
@@ -61,9 +64,10 @@ impl Disk {
 
     /// Keeps a sound file that is there already, and then returns its text.
     pub fn write(&self, key: &Key, text: &str) -> Option<String> {
-        let earlier = self
-            .try_write(key, text)
-            .inspect_err(|error| tracing::debug!(%error, "cannot write to the cache"));
+        let earlier = self.try_write(key, text).inspect_err(|error| {
+            tracing::debug!(%error, "cannot write to the cache");
+            self.failure.get_or_init(|| format!("`{}`: {error}", self.folder.display()));
+        });
         if (key.number() / BUCKETS).is_multiple_of(TRIM_EVERY)
             || text.len() as u64 > 16 * BLOCK_BYTES
         {

@@ -63,7 +63,7 @@ impl Memory {
     }
 }
 
-/// Trouble with the folder is never an error: the question is simply asked again.
+/// Trouble with the folder is no error here: the question is simply asked again.
 pub struct Cache {
     memory: Mutex<Memory>,
     disk: Option<Disk>,
@@ -77,6 +77,14 @@ impl Cache {
 
     fn memory(&self) -> MutexGuard<'_, Memory> {
         self.memory.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Why some answers will not outlast the process, if that is so.
+    pub(crate) fn failure(&self) -> Option<&str> {
+        match &self.disk {
+            Some(disk) => disk.failure.get().map(String::as_str),
+            None => Some("it has no folder"),
+        }
     }
 
     pub fn get<T: DeserializeOwned>(&self, key: &Key) -> Option<T> {

@@ -1,11 +1,15 @@
 //! Shares units out among Dafny processes, and turns what each says into answers.
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::{Answer, Verdict};
-use crate::emit::dafny::{Module, Printer, Unit};
+use serde::{Deserialize, Serialize};
+use tokio::sync::OnceCell;
+
+use super::Verdict;
+use crate::emit::dafny::{Dialect, Module, Printer, Unit};
 use crate::prover::dafny::{Dafny, Limits, Outcome, Results};
-use crate::prover::{Fault, Problem, Tool};
+use crate::prover::{Fault, Problem, Tool, try_dafny};
 use crate::verify::Context;
 use crate::verify::cache::Key;
 
@@ -18,6 +22,23 @@ const START_MILLIS: usize = 1_500;
 
 /// The most text in a bundle. The solver's time grows faster than the text.
 const BUNDLE_SIZE: usize = 8_000;
+
+/// After crashes on this many single units, Dafny counts as broken.
+const MAX_CRASHES: usize = 16;
+
+/// What the cache keeps of a unit.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Answer {
+    pub verdict: Verdict,
+    pub millis: f64,
+    pub resource_count: u64,
+}
+
+impl Answer {
+    pub fn free(verdict: Verdict) -> Self {
+        Self { verdict, millis: 0.0, resource_count: 0 }
+    }
+}
 
 pub type Job<'a> = (Key, &'a Unit);
 
@@ -50,8 +71,12 @@ fn shares(costs: &[usize], cores: usize) -> Vec<Range<usize>> {
     ranges
 }
 
-/// Puts each job into the first bundle that has room for it.
-fn bundles<'a>(batch: &[Job<'a>]) -> Vec<Vec<Job<'a>>> {
+/// Puts each job into the first bundle that has room for it. On Dafny 4, a bundle costs far more
+/// than its members.
+fn bundles<'a>(batch: &[Job<'a>], dialect: Dialect) -> Vec<Vec<Job<'a>>> {
+    if dialect == Dialect::V4 {
+        return batch.iter().map(|job| vec![*job]).collect();
+    }
     let mut bundles: Vec<(usize, Vec<Job>)> = Vec::new();
     for &(key, unit) in batch {
         let size = unit.size();
@@ -70,24 +95,43 @@ fn bundles<'a>(batch: &[Job<'a>]) -> Vec<Vec<Job<'a>>> {
 }
 
 pub struct Runner<'a> {
-    pub cx: &'a Context,
-    pub printer: &'a Printer<'a>,
-    pub dafny: &'a Dafny,
-    pub limits: Limits,
+    cx: &'a Context,
+    printer: &'a Printer<'a>,
+    dafny: &'a Dafny,
+    limits: Limits,
+    /// Whether Dafny works on a small text. It is asked after its first crash.
+    is_healthy: OnceCell<bool>,
+    crashes: AtomicUsize,
 }
 
-impl Runner<'_> {
+impl<'a> Runner<'a> {
+    pub fn new(
+        cx: &'a Context,
+        printer: &'a Printer<'a>,
+        dafny: &'a Dafny,
+        limits: Limits,
+    ) -> Self {
+        Self {
+            cx,
+            printer,
+            dafny,
+            limits,
+            is_healthy: OnceCell::new(),
+            crashes: AtomicUsize::new(0),
+        }
+    }
+
     /// Verifies a batch, and caches the answers that another run would repeat. A bundle can only
     /// prove: if it fails, each of its units is tried alone.
     pub async fn run(&self, batch: &[Job<'_>]) -> Result<Vec<(Key, Answer)>, Fault> {
-        let (mut answers, mut open) = (Vec::new(), bundles(batch));
+        let (mut answers, mut open) = (Vec::new(), bundles(batch, self.printer.dialect()));
         while !open.is_empty() {
             let unit = |jobs: &Vec<Job>| match jobs.as_slice() {
                 [(_, unit)] => (*unit).clone(),
                 _ => Unit::bundle(&jobs.iter().map(|(_, unit)| *unit).collect::<Vec<_>>()),
             };
             let units: Vec<Unit> = open.iter().map(unit).collect();
-            let verified = self.verify(&units).await?;
+            let verified = self.isolate(&units).await?;
             for (jobs, (mut answer, is_lasting)) in
                 std::mem::take(&mut open).into_iter().zip(verified)
             {
@@ -112,6 +156,33 @@ impl Runner<'_> {
         Ok(answers)
     }
 
+    /// As [`Self::verify`], but where a healthy Dafny crashes, halves the units until the one to
+    /// blame stands alone.
+    async fn isolate(&self, units: &[Unit]) -> Result<Vec<(Answer, bool)>, Fault> {
+        let fault = match self.verify(units).await {
+            Err(fault) if self.is_due_to_text(&fault).await => fault,
+            result => return result,
+        };
+        if units.len() == 1 {
+            if self.crashes.fetch_add(1, Ordering::Relaxed) >= MAX_CRASHES {
+                return Err(fault);
+            }
+            return Ok(vec![(Answer::free(Verdict::Unanswered(fault.to_string())), false)]);
+        }
+        let (first, second) = units.split_at(units.len() / 2);
+        let (first, second) =
+            tokio::try_join!(Box::pin(self.isolate(first)), Box::pin(self.isolate(second)))?;
+        Ok([first, second].concat())
+    }
+
+    async fn is_due_to_text(&self, fault: &Fault) -> bool {
+        let probe = async || try_dafny(self.cx.pool(), self.dafny, self.limits.time).await.is_ok();
+        matches!(
+            fault.problem,
+            Problem::Crashed { .. } | Problem::Rejected(_) | Problem::Unreadable(_)
+        ) && *self.is_healthy.get_or_init(probe).await
+    }
+
     /// The answer for each unit, and whether another run would give the same.
     async fn verify(&self, units: &[Unit]) -> Result<Vec<(Answer, bool)>, Fault> {
         let file = self.printer.file("", &units.iter().collect::<Vec<_>>());
@@ -131,8 +202,9 @@ impl Runner<'_> {
         let answer = |(name, lines): &(String, Range<usize>)| {
             let (time, resource_count) = results.cost(name);
             let gave_up = |why: &str| Verdict::GaveUp(why.to_owned());
+            let unanswered = |why: &str| Verdict::Unanswered(why.to_owned());
             let (verdict, is_lasting) = match results.outcome(name) {
-                None => (gave_up("Dafny gave no result for it"), false),
+                None => (unanswered("Dafny gave no result for it"), false),
                 Some(Outcome::Verified) => (Verdict::Proved, true),
                 Some(outcome)
                     if outcome == Outcome::OutOfResource
@@ -146,7 +218,7 @@ impl Runner<'_> {
                 Some(Outcome::NotProved) => {
                     (Verdict::Rejected(reason(&results, &file.text, lines)), true)
                 }
-                Some(_) => (gave_up("its solver stopped without an answer"), false),
+                Some(_) => (unanswered("its solver stopped without an answer"), false),
             };
             (Answer { verdict, millis: time.as_secs_f64() * 1000.0, resource_count }, is_lasting)
         };

@@ -1,22 +1,19 @@
 //! Dafny as a prover: batches of obligations and of local contracts.
 
+mod answers;
 mod batch;
 
-use futures::StreamExt;
-use futures::stream::FuturesUnordered;
-use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 
-use super::cache::Key;
-use super::{Context, Cost, Event, Prover, Stage, Status, Topic};
-use crate::emit::dafny::{About, Dialect, Printer, Unit};
-use crate::logic::{Obligation, Theory, TooLarge};
-use crate::prover::dafny::{Dafny, Limits};
+use super::{Context, Status, Topic};
+use crate::emit::dafny::{About, Dialect, Printer};
+use crate::logic::{Hypothesis, Obligation, Source, Term, Theory};
+use crate::model::FieldId;
 use crate::prover::{Fault, Program};
 use crate::syntax::Span;
-
-/// Dafny's encoding takes Z3 more steps than ours, so it gets a multiple of the budget.
-const BUDGET_FACTOR: u64 = 2;
+use answers::Answers;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Work {
@@ -35,11 +32,14 @@ pub enum Verdict {
     Rejected(String),
     /// It ran out of budget or time.
     GaveUp(String),
+    /// It gave no answer, for a reason that no budget mends.
+    Unanswered(String),
     /// It belongs to another shard, or was to be recalled and is not in the cache.
     NotAsked,
 }
 
-/// Dafny's verdict on something that every proof rests on: a local contract, or a grounding.
+/// Dafny's verdict on something that every proof rests on: a local contract, or a grounding. A
+/// grounding that Dafny could not confirm is not among them, since no proof then uses it.
 #[derive(Clone, Debug)]
 pub struct ContractVerdict {
     /// Such as "the contract of transition `halt`".
@@ -55,114 +55,78 @@ pub struct Confirmation {
     pub contracts: Vec<ContractVerdict>,
 }
 
-/// What the cache keeps of a unit.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-struct Answer {
-    verdict: Verdict,
-    millis: f64,
-    resource_count: u64,
-}
-
-impl Answer {
-    fn free(verdict: Verdict) -> Self {
-        Self { verdict, millis: 0.0, resource_count: 0 }
-    }
-}
-
-/// Only units that the cache lacks go to Dafny, and equal ones go once.
+/// Where Dafny cannot confirm the grounding of a set, it gets everything again without that.
 pub async fn confirm(
     cx: &Context,
     program: &Program,
     lemmas: &[Obligation],
     work: Work,
 ) -> Result<Confirmation, Fault> {
-    let printer =
+    let mut printer =
         Printer::new(&cx.theory, Dialect::of(program.version.major), cx.request.grounding);
-    let dafny = Dafny { program: program.clone(), z3: cx.z3.clone() };
-    let limits = Limits {
-        resources: cx.request.budget.saturating_mul(BUDGET_FACTOR),
-        time: cx.request.timeout,
-    };
-    let parts = if work == Work::Lemmas { Vec::new() } else { printer.parts() };
+    let mut lemmas = lemmas.to_vec();
+    let mut answers = Answers::new(cx, program, work);
+    loop {
+        let parts = if work == Work::Lemmas { Vec::new() } else { printer.parts() };
+        let mut checks = Vec::new();
+        for index in 0..parts.len() + lemmas.len() {
+            let units = match parts.get(index) {
+                Some(&part) => printer.units(part),
+                None => printer.entailment(&lemmas[index - parts.len()]).map(|unit| vec![unit]),
+            };
+            checks.push(answers.keyed(&printer, units));
+            // Lets a newer edit cancel this.
+            tokio::task::coop::consume_budget().await;
+        }
+        answers.fetch(&printer, &checks).await?;
 
-    let setting =
-        format!("dafny {} z3 {} resources {}", program.version, cx.z3.version, limits.resources);
-    let mut units: Vec<Result<(Key, Unit), TooLarge>> = Vec::new();
-    for index in 0..parts.len() + lemmas.len() {
-        let unit = parts.get(index).map_or_else(
-            || printer.entailment(&lemmas[index - parts.len()]),
-            |&part| printer.part(part),
-        );
-        units.push(unit.map(|unit| (Key::new(&[&setting, &printer.content(&unit)]), unit)));
-        // Lets a newer edit cancel this.
-        tokio::task::coop::consume_budget().await;
-    }
-
-    let mut answers: FxHashMap<Key, (Answer, bool)> = FxHashMap::default();
-    let mut open = Vec::new();
-    for (key, unit) in units.iter().flatten() {
-        answers.entry(*key).or_insert_with(|| {
-            let known = cx.cache().get(key);
-            if known.is_none()
-                && work != Work::Recall
-                && cx.request.shard.is_none_or(|shard| shard.owns(key))
+        let mut failed = BTreeSet::new();
+        for (&part, check) in parts.iter().zip(&checks) {
+            if let About::Places(set) | About::Equivalence(set) = part
+                && !matches!(answers.verdict(check), Verdict::Proved | Verdict::NotAsked)
             {
-                open.push((*key, unit));
+                // Dafny may fail to use the quantifiers of these, so an error shows no fault of ours.
+                answers.record(describe(&cx.theory, part).0, check, Status::Unknown);
+                failed.insert(set);
             }
-            (known.unwrap_or(Answer::free(Verdict::NotAsked)), false)
-        });
-    }
-
-    let progress =
-        |done| cx.emit(Event::Progress { stage: Stage::Confirming, done, total: open.len() });
-    let runner = batch::Runner { cx, printer: &printer, dafny: &dafny, limits };
-    let mut batches: FuturesUnordered<_> =
-        batch::split(&open, cx.pool().jobs()).into_iter().map(|it| runner.run(it)).collect();
-    let mut done = 0;
-    while !batches.is_empty() {
-        progress(done);
-        let batch = batches.next().await.transpose()?.unwrap_or_default();
-        done += batch.len();
-        answers.extend(batch.into_iter().map(|(key, answer)| (key, (answer, true))));
-    }
-
-    let mut conclude = |topic: Topic, unit: &Result<(Key, Unit), TooLarge>| {
-        let (answer, asked) = match unit.as_ref().ok().and_then(|(key, _)| answers.get_mut(key)) {
-            // Of equal units, the first one bears the cost.
-            Some((answer, asked)) => (answer.clone(), std::mem::take(asked)),
-            None => (Answer::free(Verdict::GaveUp("it is too large to write out".into())), true),
-        };
-        let status = match answer.verdict {
-            Verdict::Proved => Status::Proved,
-            Verdict::Rejected(_) => Status::Failed,
-            Verdict::GaveUp(_) => Status::Unknown,
-            Verdict::NotAsked => return Verdict::NotAsked,
-        };
-        let cost = Cost {
-            asked,
-            millis: if asked { answer.millis } else { 0.0 },
-            resource_count: answer.resource_count,
-        };
-        cx.record(topic, Prover::Dafny, status, cost);
-        answer.verdict
-    };
-    let mut contracts = Vec::new();
-    for (&part, unit) in parts.iter().zip(&units) {
-        let (topic, what, span) = describe(&cx.theory, part);
-        let verdict = match (part, conclude(topic, unit)) {
-            // These have quantifiers that Dafny may fail to use, so an error shows no fault of ours.
-            (About::Places(_) | About::Equivalence(_), Verdict::Rejected(why)) => {
-                Verdict::GaveUp(why)
+        }
+        if failed.is_empty() {
+            let mut contracts = Vec::new();
+            for (&part, check) in parts.iter().zip(&checks) {
+                let (topic, what, span) = describe(&cx.theory, part);
+                let verdict = answers.record(topic, check, Status::Failed);
+                contracts.push(ContractVerdict { what, span, verdict });
             }
-            (_, verdict) => verdict,
-        };
-        contracts.push(ContractVerdict { what, span, verdict });
+            let lemmas = lemmas.iter().zip(&checks[parts.len()..]).map(|(lemma, check)| {
+                answers.record(Topic::of(cx.model(), lemma), check, Status::Failed)
+            });
+            return Ok(Confirmation { lemmas: lemmas.collect(), contracts });
+        }
+        for set in failed {
+            printer.unground(set);
+            lemmas.iter_mut().for_each(|lemma| restore_bound(&cx.theory, set, lemma));
+        }
     }
-    let lemmas = lemmas
-        .iter()
-        .zip(&units[parts.len()..])
-        .map(|(lemma, unit)| conclude(Topic::of(cx.model(), lemma), unit));
-    Ok(Confirmation { lemmas: lemmas.collect(), contracts })
+}
+
+/// The places of a set imply its bound for any object. So where Z3 chose the hypotheses of a
+/// grounded proof, it may have left out the constraint, and that the owner of the set is an instance.
+fn restore_bound(theory: &Theory, set: FieldId, lemma: &mut Obligation) {
+    let mut reads = lemma.violation(&theory.model).reads();
+    lemma.hypotheses.iter().for_each(|it| reads.merge(&it.reads));
+    if !reads.fields.contains(&set) {
+        return;
+    }
+    let constraint = &theory.constraints[theory.grounding.bounds[&set].constraint];
+    let links = reads.fields.iter().filter_map(|field| theory.structure.get(field));
+    let instances =
+        lemma.objects.iter().map(|var| Term::member(var.term(), Term::all_of(var.class)));
+    let objects = Hypothesis::new(Source::Objects, Term::and(instances));
+    for it in links.chain([constraint, &objects]) {
+        if lemma.hypotheses.iter().all(|known| known.source != it.source) {
+            lemma.hypotheses.push(it.clone());
+        }
+    }
 }
 
 /// A part's line in the report, its name in a sentence, and its place in the model.
