@@ -104,7 +104,11 @@ fn keeps_the_rules(Procedure { head, body }: &Procedure) -> Result<(), String> {
     rule(!whole.contains("self.executed :="), "a field that only `self` writes is a result")?;
 
     if head.starts_with("method") {
-        rule(definitions(head).next().is_none(), "no definition is required of a whole method")?;
+        let required = head.split(" ensures ").next().unwrap_or(head);
+        rule(
+            definitions(required).next().is_none(),
+            "no definition is required of a whole method",
+        )?;
         let chooses = body.iter().any(|it| it == "return;");
         rule(
             !chooses || head.contains("requires self.location"),
