@@ -93,7 +93,7 @@ const KNOWN_CYCLES: &[&str] = &[
      prover::fault prover::find prover::process",
     "prover::pool prover::z3",
     "verify::cache verify::cache::disk",
-    "verify::confirmation verify::context verify::dafny verify::dafny::batch verify::discharge \
+    "verify::confirmation verify::context verify::dafny verify::dafny::answers verify::dafny::batch verify::discharge \
      verify::engine verify::explain verify::explain::broken verify::explain::explore \
      verify::explain::induction verify::explain::novelty verify::explain::present \
      verify::explain::samples verify::explain::search verify::explain::shrink \
