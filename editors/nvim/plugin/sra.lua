@@ -27,6 +27,8 @@ vim.api.nvim_create_autocmd({ 'LspAttach', 'LspDetach' }, {
       return
     elseif event.event == 'LspAttach' then
       require('sra.server').add_root(client, event.buf)
+      require('sra.signs').watch(event.buf)
+      require('sra.lenses').take_over(client)
     else
       require('sra.signs').clear(event.buf)
     end

@@ -4,6 +4,7 @@ import * as vscode from "vscode";
 import { registerCommands } from "./commands";
 import { Focus } from "./focus";
 import { showGutterMarks } from "./gutter";
+import { showLenses } from "./lenses";
 import { Panes } from "./panes";
 import { Server } from "./server";
 import { showStatusBar } from "./statusBar";
@@ -26,6 +27,7 @@ export function activate({ extensionUri, subscriptions }: vscode.ExtensionContex
     panes,
     views,
     showGutterMarks(extensionUri, statuses),
+    showLenses(statuses),
     showStatusBar(server, statuses, focus),
     registerCommands({ server, focus, panes, views, log }),
   );

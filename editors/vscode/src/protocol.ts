@@ -36,6 +36,8 @@ export interface Claim {
 export interface Status {
   uri: string;
   version: number;
+  /** A server of release 0.1.0 sends none. */
+  sources?: { uri: string; version: number | null }[];
   state: "invalid" | "fragment" | "stale" | "running" | "done";
   summary: string;
   ok: boolean;

@@ -8,7 +8,7 @@ import { reason, tell } from "./messages";
 import type { Requests, Status } from "./protocol";
 import type { Statuses } from "./statuses";
 
-const models = ["file", "untitled"].map((scheme) => ({ scheme, language: "sra" }));
+export const models = ["file", "untitled"].map((scheme) => ({ scheme, language: "sra" }));
 
 /** Whether the server is told of this document. A pane of contracts is in SRA notation, but is no model. */
 export function isModel(document: vscode.TextDocument): boolean {
@@ -21,10 +21,10 @@ function settings(): vscode.WorkspaceConfiguration {
 }
 
 class Client extends lsp.LanguageClient {
-  /** The extension registers the server's commands itself, to give them the cursor and panes of its own. */
+  /** The extension has the server's commands and lenses itself: see commands.ts and lenses.ts. */
   override registerFeature(feature: lsp.StaticFeature | lsp.DynamicFeature<unknown>): void {
     const method = "registrationType" in feature && feature.registrationType.method;
-    if (method !== lsp.ExecuteCommandRequest.method) super.registerFeature(feature);
+    if (method !== lsp.ExecuteCommandRequest.method && method !== lsp.CodeLensRequest.method) super.registerFeature(feature);
   }
 
   /** The library would raise three notifications for one failed start. `Server` raises one that helps. */

@@ -107,6 +107,24 @@ function M.client()
   return assert(vim.lsp.get_clients({ name = 'sra' })[1], 'no server')
 end
 
+--- The code lenses on the screen.
+function M.lenses(buf)
+  local namespace = vim.api.nvim_create_namespace('nvim.lsp.codelens:' .. M.client().id)
+  return vim.tbl_map(function(mark)
+    return mark[4].virt_text[1][1]
+  end, vim.api.nvim_buf_get_extmarks(buf, namespace, 0, -1, { details = true }))
+end
+
+function M.while_server_hangs(action)
+  local pid = assert(vim.iter(vim.api.nvim_get_proc_children(vim.fn.getpid())):find(function(child)
+    return vim.api.nvim_get_proc(child).name == 'sra'
+  end), 'no server')
+  vim.uv.kill(pid, 'sigstop')
+  local passed, problem = pcall(action)
+  vim.uv.kill(pid, 'sigcont')
+  assert(passed, problem)
+end
+
 --- Takes the first code action at the cursor whose title starts with `title`.
 function M.code_action(title)
   local taken = false

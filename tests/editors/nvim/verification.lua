@@ -71,6 +71,33 @@ return {
     end,
   },
   {
+    'while the server hangs, an edit withdraws the lenses and the proofs of importers',
+    function()
+      editor.open('model.sra', vim.fn.readfile(vim.env.SRA_REPO .. '/tests/editors/lamp.sra'))
+      local model = vim.api.nvim_get_current_buf()
+      editor.open('more.sra', { 'import "model.sra"', 'invariant more : true' })
+      local importer = vim.api.nvim_get_current_buf()
+      local function await_lenses(title)
+        editor.eventually(function()
+          editor.equal({ editor.lenses(model), editor.lenses(importer) }, { { title }, { title } })
+        end)
+      end
+      editor.await_signs({ SraProved = 1 }, model)
+      editor.await_signs({ SraProved = 1 }, importer)
+      vim.lsp.codelens.refresh()
+      await_lenses('✓ proved by Z3')
+      editor.while_server_hangs(function()
+        vim.api.nvim_buf_set_lines(model, 0, 0, false, { '// a comment' })
+        await_lenses('○ not verified')
+        editor.equal(editor.tally(importer), { SraStale = 1 })
+      end)
+      await_lenses('✓ proved by Z3')
+      editor.go_to('invariant more')
+      vim.lsp.codelens.run()
+      editor.pane('ensures')
+    end,
+  },
+  {
     'a verdict on older text is not shown',
     function()
       editor.open_proved_robot()
@@ -130,6 +157,21 @@ return {
       editor.await_signs({ SraProved = 8 })
       assert(editor.client().id ~= id)
       vim.cmd('edit!')
+      editor.await_signs({ SraProved = 8 })
+    end,
+  },
+  {
+    'a restart ends a server that hangs, with only what Neovim 0.11.0 and 0.12 both have',
+    function()
+      editor.open_proved_robot()
+      vim.lsp.enable, vim.lsp.stop_client = function() end, nil
+      local id = editor.client().id
+      editor.while_server_hangs(function()
+        vim.cmd('Sra restart')
+      end)
+      editor.eventually(function()
+        assert(editor.client().id ~= id)
+      end)
       editor.await_signs({ SraProved = 8 })
     end,
   },

@@ -15,6 +15,18 @@ export function verification(code: Workbench): void {
       ?.map(Number) ?? [];
   const configure = (settings: object) => code.scratch.write(".vscode/settings.json", JSON.stringify(settings));
 
+  const lenses = () => code.group(0).locator(".codelens-decoration");
+
+  async function whileServerHangs(action: () => Promise<void>): Promise<void> {
+    const pid = serverPids().at(-1) ?? assert.fail();
+    process.kill(pid, "SIGSTOP");
+    try {
+      await action();
+    } finally {
+      process.kill(pid, "SIGCONT");
+    }
+  }
+
   async function openProved(name: string): Promise<void> {
     await code.open(name, robot);
     await code.goTo(robot, "invariant pendingOnly");
@@ -24,7 +36,7 @@ export function verification(code: Workbench): void {
   code.test("the robot is proved: marks, lenses and status bar", async () => {
     await openProved("robot.sra");
     await shows(code.statusBar, /SRA: .*8.* proved/);
-    await shows(code.group(0).locator(".codelens-decoration"), /proved by Z3/i);
+    await shows(lenses(), /proved by Z3/i);
     assert.equal(await code.page.locator(".squiggly-error, .squiggly-warning").count(), 0);
   });
 
@@ -92,24 +104,38 @@ export function verification(code: Workbench): void {
 
   code.test("an edit withdraws every proof, even while the server does not answer", async () => {
     await openProved("stale.sra");
-    const pid = serverPids().at(-1) ?? assert.fail();
-    process.kill(pid, "SIGSTOP");
-    try {
+    await shows(lenses(), /proved/);
+    await whileServerHangs(async () => {
       await code.page.keyboard.type("x");
       await code.expectMarks("stale", 8);
       await shows(code.statusBar, /not verified/);
-    } finally {
-      process.kill(pid, "SIGCONT");
-    }
+      await shows(lenses(), /^(○ not verified\n?)+$/);
+    });
     await code.expectMarks("proved", 8);
+  });
+
+  code.test("an edit withdraws the proofs of an importer, even while the server does not answer", async () => {
+    code.scratch.write("imported.sra", smallModel);
+    await code.open("importer.sra", 'import "imported.sra"\ninvariant more : true\n');
+    await shows(lenses(), /proved/);
+    await code.page.keyboard.press("Control+\\");
+    await code.pick("imported.sra", "imported.sra");
+    await code.group(1).locator(".tab.active", { hasText: "imported.sra" }).waitFor();
+    await shows(code.group(1).locator(".codelens-decoration"), /proved/);
+    await whileServerHangs(async () => {
+      await code.page.keyboard.type(" ");
+      await code.expectMarks("stale", 1);
+      await shows(lenses(), /not verified/);
+    });
+    await shows(lenses(), /proved/);
   });
 
   code.test("settings apply without a restart", async () => {
     await code.open("small.sra", smallModel);
-    await shows(code.group(0).locator(".codelens-decoration"), /by Z3$/);
+    await shows(lenses(), /by Z3$/);
     const pids = serverPids();
     configure({ "sra.provers": "both" });
-    await shows(code.group(0).locator(".codelens-decoration"), /Z3 and Dafny/);
+    await shows(lenses(), /Z3 and Dafny/);
     configure({});
     await openProved("settings.sra");
     configure({ "sra.budget": 1, "sra.cache": false });

@@ -40,7 +40,7 @@ local function check_server()
   if server.client() then
     vim.health.ok('It is running.')
   else
-    vim.health.info('It is not running. It starts when a .sra file is opened; its log is ' .. vim.lsp.get_log_path())
+    vim.health.info('It is not running. It starts when a .sra file is opened; its log is ' .. vim.lsp.log.get_filename())
   end
   check_provers()
 end

@@ -119,17 +119,18 @@ function M.restart()
   if refuse_if_missing() then
     return
   end
-  local clients = vim.lsp.get_clients({ name = 'sra' })
-  vim.lsp.enable('sra', false)
   -- The old client clears the signs as it leaves, so it must be gone before the new one sets any.
-  local function gone()
-    return #vim.lsp.get_clients({ name = 'sra' }) == 0
-  end
-  if not vim.wait(2000, gone) then
-    vim.lsp.stop_client(clients, true)
-    vim.wait(2000, gone)
+  for _, force in ipairs({ false, true }) do
+    for _, client in ipairs(vim.lsp.get_clients({ name = 'sra' })) do
+      client:stop(force)
+    end
+    vim.wait(2000, function()
+      return #vim.lsp.get_clients({ name = 'sra' }) == 0
+    end, 10)
   end
   vim.lsp.enable('sra')
+  -- Up to Neovim 0.11.1, that leaves the open buffers alone.
+  vim.cmd.doautoall('nvim.lsp.enable FileType')
 end
 
 --- Runs `sra setup` in a terminal, where it can ask for a password, and then restarts the server.

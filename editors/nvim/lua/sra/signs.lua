@@ -8,10 +8,13 @@ local M = {}
 --- @field nameRange lsp.Range
 --- @field status sra.Verdict
 --- @field label string
+--- @field subject string
+--- @field hasRun boolean
 
 --- @class sra.Status
 --- @field uri string
 --- @field version integer
+--- @field sources? { uri: string, version: integer|vim.NIL }[]
 --- @field state 'invalid'|'fragment'|'stale'|'running'|'done'
 --- @field summary string
 --- @field ok boolean
@@ -38,20 +41,24 @@ local statuses = {} --- @type table<integer, sra.Status>
 local watched = {} --- @type table<integer, true>
 
 --- @param buf integer
---- @param line integer
---- @param verdict sra.Verdict
---- @param label string
-local function mark(buf, line, verdict, label)
-  local look = looks[verdict] or looks.unknown
-  vim.api.nvim_buf_set_extmark(buf, namespace, line, 0, {
-    sign_text = look.sign,
-    sign_hl_group = look.group,
-    -- Diagnostics have 10 to 13. A proof must hide neither those nor another claim on its line.
-    priority = verdict == 'proved' and 9 or 20,
-    virt_text = vim.g.sra_labels ~= false and { { ' ' .. label, 'SraLabel' } } or nil,
-    hl_mode = 'combine',
-    strict = false,
-  })
+--- @param claims sra.Claim[]
+local function draw(buf, claims)
+  vim.api.nvim_buf_clear_namespace(buf, namespace, 0, -1)
+  for index, claim in ipairs(claims) do
+    local look = looks[claim.status] or looks.unknown
+    -- A label starts with a symbol, for which the sign stands here.
+    local words = claim.label:gsub('^%W+', '')
+    vim.api.nvim_buf_set_extmark(buf, namespace, claim.nameRange.start.line, 0, {
+      id = index,
+      sign_text = look.sign,
+      sign_hl_group = look.group,
+      -- Diagnostics have 10 to 13. A proof must hide neither those nor another claim on its line.
+      priority = claim.status == 'proved' and 9 or 20,
+      virt_text = vim.g.sra_labels ~= false and { { ' ' .. words, 'SraLabel' } } or nil,
+      hl_mode = 'combine',
+      strict = false,
+    })
+  end
 end
 
 --- @param buf integer
@@ -62,31 +69,51 @@ local function announce(buf)
   end)
 end
 
---- Withdraws the verdicts at the first edit, without waiting for the server to hear of it.
 --- @param buf integer
-local function withdraw(buf)
-  local status = statuses[buf]
-  if not status or status.summary == stale and status.state == 'stale' then
-    return
-  end
-  statuses[buf] = vim.tbl_extend('force', status, { state = 'stale', summary = stale, ok = false, claims = {} })
-  local marks = vim.api.nvim_buf_get_extmarks(buf, namespace, 0, -1, {})
-  vim.api.nvim_buf_clear_namespace(buf, namespace, 0, -1)
-  for _, old in ipairs(marks) do
-    mark(buf, old[2], 'stale', stale)
-  end
+--- @param status sra.Status
+local function show(buf, status)
+  statuses[buf] = status
+  draw(buf, status.claims)
   announce(buf)
 end
 
 --- @param buf integer
-local function watch(buf)
+local function withdraw(buf)
+  local status = vim.deepcopy(statuses[buf])
+  status.state, status.summary, status.ok = 'stale', stale, false
+  for index, claim in ipairs(status.claims) do
+    local line = vim.api.nvim_buf_get_extmark_by_id(buf, namespace, index, {})[1] or claim.nameRange.start.line
+    local start = { line = line, character = 0 }
+    claim.nameRange = { start = start, ['end'] = start }
+    claim.status, claim.label, claim.hasRun = 'stale', '○ ' .. stale, false
+  end
+  show(buf, status)
+end
+
+--- Withdraws the verdicts that rest on a buffer, without waiting for the server to hear of the edit.
+--- @param edited integer
+local function on_edit(edited)
+  local name = vim.api.nvim_buf_get_name(edited)
+  for buf, status in pairs(statuses) do
+    local rests_on_it = buf == edited
+      or vim.iter(status.sources or {}):any(function(source)
+        return vim.fs.normalize(vim.uri_to_fname(source.uri)) == vim.fs.normalize(name)
+      end)
+    if rests_on_it and not (status.state == 'stale' and status.summary == stale) then
+      withdraw(buf)
+    end
+  end
+end
+
+--- @param buf integer
+function M.watch(buf)
   watched[buf] = watched[buf]
     or vim.api.nvim_buf_attach(buf, false, {
       on_lines = function()
-        withdraw(buf)
+        on_edit(buf)
       end,
       on_reload = function()
-        withdraw(buf)
+        on_edit(buf)
       end,
       on_detach = function()
         watched[buf], statuses[buf] = nil, nil
@@ -95,21 +122,20 @@ local function watch(buf)
     or nil
 end
 
+--- Whether the user has typed on since this version. A newer status is then on its way.
+--- @param document { uri: string, version: integer|vim.NIL }
+--- @return boolean
+local function is_outdated(document)
+  return document.version ~= vim.NIL and document.version ~= vim.lsp.util.buf_versions[vim.uri_to_bufnr(document.uri)]
+end
+
 --- @param status sra.Status
 function M.update(status)
   local buf = vim.uri_to_bufnr(status.uri)
-  if not vim.api.nvim_buf_is_loaded(buf) or status.version ~= vim.lsp.util.buf_versions[buf] then
-    return
+  if vim.api.nvim_buf_is_loaded(buf) and not is_outdated(status) and not vim.iter(status.sources or {}):any(is_outdated) then
+    M.watch(buf)
+    show(buf, status)
   end
-  watch(buf)
-  statuses[buf] = status
-  vim.api.nvim_buf_clear_namespace(buf, namespace, 0, -1)
-  for _, claim in ipairs(status.claims) do
-    -- A label starts with a symbol, for which the sign stands here.
-    local words = claim.label:gsub('^%W+', '')
-    mark(buf, claim.nameRange.start.line, claim.status, words)
-  end
-  announce(buf)
 end
 
 --- @param buf integer
