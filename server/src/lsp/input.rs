@@ -10,7 +10,7 @@ use tower_lsp::jsonrpc::{Request, Response};
 /// Stands in for a message that is not JSON-RPC, so that it is answered in its turn.
 pub const MALFORMED: &str = "sra/malformed";
 
-/// The client's messages, each well formed. `ended` is cancelled at the end of the input.
+/// The client's messages, each well formed. `ended` is cancelled at `exit` or the end of the input.
 pub fn screened_stdin(ended: CancellationToken) -> DuplexStream {
     let (screened, mut sink) = tokio::io::duplex(1 << 20);
     let runtime = Handle::current();
@@ -21,12 +21,17 @@ pub fn screened_stdin(ended: CancellationToken) -> DuplexStream {
         while let Some(body) = read_body(&mut stdin) {
             let body = screen(body);
             let message = format!("Content-Length: {}\r\n\r\n{body}", body.len());
-            if runtime.block_on(sink.write_all(message.as_bytes())).is_err() {
+            if runtime.block_on(sink.write_all(message.as_bytes())).is_err() || is_exit(&body) {
                 break;
             }
         }
     });
     screened
+}
+
+fn is_exit(body: &str) -> bool {
+    body.contains("\"exit\"")
+        && serde_json::from_str::<Request>(body).is_ok_and(|it| it.method() == "exit")
 }
 
 /// Skips whatever comes before a `Content-Length` header.

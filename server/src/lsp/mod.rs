@@ -33,7 +33,7 @@ mod view;
 
 use std::process::ExitCode;
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use tokio_util::sync::CancellationToken;
@@ -42,7 +42,7 @@ use tower_lsp::LspService;
 use mailbox::Mailbox;
 use outbox::Outbox;
 use server::Server;
-use service::{Farewell, Guarded};
+use service::Guarded;
 
 /// Handlers only wait, so many cost nothing, and slow ones must never keep an edit from its turn.
 const HANDLERS: usize = 4096;
@@ -72,13 +72,14 @@ pub async fn serve() -> ExitCode {
         return ExitCode::FAILURE;
     };
 
-    let (farewell, ended) = (Arc::<Farewell>::default(), CancellationToken::new());
+    let (shut_down, ended) = (Arc::<AtomicBool>::default(), CancellationToken::new());
     let stdin = input::screened_stdin(ended.clone());
     let transport = tower_lsp::Server::new(stdin, tokio::io::stdout(), socket);
-    let serving =
-        transport.concurrency_level(HANDLERS).serve(Guarded { inner, farewell: farewell.clone() });
+    let serving = transport
+        .concurrency_level(HANDLERS)
+        .serve(Guarded { inner, shut_down: shut_down.clone() });
     let left = async {
-        farewell.exited.run_until_cancelled(ended.cancelled()).await;
+        ended.cancelled().await;
         tokio::time::sleep(LAST_WORDS).await;
     };
     tokio::select! {
@@ -87,5 +88,5 @@ pub async fn serve() -> ExitCode {
         // On this thread, which provers and their answers never keep busy.
         () = postman.deliver(client) => {}
     }
-    if farewell.shut_down.load(Ordering::SeqCst) { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    if shut_down.load(Ordering::SeqCst) { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

@@ -1,4 +1,4 @@
-//! Wraps tower-lsp's service, so that `exit` is heard at once and a panic costs one request.
+//! Wraps tower-lsp's service, so that a panic or a malformed message costs one request.
 
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
@@ -7,7 +7,6 @@ use std::task::{Context, Poll};
 
 use futures::FutureExt;
 use futures::future::{BoxFuture, ok};
-use tokio_util::sync::CancellationToken;
 use tower_lsp::jsonrpc::{Error, Id, Request, Response};
 use tower_lsp::{ExitedError, LspService};
 use tower_service::Service;
@@ -16,16 +15,10 @@ use super::input::MALFORMED;
 use super::refusal::Refusal;
 use super::server::Server;
 
-/// How far the client has got in leaving.
-#[derive(Default)]
-pub struct Farewell {
-    pub shut_down: AtomicBool,
-    pub exited: CancellationToken,
-}
-
 pub struct Guarded {
     pub inner: LspService<Server>,
-    pub farewell: Arc<Farewell>,
+    /// Whether the client has sent `shutdown`.
+    pub shut_down: Arc<AtomicBool>,
 }
 
 impl Service<Request> for Guarded {
@@ -42,9 +35,8 @@ impl Service<Request> for Guarded {
             MALFORMED => {
                 return ok(Some(Response::from_error(Id::Null, Error::parse_error()))).boxed();
             }
-            "exit" => self.farewell.exited.cancel(),
             "shutdown" => {
-                self.farewell.shut_down.store(true, Ordering::SeqCst);
+                self.shut_down.store(true, Ordering::SeqCst);
                 // Some clients send `null` or `{}` as its parameters, which tower-lsp refuses.
                 if let Some(id) = request.id().cloned() {
                     request = Request::build("shutdown").id(id).finish();
