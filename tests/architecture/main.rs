@@ -86,9 +86,6 @@ const IMPURE_CALLS: &[&str] = &[
 const KNOWN_CYCLES: &[&str] = &[
     "cli::check cli::check::human cli::check::json cli::check::stats",
     "emit::dafny emit::dafny::triggers emit::dafny::unit emit::dafny::writer",
-    "lsp::capabilities lsp::requests::colours lsp::view",
-    "lsp::disk lsp::imports",
-    "lsp::mailbox lsp::publish lsp::session lsp::status lsp::verification",
     "prover::dafny prover::dafny::legacy prover::dafny::modern prover::dafny::results \
      prover::fault prover::find prover::process",
     "prover::pool prover::z3",

@@ -5,7 +5,6 @@ use tower_lsp::lsp_types::*;
 
 use super::positions::Units;
 use super::protocol::Action;
-use super::requests::legend;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Abilities {
@@ -85,7 +84,7 @@ impl Abilities {
     }
 }
 
-pub fn of_server(client: Abilities) -> ServerCapabilities {
+pub fn of_server(client: Abilities, legend: SemanticTokensLegend) -> ServerCapabilities {
     let strings = |texts: &[&str]| Some(texts.iter().map(|&text| text.to_owned()).collect());
     let sync = TextDocumentSyncOptions {
         open_close: Some(true),
@@ -94,7 +93,7 @@ pub fn of_server(client: Abilities) -> ServerCapabilities {
         ..Default::default()
     };
     let tokens = SemanticTokensOptions {
-        legend: legend(),
+        legend,
         range: Some(true),
         full: Some(SemanticTokensFullOptions::Bool(true)),
         ..Default::default()

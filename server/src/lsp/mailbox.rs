@@ -1,4 +1,4 @@
-//! The way to the session's thread. Messages are handled one at a time, in the order posted.
+//! The way to a thread that owns some state. Jobs are run one at a time, in the order posted.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{Receiver, Sender, channel};
@@ -7,9 +7,7 @@ use std::time::Duration;
 use tokio::runtime::Handle;
 use tokio::sync::oneshot;
 
-use super::outbox::Outbox;
 use super::refusal::{Answer, Refusal};
-use super::session::Session;
 
 /// The checker recurses over formulas.
 const STACK: usize = 64 << 20;
@@ -17,69 +15,72 @@ const STACK: usize = 64 << 20;
 /// How long the session gets to end its provers and clear its files away.
 const GRACE: Duration = Duration::from_secs(2);
 
-enum Message {
-    Do(Box<dyn FnOnce(&mut Session) + Send>),
-    /// The sender is dropped once the session is.
+enum Message<S> {
+    Do(Box<dyn FnOnce(&mut S) + Send>),
+    /// The sender is dropped once the state is.
     Stop(Sender<()>),
 }
 
-#[derive(Clone)]
-pub struct Mailbox(Sender<Message>);
+pub struct Mailbox<S>(Sender<Message<S>>);
 
-/// The other end of a mailbox.
-pub struct Inbox(Receiver<Message>);
-
-/// Ends the session when dropped.
-pub struct Running(Mailbox);
-
-impl Mailbox {
-    pub fn new() -> (Self, Inbox) {
-        let (sender, receiver) = channel();
-        (Self(sender), Inbox(receiver))
+impl<S> Clone for Mailbox<S> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
     }
+}
 
-    pub fn start(&self, inbox: Inbox, outbox: Outbox) -> std::io::Result<Running> {
-        let (runtime, mailbox) = (Handle::current(), self.clone());
+/// Ends the thread when dropped.
+pub struct Running<S>(pub Mailbox<S>);
+
+impl<S: 'static> Mailbox<S> {
+    /// `when_idle` runs once all that is waiting has been handled, so a burst of edits is checked once.
+    pub fn start(
+        state: impl FnOnce(Self) -> S + Send + 'static,
+        when_idle: fn(&mut S),
+    ) -> std::io::Result<Running<S>> {
+        let (sender, receiver) = channel();
+        let (runtime, mailbox) = (Handle::current(), Self(sender.clone()));
         std::thread::Builder::new().name("session".into()).stack_size(STACK).spawn(move || {
             let _runtime = runtime.enter();
-            drop(inbox.serve(Session::new(mailbox, outbox)));
+            drop(serve(receiver, state(mailbox), when_idle));
         })?;
-        Ok(Running(self.clone()))
+        Ok(Running(Self(sender)))
     }
 
-    pub fn post(&self, job: impl FnOnce(&mut Session) + Send + 'static) {
-        // The session ends only with the server.
+    pub fn post(&self, job: impl FnOnce(&mut S) + Send + 'static) {
+        // The thread ends only with the server.
         self.0.send(Message::Do(Box::new(job))).ok();
     }
 
     /// Posts at once, not when the future is first polled.
-    pub fn call<T: Send + 'static, F: FnOnce(&mut Session) -> T + Send + 'static>(
+    pub fn call<T: Send + 'static, F: FnOnce(&mut S) -> T + Send + 'static>(
         &self,
         job: F,
-    ) -> impl Future<Output = Answer<T>> + use<T, F> {
+    ) -> impl Future<Output = Answer<T>> + use<S, T, F> {
         let (reply, replied) = oneshot::channel();
-        self.post(move |session| drop(reply.send(job(session))));
+        self.post(move |state| drop(reply.send(job(state))));
         async move { replied.await.map_err(|_| Refusal::Internal) }
     }
 }
 
-impl Inbox {
-    /// Publishes only once all that is waiting has been handled, so a burst of edits is checked once.
-    fn serve(self, mut session: Session) -> Option<Sender<()>> {
-        loop {
-            for message in std::iter::once(self.0.recv().ok()?).chain(self.0.try_iter()) {
-                match message {
-                    // The panic hook has logged it, and whoever waits for a reply gets an error.
-                    Message::Do(job) => drop(catch_unwind(AssertUnwindSafe(|| job(&mut session)))),
-                    Message::Stop(done) => return Some(done),
-                }
+fn serve<S>(
+    inbox: Receiver<Message<S>>,
+    mut state: S,
+    when_idle: fn(&mut S),
+) -> Option<Sender<()>> {
+    loop {
+        for message in std::iter::once(inbox.recv().ok()?).chain(inbox.try_iter()) {
+            match message {
+                // The panic hook has logged it, and whoever waits for a reply gets an error.
+                Message::Do(job) => drop(catch_unwind(AssertUnwindSafe(|| job(&mut state)))),
+                Message::Stop(done) => return Some(done),
             }
-            catch_unwind(AssertUnwindSafe(|| session.settle())).ok();
         }
+        catch_unwind(AssertUnwindSafe(|| when_idle(&mut state))).ok();
     }
 }
 
-impl Drop for Running {
+impl<S> Drop for Running<S> {
     fn drop(&mut self) {
         let (done, ended) = channel();
         if self.0.0.send(Message::Stop(done)).is_ok() {

@@ -36,6 +36,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use futures::future::OptionFuture;
 use tokio_util::sync::CancellationToken;
 use tower_lsp::LspService;
 
@@ -43,6 +44,7 @@ use mailbox::Mailbox;
 use outbox::Outbox;
 use server::Server;
 use service::Guarded;
+use session::Session;
 
 /// Handlers only wait, so many cost nothing, and slow ones must never keep an edit from its turn.
 const HANDLERS: usize = 4096;
@@ -52,13 +54,17 @@ const LAST_WORDS: Duration = Duration::from_millis(250);
 
 /// Serves one client on standard input and output, until it leaves.
 pub async fn serve() -> ExitCode {
-    let (session, inbox) = Mailbox::new();
-    let (outbox, postman) = Outbox::new();
-    let server = Server { session: session.clone(), outbox: outbox.clone() };
-    let mut client = None;
-    let service = LspService::build(|given| {
-        client = Some(given);
-        server
+    let (outbox, dispatcher) = Outbox::new();
+    let to_client = outbox.clone();
+    let Ok(running) = Mailbox::start(|mailbox| Session::new(mailbox, to_client), Session::settle)
+    else {
+        tracing::error!("cannot start a thread for the session");
+        return ExitCode::FAILURE;
+    };
+    let mut dispatch = None;
+    let service = LspService::build(|client| {
+        dispatch = Some(dispatcher.run(client));
+        Server { session: running.0.clone(), outbox }
     })
     .custom_method("window/workDoneProgress/cancel", Server::cancel_progress)
     .custom_method("sra/document", Server::page)
@@ -67,10 +73,6 @@ pub async fn serve() -> ExitCode {
     #[cfg(debug_assertions)]
     let service = service.custom_method("sra/panic", Server::panic);
     let (inner, socket) = service.finish();
-    let (Some(client), Ok(_running)) = (client, session.start(inbox, outbox)) else {
-        tracing::error!("cannot start a thread for the session");
-        return ExitCode::FAILURE;
-    };
 
     let (shut_down, ended) = (Arc::<AtomicBool>::default(), CancellationToken::new());
     let stdin = input::screened_stdin(ended.clone());
@@ -86,7 +88,7 @@ pub async fn serve() -> ExitCode {
         () = serving => {}
         () = left => {}
         // On this thread, which provers and their answers never keep busy.
-        () = postman.deliver(client) => {}
+        _ = OptionFuture::from(dispatch) => {}
     }
     if shut_down.load(Ordering::SeqCst) { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

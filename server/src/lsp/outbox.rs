@@ -8,17 +8,17 @@ use tower_lsp::lsp_types::notification::{Notification, ShowMessage};
 use tower_lsp::lsp_types::request::Request;
 use tower_lsp::lsp_types::{MessageType, ShowMessageParams};
 
-type Letter = Box<dyn FnOnce(Client) -> BoxFuture<'static, ()> + Send>;
+type Message = Box<dyn FnOnce(Client) -> BoxFuture<'static, ()> + Send>;
 
 #[derive(Clone)]
-pub struct Outbox(mpsc::UnboundedSender<Letter>);
+pub struct Outbox(mpsc::UnboundedSender<Message>);
 
-pub struct Postman(mpsc::UnboundedReceiver<Letter>);
+pub struct Dispatcher(mpsc::UnboundedReceiver<Message>);
 
 impl Outbox {
-    pub fn new() -> (Self, Postman) {
+    pub fn new() -> (Self, Dispatcher) {
         let (sender, receiver) = mpsc::unbounded_channel();
-        (Self(sender), Postman(receiver))
+        (Self(sender), Dispatcher(receiver))
     }
 
     /// Notifications arrive in the order in which they are sent.
@@ -45,16 +45,16 @@ impl Outbox {
         async move { replied.await.ok()?.ok() }
     }
 
-    fn send(&self, letter: Letter) {
-        // The postman leaves only with the server.
-        self.0.send(letter).ok();
+    fn send(&self, message: Message) {
+        // The dispatcher ends only with the server.
+        self.0.send(message).ok();
     }
 }
 
-impl Postman {
-    pub async fn deliver(mut self, client: Client) {
-        while let Some(letter) = self.0.recv().await {
-            letter(client.clone()).await;
+impl Dispatcher {
+    pub async fn run(mut self, client: Client) {
+        while let Some(message) = self.0.recv().await {
+            message(client.clone()).await;
         }
     }
 }

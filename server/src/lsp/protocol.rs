@@ -7,7 +7,7 @@ use tower_lsp::lsp_types::{
 };
 
 use crate::ide::claims::Standing;
-use crate::verify::Prover;
+use crate::verify::{Prover, Stage};
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct Target {
@@ -141,4 +141,12 @@ pub enum StatusNotification {}
 impl Notification for StatusNotification {
     type Params = serde_json::Value;
     const METHOD: &'static str = "sra/status";
+}
+
+pub fn stage_name(stage: Stage) -> &'static str {
+    match stage {
+        Stage::Proving => "proving",
+        Stage::Explaining => "explaining",
+        Stage::Confirming => "confirming",
+    }
 }

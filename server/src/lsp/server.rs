@@ -12,12 +12,13 @@ use super::mailbox::Mailbox;
 use super::outbox::Outbox;
 use super::refusal::{Answer, NOT_OPEN, Refusal};
 use super::requests;
+use super::session::Session;
 use super::settings::Settings;
 use super::view::View;
 
 #[derive(Clone)]
 pub struct Server {
-    pub session: Mailbox,
+    pub session: Mailbox<Session>,
     pub outbox: Outbox,
 }
 
@@ -36,18 +37,6 @@ impl Server {
         Ok(self.session.call(move |session| session.view(&uri)).await?.ok_or(NOT_OPEN)?)
     }
 
-    /// As `with_view`, but a document that is not open is no error.
-    async fn query<T: Send + 'static>(
-        &self,
-        uri: Url,
-        answer: impl FnOnce(&View) -> Option<T> + Send + 'static,
-    ) -> Answer<Option<T>> {
-        let Some(view) = self.session.call(move |session| session.view(&uri)).await? else {
-            return Ok(None);
-        };
-        Ok(tokio::task::spawn_blocking(move || answer(&view)).await?)
-    }
-
     async fn at<T: Send + 'static>(
         &self,
         TextDocumentPositionParams { text_document, position }: TextDocumentPositionParams,
@@ -56,12 +45,17 @@ impl Server {
         self.about(text_document, move |view| answer(view, position)).await
     }
 
+    /// As `with_view`, but a document that is not open is no error.
     async fn about<T: Send + 'static>(
         &self,
         document: TextDocumentIdentifier,
         answer: impl FnOnce(&View) -> Option<T> + Send + 'static,
     ) -> Result<Option<T>> {
-        Ok(self.query(document.uri, answer).await?)
+        let Some(view) = self.session.call(move |session| session.view(&document.uri)).await?
+        else {
+            return Ok(None);
+        };
+        Ok(tokio::task::spawn_blocking(move || answer(&view)).await.map_err(Refusal::from)?)
     }
 
     pub async fn cancel_progress(&self, params: WorkDoneProgressCancelParams) {
@@ -93,7 +87,7 @@ impl LanguageServer for Server {
         self.session.post(move |session| session.initialize(abilities, folders, options));
         let version = Some(env!("CARGO_PKG_VERSION").into());
         Ok(InitializeResult {
-            capabilities: capabilities::of_server(abilities),
+            capabilities: capabilities::of_server(abilities, requests::legend()),
             server_info: Some(ServerInfo { name: "sra".into(), version }),
         })
     }

@@ -25,10 +25,10 @@ use super::publish::Publisher;
 use super::scratch::Scratch;
 use super::settings::{Settings, Trigger};
 use super::tasks::Tasks;
-use super::verification::{News, Verification};
+use super::verification::{Update, Verification};
 use super::view::View;
 use crate::syntax;
-use crate::verify::{Engine, ProverChoice, Report, Request};
+use crate::verify::{Engine, ProverChoice, Request};
 
 /// Shorter than the gap between most keystrokes, but a needless start is cheap to cancel.
 const TYPING_PAUSE: Duration = Duration::from_millis(50);
@@ -44,7 +44,7 @@ const POLL: Duration = Duration::from_secs(1);
 const SEARCH_PAUSE: u32 = 50;
 
 pub struct Session {
-    mailbox: Mailbox,
+    mailbox: Mailbox<Self>,
     outbox: Outbox,
     pub abilities: Abilities,
     pub settings: Settings,
@@ -66,7 +66,7 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(mailbox: Mailbox, outbox: Outbox) -> Self {
+    pub fn new(mailbox: Mailbox<Self>, outbox: Outbox) -> Self {
         let settings = Settings::default();
         Self {
             mailbox,
@@ -331,7 +331,7 @@ impl Session {
         let pause = if trigger == Trigger::Typing { TYPING_PAUSE } else { Duration::ZERO };
         let delay =
             if trigger == Trigger::Typing || request.is_none() { MOMENT } else { Duration::ZERO };
-        let (engine, contracts, session) =
+        let (engine, contracts, mailbox) =
             (self.engine.clone(), plan.contracts.clone(), self.mailbox.clone());
         let bar = Bar {
             title: format!("Verifying {}", short_name(root.via())),
@@ -339,25 +339,25 @@ impl Session {
             has_percentage: true,
         };
         let work = self.tasks.spawn(bar, |ticket, progress| {
-            let verification =
-                Verification { ticket, engine, contracts, request, pause, progress, session };
-            self.configuration.known().then(|()| verification.run())
+            let send = move |update| mailbox.post(move |session| session.on_update(ticket, update));
+            let verification = Verification { engine, contracts, request, pause, progress };
+            self.configuration.known().then(|()| verification.run(send))
         });
         self.models.projects.get_mut(root)?.begin(plan, work);
         Some(())
     }
 
     /// Takes in what a verification has found, unless it has been stopped since.
-    pub fn hear(&mut self, ticket: Ticket, news: News) {
+    fn on_update(&mut self, ticket: Ticket, update: Update) {
         let mut projects = self.models.projects.values_mut();
         let Some(project) = projects.find(|project| project.ticket() == Some(ticket)) else {
             return;
         };
         self.needs_publishing = true;
-        let (report, is_last): (Report, _) = match news {
-            News::Stage(stage) => return project.enter(stage),
-            News::Partial(report) => (report, false),
-            News::Last(report) => (report, true),
+        let (report, is_last) = match update {
+            Update::Stage(stage) => return project.enter(stage),
+            Update::Partial(report) => (report, false),
+            Update::Last(report) => (report, true),
         };
         let notices = report.notices.clone();
         project.record(report, is_last);
@@ -405,7 +405,7 @@ impl Session {
     }
 }
 
-async fn poll(mailbox: Mailbox, disk: Arc<Disk>) {
+async fn poll(mailbox: Mailbox<Session>, disk: Arc<Disk>) {
     loop {
         tokio::time::sleep(POLL).await;
         let disk = disk.clone();

@@ -4,8 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use tower_lsp::lsp_types::OptionalVersionedTextDocumentIdentifier;
 
-use super::protocol::{Claim, State, Status};
-use super::verification::activity;
+use super::protocol::{Claim, State, Status, stage_name};
 use super::view::View;
 use crate::ide::claims::{Checked, Standing};
 use crate::ide::subject::claim_key;
@@ -79,7 +78,7 @@ pub fn status(view: &View) -> Status {
         version: view.buffer.version,
         sources: sources.collect(),
         state,
-        stage: stage.filter(|_| state == State::Running).map(activity),
+        stage: stage.filter(|_| state == State::Running).map(stage_name),
         summary,
         ok: state == State::Done && all_proved && !has_errors && !is_broken,
         claims: claims.collect(),

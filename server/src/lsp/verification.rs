@@ -1,4 +1,4 @@
-//! Runs one verification in the background, and hands its findings to the session.
+//! Runs one verification in the background, and passes on what it finds.
 
 use std::panic::AssertUnwindSafe;
 use std::sync::{Arc, Mutex};
@@ -6,69 +6,59 @@ use std::time::Duration;
 
 use futures::FutureExt;
 
-use super::mailbox::Mailbox;
-use super::progress::{Progress, Ticket};
+use super::progress::Progress;
+use super::protocol::stage_name;
 use super::refusal::Refusal;
 use crate::ide::contract::Contracts;
 use crate::run::check_configurations;
 use crate::verify::{Engine, Event, Notice, Report, Request, Stage};
 
-pub enum News {
+pub enum Update {
     Stage(Stage),
     Partial(Report),
     Last(Report),
 }
 
 pub struct Verification {
-    pub ticket: Ticket,
     pub engine: Arc<Engine>,
     pub contracts: Arc<Contracts>,
     /// `None` asks no prover.
     pub request: Option<Request>,
     pub pause: Duration,
     pub progress: Progress,
-    pub session: Mailbox,
 }
 
 impl Verification {
-    pub async fn run(self) {
-        let (ticket, session) = (self.ticket, self.session.clone());
+    pub async fn run(self, send: impl Fn(Update) + Clone + Send + Sync + 'static) {
         if !self.pause.is_zero() {
             tokio::time::sleep(self.pause).await;
         }
-        let report = AssertUnwindSafe(self.report()).catch_unwind().await;
-        let report = report.ok().flatten().unwrap_or_else(|| {
+        let report = AssertUnwindSafe(self.report(send.clone())).catch_unwind().await;
+        send(Update::Last(report.ok().flatten().unwrap_or_else(|| {
             let message = Refusal::Internal.to_string();
             let notice = Notice { code: "internal-error", message, help: None, fatal: true };
             Report { notices: vec![notice], ..Report::default() }
-        });
-        session.post(move |session| session.hear(ticket, News::Last(report)));
+        })));
     }
 
-    async fn report(self) -> Option<Report> {
-        let Self { ticket, engine, contracts, progress, session, .. } = self;
+    async fn report(self, send: impl Fn(Update) + Send + Sync + 'static) -> Option<Report> {
+        let Self { engine, contracts, progress, .. } = self;
         let model = contracts.model.clone();
         let Some(request) = self.request else {
             let diagnostics = tokio::task::spawn_blocking(move || check_configurations(&model));
             return Some(Report { diagnostics: diagnostics.await.ok()?, ..Report::default() });
         };
         let last_stage = Mutex::new(Stage::Proving);
-        let on_event = move |event| {
-            let news = match event {
-                Event::Partial(report) => News::Partial(report),
-                Event::Progress { stage, done, total } => {
-                    let percentage = (100 * done.min(total) / total.max(1)) as u32;
-                    progress
-                        .report(format!("{} {done}/{total}", activity(stage)), Some(percentage));
-                    let was =
-                        last_stage.lock().map(|mut last| std::mem::replace(&mut *last, stage));
-                    if was.is_ok_and(|was| was == stage) {
-                        return;
-                    }
-                    News::Stage(stage)
+        let on_event = move |event| match event {
+            Event::Partial(report) => send(Update::Partial(report)),
+            Event::Progress { stage, done, total } => {
+                let percentage = (100 * done.min(total) / total.max(1)) as u32;
+                progress.report(format!("{} {done}/{total}", stage_name(stage)), Some(percentage));
+                let was = last_stage.lock().map(|mut last| std::mem::replace(&mut *last, stage));
+                if was.ok() != Some(stage) {
+                    send(Update::Stage(stage));
                 }
-            };
-            session.post(move |session| session.hear(ticket, news));
+            }
         };
         let theory = tokio::task::spawn_blocking(move || contracts.theory().ok().cloned());
         Some(match theory.await.ok()? {
@@ -76,13 +66,5 @@ impl Verification {
             // The engine says what is wrong with it.
             None => engine.verify(model, request, on_event).await,
         })
-    }
-}
-
-pub fn activity(stage: Stage) -> &'static str {
-    match stage {
-        Stage::Proving => "proving",
-        Stage::Explaining => "explaining",
-        Stage::Confirming => "confirming",
     }
 }
