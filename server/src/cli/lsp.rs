@@ -3,12 +3,12 @@
 use std::process::ExitCode;
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(super) struct Args {
     /// Talk on standard input and output (the default, and the only way)
     #[arg(long)]
     stdio: bool,
 }
 
-pub async fn run(_args: Args) -> ExitCode {
+pub(super) async fn run(_args: Args) -> ExitCode {
     crate::lsp::serve().await
 }

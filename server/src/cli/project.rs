@@ -8,13 +8,13 @@ use super::{Exit, Failure, render, terminal};
 use crate::model::{Analysis, Model, Unreadable, analyze_gathered, gather};
 use crate::syntax::{Diagnostic, MAX_FILE_BYTES, SourceFile};
 
-pub struct Project {
+pub(super) struct Project {
     pub analysis: Analysis,
 }
 
 impl Project {
     /// Fails only where the file itself cannot be read.
-    pub fn read(path: &Path) -> Result<Self, Failure> {
+    pub(super) fn read(path: &Path) -> Result<Self, Failure> {
         let root = read_named(path)?;
         let here = std::env::current_dir().and_then(|here| here.canonicalize()).ok();
         // The file may be a symbolic link, and then its own folder counts too.
@@ -33,7 +33,7 @@ impl Project {
     }
 
     /// For a command that needs a whole model. Its errors go to standard error.
-    pub fn load(path: &Path) -> Result<(Self, Arc<Model>), Failure> {
+    pub(super) fn load(path: &Path) -> Result<(Self, Arc<Model>), Failure> {
         let project = Self::read(path)?;
         if let Some(model) = project.analysis.model.clone() {
             return Ok((project, model));
@@ -46,7 +46,7 @@ impl Project {
     }
 
     /// Prints the errors among `diagnostics` on standard error, as the reason to stop.
-    pub fn refuse(&self, diagnostics: &[Diagnostic]) -> Failure {
+    pub(super) fn refuse(&self, diagnostics: &[Diagnostic]) -> Failure {
         for error in diagnostics.iter().filter(|each| each.is_error()) {
             terminal::eprintln(self.render(error));
         }
@@ -54,13 +54,13 @@ impl Project {
     }
 
     /// A report with source excerpts, for `terminal::println`. It ends in a line break.
-    pub fn render(&self, diagnostic: &Diagnostic) -> String {
+    pub(super) fn render(&self, diagnostic: &Diagnostic) -> String {
         render::diagnostic(diagnostic, |file| &self.analysis.files[file])
     }
 }
 
 /// Reads a file that was named on the command line. Messages call it by that name.
-pub fn read_named(path: &Path) -> Result<SourceFile, Failure> {
+pub(super) fn read_named(path: &Path) -> Result<SourceFile, Failure> {
     let name = path.display().to_string();
     match read_source(path) {
         Ok(file) => Ok(file.named(name)),

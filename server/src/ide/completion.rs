@@ -67,22 +67,22 @@ pub fn complete(cursor: Cursor, importable: impl FnOnce() -> Vec<String>) -> Opt
             _ => {}
         }
     }
-    let mut offers = Offers { cursor, symbols: &cursor.analysis.symbols, items: vec![] };
-    offers.fill(expected(cursor, replace.start));
-    let mut items = offers.items;
+    let mut completer = Completer { cursor, symbols: &cursor.analysis.symbols, items: vec![] };
+    completer.fill(expected(cursor, replace.start));
+    let mut items = completer.items;
     items.sort_by_key(|item| item.rank);
     let mut seen = HashSet::new();
     items.retain(|item| seen.insert(item.label.clone()));
     Some(Completions { replace, items })
 }
 
-struct Offers<'a> {
+struct Completer<'a> {
     cursor: Cursor<'a>,
     symbols: &'a Symbols,
     items: Vec<Item>,
 }
 
-impl Offers<'_> {
+impl Completer<'_> {
     fn fill(&mut self, expected: Expected) {
         use DefKind::*;
         let symbols = self.symbols;

@@ -8,15 +8,14 @@ use crate::model::{DefKind, Definition, Expected, FieldKind, Type};
 use crate::syntax::Token;
 
 /// `start` is where the word that is being typed begins.
-pub fn expected(cursor: Cursor, start: u32) -> Expected {
+pub(super) fn expected(cursor: Cursor, start: u32) -> Expected {
     let checked = cursor.analysis.symbols.expected_at(cursor.file, cursor.offset);
     by_tokens(Cursor { offset: start, ..cursor }, checked).unwrap_or(checked)
 }
 
 fn by_tokens(cursor: Cursor, checked: Expected) -> Option<Expected> {
     let symbols = &cursor.analysis.symbols;
-    let mut before =
-        cursor.tokens_before().iter().copied().filter(|it| !it.kind.is_comment()).rev();
+    let mut before = cursor.code_before();
     let last = before.next()?;
     let mut operand = || meaning(cursor, before.next()?, before.next());
     match cursor.text(last) {

@@ -2,7 +2,7 @@
 
 /// Where a keyword can be written.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Place {
+pub(super) enum Place {
     Top,
     Class,
     Scheduler,
@@ -10,7 +10,7 @@ pub enum Place {
     Expression,
 }
 
-pub struct Keyword {
+pub(super) struct Keyword {
     pub word: &'static str,
     pub place: Place,
     pub snippet: &'static str,
@@ -30,7 +30,7 @@ const fn keyword(
 const PREDICATE: &str = "predicate ${1:name}($2) = ${0:true}";
 
 #[rustfmt::skip]
-pub const KEYWORDS: &[Keyword] = {
+pub(super) const KEYWORDS: &[Keyword] = {
     use Place::*;
     &[
         keyword(Top, "import", "import \"$1\"",
@@ -105,22 +105,22 @@ pub const KEYWORDS: &[Keyword] = {
 };
 
 /// The other words of the language.
-pub const PARTICLES: [&str; 9] =
+pub(super) const PARTICLES: [&str; 9] =
     ["then", "else", "in", "for", "true", "false", "this", "phase", "inactive"];
 
-pub const BUILT_IN_TYPES: [&str; 5] = ["Bool", "Int", "Event", "Timer", "Set"];
+pub(super) const BUILT_IN_TYPES: [&str; 5] = ["Bool", "Int", "Event", "Timer", "Set"];
 
-pub fn meaning(word: &str, place: Place) -> Option<&'static str> {
+pub(super) fn meaning(word: &str, place: Place) -> Option<&'static str> {
     KEYWORDS.iter().find(|it| it.word == word && it.place == place).map(|it| it.meaning)
 }
 
-pub fn starts_declaration(word: &str) -> bool {
+pub(super) fn starts_declaration(word: &str) -> bool {
     let declares = |place| matches!(place, Place::Top | Place::Class | Place::Scheduler);
     KEYWORDS.iter().any(|it| it.word == word && declares(it.place))
 }
 
 /// Whether a new name comes next.
-pub fn declares_name(word: &str) -> bool {
+pub(super) fn declares_name(word: &str) -> bool {
     starts_declaration(word)
         && !["import", "scheduler", "initial", "final", "local"].contains(&word)
 }

@@ -53,6 +53,11 @@ impl<'a> Cursor<'a> {
         &tokens[..tokens.partition_point(|token| token.range.start < self.offset)]
     }
 
+    /// Those of them that are not comments, nearest first.
+    fn code_before(self) -> impl Iterator<Item = Token> + Clone {
+        self.tokens_before().iter().copied().filter(|token| !token.kind.is_comment()).rev()
+    }
+
     /// The token that holds the character after the cursor.
     fn token(self) -> Option<Token> {
         let next = Self { offset: self.offset + 1, ..self };

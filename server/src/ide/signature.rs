@@ -36,8 +36,7 @@ const EDGE: [(&str, &str); 3] = [
 
 /// Reads the tokens backwards, since the list that the cursor is in is seldom closed yet.
 pub fn signature(cursor: Cursor) -> Option<Signature> {
-    let mut before =
-        cursor.tokens_before().iter().copied().filter(|it| !it.kind.is_comment()).rev();
+    let mut before = cursor.code_before();
     let (mut depth, mut commas, mut following) = (0, 0, "");
     // The commas in `forall x, y in` part no arguments.
     let mut commas_among_names = 0;

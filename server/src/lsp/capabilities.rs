@@ -3,12 +3,12 @@
 use serde_json::json;
 use tower_lsp::lsp_types::*;
 
-use super::positions::Units;
+use super::positions::PositionEncoding;
 use super::protocol::Action;
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Abilities {
-    pub units: Units,
+pub(super) struct Capabilities {
+    pub encoding: PositionEncoding,
     pub progress: bool,
     pub show_document: bool,
     pub configuration: bool,
@@ -38,8 +38,8 @@ pub struct Abilities {
     pub has_grammar: bool,
 }
 
-impl Abilities {
-    pub fn of(client: &ClientCapabilities) -> Self {
+impl Capabilities {
+    pub(super) fn of(client: &ClientCapabilities) -> Self {
         let client = serde_json::to_value(client).unwrap_or_default();
         let has = |pointer| client.pointer(pointer).is_some_and(|value| value == true);
         let gives = |pointer| client.pointer(pointer).is_some_and(|value| !value.is_null());
@@ -49,7 +49,7 @@ impl Abilities {
         let encodings = client["general"]["positionEncodings"].as_array();
         let utf8 = encodings.is_some_and(|encodings| encodings.iter().any(|it| it == "utf-8"));
         Self {
-            units: if utf8 { Units::Utf8 } else { Units::Utf16 },
+            encoding: if utf8 { PositionEncoding::Utf8 } else { PositionEncoding::Utf16 },
             progress: has("/window/workDoneProgress"),
             show_document: has("/window/showDocument/support"),
             configuration: has("/workspace/configuration"),
@@ -84,7 +84,7 @@ impl Abilities {
     }
 }
 
-pub fn of_server(client: Abilities, legend: SemanticTokensLegend) -> ServerCapabilities {
+pub(super) fn of_server(client: Capabilities, legend: SemanticTokensLegend) -> ServerCapabilities {
     let strings = |texts: &[&str]| Some(texts.iter().map(|&text| text.to_owned()).collect());
     let sync = TextDocumentSyncOptions {
         open_close: Some(true),
@@ -103,9 +103,9 @@ pub fn of_server(client: Abilities, legend: SemanticTokensLegend) -> ServerCapab
         change_notifications: Some(OneOf::Left(true)),
     };
     ServerCapabilities {
-        position_encoding: Some(match client.units {
-            Units::Utf8 => PositionEncodingKind::UTF8,
-            Units::Utf16 => PositionEncodingKind::UTF16,
+        position_encoding: Some(match client.encoding {
+            PositionEncoding::Utf8 => PositionEncodingKind::UTF8,
+            PositionEncoding::Utf16 => PositionEncodingKind::UTF16,
         }),
         text_document_sync: Some(sync.into()),
         hover_provider: Some(true.into()),
@@ -151,7 +151,7 @@ pub fn of_server(client: Abilities, legend: SemanticTokensLegend) -> ServerCapab
 }
 
 /// The notifications that a client sends only if it is asked to.
-pub fn registrations(client: Abilities) -> Vec<Registration> {
+pub(super) fn registrations(client: Capabilities) -> Vec<Registration> {
     let files = client.watch_files.then(|| Registration {
         id: "sra/files".into(),
         method: "workspace/didChangeWatchedFiles".into(),

@@ -10,10 +10,10 @@ use tower_lsp::lsp_types::{ConfigurationItem, ConfigurationParams};
 use super::outbox::Outbox;
 
 /// How long the first verification waits for the settings.
-const PATIENCE: Duration = Duration::from_secs(2);
+const REPLY_TIMEOUT: Duration = Duration::from_secs(2);
 
 #[derive(Default)]
-pub struct Configuration {
+pub(super) struct Configuration {
     /// Those of `initializationOptions`, until the client sends or is asked for others.
     initial: Map<String, Value>,
     /// Counts what was asked for or sent, so that a late reply does not undo newer settings.
@@ -22,7 +22,7 @@ pub struct Configuration {
 }
 
 impl Configuration {
-    pub fn new(initial: Option<&Value>, can_pull: bool) -> Self {
+    pub(super) fn new(initial: Option<&Value>, can_pull: bool) -> Self {
         let initial = initial.and_then(Value::as_object).cloned().unwrap_or_default();
         let configuration = Self { initial, ..Self::default() };
         if !can_pull {
@@ -32,27 +32,27 @@ impl Configuration {
     }
 
     /// Resolves once it is known whether the user wants any prover to run.
-    pub fn known(&self) -> impl Future<Output = ()> + use<> {
+    pub(super) fn known(&self) -> impl Future<Output = ()> + use<> {
         let known = self.known.clone();
         async move {
-            tokio::time::timeout(PATIENCE, known.cancelled()).await.ok();
+            tokio::time::timeout(REPLY_TIMEOUT, known.cancelled()).await.ok();
             known.cancel();
         }
     }
 
-    pub fn is_known(&self) -> bool {
+    pub(super) fn is_known(&self) -> bool {
         self.known.is_cancelled()
     }
 
     /// The client has sent its settings, or said that it has none.
-    pub fn settle(&mut self) {
+    pub(super) fn settle(&mut self) {
         self.initial.clear();
         self.turn += 1;
         self.known.cancel();
     }
 
     /// Asks for the section `sra`. The first reply adds to the initial settings.
-    pub fn pull(&mut self, outbox: &Outbox) -> impl Future<Output = Reply> + use<> {
+    pub(super) fn pull(&mut self, outbox: &Outbox) -> impl Future<Output = Reply> + use<> {
         self.turn += 1;
         let (turn, mut settings) = (self.turn, std::mem::take(&mut self.initial));
         let items = vec![ConfigurationItem { scope_uri: None, section: Some("sra".into()) }];
@@ -66,12 +66,12 @@ impl Configuration {
         }
     }
 
-    pub fn is_latest(&self, reply: &Reply) -> bool {
+    pub(super) fn is_latest(&self, reply: &Reply) -> bool {
         reply.turn == self.turn
     }
 }
 
-pub struct Reply {
+pub(super) struct Reply {
     turn: u64,
     pub section: Option<Value>,
 }

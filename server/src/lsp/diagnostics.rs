@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use tower_lsp::lsp_types::{self as lsp, *};
 
-use super::capabilities::Abilities;
+use super::capabilities::Capabilities;
 use super::files::Files;
 use crate::ide::claims::Checked;
 use crate::ide::place;
@@ -13,9 +13,9 @@ use crate::model::{Analysis, UNUSED};
 use crate::syntax::{Diagnostic, Severity};
 
 /// Those of every file of the models. What several models agree on is said once.
-pub fn by_file(
+pub(super) fn by_file(
     files: &Files,
-    client: Abilities,
+    client: Capabilities,
     models: &[Checked],
 ) -> BTreeMap<PathBuf, Vec<lsp::Diagnostic>> {
     let verified: Vec<Vec<_>> =
@@ -68,9 +68,9 @@ fn is_unused(diagnostic: &Diagnostic) -> bool {
     diagnostic.code == UNUSED
 }
 
-pub fn convert(
+pub(super) fn convert(
     files: &Files,
-    client: Abilities,
+    client: Capabilities,
     analysis: &Analysis,
     diagnostic: &Diagnostic,
 ) -> lsp::Diagnostic {

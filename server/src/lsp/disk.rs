@@ -39,14 +39,14 @@ struct Entry {
 
 /// What is remembered of every file in the workspace.
 #[derive(Default)]
-pub struct Summary {
+pub(super) struct Summary {
     pub header: Arc<Header>,
     pub symbols: OnceLock<Vec<SymbolInformation>>,
 }
 
 /// Paths are canonical.
 #[derive(Default)]
-pub struct Disk {
+pub(super) struct Disk {
     entries: DashMap<PathBuf, Entry>,
     /// The symbolic links to models that searches have met.
     links: DashSet<PathBuf>,
@@ -54,7 +54,7 @@ pub struct Disk {
 
 impl Disk {
     /// Gives the same `Arc` for as long as it is in use and the file is unchanged.
-    pub fn source(&self, path: &Path) -> Result<Arc<SourceFile>, Unreadable> {
+    pub(super) fn source(&self, path: &Path) -> Result<Arc<SourceFile>, Unreadable> {
         match self.current(path)?.map(|entry| entry.source).transpose()?.and_then(|it| it.upgrade())
         {
             Some(source) => Ok(source),
@@ -62,7 +62,7 @@ impl Disk {
         }
     }
 
-    pub fn summary(&self, path: &Path) -> Option<Arc<Summary>> {
+    pub(super) fn summary(&self, path: &Path) -> Option<Arc<Summary>> {
         if self.current(path).ok()?.is_none() {
             self.read(path).ok()?;
         }
@@ -70,23 +70,23 @@ impl Disk {
     }
 
     /// Every file seen so far, as it was then.
-    pub fn known(&self) -> Vec<(PathBuf, Arc<Summary>)> {
+    pub(super) fn known(&self) -> Vec<(PathBuf, Arc<Summary>)> {
         self.entries.iter().map(|entry| (entry.key().clone(), entry.summary.clone())).collect()
     }
 
     /// For a file that is known to have changed, whatever its time stamp says.
-    pub fn reread(&self, path: &Path) {
+    pub(super) fn reread(&self, path: &Path) {
         self.entries.remove(path);
         self.summary(path);
     }
 
-    pub fn links(&self) -> Vec<PathBuf> {
+    pub(super) fn links(&self) -> Vec<PathBuf> {
         self.links.iter().map(|link| link.clone()).collect()
     }
 
     /// Reads the files in use again, and forgets those that differ. A stamp can miss a change where
     /// the file system keeps coarse times, or a program restores them.
-    pub fn compare_contents(&self) {
+    pub(super) fn compare_contents(&self) {
         let is_used = |entry: &Entry| entry.source.as_ref().is_ok_and(|it| it.strong_count() > 0);
         let used = self.entries.iter().filter(|entry| is_used(entry));
         let used: Vec<_> = used.map(|entry| (entry.key().clone(), entry.hash)).collect();
@@ -98,7 +98,7 @@ impl Disk {
     }
 
     /// Brings what is known up to date, and looks for models under `trees` and in `folders`.
-    pub fn search(&self, trees: Vec<PathBuf>, folders: Vec<PathBuf>) {
+    pub(super) fn search(&self, trees: Vec<PathBuf>, folders: Vec<PathBuf>) {
         for (path, _) in self.known() {
             self.summary(&path);
         }

@@ -10,11 +10,11 @@ use tree_sitter::{InputEdit, Point, Tree};
 use super::files::Buffer;
 use super::imports::Header;
 use super::paths::{canonical, file_path, in_canonical_folder, short_name};
-use super::positions::Units;
+use super::positions::PositionEncoding;
 use super::settings::Trigger;
 use crate::syntax::{SourceFile, parse};
 
-pub struct Document {
+pub(super) struct Document {
     pub uri: Url,
     version: i32,
     rope: Rope,
@@ -29,22 +29,22 @@ pub struct Document {
 }
 
 impl Document {
-    pub fn new(uri: Url, version: i32, text: &str) -> Self {
+    pub(super) fn new(uri: Url, version: i32, text: &str) -> Self {
         let rope = Rope::from(text);
         Self { uri, version, rope, tree: None, buffer: None, focus: None, event: None }
     }
 
-    pub fn change(
+    pub(super) fn change(
         &mut self,
         version: i32,
         changes: Vec<TextDocumentContentChangeEvent>,
-        units: Units,
+        encoding: PositionEncoding,
     ) {
         (self.version, self.buffer) = (version, None);
         for TextDocumentContentChangeEvent { range, text, .. } in changes {
             match range {
                 Some(range) => {
-                    let [a, b] = [range.start, range.end].map(|it| units.index(&self.rope, it));
+                    let [a, b] = [range.start, range.end].map(|it| encoding.index(&self.rope, it));
                     self.replace(a.min(b)..a.max(b), &text);
                 }
                 None => (self.rope, self.tree) = (Rope::from(text), None),
@@ -81,7 +81,7 @@ impl Document {
 
     /// The present text, as that of the file to which the URI now leads. If another buffer stands
     /// for that file, it gets a path of its own in the same folder.
-    pub fn buffer(&mut self, is_taken: impl Fn(&Path) -> bool) -> Arc<Buffer> {
+    pub(super) fn buffer(&mut self, is_taken: impl Fn(&Path) -> bool) -> Arc<Buffer> {
         let (mut path, via): (PathBuf, PathBuf) = match file_path(&self.uri) {
             Some(path) => (canonical(&path), in_canonical_folder(&path)),
             None => (self.uri.as_str().into(), self.uri.as_str().into()),

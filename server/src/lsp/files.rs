@@ -9,12 +9,12 @@ use tower_lsp::lsp_types::{self as lsp, Location, Url};
 use super::disk::Disk;
 use super::imports::{Graph, Header, Node};
 use super::paths::{Route, canonical, file_path};
-use super::positions::Units;
+use super::positions::PositionEncoding;
 use crate::model::{Analysis, Gathered, Unreadable, beside, find_import, gather, written_imports};
 use crate::syntax::{Range, SourceFile, Span};
 
 /// One version of an open document.
-pub struct Buffer {
+pub(super) struct Buffer {
     pub uri: Url,
     pub version: i32,
     pub source: Arc<SourceFile>,
@@ -24,31 +24,31 @@ pub struct Buffer {
 }
 
 #[derive(Clone, PartialEq, Eq)]
-pub struct Folder {
+pub(super) struct Folder {
     /// As the client knows it, which may be through a symbolic link.
     given: PathBuf,
     canonical: PathBuf,
 }
 
 impl Folder {
-    pub fn new(uri: &Url) -> Option<Self> {
+    pub(super) fn new(uri: &Url) -> Option<Self> {
         file_path(uri).map(|given| Self { canonical: canonical(&given), given })
     }
 }
 
 /// A file goes by its canonical path. A buffer that is no file goes by its URI, a relative path.
 #[derive(Clone, Default)]
-pub struct Files {
+pub(super) struct Files {
     pub open: HashMap<PathBuf, Arc<Buffer>>,
     pub disk: Arc<Disk>,
     pub folders: Vec<Folder>,
-    pub units: Units,
+    pub encoding: PositionEncoding,
     /// The paths by which imports lead to files, where those are not the canonical ones.
     pub aliases: HashMap<PathBuf, PathBuf>,
 }
 
 impl Files {
-    pub fn load(&self, path: &Path) -> Result<Arc<SourceFile>, Unreadable> {
+    pub(super) fn load(&self, path: &Path) -> Result<Arc<SourceFile>, Unreadable> {
         if let Some(buffer) = self.open.get(path) {
             return Ok(buffer.source.clone());
         }
@@ -60,7 +60,7 @@ impl Files {
         self.open.get(&path).map_or_else(|| self.disk.source(&path), |it| Ok(it.source.clone()))
     }
 
-    pub fn gather(&self, root: &Route) -> Option<Gathered> {
+    pub(super) fn gather(&self, root: &Route) -> Option<Gathered> {
         Some(gather(self.load(&root.file).ok()?, root.via(), |path| self.load(path)))
     }
 
@@ -82,7 +82,7 @@ impl Files {
     }
 
     /// A link counts only if it makes a difference to what the file imports.
-    pub fn route(&self, file: &Path, via: &Path) -> Route {
+    pub(super) fn route(&self, file: &Path, via: &Path) -> Route {
         let uses_link =
             |written: &String| self.locate(file, via, written).0 != beside(file, written);
         let counts =
@@ -90,7 +90,7 @@ impl Files {
         Route { file: file.to_owned(), link: counts.then(|| via.to_owned()) }
     }
 
-    pub fn graph(&self) -> Graph {
+    pub(super) fn graph(&self) -> Graph {
         let saved = self.disk.known().into_iter().map(|(file, _)| Route { file, link: None });
         let linked = self.disk.links().into_iter().map(|link| self.route(&canonical(&link), &link));
         let open = self.open.iter().map(|(file, buffer)| self.route(file, &buffer.via));
@@ -119,7 +119,7 @@ impl Files {
     }
 
     /// Notes how a model spells the paths of its files, so that the editor is not led past a link.
-    pub fn add_aliases(&mut self, root: &Route, analysis: &Analysis) {
+    pub(super) fn add_aliases(&mut self, root: &Route, analysis: &Analysis) {
         let is_inside = |path: &Path| self.folders.iter().any(|it| path.starts_with(&it.canonical));
         let opened = || file_path(&self.open.get(&root.file)?.uri);
         let linked = || {
@@ -146,7 +146,7 @@ impl Files {
     }
 
     /// Looks for models in the workspace, and beside and just above open files outside it.
-    pub fn search(&self) {
+    pub(super) fn search(&self) {
         let trees: Vec<_> = self.folders.iter().map(|folder| folder.canonical.clone()).collect();
         let is_outside = |path: &&PathBuf| !trees.iter().any(|tree| path.starts_with(tree));
         let outside = self.open.iter().flat_map(|(path, buffer)| [path, &buffer.via]);
@@ -156,7 +156,7 @@ impl Files {
         self.disk.search(trees, folders.into_iter().collect());
     }
 
-    pub fn uri(&self, path: &Path) -> Option<Url> {
+    pub(super) fn uri(&self, path: &Path) -> Option<Url> {
         if let Some(buffer) = self.open.get(path) {
             return Some(buffer.uri.clone());
         }
@@ -166,19 +166,19 @@ impl Files {
     }
 
     /// The path under which an open document is known.
-    pub fn path_of(&self, uri: &Url) -> Option<&Path> {
+    pub(super) fn path_of(&self, uri: &Url) -> Option<&Path> {
         self.open.iter().find(|(_, buffer)| buffer.uri == *uri).map(|(path, _)| path.as_path())
     }
 
-    pub fn version(&self, path: &Path) -> Option<i32> {
+    pub(super) fn version(&self, path: &Path) -> Option<i32> {
         self.open.get(path).map(|buffer| buffer.version)
     }
 
-    pub fn range(&self, analysis: &Analysis, span: Span) -> lsp::Range {
-        self.units.range(&analysis.files[span.file], Range { start: span.start, end: span.end })
+    pub(super) fn range(&self, analysis: &Analysis, span: Span) -> lsp::Range {
+        self.encoding.range(&analysis.files[span.file], Range { start: span.start, end: span.end })
     }
 
-    pub fn location(&self, analysis: &Analysis, span: Span) -> Option<Location> {
+    pub(super) fn location(&self, analysis: &Analysis, span: Span) -> Option<Location> {
         let uri = self.uri(analysis.files[span.file].path())?;
         Some(Location { uri, range: self.range(analysis, span) })
     }

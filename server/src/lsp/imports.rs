@@ -10,7 +10,7 @@ use crate::syntax::ast::ItemKind;
 
 /// What a file's text says of its place in a model.
 #[derive(Default, PartialEq)]
-pub struct Header {
+pub(super) struct Header {
     /// As written.
     pub imports: Vec<String>,
     pub has_damaged_import: bool,
@@ -18,7 +18,7 @@ pub struct Header {
 }
 
 impl Header {
-    pub fn of(source: &SourceFile) -> Self {
+    pub(super) fn of(source: &SourceFile) -> Self {
         let imports: Vec<_> = written_imports(source).map(|(_, written)| written).collect();
         let ast = source.ast();
         let keywords = source.tokens().iter().filter(|it| it.range.of(source.text()) == "import");
@@ -30,21 +30,21 @@ impl Header {
     }
 }
 
-pub struct Node {
+pub(super) struct Node {
     pub imports: Vec<Route>,
     /// Whether some import leads nowhere, so that it may be meant to import any file.
     pub is_incomplete: bool,
     pub has_scheduler: bool,
 }
 
-pub struct Graph {
+pub(super) struct Graph {
     nodes: HashMap<Route, Node>,
     importers: HashMap<Route, Vec<Route>>,
     routes: HashMap<PathBuf, Vec<Route>>,
 }
 
 impl Graph {
-    pub fn new(nodes: HashMap<Route, Node>) -> Self {
+    pub(super) fn new(nodes: HashMap<Route, Node>) -> Self {
         let (mut importers, mut routes) =
             (HashMap::<_, Vec<_>>::new(), HashMap::<_, Vec<_>>::new());
         for (route, node) in &nodes {
@@ -56,16 +56,16 @@ impl Graph {
         Self { nodes, importers, routes }
     }
 
-    pub fn reaches_scheduler(&self, route: &Route) -> bool {
+    pub(super) fn reaches_scheduler(&self, route: &Route) -> bool {
         self.below(route).iter().any(|it| self.nodes.get(it).is_some_and(|it| it.has_scheduler))
     }
 
-    pub fn incomplete(&self) -> impl Iterator<Item = &Path> {
+    pub(super) fn incomplete(&self) -> impl Iterator<Item = &Path> {
         self.nodes.iter().filter(|(_, node)| node.is_incomplete).map(|(route, _)| &*route.file)
     }
 
     /// The files that reach `path` and that nothing else imports; of a cycle, one file.
-    pub fn tops(&self, path: &Path) -> Vec<Route> {
+    pub(super) fn tops(&self, path: &Path) -> Vec<Route> {
         let is_top = |route: &&Route| {
             let above = self.above(route);
             // A file that takes imports from beside its links is no model without one.
@@ -78,7 +78,7 @@ impl Graph {
     }
 
     /// The tops that are whole models, or all of them if none is.
-    pub fn hosts(&self, path: &Path) -> Vec<Route> {
+    pub(super) fn hosts(&self, path: &Path) -> Vec<Route> {
         let (models, fragments): (Vec<_>, _) =
             self.tops(path).into_iter().partition(|top| self.reaches_scheduler(top));
         if models.is_empty() { fragments } else { models }

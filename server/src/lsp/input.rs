@@ -8,10 +8,10 @@ use tokio_util::sync::CancellationToken;
 use tower_lsp::jsonrpc::{Request, Response};
 
 /// Stands in for a message that is not JSON-RPC, so that it is answered in its turn.
-pub const MALFORMED: &str = "sra/malformed";
+pub(super) const MALFORMED: &str = "sra/malformed";
 
 /// The client's messages, each well formed. `ended` is cancelled at `exit` or the end of the input.
-pub fn screened_stdin(ended: CancellationToken) -> DuplexStream {
+pub(super) fn screened_stdin(ended: CancellationToken) -> DuplexStream {
     let (screened, mut sink) = tokio::io::duplex(1 << 20);
     let runtime = Handle::current();
     // Not one of the runtime's threads: a read that never returns must not keep it from stopping.

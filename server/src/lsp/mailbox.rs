@@ -7,7 +7,7 @@ use std::time::Duration;
 use tokio::runtime::Handle;
 use tokio::sync::oneshot;
 
-use super::refusal::{Answer, Refusal};
+use super::error::{Answer, RequestError};
 
 /// The checker recurses over formulas.
 const STACK: usize = 64 << 20;
@@ -21,7 +21,7 @@ enum Message<S> {
     Stop(Sender<()>),
 }
 
-pub struct Mailbox<S>(Sender<Message<S>>);
+pub(super) struct Mailbox<S>(Sender<Message<S>>);
 
 impl<S> Clone for Mailbox<S> {
     fn clone(&self) -> Self {
@@ -30,11 +30,11 @@ impl<S> Clone for Mailbox<S> {
 }
 
 /// Ends the thread when dropped.
-pub struct Running<S>(pub Mailbox<S>);
+pub(super) struct Running<S>(pub Mailbox<S>);
 
 impl<S: 'static> Mailbox<S> {
     /// `when_idle` runs once all that is waiting has been handled, so a burst of edits is checked once.
-    pub fn start(
+    pub(super) fn start(
         state: impl FnOnce(Self) -> S + Send + 'static,
         when_idle: fn(&mut S),
     ) -> std::io::Result<Running<S>> {
@@ -47,19 +47,19 @@ impl<S: 'static> Mailbox<S> {
         Ok(Running(Self(sender)))
     }
 
-    pub fn post(&self, job: impl FnOnce(&mut S) + Send + 'static) {
+    pub(super) fn post(&self, job: impl FnOnce(&mut S) + Send + 'static) {
         // The thread ends only with the server.
         self.0.send(Message::Do(Box::new(job))).ok();
     }
 
     /// Posts at once, not when the future is first polled.
-    pub fn call<T: Send + 'static, F: FnOnce(&mut S) -> T + Send + 'static>(
+    pub(super) fn call<T: Send + 'static, F: FnOnce(&mut S) -> T + Send + 'static>(
         &self,
         job: F,
     ) -> impl Future<Output = Answer<T>> + use<S, T, F> {
         let (reply, replied) = oneshot::channel();
         self.post(move |state| drop(reply.send(job(state))));
-        async move { replied.await.map_err(|_| Refusal::Internal) }
+        async move { replied.await.map_err(|_| RequestError::Internal) }
     }
 }
 

@@ -7,6 +7,7 @@ mod configuration;
 mod diagnostics;
 mod disk;
 mod document;
+mod error;
 mod files;
 mod imports;
 mod input;
@@ -19,7 +20,6 @@ mod progress;
 mod project;
 mod protocol;
 mod publish;
-mod refusal;
 mod requests;
 mod scratch;
 mod server;
@@ -50,7 +50,7 @@ use session::Session;
 const HANDLERS: usize = 4096;
 
 /// How long answers that are under way get once the client has left.
-const LAST_WORDS: Duration = Duration::from_millis(250);
+const EXIT_GRACE: Duration = Duration::from_millis(250);
 
 /// Serves one client on standard input and output, until it leaves.
 pub async fn serve() -> ExitCode {
@@ -82,7 +82,7 @@ pub async fn serve() -> ExitCode {
         .serve(Guarded { inner, shut_down: shut_down.clone() });
     let left = async {
         ended.cancelled().await;
-        tokio::time::sleep(LAST_WORDS).await;
+        tokio::time::sleep(EXIT_GRACE).await;
     };
     tokio::select! {
         () = serving => {}

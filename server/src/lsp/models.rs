@@ -14,13 +14,13 @@ use super::view::Context;
 use crate::model::{Analysis, Gathered, analyze_gathered};
 
 /// The import graph, with the open buffers that it is of.
-pub struct GraphSnapshot {
+pub(super) struct GraphSnapshot {
     graph: Graph,
     open: HashMap<PathBuf, (PathBuf, Arc<Header>)>,
 }
 
 impl GraphSnapshot {
-    pub fn of(files: &Files) -> Self {
+    pub(super) fn of(files: &Files) -> Self {
         Self { graph: files.graph(), open: Self::open(files) }
     }
 
@@ -31,7 +31,7 @@ impl GraphSnapshot {
 }
 
 #[derive(Default)]
-pub struct Models {
+pub(super) struct Models {
     pub projects: BTreeMap<Route, Project>,
     /// There only while some open document is checked through its importers.
     pub graph: Option<GraphSnapshot>,
@@ -44,7 +44,7 @@ pub struct Models {
 impl Models {
     /// Analyzes what has changed, in a buffer or on disk. If anything has, gives the roots of the
     /// models that are new or changed.
-    pub fn refresh(&mut self, files: &Files) -> Option<Vec<Route>> {
+    pub(super) fn refresh(&mut self, files: &Files) -> Option<Vec<Route>> {
         let hosts = self.find_hosts(files);
         let mut before = std::mem::take(&mut self.projects);
         let mut changed = vec![];
@@ -107,7 +107,7 @@ impl Models {
     }
 
     /// The models that have an open document among their files, the most useful first.
-    pub fn contexts(&self, path: &Path) -> Vec<Context> {
+    pub(super) fn contexts(&self, path: &Path) -> Vec<Context> {
         let context = |(root, project): (&Route, &Project)| {
             let file = project.analysis().files.position(|file| file.path() == path)?;
             let is_host = self.hosts.get(path)?.contains(root);

@@ -11,29 +11,29 @@ use tower_lsp::lsp_types::{MessageType, ShowMessageParams};
 type Message = Box<dyn FnOnce(Client) -> BoxFuture<'static, ()> + Send>;
 
 #[derive(Clone)]
-pub struct Outbox(mpsc::UnboundedSender<Message>);
+pub(super) struct Outbox(mpsc::UnboundedSender<Message>);
 
-pub struct Dispatcher(mpsc::UnboundedReceiver<Message>);
+pub(super) struct Dispatcher(mpsc::UnboundedReceiver<Message>);
 
 impl Outbox {
-    pub fn new() -> (Self, Dispatcher) {
+    pub(super) fn new() -> (Self, Dispatcher) {
         let (sender, receiver) = mpsc::unbounded_channel();
         (Self(sender), Dispatcher(receiver))
     }
 
     /// Notifications arrive in the order in which they are sent.
-    pub fn notify<N: Notification<Params: Send> + 'static>(&self, params: N::Params) {
+    pub(super) fn notify<N: Notification<Params: Send> + 'static>(&self, params: N::Params) {
         self.send(Box::new(|client| {
             async move { client.send_notification::<N>(params).await }.boxed()
         }));
     }
 
-    pub fn tell(&self, typ: MessageType, message: impl Into<String>) {
+    pub(super) fn tell(&self, typ: MessageType, message: impl Into<String>) {
         self.notify::<ShowMessage>(ShowMessageParams { typ, message: message.into() });
     }
 
     /// Sends a request. Unlike tower-lsp's own future, the one for the reply may be dropped.
-    pub fn ask<R: Request<Params: Send, Result: Send> + 'static>(
+    pub(super) fn ask<R: Request<Params: Send, Result: Send> + 'static>(
         &self,
         params: R::Params,
     ) -> impl Future<Output = Option<R::Result>> + use<R> {
@@ -52,7 +52,7 @@ impl Outbox {
 }
 
 impl Dispatcher {
-    pub async fn run(mut self, client: Client) {
+    pub(super) async fn run(mut self, client: Client) {
         while let Some(message) = self.0.recv().await {
             message(client.clone()).await;
         }

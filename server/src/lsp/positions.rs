@@ -7,21 +7,21 @@ use crate::syntax::{self, SourceFile};
 
 /// What the client counts columns in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Units {
+pub(super) enum PositionEncoding {
     Utf8,
     #[default]
     Utf16,
 }
 
-impl Units {
-    pub fn width(self, text: &str) -> u32 {
+impl PositionEncoding {
+    pub(super) fn width(self, text: &str) -> u32 {
         match self {
             Self::Utf16 if !text.is_ascii() => text.encode_utf16().count() as u32,
             _ => text.len() as u32,
         }
     }
 
-    pub fn position(self, source: &SourceFile, offset: u32) -> Position {
+    pub(super) fn position(self, source: &SourceFile, offset: u32) -> Position {
         let line = source.lines().line_of(offset);
         let range = source.lines().range(line);
         let text = range.of(source.text());
@@ -29,11 +29,15 @@ impl Units {
         Position { line, character: self.width(&text[..column]) }
     }
 
-    pub fn range(self, source: &SourceFile, syntax::Range { start, end }: syntax::Range) -> Range {
+    pub(super) fn range(
+        self,
+        source: &SourceFile,
+        syntax::Range { start, end }: syntax::Range,
+    ) -> Range {
         Range { start: self.position(source, start), end: self.position(source, end) }
     }
 
-    pub fn offset(self, source: &SourceFile, position: Position) -> u32 {
+    pub(super) fn offset(self, source: &SourceFile, position: Position) -> u32 {
         let line = source.lines().range(position.line);
         let text = line.of(source.text());
         let (wanted, mut passed) = (position.character as usize, 0);
@@ -51,7 +55,7 @@ impl Units {
     }
 
     /// The index of a character of `rope`.
-    pub fn index(self, rope: &Rope, position: Position) -> usize {
+    pub(super) fn index(self, rope: &Rope, position: Position) -> usize {
         let Some(line) = rope.get_line(position.line as usize) else {
             return rope.len_chars();
         };
@@ -80,15 +84,15 @@ mod tests {
     fn ropes_and_sources_agree_on_every_position() {
         let text = "a😀é\r\n信\r\rb\u{2028}c\n";
         let (source, rope) = (SourceFile::new("a.sra", text), Rope::from(text));
-        for units in [Units::Utf8, Units::Utf16] {
+        for encoding in [PositionEncoding::Utf8, PositionEncoding::Utf16] {
             for position in (0..7).flat_map(|line| (0..10).map(move |it| Position::new(line, it))) {
-                let offset = units.offset(&source, position);
-                assert_eq!(rope.char_to_byte(units.index(&rope, position)), offset as usize);
-                assert!(units.position(&source, offset) <= position);
+                let offset = encoding.offset(&source, position);
+                assert_eq!(rope.char_to_byte(encoding.index(&rope, position)), offset as usize);
+                assert!(encoding.position(&source, offset) <= position);
             }
         }
-        assert_eq!(Units::Utf16.position(&source, 5), Position::new(0, 3));
-        assert_eq!(Units::Utf8.position(&source, 5), Position::new(0, 5));
-        assert_eq!(Units::Utf16.offset(&source, Position::new(0, 99)), 7);
+        assert_eq!(PositionEncoding::Utf16.position(&source, 5), Position::new(0, 3));
+        assert_eq!(PositionEncoding::Utf8.position(&source, 5), Position::new(0, 5));
+        assert_eq!(PositionEncoding::Utf16.offset(&source, Position::new(0, 99)), 7);
     }
 }

@@ -16,10 +16,10 @@ const BETWEEN_REPORTS: Duration = Duration::from_millis(100);
 
 /// Names one piece of background work, to the session and as its progress token.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Ticket(pub u64);
+pub(super) struct TaskId(pub u64);
 
-impl Ticket {
-    pub fn token(self) -> ProgressToken {
+impl TaskId {
+    pub(super) fn token(self) -> ProgressToken {
         ProgressToken::String(format!("sra/{}", self.0))
     }
 }
@@ -30,7 +30,7 @@ struct State {
     percentage: Option<u32>,
 }
 
-pub struct Bar {
+pub(super) struct ProgressBar {
     pub title: String,
     /// Work that is over by then gets no bar.
     pub delay: Duration,
@@ -39,29 +39,29 @@ pub struct Bar {
 
 /// The bar ends when the last clone is dropped.
 #[derive(Clone)]
-pub struct Progress(watch::Sender<State>);
+pub(super) struct Progress(watch::Sender<State>);
 
 impl Progress {
     /// For a client that shows no progress.
-    pub fn hidden() -> Self {
+    pub(super) fn hidden() -> Self {
         Self(watch::Sender::default())
     }
 
-    pub fn start(outbox: Outbox, ticket: Ticket, bar: Bar) -> Self {
+    pub(super) fn start(outbox: Outbox, task_id: TaskId, bar: ProgressBar) -> Self {
         let (progress, states) = watch::channel(State::default());
-        tokio::spawn(show(outbox, ticket, bar, states));
+        tokio::spawn(show(outbox, task_id, bar, states));
         Self(progress)
     }
 
-    pub fn report(&self, message: String, percentage: Option<u32>) {
+    pub(super) fn report(&self, message: String, percentage: Option<u32>) {
         self.0.send_replace(State { message: Some(message), percentage });
     }
 }
 
 async fn show(
     outbox: Outbox,
-    ticket: Ticket,
-    Bar { title, delay, has_percentage }: Bar,
+    task_id: TaskId,
+    ProgressBar { title, delay, has_percentage }: ProgressBar,
     mut states: watch::Receiver<State>,
 ) {
     if !delay.is_zero() {
@@ -70,13 +70,13 @@ async fn show(
             return;
         }
     }
-    let create = WorkDoneProgressCreateParams { token: ticket.token() };
+    let create = WorkDoneProgressCreateParams { token: task_id.token() };
     if outbox.ask::<WorkDoneProgressCreate>(create).await.is_none() {
         return;
     }
     let send = |progress| {
         let value = ProgressParamsValue::WorkDone(progress);
-        outbox.notify::<ProgressNotification>(ProgressParams { token: ticket.token(), value });
+        outbox.notify::<ProgressNotification>(ProgressParams { token: task_id.token(), value });
     };
     let cancellable = Some(true);
     let begin = WorkDoneProgressBegin {

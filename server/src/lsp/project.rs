@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::progress::Ticket;
+use super::progress::TaskId;
 use super::settings::{Settings, Trigger};
-use super::tasks::Work;
+use super::tasks::Task;
 use crate::ide::claims::Checked;
 use crate::ide::contract::Contracts;
 use crate::ide::shift::{Shift, Sources};
@@ -14,7 +14,7 @@ use crate::verify::{ClaimReport, ProverChoice, Report, Stage, Status};
 
 /// How much of the chosen work a verification does.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Depth {
+pub(super) enum Depth {
     /// No prover is chosen, so only the `configuration` blocks are checked.
     Configurations,
     Z3,
@@ -36,12 +36,12 @@ struct Proof {
 }
 
 struct Running {
-    work: Work,
+    work: Task,
     depth: Depth,
     stage: Stage,
 }
 
-pub struct Project {
+pub(super) struct Project {
     analysis: Arc<Analysis>,
     contracts: Option<Arc<Contracts>>,
     proof: Option<Proof>,
@@ -49,22 +49,22 @@ pub struct Project {
 }
 
 /// A verification to start.
-pub struct Plan {
+pub(super) struct Plan {
     pub contracts: Arc<Contracts>,
     pub depth: Depth,
 }
 
 impl Project {
-    pub fn new(analysis: Arc<Analysis>) -> Self {
+    pub(super) fn new(analysis: Arc<Analysis>) -> Self {
         let contracts = analysis.model.clone().map(Contracts::new).map(Arc::new);
         Self { analysis, contracts, proof: None, earlier: Arc::default() }
     }
 
-    pub fn analysis(&self) -> &Arc<Analysis> {
+    pub(super) fn analysis(&self) -> &Arc<Analysis> {
         &self.analysis
     }
 
-    pub fn checked(&self) -> Checked {
+    pub(super) fn checked(&self) -> Checked {
         let proof = self.proof.as_ref();
         let running = proof.and_then(|proof| proof.running.as_ref());
         Checked {
@@ -77,7 +77,7 @@ impl Project {
     }
 
     /// Moves on to a new text. Verification goes on only if no token has changed.
-    pub fn update(self, analysis: Arc<Analysis>) -> Self {
+    pub(super) fn update(self, analysis: Arc<Analysis>) -> Self {
         let mut next = Self { proof: self.proof, earlier: self.earlier, ..Self::new(analysis) };
         if let Some(proof) = &mut next.proof {
             let model = next.analysis.model.as_ref();
@@ -93,7 +93,7 @@ impl Project {
     }
 
     /// What `trigger` calls for, if the present verification does not cover it.
-    pub fn plan(&mut self, trigger: Trigger, settings: &Settings) -> Option<Plan> {
+    pub(super) fn plan(&mut self, trigger: Trigger, settings: &Settings) -> Option<Plan> {
         let model = self.analysis.model.as_ref().filter(|_| trigger >= settings.verify_on)?;
         let depth = match (settings.provers, trigger) {
             (None, _) if model.configurations.is_empty() => return None,
@@ -116,7 +116,7 @@ impl Project {
     }
 
     /// Carries out the last plan.
-    pub fn begin(&mut self, Plan { contracts, depth }: Plan, work: Work) {
+    pub(super) fn begin(&mut self, Plan { contracts, depth }: Plan, work: Task) {
         let sources = &self.analysis.files;
         let proof = self.proof.get_or_insert_with(|| Proof {
             shift: Shift::between(sources, sources).map(Arc::new),
@@ -129,17 +129,17 @@ impl Project {
         proof.running = Some(Running { work, depth, stage: Stage::Proving });
     }
 
-    pub fn ticket(&self) -> Option<Ticket> {
-        Some(self.proof.as_ref()?.running.as_ref()?.work.ticket)
+    pub(super) fn task_id(&self) -> Option<TaskId> {
+        Some(self.proof.as_ref()?.running.as_ref()?.work.task_id)
     }
 
-    pub fn enter(&mut self, stage: Stage) {
+    pub(super) fn enter(&mut self, stage: Stage) {
         if let Some(running) = self.proof.as_mut().and_then(|proof| proof.running.as_mut()) {
             running.stage = stage;
         }
     }
 
-    pub fn record(&mut self, report: Report, is_last: bool) {
+    pub(super) fn record(&mut self, report: Report, is_last: bool) {
         let Some(proof) = &mut self.proof else { return };
         let Some(Running { depth, stage, .. }) = proof.running else { return };
         // A second pass over the same text repeats Z3's findings bit by bit before it adds any.
@@ -165,14 +165,14 @@ impl Project {
     }
 
     /// Stops the work, and keeps what it has found.
-    pub fn stop(&mut self) {
+    pub(super) fn stop(&mut self) {
         if let Some(proof) = &mut self.proof {
             proof.running = None;
         }
     }
 
     /// Stops the work, and drops what it has found.
-    pub fn forget(&mut self) {
+    pub(super) fn forget(&mut self) {
         self.proof = None;
         // The contracts may have the spans of the text that the proof was about.
         self.contracts = self.analysis.model.clone().map(Contracts::new).map(Arc::new);

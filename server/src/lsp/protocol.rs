@@ -10,7 +10,7 @@ use crate::ide::claims::Standing;
 use crate::verify::{Prover, Stage};
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
-pub struct Target {
+pub(super) struct Target {
     pub uri: Url,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub position: Option<Position>,
@@ -20,7 +20,7 @@ pub struct Target {
 
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
 #[serde(rename_all = "lowercase")]
-pub enum PageKind {
+pub(super) enum PageKind {
     Obligation,
     Contract,
     Run,
@@ -28,7 +28,7 @@ pub enum PageKind {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Action {
+pub(super) enum Action {
     Verify,
     Cancel,
     Show(PageKind),
@@ -39,7 +39,7 @@ pub enum Action {
 }
 
 impl Action {
-    pub const ALL: [Self; 10] = [
+    pub(super) const ALL: [Self; 10] = [
         Self::Verify,
         Self::Cancel,
         Self::Show(PageKind::Obligation),
@@ -52,7 +52,7 @@ impl Action {
         Self::ApplyFix,
     ];
 
-    pub fn command(self) -> &'static str {
+    pub(super) fn command(self) -> &'static str {
         match self {
             Self::Verify => "sra.verify",
             Self::Cancel => "sra.cancel",
@@ -67,14 +67,19 @@ impl Action {
         }
     }
 
-    pub fn on(self, uri: &Url, subject: Option<String>, title: impl Into<String>) -> Command {
+    pub(super) fn on(
+        self,
+        uri: &Url,
+        subject: Option<String>,
+        title: impl Into<String>,
+    ) -> Command {
         let target = serde_json::json!(Target { uri: uri.clone(), position: None, subject });
         Command::new(title.into(), self.command().into(), Some(vec![target]))
     }
 }
 
 #[derive(Deserialize)]
-pub struct PageParams {
+pub(super) struct PageParams {
     #[serde(flatten)]
     pub target: Target,
     pub kind: PageKind,
@@ -83,7 +88,7 @@ pub struct PageParams {
 /// A generated document.
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-pub struct Page {
+pub(super) struct Page {
     pub name: String,
     pub language_id: &'static str,
     pub text: String,
@@ -91,7 +96,7 @@ pub struct Page {
 }
 
 #[derive(Deserialize)]
-pub struct ExportParams {
+pub(super) struct ExportParams {
     #[serde(flatten)]
     pub target: Target,
     pub format: String,
@@ -101,7 +106,7 @@ pub struct ExportParams {
 
 #[derive(Clone, Copy, Debug, Serialize, PartialEq, Eq)]
 #[serde(rename_all = "lowercase")]
-pub enum State {
+pub(super) enum State {
     Invalid,
     Fragment,
     Stale,
@@ -110,7 +115,7 @@ pub enum State {
 }
 
 #[derive(Clone, Debug, Serialize, PartialEq)]
-pub struct Status {
+pub(super) struct Status {
     pub uri: Url,
     pub version: i32,
     /// The other files that the verdicts rest on.
@@ -124,7 +129,7 @@ pub struct Status {
 
 #[derive(Clone, Debug, Serialize, PartialEq)]
 #[serde(rename_all = "camelCase")]
-pub struct Claim {
+pub(super) struct Claim {
     pub name: String,
     pub kind: &'static str,
     pub subject: String,
@@ -136,14 +141,14 @@ pub struct Claim {
     pub has_run: bool,
 }
 
-pub enum StatusNotification {}
+pub(super) enum StatusNotification {}
 
 impl Notification for StatusNotification {
     type Params = serde_json::Value;
     const METHOD: &'static str = "sra/status";
 }
 
-pub fn stage_name(stage: Stage) -> &'static str {
+pub(super) fn stage_name(stage: Stage) -> &'static str {
     match stage {
         Stage::Proving => "proving",
         Stage::Explaining => "explaining",

@@ -6,7 +6,7 @@ use tower_lsp::lsp_types::notification::PublishDiagnostics;
 use tower_lsp::lsp_types::request::{CodeLensRefresh, SemanticTokensRefresh};
 use tower_lsp::lsp_types::{PublishDiagnosticsParams, Url};
 
-use super::capabilities::Abilities;
+use super::capabilities::Capabilities;
 use super::diagnostics;
 use super::files::Files;
 use super::outbox::Outbox;
@@ -15,7 +15,7 @@ use super::status::status;
 use super::view::View;
 use crate::ide::claims::Checked;
 
-pub struct Publisher {
+pub(super) struct Publisher {
     outbox: Outbox,
     diagnostics: HashMap<Url, PublishDiagnosticsParams>,
     statuses: HashMap<Url, Status>,
@@ -24,7 +24,7 @@ pub struct Publisher {
 }
 
 impl Publisher {
-    pub fn new(outbox: Outbox) -> Self {
+    pub(super) fn new(outbox: Outbox) -> Self {
         Self {
             outbox,
             diagnostics: HashMap::new(),
@@ -34,10 +34,10 @@ impl Publisher {
     }
 
     /// Diagnostics go first, so that a status is never ahead of them.
-    pub fn publish(
+    pub(super) fn publish(
         &mut self,
         files: &Files,
-        client: Abilities,
+        client: Capabilities,
         models: &[Checked],
         views: &[View],
     ) {
@@ -46,7 +46,7 @@ impl Publisher {
         self.refresh_tokens(views);
     }
 
-    fn publish_diagnostics(&mut self, files: &Files, client: Abilities, models: &[Checked]) {
+    fn publish_diagnostics(&mut self, files: &Files, client: Capabilities, models: &[Checked]) {
         let mut found = diagnostics::by_file(files, client, models);
         for path in files.open.keys() {
             found.entry(path.clone()).or_default();
@@ -80,7 +80,7 @@ impl Publisher {
                 self.outbox.notify::<StatusNotification>(serde_json::json!(status));
                 let labels =
                     |it: &Status| it.claims.iter().map(|it| it.label.clone()).collect::<Vec<_>>();
-                lenses_changed |= view.abilities.refresh_lenses
+                lenses_changed |= view.client.refresh_lenses
                     && was.is_some_and(|was| labels(was) != labels(&status));
             }
             self.statuses.insert(status.uri.clone(), status);
@@ -94,7 +94,7 @@ impl Publisher {
     fn refresh_tokens(&mut self, views: &[View]) {
         let before = std::mem::take(&mut self.names);
         let mut changed = false;
-        for view in views.iter().filter(|view| view.abilities.refresh_tokens) {
+        for view in views.iter().filter(|view| view.client.refresh_tokens) {
             let references = view.analysis().symbols.references.iter();
             let count = references.filter(|it| it.span.file == view.main().file).count();
             let (uri, version) = (&view.buffer.uri, view.buffer.version);
@@ -108,7 +108,7 @@ impl Publisher {
 
     /// A document that is opened anew is told everything, even at the version that it had before.
     /// So are those that import it.
-    pub fn forget(&mut self, uri: &Url) {
+    pub(super) fn forget(&mut self, uri: &Url) {
         self.statuses.remove(uri);
         for status in self.statuses.values_mut() {
             status.sources.retain(|source| source.uri != *uri);

@@ -9,11 +9,11 @@ use tower_lsp::lsp_types::Url;
 use super::paths::canonical;
 
 #[derive(Default)]
-pub struct Scratch(Option<TempDir>);
+pub(super) struct Scratch(Option<TempDir>);
 
 impl Scratch {
     /// The folder for what is generated from one document.
-    pub fn folder_for(&mut self, document: &Url) -> std::io::Result<PathBuf> {
+    pub(super) fn folder_for(&mut self, document: &Url) -> std::io::Result<PathBuf> {
         let folder = match &mut self.0 {
             Some(folder) => folder,
             none => none.insert(TempDir::with_prefix_in("sra-", canonical(&std::env::temp_dir()))?),
@@ -24,7 +24,7 @@ impl Scratch {
     }
 
     /// A contract is shown as SRA, but it is no model to check.
-    pub fn holds(&self, path: &Path) -> bool {
+    pub(super) fn holds(&self, path: &Path) -> bool {
         self.0.as_ref().is_some_and(|folder| path.starts_with(folder.path()))
     }
 }

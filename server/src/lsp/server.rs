@@ -7,24 +7,24 @@ use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::request::RegisterCapability;
 use tower_lsp::lsp_types::*;
 
-use super::capabilities::{self, Abilities};
+use super::capabilities::{self, Capabilities};
+use super::error::{Answer, NOT_OPEN, RequestError};
 use super::mailbox::Mailbox;
 use super::outbox::Outbox;
-use super::refusal::{Answer, NOT_OPEN, Refusal};
 use super::requests;
 use super::session::Session;
 use super::settings::Settings;
 use super::view::View;
 
 #[derive(Clone)]
-pub struct Server {
+pub(super) struct Server {
     pub session: Mailbox<Session>,
     pub outbox: Outbox,
 }
 
 impl Server {
     /// Answers from a frozen view of an open document, on a thread of its own.
-    pub async fn with_view<T: Send + 'static>(
+    pub(super) async fn with_view<T: Send + 'static>(
         &self,
         uri: Url,
         answer: impl FnOnce(&View) -> Answer<T> + Send + 'static,
@@ -33,7 +33,7 @@ impl Server {
         tokio::task::spawn_blocking(move || answer(&view)).await?
     }
 
-    pub async fn view(&self, uri: Url) -> Answer<View> {
+    pub(super) async fn view(&self, uri: Url) -> Answer<View> {
         Ok(self.session.call(move |session| session.view(&uri)).await?.ok_or(NOT_OPEN)?)
     }
 
@@ -55,21 +55,21 @@ impl Server {
         else {
             return Ok(None);
         };
-        Ok(tokio::task::spawn_blocking(move || answer(&view)).await.map_err(Refusal::from)?)
+        Ok(tokio::task::spawn_blocking(move || answer(&view)).await.map_err(RequestError::from)?)
     }
 
-    pub async fn cancel_progress(&self, params: WorkDoneProgressCancelParams) {
+    pub(super) async fn cancel_progress(&self, params: WorkDoneProgressCancelParams) {
         self.session.post(move |session| session.cancel_progress(&params.token));
     }
 
     /// Lets tests see that a panic costs one request, on whichever thread it happens.
     #[cfg(debug_assertions)]
-    pub async fn panic(&self, params: Value) -> Result<()> {
+    pub(super) async fn panic(&self, params: Value) -> Result<()> {
         match params["on"].as_str() {
             Some("session") => Ok(self.session.call(|_| panic!("as asked")).await?),
             Some("worker") => Ok(tokio::task::spawn_blocking(|| panic!("as asked"))
                 .await
-                .map_err(Refusal::from)?),
+                .map_err(RequestError::from)?),
             _ => panic!("as asked"),
         }
     }
@@ -78,16 +78,16 @@ impl Server {
 #[tower_lsp::async_trait]
 impl LanguageServer for Server {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
-        let abilities = Abilities::of(&params.capabilities);
+        let client = Capabilities::of(&params.capabilities);
         let folders = match params.workspace_folders {
             Some(folders) => folders.into_iter().map(|folder| folder.uri).collect(),
             None => params.root_uri.into_iter().collect(),
         };
         let options = params.initialization_options.unwrap_or_default();
-        self.session.post(move |session| session.initialize(abilities, folders, options));
+        self.session.post(move |session| session.initialize(client, folders, options));
         let version = Some(env!("CARGO_PKG_VERSION").into());
         Ok(InitializeResult {
-            capabilities: capabilities::of_server(abilities, requests::legend()),
+            capabilities: capabilities::of_server(client, requests::legend()),
             server_info: Some(ServerInfo { name: "sra".into(), version }),
         })
     }
@@ -95,7 +95,7 @@ impl LanguageServer for Server {
     async fn initialized(&self, _: InitializedParams) {
         let outbox = self.outbox.clone();
         self.session.post(move |session| {
-            let registrations = capabilities::registrations(session.abilities);
+            let registrations = capabilities::registrations(session.client);
             if !registrations.is_empty() {
                 drop(outbox.ask::<RegisterCapability>(RegistrationParams { registrations }));
             }
@@ -199,11 +199,11 @@ impl LanguageServer for Server {
         &self,
         params: WorkspaceSymbolParams,
     ) -> Result<Option<Vec<SymbolInformation>>> {
-        let (files, client) = self.session.call(|it| (it.files(), it.abilities)).await?;
+        let (files, client) = self.session.call(|it| (it.files(), it.client)).await?;
         let found = tokio::task::spawn_blocking(move || {
             requests::workspace_symbols(&files, &params.query, client.all_workspace_symbol_kinds)
         });
-        Ok(Some(found.await.map_err(Refusal::from)?))
+        Ok(Some(found.await.map_err(RequestError::from)?))
     }
 
     async fn document_link(&self, params: DocumentLinkParams) -> Result<Option<Vec<DocumentLink>>> {

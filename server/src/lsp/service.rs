@@ -11,11 +11,11 @@ use tower_lsp::jsonrpc::{Error, Id, Request, Response};
 use tower_lsp::{ExitedError, LspService};
 use tower_service::Service;
 
+use super::error::RequestError;
 use super::input::MALFORMED;
-use super::refusal::Refusal;
 use super::server::Server;
 
-pub struct Guarded {
+pub(super) struct Guarded {
     pub inner: LspService<Server>,
     /// Whether the client has sent `shutdown`.
     pub shut_down: Arc<AtomicBool>,
@@ -46,7 +46,7 @@ impl Service<Request> for Guarded {
         }
         let id = request.id().cloned();
         let answer = AssertUnwindSafe(self.inner.call(request)).catch_unwind();
-        let internal = |_| Ok(id.map(|id| Response::from_error(id, Refusal::Internal.into())));
+        let internal = |_| Ok(id.map(|id| Response::from_error(id, RequestError::Internal.into())));
         answer.map(|outcome| outcome.unwrap_or_else(internal)).boxed()
     }
 }

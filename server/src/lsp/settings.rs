@@ -15,7 +15,7 @@ const LONGEST_TIMEOUT: f64 = 1e7;
 
 /// What starts a verification. Each level includes those after it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Trigger {
+pub(super) enum Trigger {
     Typing,
     /// Opening a file counts as saving it.
     Saving,
@@ -23,7 +23,7 @@ pub enum Trigger {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Settings {
+pub(super) struct Settings {
     pub verify_on: Trigger,
     /// `None` is static checks only.
     pub provers: Option<ProverChoice>,
@@ -47,14 +47,14 @@ impl Default for Settings {
 
 impl Settings {
     /// The settings in `value`, which may be bare or under the key `sra`.
-    pub fn section(value: &Value) -> Option<&Value> {
+    pub(super) fn section(value: &Value) -> Option<&Value> {
         value
             .get("sra")
             .or_else(|| KEYS.iter().any(|key| value.get(key).is_some()).then_some(value))
     }
 
     /// The settings in a section, and a complaint about each bad one.
-    pub fn read(section: &Value) -> (Self, Vec<String>) {
+    pub(super) fn read(section: &Value) -> (Self, Vec<String>) {
         let (mut settings, mut complaints) = (Self::default(), vec![]);
         for key in KEYS {
             if let Some(value) = section.get(key).filter(|value| !value.is_null())
@@ -109,7 +109,7 @@ impl Settings {
     }
 
     /// A request for the chosen provers, or for Z3 where none is chosen.
-    pub fn request(&self) -> Request {
+    pub(super) fn request(&self) -> Request {
         Request {
             provers: self.provers.unwrap_or(ProverChoice::Z3),
             budget: self.budget,

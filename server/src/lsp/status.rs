@@ -11,7 +11,7 @@ use crate::ide::subject::claim_key;
 use crate::syntax::Diagnostic;
 use crate::verify::Stage;
 
-pub fn status(view: &View) -> Status {
+pub(super) fn status(view: &View) -> Status {
     let hosts = view.contexts.iter().filter(|context| context.is_host);
     let hosts: Vec<&Checked> = hosts.map(|context| &context.checked).collect();
     let own = view.claims();

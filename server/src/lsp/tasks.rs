@@ -6,39 +6,43 @@ use tokio_util::sync::{CancellationToken, DropGuard};
 use tower_lsp::lsp_types::{ProgressToken, Url};
 
 use super::outbox::Outbox;
-use super::progress::{Bar, Progress, Ticket};
+use super::progress::{Progress, ProgressBar, TaskId};
 
 /// Dropping this stops the work, which ends the provers that are busy with it.
-pub struct Work {
-    pub ticket: Ticket,
+pub(super) struct Task {
+    pub task_id: TaskId,
     stop: DropGuard,
 }
 
-pub struct Tasks {
+pub(super) struct Tasks {
     outbox: Outbox,
     pub shows_progress: bool,
-    tickets: u64,
+    started: u64,
     /// Inference and the like, with the document that each is for.
-    errands: Vec<(Url, Work)>,
+    commands: Vec<(Url, Task)>,
 }
 
 impl Tasks {
-    pub fn new(outbox: Outbox) -> Self {
-        Self { outbox, shows_progress: false, tickets: 0, errands: vec![] }
+    pub(super) fn new(outbox: Outbox) -> Self {
+        Self { outbox, shows_progress: false, started: 0, commands: vec![] }
     }
 
-    pub fn spawn<F>(&mut self, bar: Bar, task: impl FnOnce(Ticket, Progress) -> F) -> Work
+    pub(super) fn spawn<F>(
+        &mut self,
+        bar: ProgressBar,
+        task: impl FnOnce(TaskId, Progress) -> F,
+    ) -> Task
     where
         F: Future<Output = ()> + Send + 'static,
     {
-        self.tickets += 1;
-        let ticket = Ticket(self.tickets);
+        self.started += 1;
+        let task_id = TaskId(self.started);
         let progress = match self.shows_progress {
-            true => Progress::start(self.outbox.clone(), ticket, bar),
+            true => Progress::start(self.outbox.clone(), task_id, bar),
             false => Progress::hidden(),
         };
-        let (stop, task) = (CancellationToken::new(), task(ticket, progress));
-        let work = Work { ticket, stop: stop.clone().drop_guard() };
+        let (stop, task) = (CancellationToken::new(), task(task_id, progress));
+        let work = Task { task_id, stop: stop.clone().drop_guard() };
         tokio::spawn(async move {
             stop.run_until_cancelled(task).await;
             stop.cancel();
@@ -47,22 +51,27 @@ impl Tasks {
     }
 
     /// Starts work for a document that ends by itself, when cancelled, or when the document closes.
-    pub fn start_errand<F>(&mut self, uri: Url, title: &str, errand: impl FnOnce(Progress) -> F)
-    where
+    pub(super) fn start_command<F>(
+        &mut self,
+        uri: Url,
+        title: &str,
+        job: impl FnOnce(Progress) -> F,
+    ) where
         F: Future<Output = ()> + Send + 'static,
     {
-        let bar = Bar { title: title.to_owned(), delay: Duration::ZERO, has_percentage: false };
-        let work = self.spawn(bar, |_, progress| errand(progress));
-        self.errands.retain(|(_, work)| !work.stop.token().is_cancelled());
-        self.errands.push((uri, work));
+        let bar =
+            ProgressBar { title: title.to_owned(), delay: Duration::ZERO, has_percentage: false };
+        let work = self.spawn(bar, |_, progress| job(progress));
+        self.commands.retain(|(_, work)| !work.stop.token().is_cancelled());
+        self.commands.push((uri, work));
     }
 
     /// Those of one document, or all.
-    pub fn stop_errands(&mut self, uri: Option<&Url>) {
-        self.errands.retain(|(document, _)| uri.is_some_and(|uri| uri != document));
+    pub(super) fn stop_commands(&mut self, uri: Option<&Url>) {
+        self.commands.retain(|(document, _)| uri.is_some_and(|uri| uri != document));
     }
 
-    pub fn stop_errand(&mut self, token: &ProgressToken) {
-        self.errands.retain(|(_, work)| work.ticket.token() != *token);
+    pub(super) fn stop_command(&mut self, token: &ProgressToken) {
+        self.commands.retain(|(_, work)| work.task_id.token() != *token);
     }
 }

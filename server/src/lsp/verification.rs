@@ -6,20 +6,20 @@ use std::time::Duration;
 
 use futures::FutureExt;
 
+use super::error::RequestError;
 use super::progress::Progress;
 use super::protocol::stage_name;
-use super::refusal::Refusal;
 use crate::ide::contract::Contracts;
 use crate::run::check_configurations;
 use crate::verify::{Engine, Event, Notice, Report, Request, Stage};
 
-pub enum Update {
+pub(super) enum Update {
     Stage(Stage),
     Partial(Report),
     Last(Report),
 }
 
-pub struct Verification {
+pub(super) struct Verification {
     pub engine: Arc<Engine>,
     pub contracts: Arc<Contracts>,
     /// `None` asks no prover.
@@ -29,13 +29,13 @@ pub struct Verification {
 }
 
 impl Verification {
-    pub async fn run(self, send: impl Fn(Update) + Clone + Send + Sync + 'static) {
+    pub(super) async fn run(self, send: impl Fn(Update) + Clone + Send + Sync + 'static) {
         if !self.pause.is_zero() {
             tokio::time::sleep(self.pause).await;
         }
         let report = AssertUnwindSafe(self.report(send.clone())).catch_unwind().await;
         send(Update::Last(report.ok().flatten().unwrap_or_else(|| {
-            let message = Refusal::Internal.to_string();
+            let message = RequestError::Internal.to_string();
             let notice = Notice { code: "internal-error", message, help: None, fatal: true };
             Report { notices: vec![notice], ..Report::default() }
         })));

@@ -7,11 +7,11 @@ use std::sync::Arc;
 
 use tower_lsp::lsp_types::{self as lsp, *};
 
-use super::capabilities::Abilities;
+use super::capabilities::Capabilities;
+use super::error::Answer;
 use super::files::{Buffer, Files};
 use super::paths::Route;
 use super::protocol::Target;
-use super::refusal::Answer;
 use crate::ide::claims::{Checked, ClaimState, Standing};
 use crate::ide::subject::Subject;
 use crate::ide::{Cursor, place};
@@ -20,7 +20,7 @@ use crate::syntax::{self, FileId};
 
 /// A model that has the document among its files.
 #[derive(Clone)]
-pub struct Context {
+pub(super) struct Context {
     pub root: Route,
     pub checked: Checked,
     pub file: FileId,
@@ -30,9 +30,9 @@ pub struct Context {
 }
 
 #[derive(Clone)]
-pub struct View {
+pub(super) struct View {
     pub files: Arc<Files>,
-    pub abilities: Abilities,
+    pub client: Capabilities,
     pub buffer: Arc<Buffer>,
     /// Never empty. The most useful one is first.
     pub contexts: Vec<Context>,
@@ -40,35 +40,35 @@ pub struct View {
 
 /// What a command is about.
 #[derive(Clone, Copy)]
-pub struct Resolved<'a> {
+pub(super) struct Resolved<'a> {
     pub checked: &'a Checked,
     pub model: &'a Arc<Model>,
     pub subject: Subject,
 }
 
 impl View {
-    pub fn main(&self) -> &Context {
+    pub(super) fn main(&self) -> &Context {
         &self.contexts[0]
     }
 
-    pub fn analysis(&self) -> &Analysis {
+    pub(super) fn analysis(&self) -> &Analysis {
         &self.main().checked.analysis
     }
 
-    pub fn offset(&self, position: Position) -> u32 {
-        self.files.units.offset(&self.buffer.source, position)
+    pub(super) fn offset(&self, position: Position) -> u32 {
+        self.files.encoding.offset(&self.buffer.source, position)
     }
 
-    pub fn range(&self, range: syntax::Range) -> lsp::Range {
-        self.files.units.range(&self.buffer.source, range)
+    pub(super) fn range(&self, range: syntax::Range) -> lsp::Range {
+        self.files.encoding.range(&self.buffer.source, range)
     }
 
-    pub fn cursor(&self, position: Position) -> Cursor<'_> {
+    pub(super) fn cursor(&self, position: Position) -> Cursor<'_> {
         self.main().cursor(self.offset(position))
     }
 
     /// The claims of this document in order, each as it stands in the model where it fares worst.
-    pub fn claims(&self) -> Vec<(ClaimState, &Context)> {
+    pub(super) fn claims(&self) -> Vec<(ClaimState, &Context)> {
         let mut worst = BTreeMap::<u32, (ClaimState, &Context)>::new();
         for context in &self.contexts {
             for claim in context.checked.claims() {
@@ -95,7 +95,7 @@ impl View {
     }
 
     /// The model to ask about a place: for a claim, the one where it fares worst.
-    pub fn context_at(&self, offset: u32) -> &Context {
+    pub(super) fn context_at(&self, offset: u32) -> &Context {
         if self.contexts.len() == 1 {
             return self.main();
         }
@@ -103,11 +103,11 @@ impl View {
         self.claims().into_iter().find(|(claim, _)| around(claim)).map_or(self.main(), |it| it.1)
     }
 
-    pub fn check_is_model(&self) -> Answer<()> {
+    pub(super) fn check_is_model(&self) -> Answer<()> {
         resolve(self.main(), None, None).map(drop)
     }
 
-    pub fn resolve(&self, target: &Target) -> Answer<Resolved<'_>> {
+    pub(super) fn resolve(&self, target: &Target) -> Answer<Resolved<'_>> {
         let offset = target.position.map(|position| self.offset(position));
         let resolve_in = |context| resolve(context, target.subject.as_deref(), offset);
         let first = resolve_in(self.main())?;
@@ -119,7 +119,10 @@ impl View {
         }
     }
 
-    pub fn edit(&self, edits: impl IntoIterator<Item = (PathBuf, TextEdit)>) -> WorkspaceEdit {
+    pub(super) fn edit(
+        &self,
+        edits: impl IntoIterator<Item = (PathBuf, TextEdit)>,
+    ) -> WorkspaceEdit {
         let mut by_file = BTreeMap::<_, Vec<_>>::new();
         for (path, edit) in edits {
             by_file.entry(path).or_default().push(edit);
@@ -127,7 +130,7 @@ impl View {
         let by_file = by_file.into_iter().filter_map(|(path, edits)| {
             Some((self.files.uri(&path)?, self.files.version(&path), edits))
         });
-        if !self.abilities.versioned_edits {
+        if !self.client.versioned_edits {
             return WorkspaceEdit::new(by_file.map(|(uri, _, edits)| (uri, edits)).collect());
         }
         let changes = by_file.map(|(uri, version, edits)| TextDocumentEdit {
@@ -140,7 +143,7 @@ impl View {
 }
 
 impl Context {
-    pub fn cursor(&self, offset: u32) -> Cursor<'_> {
+    pub(super) fn cursor(&self, offset: u32) -> Cursor<'_> {
         Cursor { analysis: &self.checked.analysis, file: self.file, offset }
     }
 }
@@ -169,6 +172,6 @@ fn no_model(analysis: &Analysis) -> String {
 }
 
 /// A diagnostic as part of a message.
-pub fn describe(analysis: &Analysis, diagnostic: &syntax::Diagnostic) -> String {
+pub(super) fn describe(analysis: &Analysis, diagnostic: &syntax::Diagnostic) -> String {
     format!("At {}: {}", place(analysis, diagnostic.span), diagnostic.message)
 }

@@ -11,7 +11,7 @@ use crate::lsp::view::{Resolved, View};
 use crate::model::{EnumId, ExprKind, Model, ValueId};
 
 impl Server {
-    pub async fn diagrams(&self, target: Target) -> Result<Value> {
+    pub(crate) async fn diagrams(&self, target: Target) -> Result<Value> {
         let answer = self.with_view(target.uri.clone(), move |view| {
             Ok(json!({ "diagrams": diagrams(view, &view.resolve(&target)?) }))
         });
@@ -35,10 +35,8 @@ fn diagrams(view: &View, Resolved { checked, model, .. }: &Resolved) -> Vec<Valu
                 "location": location(it.decl.name_span),
             })
         });
-        let initial = match model.fields[class.location].init.as_ref().map(|init| &init.kind) {
-            Some(ExprKind::Enum(_, value)) => Some(*value),
-            _ => None,
-        };
+        let init = model.fields[class.location].init.as_ref().map(|init| &init.kind);
+        let initial = if let Some(&ExprKind::Enum(_, value)) = init { Some(value) } else { None };
         json!({
             "name": class.decl.name,
             "kind": "class",
@@ -78,6 +76,8 @@ fn states(
     last: Option<ValueId>,
 ) -> Vec<Value> {
     let values = model.enums[of].values.iter_enumerated();
-    let state = |(id, it): (_, &crate::model::Decl)| json!({ "name": it.name, "initial": Some(id) == initial, "final": Some(id) == last });
-    values.map(state).collect()
+    let states = values.map(|(id, it)| {
+        json!({ "name": it.name, "initial": Some(id) == initial, "final": Some(id) == last })
+    });
+    states.collect()
 }

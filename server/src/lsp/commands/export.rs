@@ -7,9 +7,9 @@ use tower_lsp::lsp_types::Url;
 
 use super::pages::stem;
 use super::{uri_of, write};
+use crate::lsp::error::Answer;
 use crate::lsp::paths::file_path;
 use crate::lsp::protocol::ExportParams;
-use crate::lsp::refusal::Answer;
 use crate::lsp::server::Server;
 use crate::lsp::view::describe;
 use crate::verify::export::{Language, export};
@@ -54,7 +54,7 @@ impl Server {
 
 fn folder(out: &str) -> Answer<PathBuf> {
     let path = Url::parse(out).ok().as_ref().and_then(file_path).unwrap_or_else(|| out.into());
-    let refusal =
+    let error =
         || format!("The folder for an export must be an absolute path, and `{out}` is not.");
-    Ok(Some(path).filter(|path| path.is_absolute()).ok_or_else(refusal)?)
+    Ok(Some(path).filter(|path| path.is_absolute()).ok_or_else(error)?)
 }

@@ -1,8 +1,8 @@
 //! `workspace/executeCommand`, and the requests that SRA adds.
 
 mod diagrams;
-mod errands;
 mod export;
+mod generate;
 mod pages;
 
 use std::path::{Path, PathBuf};
@@ -15,18 +15,18 @@ use tokio::task::JoinSet;
 use tower_lsp::lsp_types::request::{ApplyWorkspaceEdit, ShowDocument};
 use tower_lsp::lsp_types::{ApplyWorkspaceEditParams, MessageType, ShowDocumentParams, Url};
 
+use super::error::{Answer, NOT_OPEN, RequestError};
 use super::protocol::{Action, Target};
-use super::refusal::{Answer, NOT_OPEN, Refusal};
 use super::server::Server;
 use super::settings::Trigger;
 use crate::emit::Artifact;
 use crate::verify::{self, Engine, Request};
 
 /// How long a command waits to hear that its document is shown.
-const PATIENCE: Duration = Duration::from_secs(2);
+const REPLY_TIMEOUT: Duration = Duration::from_secs(2);
 
 impl Server {
-    pub async fn execute(&self, command: &str, argument: Option<Value>) -> Answer<Value> {
+    pub(super) async fn execute(&self, command: &str, argument: Option<Value>) -> Answer<Value> {
         let action = Action::ALL.into_iter().find(|action| action.command() == command);
         match action.ok_or_else(|| format!("There is no command `{command}`."))? {
             Action::Verify => {
@@ -76,12 +76,12 @@ impl Server {
             self.session.call(|it| (it.engine.clone(), it.settings.request())).await?;
         let mut task = JoinSet::new();
         task.spawn(work(engine, request));
-        Ok(task.join_next().await.ok_or(Refusal::Internal)??)
+        Ok(task.join_next().await.ok_or(RequestError::Internal)??)
     }
 
     /// Whether the client has made the edit.
     async fn apply_edit(&self, params: ApplyWorkspaceEditParams) -> Answer<bool> {
-        let is_supported = self.session.call(|session| session.abilities.apply_edit).await?;
+        let is_supported = self.session.call(|session| session.client.apply_edit).await?;
         Ok(is_supported
             && self.outbox.ask::<ApplyWorkspaceEdit>(params).await.is_some_and(|it| it.applied))
     }
@@ -90,7 +90,7 @@ impl Server {
     async fn show(&self, path: &Path) -> Answer<Url> {
         let uri = uri_of(path)?;
         let mut shown = false;
-        if self.session.call(|session| session.abilities.show_document).await? {
+        if self.session.call(|session| session.client.show_document).await? {
             let params = ShowDocumentParams {
                 uri: uri.clone(),
                 external: None,
@@ -98,7 +98,7 @@ impl Server {
                 selection: None,
             };
             let reply =
-                tokio::time::timeout(PATIENCE, self.outbox.ask::<ShowDocument>(params)).await;
+                tokio::time::timeout(REPLY_TIMEOUT, self.outbox.ask::<ShowDocument>(params)).await;
             shown = reply.map_or(true, |reply| reply.is_some_and(|reply| reply.success));
         }
         if !shown {

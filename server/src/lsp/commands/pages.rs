@@ -12,8 +12,8 @@ use crate::emit::{Artifact, mermaid};
 use crate::ide::claims::ClaimState;
 use crate::ide::markdown;
 use crate::ide::subject::{Subject, claim_key};
+use crate::lsp::error::Answer;
 use crate::lsp::protocol::{Page, PageKind, PageParams, Target};
-use crate::lsp::refusal::Answer;
 use crate::lsp::server::Server;
 use crate::lsp::view::{Resolved, describe};
 use crate::model::Model;
@@ -21,7 +21,7 @@ use crate::verify::explain::{Run, Step};
 use crate::verify::{Engine, Request};
 
 impl Server {
-    pub async fn page(&self, PageParams { target, kind }: PageParams) -> Result<Page> {
+    pub(crate) async fn page(&self, PageParams { target, kind }: PageParams) -> Result<Page> {
         Ok(self.make_page(target, kind).await?)
     }
 
@@ -38,7 +38,7 @@ impl Server {
         Ok(json!({ "uri": self.show(&paths[0]).await? }))
     }
 
-    pub async fn run(&self, target: Target) -> Result<Value> {
+    pub(crate) async fn run(&self, target: Target) -> Result<Value> {
         let answer = self.with_view(target.uri.clone(), move |view| {
             let resolved = view.resolve(&target)?;
             let claim = explained(&resolved)?;

@@ -2,15 +2,15 @@
 
 use tower_lsp::lsp_types::{self as lsp, *};
 
-use crate::ide::claims::{ClaimState, Standing};
+use crate::ide::claims::Standing;
 use crate::ide::subject::{Subject, claim_key};
 use crate::lsp::diagnostics::convert;
 use crate::lsp::protocol::{Action, PageKind};
 use crate::lsp::view::{Context, View};
-use crate::model::{DefKind, Model};
+use crate::model::{ClaimKind, DefKind, Model};
 use crate::syntax::Diagnostic;
 
-pub fn code_lenses(view: &View) -> Option<Vec<CodeLens>> {
+pub(crate) fn code_lenses(view: &View) -> Option<Vec<CodeLens>> {
     let mut lenses = vec![];
     for (claim, context) in view.claims() {
         let range = view.files.range(&context.checked.analysis, claim.name_span);
@@ -26,7 +26,7 @@ pub fn code_lenses(view: &View) -> Option<Vec<CodeLens>> {
     Some(lenses)
 }
 
-pub fn code_actions(view: &View, params: &CodeActionParams) -> Option<CodeActionResponse> {
+pub(crate) fn code_actions(view: &View, params: &CodeActionParams) -> Option<CodeActionResponse> {
     let (start, end) = (view.offset(params.range.start), view.offset(params.range.end));
     let context = view.context_at(start);
     let analysis = &context.checked.analysis;
@@ -41,7 +41,7 @@ pub fn code_actions(view: &View, params: &CodeActionParams) -> Option<CodeAction
         mendable.flat_map(|diagnostic| fixes(view, context, diagnostic)).collect();
     if let Some(model) = &analysis.model {
         let about: Vec<_> =
-            failures.iter().map(|it| convert(&view.files, view.abilities, analysis, it)).collect();
+            failures.iter().map(|it| convert(&view.files, view.client, analysis, it)).collect();
         // A selection may start before the declaration that it is meant for.
         let places =
             [start].into_iter().chain(failures.iter().map(|it| it.span.start)).chain([end]);
@@ -55,7 +55,7 @@ pub fn code_actions(view: &View, params: &CodeActionParams) -> Option<CodeAction
             |kind: &CodeActionKind| kinds.iter().any(|it| kind.as_str().starts_with(it.as_str()));
         actions.retain(|action| is_wanted(action.kind.as_ref().unwrap_or(&CodeActionKind::EMPTY)));
     }
-    Some(match view.abilities.action_literals {
+    Some(match view.client.action_literals {
         true => actions.into_iter().map(Into::into).collect(),
         false => {
             actions.into_iter().filter_map(|it| as_command(view, it)).map(Into::into).collect()
@@ -66,7 +66,7 @@ pub fn code_actions(view: &View, params: &CodeActionParams) -> Option<CodeAction
 /// For a client that takes only commands. An edit then needs `workspace/applyEdit`.
 fn as_command(view: &View, CodeAction { title, edit, command, .. }: CodeAction) -> Option<Command> {
     command.or_else(|| {
-        let edit = edit.filter(|_| view.abilities.apply_edit)?;
+        let edit = edit.filter(|_| view.client.apply_edit)?;
         let argument =
             serde_json::json!(ApplyWorkspaceEditParams { label: Some(title.clone()), edit });
         Some(Command::new(title, Action::ApplyFix.command().into(), Some(vec![argument])))
@@ -86,9 +86,9 @@ fn fixes(view: &View, context: &Context, diagnostic: &Diagnostic) -> Vec<CodeAct
         CodeAction {
             title: fix.title.clone(),
             kind: Some(CodeActionKind::QUICKFIX),
-            diagnostics: Some(vec![convert(&view.files, view.abilities, analysis, diagnostic)]),
+            diagnostics: Some(vec![convert(&view.files, view.client, analysis, diagnostic)]),
             edit: Some(view.edit(edits)),
-            is_preferred: view.abilities.preferred_actions.then_some(index == 0),
+            is_preferred: view.client.preferred_actions.then_some(index == 0),
             ..Default::default()
         }
     });
@@ -135,7 +135,7 @@ fn commands(
                 command(Action::Show(PageKind::Run), title)
             });
             let infer = claim
-                .filter(may_need_invariants)
+                .filter(|claim| may_need_invariants(claim.standing, &model.claims[id].kind))
                 .map(|_| command(Action::InferInvariants, "Infer invariants"));
             explained.into_iter().chain(infer).chain([obligation]).collect()
         }
@@ -157,10 +157,10 @@ fn commands(
     }
 }
 
-fn may_need_invariants(claim: &ClaimState) -> bool {
-    match claim.standing {
+fn may_need_invariants(standing: Standing, kind: &ClaimKind) -> bool {
+    match standing {
         Standing::Proved | Standing::Violated => false,
-        Standing::Stale | Standing::Running => claim.keyword == "property",
-        _ => claim.keyword != "invariant",
+        Standing::Stale | Standing::Running => matches!(kind, ClaimKind::Property(_)),
+        _ => !matches!(kind, ClaimKind::Invariant(_)),
     }
 }

@@ -28,20 +28,20 @@ const TYPES: [Type; 15] = [
     Type::NUMBER,
 ];
 
-pub fn legend() -> SemanticTokensLegend {
+pub(crate) fn legend() -> SemanticTokensLegend {
     let token_modifiers = vec![Modifier::DECLARATION, Modifier::READONLY, Modifier::MODIFICATION];
     SemanticTokensLegend { token_types: TYPES.into(), token_modifiers }
 }
 
-pub fn semantic_tokens(view: &View, within: Option<Range>) -> SemanticTokens {
-    let (source, units) = (&view.buffer.source, view.files.units);
+pub(crate) fn semantic_tokens(view: &View, within: Option<Range>) -> SemanticTokens {
+    let (source, encoding) = (&view.buffer.source, view.files.encoding);
     let (from, to) =
         within.map_or((0, u32::MAX), |it| (view.offset(it.start), view.offset(it.end)));
     let mut data = vec![];
     // Where the last token starts.
     let (mut last_line, mut last_start) = (0, 0);
     for (range, colour) in highlight(view.analysis(), view.main().file) {
-        let is_wanted = matches!(colour, Colour::Name(..)) || !view.abilities.has_grammar;
+        let is_wanted = matches!(colour, Colour::Name(..)) || !view.client.has_grammar;
         if !is_wanted || range.end <= from || range.start >= to {
             continue;
         }
@@ -52,7 +52,7 @@ pub fn semantic_tokens(view: &View, within: Option<Range>) -> SemanticTokens {
             let (start, end) = (range.start.max(whole.start), range.end.min(whole.end));
             if start < end {
                 let width =
-                    |from: u32, to: u32| units.width(&source.text()[from as usize..to as usize]);
+                    |from: u32, to: u32| encoding.width(&source.text()[from as usize..to as usize]);
                 data.push(SemanticToken {
                     delta_line: line - last_line,
                     delta_start: width(last_start.max(whole.start), start),

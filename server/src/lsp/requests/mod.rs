@@ -6,8 +6,8 @@ mod names;
 mod structure;
 mod writing;
 
-pub use actions::{code_actions, code_lenses};
-pub use colours::{legend, semantic_tokens};
-pub use names::{definition, highlights, links, prepare_rename, references, rename};
-pub use structure::{document_symbols, folding_ranges, workspace_symbols};
-pub use writing::{completion, formatting, hover, signature_help};
+pub(super) use actions::{code_actions, code_lenses};
+pub(super) use colours::{legend, semantic_tokens};
+pub(super) use names::{definition, highlights, links, prepare_rename, references, rename};
+pub(super) use structure::{document_symbols, folding_ranges, workspace_symbols};
+pub(super) use writing::{completion, formatting, hover, signature_help};

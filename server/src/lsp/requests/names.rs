@@ -8,19 +8,19 @@ use tower_lsp::lsp_types::*;
 
 use crate::ide::navigation::{self, Occurrence, Role};
 use crate::ide::rename::{check, check_all_found, renamable};
+use crate::lsp::error::Answer;
 use crate::lsp::files::Files;
 use crate::lsp::imports::Graph;
 use crate::lsp::paths::Route;
-use crate::lsp::refusal::Answer;
 use crate::lsp::view::View;
 use crate::model::{Analysis, analyze_gathered};
 
-pub fn definition(view: &View, position: Position) -> Option<GotoDefinitionResponse> {
+pub(crate) fn definition(view: &View, position: Position) -> Option<GotoDefinitionResponse> {
     let span = navigation::definition(view.cursor(position))?;
     Some(view.files.location(view.analysis(), span)?.into())
 }
 
-pub fn links(view: &View) -> Option<Vec<DocumentLink>> {
+pub(crate) fn links(view: &View) -> Option<Vec<DocumentLink>> {
     let analysis = view.analysis();
     let own = analysis.imports.iter().filter(|import| import.span.file == view.main().file);
     let links = own.filter_map(|import| {
@@ -35,7 +35,7 @@ pub fn links(view: &View) -> Option<Vec<DocumentLink>> {
     Some(links.collect())
 }
 
-pub fn highlights(view: &View, position: Position) -> Option<Vec<DocumentHighlight>> {
+pub(crate) fn highlights(view: &View, position: Position) -> Option<Vec<DocumentHighlight>> {
     let found = navigation::occurrences(view.cursor(position));
     let own = found.into_iter().filter(|it| it.path == view.buffer.source.path());
     let highlights = own.map(|Occurrence { range, role, .. }| DocumentHighlight {
@@ -49,7 +49,11 @@ pub fn highlights(view: &View, position: Position) -> Option<Vec<DocumentHighlig
     Some(highlights.collect())
 }
 
-pub fn references(view: &View, position: Position, with_definition: bool) -> Option<Vec<Location>> {
+pub(crate) fn references(
+    view: &View,
+    position: Position,
+    with_definition: bool,
+) -> Option<Vec<Location>> {
     let uses = Uses::find(view, position);
     let wanted = uses.places().filter(|(it, _)| with_definition || it.role != Role::Definition);
     let locations =
@@ -57,7 +61,7 @@ pub fn references(view: &View, position: Position, with_definition: bool) -> Opt
     Some(locations.collect())
 }
 
-pub fn prepare_rename(view: &View, position: Position) -> Answer<PrepareRenameResponse> {
+pub(crate) fn prepare_rename(view: &View, position: Position) -> Answer<PrepareRenameResponse> {
     let span = renamable(view.cursor(position))?;
     // The range must hold the cursor, which may be on the `All_` before a class's name.
     let mut range = view.files.range(view.analysis(), span);
@@ -66,7 +70,7 @@ pub fn prepare_rename(view: &View, position: Position) -> Answer<PrepareRenameRe
     Ok(PrepareRenameResponse::RangeWithPlaceholder { range, placeholder })
 }
 
-pub fn rename(view: &View, position: Position, name: &str) -> Answer<WorkspaceEdit> {
+pub(crate) fn rename(view: &View, position: Position, name: &str) -> Answer<WorkspaceEdit> {
     let old = view.analysis().text(renamable(view.cursor(position))?);
     let uses = Uses::find(view, position);
     for analysis in uses.models.values() {
@@ -122,8 +126,8 @@ impl Uses {
     fn places(&self) -> impl Iterator<Item = (&Occurrence, Range)> {
         let files = self.models.values().flat_map(|analysis| &analysis.files);
         let sources: BTreeMap<_, _> = files.map(|file| (file.path(), file)).collect();
-        let (units, mut seen) = (self.view.files.units, BTreeSet::new());
+        let (encoding, mut seen) = (self.view.files.encoding, BTreeSet::new());
         let distinct = self.found.iter().filter(move |it| seen.insert((&it.path, it.range)));
-        distinct.map(move |it| (it, units.range(sources[it.path.as_path()], it.range)))
+        distinct.map(move |it| (it, encoding.range(sources[it.path.as_path()], it.range)))
     }
 }

@@ -13,11 +13,11 @@ use crate::syntax::{FileId, SourceFile};
 
 const MOST_MATCHES: usize = 500;
 
-pub fn document_symbols(view: &View) -> Option<DocumentSymbolResponse> {
+pub(crate) fn document_symbols(view: &View) -> Option<DocumentSymbolResponse> {
     let (analysis, file) = (view.analysis(), view.main().file);
-    Some(match view.abilities.symbol_tree {
+    Some(match view.client.symbol_tree {
         true => tree(view, outline(&analysis.symbols, file)).into(),
-        false => list(&view.files, analysis, file, view.abilities.all_document_symbol_kinds).into(),
+        false => list(&view.files, analysis, file, view.client.all_document_symbol_kinds).into(),
     })
 }
 
@@ -29,7 +29,7 @@ fn tree(view: &View, entries: Vec<Entry>) -> Vec<DocumentSymbol> {
         DocumentSymbol {
             name: definition.name.clone(),
             detail: detail(definition),
-            kind: kind(definition.kind, view.abilities.all_document_symbol_kinds),
+            kind: kind(definition.kind, view.client.all_document_symbol_kinds),
             // Editors drop the whole outline if one name lies outside its range.
             range: Range::new(start.min(selection_range.start), end.max(selection_range.end)),
             selection_range,
@@ -75,7 +75,11 @@ fn list(
     symbols.collect()
 }
 
-pub fn workspace_symbols(files: &Files, query: &str, all_kinds: bool) -> Vec<SymbolInformation> {
+pub(crate) fn workspace_symbols(
+    files: &Files,
+    query: &str,
+    all_kinds: bool,
+) -> Vec<SymbolInformation> {
     files.search();
     let of_source = |source: Arc<SourceFile>| {
         list(files, &analyze(source, |_: &_| Err(String::new())), FileId::new(0), all_kinds)
@@ -122,7 +126,7 @@ fn kind(kind: DefKind, knows_all: bool) -> SymbolKind {
     }
 }
 
-pub fn folding_ranges(view: &View) -> Option<Vec<FoldingRange>> {
+pub(crate) fn folding_ranges(view: &View) -> Option<Vec<FoldingRange>> {
     let ranges = folds(view.analysis(), view.main().file).into_iter().map(|fold| FoldingRange {
         start_line: fold.first,
         end_line: fold.last,

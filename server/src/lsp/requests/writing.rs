@@ -29,26 +29,26 @@ fn documentation(markdown: String, is_supported: bool) -> Documentation {
     }
 }
 
-pub fn hover(view: &View, position: Position) -> Option<Hover> {
+pub(crate) fn hover(view: &View, position: Position) -> Option<Hover> {
     let offset = view.offset(position);
     let context = view.context_at(offset);
     let hover = ide::hover::hover(context.cursor(offset), &context.checked)?;
     let range = Some(view.files.range(&context.checked.analysis, hover.span));
-    let contents = HoverContents::Markup(markup(hover.markdown, view.abilities.markdown_hover));
+    let contents = HoverContents::Markup(markup(hover.markdown, view.client.markdown_hover));
     Some(Hover { contents, range })
 }
 
-pub fn completion(view: &View, position: Position) -> Option<CompletionResponse> {
+pub(crate) fn completion(view: &View, position: Position) -> Option<CompletionResponse> {
     let completions = complete(view.cursor(position), || importable(view))?;
     let range = view.range(completions.replace);
     let convert = |(index, item): (usize, Item)| {
-        let snippet = item.snippet.filter(|_| view.abilities.snippets);
+        let snippet = item.snippet.filter(|_| view.client.snippets);
         CompletionItem {
-            kind: Some(completion_kind(item.kind, view.abilities.all_completion_kinds)),
+            kind: Some(completion_kind(item.kind, view.client.all_completion_kinds)),
             detail: item.detail,
             documentation: item
                 .documentation
-                .map(|it| documentation(it, view.abilities.markdown_completion)),
+                .map(|it| documentation(it, view.client.markdown_completion)),
             sort_text: Some(format!("{index:05}")),
             insert_text_format: snippet.is_some().then_some(InsertTextFormat::SNIPPET),
             text_edit: Some(
@@ -97,13 +97,13 @@ fn completion_kind(kind: Kind, knows_all: bool) -> CompletionItemKind {
     }
 }
 
-pub fn signature_help(view: &View, position: Position) -> Option<SignatureHelp> {
+pub(crate) fn signature_help(view: &View, position: Position) -> Option<SignatureHelp> {
     let signature = ide::signature::signature(view.cursor(position))?;
-    let (label, width) = (&signature.label, |text| view.files.units.width(text));
+    let (label, width) = (&signature.label, |text| view.files.encoding.width(text));
     let parameters = signature.parameters.iter().map(|parameter| {
         let std::ops::Range { start, end } = parameter.label;
         ParameterInformation {
-            label: match view.abilities.parameter_offsets {
+            label: match view.client.parameter_offsets {
                 true => {
                     ParameterLabel::LabelOffsets([width(&label[..start]), width(&label[..end])])
                 }
@@ -117,7 +117,7 @@ pub fn signature_help(view: &View, position: Position) -> Option<SignatureHelp> 
         label: signature.label,
         documentation: signature
             .documentation
-            .map(|it| documentation(it, view.abilities.markdown_signature)),
+            .map(|it| documentation(it, view.client.markdown_signature)),
         active_parameter: None,
     };
     Some(SignatureHelp {
@@ -128,7 +128,7 @@ pub fn signature_help(view: &View, position: Position) -> Option<SignatureHelp> 
 }
 
 /// A file with syntax errors is left as it is.
-pub fn formatting(view: &View) -> Option<Vec<TextEdit>> {
+pub(crate) fn formatting(view: &View) -> Option<Vec<TextEdit>> {
     let formatted = syntax::format(&view.buffer.source).ok()?;
     let change = insertion::difference(view.buffer.source.text(), &formatted);
     Some(

@@ -10,17 +10,17 @@ use tower_lsp::lsp_types::*;
 use super::pages::run_page;
 use crate::ide::insertion::{last_paragraph, paragraph};
 use crate::ide::subject::Subject;
+use crate::lsp::error::{Answer, RequestError};
 use crate::lsp::progress::Progress;
 use crate::lsp::protocol::{Page, Target};
-use crate::lsp::refusal::{Answer, Refusal};
 use crate::lsp::server::Server;
 use crate::model::{Analysis, ClaimKind, DefKind};
 use crate::verify::explain::example_configuration;
 use crate::verify::infer::{Inference, Obstacle, Options, Verdict, infer};
 use crate::verify::{Engine, ProverChoice, Request};
 
-/// What an errand works with.
-struct Errand {
+/// What the search works with.
+struct Generation {
     server: Server,
     uri: Url,
     analysis: Arc<Analysis>,
@@ -38,9 +38,9 @@ impl Server {
         let numbered = (2..).map(|number| format!("example{number}"));
         let name =
             ["example".to_owned()].into_iter().chain(numbered).find(is_free).unwrap_or_default();
-        self.start(target.uri, analysis, "Generating a configuration", |errand| async move {
-            let block = example_configuration(&errand.engine, &model, &name).await?;
-            errand.insert(&block, None, "Add an example configuration").await
+        self.start(target.uri, analysis, "Generating a configuration", |job| async move {
+            let block = example_configuration(&job.engine, &model, &name).await?;
+            job.insert(&block, None, "Add an example configuration").await
         });
         Ok(())
     }
@@ -57,16 +57,16 @@ impl Server {
             _ => None,
         };
         let analysis = resolved.checked.analysis.clone();
-        self.start(target.uri, analysis, "Inferring invariants", move |errand| async move {
+        self.start(target.uri, analysis, "Inferring invariants", move |job| async move {
             // Dafny has its turn when the result is saved.
-            let request = Request { provers: ProverChoice::Z3, ..errand.request.clone() };
+            let request = Request { provers: ProverChoice::Z3, ..job.request.clone() };
             let (options, progress) =
-                (Options { only, request, ..Options::default() }, errand.progress.clone());
+                (Options { only, request, ..Options::default() }, job.progress.clone());
             let report = move |stage: crate::verify::infer::Progress| {
                 progress.report(stage.to_string(), None)
             };
-            let inference = infer(&errand.engine, &errand.analysis, options, report).await;
-            errand.conclude(inference.map_err(obstacle)?).await
+            let inference = infer(&job.engine, &job.analysis, options, report).await;
+            job.conclude(inference.map_err(obstacle)?).await
         });
         Ok(())
     }
@@ -76,25 +76,25 @@ impl Server {
         uri: Url,
         analysis: Arc<Analysis>,
         title: &'static str,
-        work: impl FnOnce(Errand) -> F + Send + 'static,
+        work: impl FnOnce(Generation) -> F + Send + 'static,
     ) where
         F: Future<Output = Answer<()>> + Send + 'static,
     {
         let (server, outbox) = (self.clone(), self.outbox.clone());
         self.session.post(move |session| {
             let (engine, request) = (session.engine.clone(), session.settings.request());
-            session.tasks.start_errand(uri.clone(), title, |progress| async move {
-                let errand = Errand { server, uri, analysis, engine, request, progress };
-                let outcome = AssertUnwindSafe(work(errand)).catch_unwind().await;
-                if let Err(refusal) = outcome.unwrap_or(Err(Refusal::Internal)) {
-                    outbox.tell(MessageType::WARNING, refusal.to_string());
+            session.tasks.start_command(uri.clone(), title, |progress| async move {
+                let job = Generation { server, uri, analysis, engine, request, progress };
+                let outcome = AssertUnwindSafe(work(job)).catch_unwind().await;
+                if let Err(error) = outcome.unwrap_or(Err(RequestError::Internal)) {
+                    outbox.tell(MessageType::WARNING, error.to_string());
                 }
             });
         });
     }
 }
 
-impl Errand {
+impl Generation {
     async fn conclude(mut self, inference: Inference) -> Answer<()> {
         self.progress = Progress::hidden();
         let (outbox, summary) = (&self.server.outbox, inference.summary());
@@ -144,8 +144,10 @@ impl Errand {
             Some(property) => paragraph(source, property.span.end, declarations),
             None => last_paragraph(source, declarations),
         };
-        let edit = view
-            .edit([(root.to_owned(), TextEdit::new(view.files.units.range(source, range), text))]);
+        let edit = view.edit([(
+            root.to_owned(),
+            TextEdit::new(view.files.encoding.range(source, range), text),
+        )]);
         let params = ApplyWorkspaceEditParams { label: Some(label.into()), edit };
         if !self.server.apply_edit(params).await? {
             let (name, text) =

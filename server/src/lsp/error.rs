@@ -5,10 +5,10 @@ use tower_lsp::jsonrpc::{Error, ErrorCode};
 /// LSP's `RequestFailed`.
 const REQUEST_FAILED: i64 = -32803;
 
-pub const NOT_OPEN: &str = "Open the model first.";
+pub(super) const NOT_OPEN: &str = "Open the model first.";
 
 #[derive(Debug, thiserror::Error)]
-pub enum Refusal {
+pub(super) enum RequestError {
     /// Worded for the user.
     #[error("{0}")]
     Because(String),
@@ -17,32 +17,32 @@ pub enum Refusal {
     Internal,
 }
 
-pub type Answer<T> = Result<T, Refusal>;
+pub(super) type Answer<T> = Result<T, RequestError>;
 
-impl From<String> for Refusal {
+impl From<String> for RequestError {
     fn from(reason: String) -> Self {
         Self::Because(reason)
     }
 }
 
-impl From<&str> for Refusal {
+impl From<&str> for RequestError {
     fn from(reason: &str) -> Self {
         Self::Because(reason.to_owned())
     }
 }
 
-impl From<tokio::task::JoinError> for Refusal {
+impl From<tokio::task::JoinError> for RequestError {
     fn from(_: tokio::task::JoinError) -> Self {
         Self::Internal
     }
 }
 
-impl From<Refusal> for Error {
-    fn from(refusal: Refusal) -> Self {
-        let code = match refusal {
-            Refusal::Because(_) => ErrorCode::ServerError(REQUEST_FAILED),
-            Refusal::Internal => ErrorCode::InternalError,
+impl From<RequestError> for Error {
+    fn from(error: RequestError) -> Self {
+        let code = match error {
+            RequestError::Because(_) => ErrorCode::ServerError(REQUEST_FAILED),
+            RequestError::Internal => ErrorCode::InternalError,
         };
-        Self { code, message: refusal.to_string().into(), data: None }
+        Self { code, message: error.to_string().into(), data: None }
     }
 }

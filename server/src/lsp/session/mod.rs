@@ -1,6 +1,8 @@
 //! All that the server remembers. It lives on one thread, which applies edits in order, checks the
 //! models, starts and stops background work, and publishes.
 
+mod watch;
+
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 use std::sync::Arc;
@@ -10,16 +12,15 @@ use futures::FutureExt;
 use serde_json::Value;
 use tower_lsp::lsp_types::*;
 
-use super::capabilities::Abilities;
+use super::capabilities::Capabilities;
 use super::configuration::Configuration;
-use super::disk::Disk;
 use super::document::Document;
 use super::files::{Files, Folder};
 use super::mailbox::Mailbox;
-use super::models::{GraphSnapshot, Models};
+use super::models::Models;
 use super::outbox::Outbox;
-use super::paths::{Route, canonical, file_path, has_model_extension, short_name};
-use super::progress::{Bar, Ticket};
+use super::paths::{Route, canonical, file_path, short_name};
+use super::progress::{ProgressBar, TaskId};
 use super::project::{Depth, Project};
 use super::publish::Publisher;
 use super::scratch::Scratch;
@@ -34,19 +35,12 @@ use crate::verify::{Engine, ProverChoice, Request};
 const TYPING_PAUSE: Duration = Duration::from_millis(50);
 
 /// A verification that typing starts shows progress only if it takes longer than this.
-const MOMENT: Duration = Duration::from_millis(500);
+const PROGRESS_DELAY: Duration = Duration::from_millis(500);
 
-/// How often the files of the open models are looked at. Not every client reports changes on disk,
-/// and none reports them all.
-const POLL: Duration = Duration::from_secs(1);
-
-/// The pause between two unasked searches of the workspace, as a multiple of the time that one takes.
-const SEARCH_PAUSE: u32 = 50;
-
-pub struct Session {
+pub(super) struct Session {
     mailbox: Mailbox<Self>,
     outbox: Outbox,
-    pub abilities: Abilities,
+    pub client: Capabilities,
     pub settings: Settings,
     configuration: Configuration,
     pub engine: Arc<Engine>,
@@ -66,14 +60,14 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(mailbox: Mailbox<Self>, outbox: Outbox) -> Self {
+    pub(super) fn new(mailbox: Mailbox<Self>, outbox: Outbox) -> Self {
         let settings = Settings::default();
         Self {
             mailbox,
             publisher: Publisher::new(outbox.clone()),
             tasks: Tasks::new(outbox.clone()),
             outbox,
-            abilities: Abilities::default(),
+            client: Capabilities::default(),
             engine: Engine::new(settings.engine.clone()),
             settings,
             configuration: Configuration::default(),
@@ -89,18 +83,18 @@ impl Session {
         }
     }
 
-    pub fn initialize(&mut self, abilities: Abilities, folders: Vec<Url>, options: Value) {
+    pub(super) fn initialize(&mut self, client: Capabilities, folders: Vec<Url>, options: Value) {
         let section = Settings::section(&options);
-        self.configuration = Configuration::new(section, abilities.configuration);
+        self.configuration = Configuration::new(section, client.configuration);
         section.into_iter().for_each(|section| self.configure(section));
-        self.abilities = abilities;
-        self.tasks.shows_progress = abilities.progress;
-        Arc::make_mut(&mut self.files).units = abilities.units;
+        self.client = client;
+        self.tasks.shows_progress = client.progress;
+        Arc::make_mut(&mut self.files).encoding = client.encoding;
         self.change_folders(folders, vec![]);
-        tokio::spawn(poll(self.mailbox.clone(), self.files.disk.clone()));
+        self.start_polling();
     }
 
-    pub fn change_folders(&mut self, added: Vec<Url>, removed: Vec<Url>) {
+    pub(super) fn change_folders(&mut self, added: Vec<Url>, removed: Vec<Url>) {
         let folders = &mut Arc::make_mut(&mut self.files).folders;
         let removed: Vec<_> = removed.iter().filter_map(Folder::new).collect();
         folders.retain(|folder| !removed.contains(folder));
@@ -108,8 +102,8 @@ impl Session {
         self.search_soon();
     }
 
-    pub fn pull_settings(&mut self) {
-        if !self.abilities.configuration {
+    pub(super) fn pull_settings(&mut self) {
+        if !self.client.configuration {
             return;
         }
         let (reply, mailbox) = (self.configuration.pull(&self.outbox), self.mailbox.clone());
@@ -123,7 +117,7 @@ impl Session {
         });
     }
 
-    pub fn take_settings(&mut self, section: &Value) {
+    pub(super) fn take_settings(&mut self, section: &Value) {
         self.configure(section);
         self.configuration.settle();
     }
@@ -148,7 +142,7 @@ impl Session {
         self.trigger(None, Trigger::Saving);
     }
 
-    pub fn open(&mut self, TextDocumentItem { uri, version, text, .. }: TextDocumentItem) {
+    pub(super) fn open(&mut self, TextDocumentItem { uri, version, text, .. }: TextDocumentItem) {
         if file_path(&uri).is_some_and(|path| self.scratch.holds(&canonical(&path))) {
             return;
         }
@@ -166,16 +160,16 @@ impl Session {
         }
     }
 
-    pub fn change(&mut self, params: DidChangeTextDocumentParams) {
+    pub(super) fn change(&mut self, params: DidChangeTextDocumentParams) {
         let VersionedTextDocumentIdentifier { uri, version } = params.text_document;
-        let units = self.abilities.units;
+        let encoding = self.client.encoding;
         if let Some(document) = self.bring_to_front(&uri) {
-            document.change(version, params.content_changes, units);
+            document.change(version, params.content_changes, encoding);
             self.trigger(Some(&uri), Trigger::Typing);
         }
     }
 
-    pub fn save(&mut self, uri: &Url) {
+    pub(super) fn save(&mut self, uri: &Url) {
         self.bring_to_front(uri);
         self.trigger(Some(uri), Trigger::Saving);
         self.search_soon();
@@ -187,26 +181,14 @@ impl Session {
         self.documents.first_mut()
     }
 
-    pub fn close(&mut self, uri: &Url) {
+    pub(super) fn close(&mut self, uri: &Url) {
         self.documents.retain(|document| document.uri != *uri);
-        self.tasks.stop_errands(Some(uri));
+        self.tasks.stop_commands(Some(uri));
         self.needs_refresh = true;
     }
 
-    pub fn notice_files(&mut self, changes: Vec<FileEvent>) {
-        let paths = changes.iter().filter_map(|change| file_path(&change.uri));
-        for path in paths.filter(|path| has_model_extension(path)) {
-            self.files.disk.reread(&canonical(&path));
-        }
-        (self.models.graph, self.needs_refresh) = (None, true);
-        // A folder or a link may have come.
-        if changes.iter().any(|change| change.typ != FileChangeType::CHANGED) {
-            self.search_soon();
-        }
-    }
-
     /// Something has happened to one open document, or to all.
-    pub fn trigger(&mut self, uri: Option<&Url>, trigger: Trigger) {
+    pub(super) fn trigger(&mut self, uri: Option<&Url>, trigger: Trigger) {
         for document in self.documents.iter_mut().filter(|it| uri.is_none_or(|uri| *uri == it.uri))
         {
             document.event = document.event.max(Some(trigger));
@@ -215,7 +197,7 @@ impl Session {
     }
 
     /// Stops the work on one document's models, or all work.
-    pub fn cancel(&mut self, uri: Option<&Url>) {
+    pub(super) fn cancel(&mut self, uri: Option<&Url>) {
         self.refresh();
         let path = uri.and_then(|uri| self.files.path_of(uri));
         for project in self.models.projects.values_mut() {
@@ -223,32 +205,32 @@ impl Session {
                 project.stop();
             }
         }
-        self.tasks.stop_errands(uri);
+        self.tasks.stop_commands(uri);
         self.needs_publishing = true;
     }
 
-    pub fn cancel_progress(&mut self, token: &ProgressToken) {
-        let is_it = |ticket: Ticket| ticket.token() == *token;
+    pub(super) fn cancel_progress(&mut self, token: &ProgressToken) {
+        let is_it = |task_id: TaskId| task_id.token() == *token;
         let projects = self.models.projects.values_mut();
-        projects.filter(|project| project.ticket().is_some_and(is_it)).for_each(Project::stop);
-        self.tasks.stop_errand(token);
+        projects.filter(|project| project.task_id().is_some_and(is_it)).for_each(Project::stop);
+        self.tasks.stop_command(token);
         self.needs_publishing = true;
     }
 
-    pub fn shut_down(&mut self) {
+    pub(super) fn shut_down(&mut self) {
         self.documents.clear();
-        self.tasks.stop_errands(None);
+        self.tasks.stop_commands(None);
         (self.models, self.needs_refresh, self.needs_publishing) =
             (Models::default(), false, false);
     }
 
-    pub fn files(&mut self) -> Arc<Files> {
+    pub(super) fn files(&mut self) -> Arc<Files> {
         self.settle();
         self.files.clone()
     }
 
     /// Publishes first, so that a stream of requests cannot hold the diagnostics back.
-    pub fn view(&mut self, uri: &Url) -> Option<View> {
+    pub(super) fn view(&mut self, uri: &Url) -> Option<View> {
         // An answer must not be about a file that has changed since the last poll.
         self.needs_refresh = true;
         self.settle();
@@ -258,16 +240,16 @@ impl Session {
     fn view_of(&self, path: &Path) -> Option<View> {
         let contexts = Some(self.models.contexts(path)).filter(|contexts| !contexts.is_empty())?;
         let buffer = self.files.open.get(path)?.clone();
-        Some(View { files: self.files.clone(), abilities: self.abilities, buffer, contexts })
+        Some(View { files: self.files.clone(), client: self.client, buffer, contexts })
     }
 
     /// Brings the client up to date.
-    pub fn settle(&mut self) {
+    pub(super) fn settle(&mut self) {
         self.refresh();
         if std::mem::take(&mut self.needs_publishing) {
             let models: Vec<_> = self.models.projects.values().map(Project::checked).collect();
             let views: Vec<_> = self.files.open.keys().filter_map(|it| self.view_of(it)).collect();
-            self.publisher.publish(&self.files, self.abilities, &models, &views);
+            self.publisher.publish(&self.files, self.client, &models, &views);
         }
     }
 
@@ -329,17 +311,21 @@ impl Session {
             ..self.settings.request()
         });
         let pause = if trigger == Trigger::Typing { TYPING_PAUSE } else { Duration::ZERO };
-        let delay =
-            if trigger == Trigger::Typing || request.is_none() { MOMENT } else { Duration::ZERO };
+        let delay = if trigger == Trigger::Typing || request.is_none() {
+            PROGRESS_DELAY
+        } else {
+            Duration::ZERO
+        };
         let (engine, contracts, mailbox) =
             (self.engine.clone(), plan.contracts.clone(), self.mailbox.clone());
-        let bar = Bar {
+        let bar = ProgressBar {
             title: format!("Verifying {}", short_name(root.via())),
             delay,
             has_percentage: true,
         };
-        let work = self.tasks.spawn(bar, |ticket, progress| {
-            let send = move |update| mailbox.post(move |session| session.on_update(ticket, update));
+        let work = self.tasks.spawn(bar, |task_id, progress| {
+            let send =
+                move |update| mailbox.post(move |session| session.on_update(task_id, update));
             let verification = Verification { engine, contracts, request, pause, progress };
             self.configuration.known().then(|()| verification.run(send))
         });
@@ -348,9 +334,9 @@ impl Session {
     }
 
     /// Takes in what a verification has found, unless it has been stopped since.
-    fn on_update(&mut self, ticket: Ticket, update: Update) {
+    fn on_update(&mut self, task_id: TaskId, update: Update) {
         let mut projects = self.models.projects.values_mut();
-        let Some(project) = projects.find(|project| project.ticket() == Some(ticket)) else {
+        let Some(project) = projects.find(|project| project.task_id() == Some(task_id)) else {
             return;
         };
         self.needs_publishing = true;
@@ -371,52 +357,9 @@ impl Session {
         }
     }
 
-    /// Looks for the models of the workspace, off this thread.
-    fn search_soon(&mut self) {
-        self.searches += 1;
-        if self.searches > 1 {
-            return;
-        }
-        let (files, mailbox) = (self.files.clone(), self.mailbox.clone());
-        let needs_graph = self.models.graph.is_some();
-        tokio::spawn(async move {
-            let search = tokio::task::spawn_blocking(move || {
-                let start = Instant::now();
-                files.search();
-                (needs_graph.then(|| GraphSnapshot::of(&files)), start.elapsed())
-            });
-            let (graph, took) = search.await.unwrap_or_default();
-            mailbox.post(move |session| {
-                let is_outdated = std::mem::take(&mut session.searches) > 1;
-                session.models.graph = graph.filter(|_| !is_outdated);
-                session.next_search = Instant::now() + took * SEARCH_PAUSE;
-                session.needs_refresh = true;
-                if is_outdated {
-                    session.search_soon();
-                }
-            });
-        });
-    }
-
     fn tell_once(&mut self, kind: MessageType, message: String) {
         if self.told.insert(message.clone()) {
             self.outbox.tell(kind, message);
         }
-    }
-}
-
-async fn poll(mailbox: Mailbox<Session>, disk: Arc<Disk>) {
-    loop {
-        tokio::time::sleep(POLL).await;
-        let disk = disk.clone();
-        tokio::task::spawn_blocking(move || disk.compare_contents()).await.ok();
-        let refresh = mailbox.call(|session| {
-            session.needs_refresh = true;
-            let is_due = session.searches == 0 && session.next_search <= Instant::now();
-            if is_due && session.models.graph.is_some() {
-                session.search_soon();
-            }
-        });
-        refresh.await.ok();
     }
 }
