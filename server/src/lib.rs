@@ -15,6 +15,20 @@ pub mod emit;
 
 pub mod prover;
 
+mod report;
+
+mod solver;
+
+mod bounded;
+
+mod prove;
+
+mod explain;
+
+mod engine;
+
+mod infer;
+
 pub mod verify;
 
 pub mod ide;

@@ -17,7 +17,7 @@ enum Effects {
 }
 
 /// From the bottom up: a layer uses only itself and those before it. A module belongs to the
-/// longest name that it starts with, so a row such as `verify::explain` makes a sub-layer.
+/// longest name that it starts with, so a row such as `explain::vacuity` makes a sub-layer.
 const LAYERS: &[(&str, Effects)] = &[
     ("syntax", Effects::Pure),
     ("core", Effects::Pure),
@@ -26,6 +26,13 @@ const LAYERS: &[(&str, Effects)] = &[
     ("run", Effects::Pure),
     ("emit", Effects::Pure),
     ("prover", Effects::Allowed),
+    ("report", Effects::Allowed),
+    ("solver", Effects::Allowed),
+    ("bounded", Effects::Allowed),
+    ("prove", Effects::Allowed),
+    ("explain", Effects::Allowed),
+    ("engine", Effects::Allowed),
+    ("infer", Effects::Allowed),
     ("verify", Effects::Allowed),
     ("ide", Effects::Allowed),
     ("lsp", Effects::Allowed),
@@ -86,21 +93,9 @@ const IMPURE_CALLS: &[&str] = &[
 const KNOWN_CYCLES: &[&str] = &[
     "cli::check cli::check::human cli::check::json cli::check::stats",
     "emit::dafny emit::dafny::triggers emit::dafny::unit emit::dafny::writer",
-    "prover::dafny prover::dafny::legacy prover::dafny::modern prover::dafny::results \
+    "prove::dafny prove::dafny::answers prove::dafny::batch",
+    "prover::dafny prover::dafny::dotnet prover::dafny::legacy prover::dafny::modern prover::dafny::results \
      prover::fault prover::find prover::process",
-    "prover::pool prover::z3",
-    "verify::cache verify::cache::disk",
-    "verify::confirmation verify::context verify::dafny verify::dafny::answers verify::dafny::batch verify::discharge \
-     verify::engine verify::explain verify::explain::broken verify::explain::explore \
-     verify::explain::induction verify::explain::novelty verify::explain::present \
-     verify::explain::samples verify::explain::search verify::explain::shrink \
-     verify::explain::solver verify::explain::target verify::explain::unroll \
-     verify::explain::wording verify::hollow verify::hollow::assumes verify::hollow::premises \
-     verify::hollow::question verify::hollow::scheduler verify::hollow::transitions \
-     verify::induction verify::legality verify::pipeline verify::solver verify::verdict \
-     verify::wording",
-    "verify::explain::finite verify::explain::finite::expr",
-    "verify::infer::clause verify::infer::naming verify::infer::wording",
 ];
 
 static SERVER: LazyLock<Crate> =

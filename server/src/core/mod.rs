@@ -62,10 +62,16 @@ impl Core {
 
     /// Visits every expression, at any depth.
     pub fn walk<'c>(&'c self, visit: &mut impl FnMut(&'c Expr)) {
-        (self.start_values.iter().chain(&self.claims).flatten())
+        let conditions = self.edge_guards.iter().chain(&self.locals).chain(&self.constraints);
+        self.claims.iter().flatten().chain(conditions).for_each(|root| root.walk(visit));
+        self.walk_behaviour(visit);
+    }
+
+    /// Visits those of the classes and functions.
+    pub fn walk_behaviour<'c>(&'c self, visit: &mut impl FnMut(&'c Expr)) {
+        (self.start_values.iter().flatten())
             .chain(self.functions.iter().map(|it| &it.body))
             .chain(self.transitions.iter().map(|it| &it.guard))
-            .chain(self.edge_guards.iter().chain(&self.locals).chain(&self.constraints))
             .for_each(|root| root.walk(visit));
         for (_, block) in self.blocks() {
             for_each_stmt(block, &mut |stmt| stmt.for_each_expr(|root| root.walk(visit)));

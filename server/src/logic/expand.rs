@@ -42,6 +42,7 @@ impl<'a> Expansion<'a> {
 
     /// For configurations whose instances are among the first `scope[class]` [`Kind::Instance`]s of each
     /// class. No quantifier and no `|s|` is left; `Instance in All_C` says whether an object is present.
+    #[deprecated = "sra no longer asks about finite scopes this way"]
     pub fn finite(model: &'a Model, scope: &'a IndexVec<ClassId, u32>) -> Self {
         Self { scope: Some(scope), ..Self::new(model, None) }
     }

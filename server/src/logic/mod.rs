@@ -25,6 +25,7 @@ pub use obligation::{Check, Hypothesis, Obligation, Source, Step, Strategy, Subj
 pub use plan::Plan;
 pub use query::Query;
 pub use rewrite::Rewriter;
+pub(crate) use slice::connected;
 pub use term::{Kind, Meaning, Reads, Symbol, Term, Var};
 pub use theory::Theory;
 pub(crate) use translate::translate;

@@ -252,6 +252,20 @@ impl Obligation {
 }
 
 impl Term {
+    pub(crate) fn phase_is(model: &Model, phase: Phase) -> Term {
+        Term::equal(
+            Term::new(Kind::Phase),
+            Term::new(Kind::Enum(model.scheduler.phase_enum, phase)),
+        )
+    }
+
+    /// That every instance has this value of `executed`.
+    pub(crate) fn all_executed(model: &Model, value: bool) -> Term {
+        Term::and(model.classes.iter_enumerated().map(|(id, class)| {
+            Term::for_each(id, |it| Term::equal(Term::field(class.executed, it), Term::bool(value)))
+        }))
+    }
+
     /// The term with a known value for `phase`.
     pub fn in_phase(&self, model: &Model, phase: Phase) -> Term {
         let value = Term::new(Kind::Enum(model.scheduler.phase_enum, phase));

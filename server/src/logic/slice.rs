@@ -55,16 +55,10 @@ impl Obligation {
     pub fn sliced(&self, model: &Model) -> Obligation {
         let goal = self.goal_in_phase(model).reads();
         let mut relevant = goal.fields.clone();
-        let (mut claims, mut rest) = (FxHashSet::default(), self.claims().collect::<Vec<_>>());
-        while self.subject.local_to(model).is_none() {
-            let related: Vec<_> =
-                rest.extract_if(.., |it| shares_state(model, it, &relevant)).collect();
-            if related.is_empty() {
-                break;
-            }
-            claims.extend(related.iter().map(|it| it.source));
-            relevant.extend(related.iter().flat_map(|it| &it.reads.fields));
-        }
+        let claims = self.claims().filter(|_| self.subject.local_to(model).is_none());
+        let is_state = |field: FieldId| model.fields[field].kind.is_mutable();
+        let claims = connected(&mut relevant, claims, |it| &it.reads.fields, is_state);
+        let claims = claims.iter().map(|it| it.source).collect();
         self.restricted(model, &goal, &claims, &relevant)
     }
 
@@ -195,6 +189,26 @@ impl Obligation {
             .filter(|it| matches!(it.source, Source::Structure(field) if fields.contains(&field)));
         kept.extend(structure.cloned());
         kept
+    }
+}
+
+/// The items that share a field with `fields`, directly or through each other, counting only the
+/// fields that `links` accepts. What they read is added to `fields`.
+pub(crate) fn connected<'a, T>(
+    fields: &mut BTreeSet<FieldId>,
+    items: impl IntoIterator<Item = T>,
+    reads: impl Fn(&T) -> &'a BTreeSet<FieldId>,
+    links: impl Fn(FieldId) -> bool,
+) -> Vec<T> {
+    let (mut rest, mut found) = (Vec::from_iter(items), vec![]);
+    loop {
+        let shares = |it: &mut T| reads(it).iter().any(|&it| fields.contains(&it) && links(it));
+        let known = found.len();
+        found.extend(rest.extract_if(.., shares));
+        if found.len() == known {
+            return found;
+        }
+        fields.extend(found[known..].iter().flat_map(&reads));
     }
 }
 

@@ -104,12 +104,7 @@ impl Theory {
             ));
         }
         ticks.extend(phase_change.clone());
-        let all_flags = |value| {
-            let flag = |class: ClassId, x| {
-                Term::equal(Term::field(m.classes[class].executed, x), Term::bool(value))
-            };
-            Term::and(m.classes.indices().map(|class| Term::for_each(class, |x| flag(class, x))))
-        };
+        let all_flags = |value| Term::all_executed(m, value);
         Ok(Self {
             structure: m
                 .fields
@@ -349,10 +344,7 @@ fn facts(
     looping: &BTreeSet<Phase>,
 ) -> Result<BTreeMap<Subject, Hypothesis>, Box<Diagnostic>> {
     let scheduler = &model.scheduler;
-    let at_end = Term::equal(
-        Term::new(Kind::Phase),
-        Term::new(Kind::Enum(scheduler.phase_enum, scheduler.last)),
-    );
+    let at_end = Term::phase_is(model, scheduler.last);
     let mut facts = Vec::new();
     for (id, claim) in model.core().claims.iter_enumerated() {
         let Some(claim) = claim else { continue };

@@ -1,5 +1,6 @@
 //! Z3 and Dafny as processes: finding, installing, running and reading them.
 
+mod check;
 pub mod dafny;
 mod fault;
 mod find;
@@ -7,13 +8,15 @@ mod health;
 pub mod install;
 mod pool;
 mod process;
+mod session;
 mod sexp;
 mod z3;
 
+pub(crate) use check::{Answer, Check, GaveUp, Mode};
 pub use fault::{Fault, Problem, Tool};
 pub use find::{Program, Version, cache_dir, find_dafny, find_z3};
 pub(crate) use health::try_dafny;
 pub use health::{Health, examine};
 pub use pool::Pool;
+pub use session::Session;
 pub use sexp::Sexp;
-pub use z3::Session;

@@ -6,18 +6,18 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore, watch};
 
 use super::dafny::{Dafny, Limits, Results};
 use super::z3::Solver;
-use super::{Fault, Program, Session};
+use super::{Fault, Program};
 
 /// Each prover's work starts in the order in which it was asked for, `jobs` at a time.
 ///
 /// Dafny starts only on a core that nobody uses and no Z3 query waits for. Z3 never waits for
 /// Dafny, whose batches take seconds: a query that arrives during one runs beside it.
 ///
-/// Do not wait for the pool while holding a [`Session`]: with one job, the wait never ends.
+/// Do not wait for the pool while holding a [`Session`](super::Session): with one job, the wait never ends.
 #[derive(Clone)]
 pub struct Pool(Arc<Shared>);
 
-pub(super) struct Shared {
+struct Shared {
     jobs: usize,
     z3_queue: Arc<Semaphore>,
     /// Held by the batch that is next to start.
@@ -57,17 +57,28 @@ impl Pool {
         self.0.jobs
     }
 
-    /// Waits for a turn, and hands out the Z3 that was used last or else a new one.
-    pub async fn z3(&self, program: &Program) -> Result<Session, Fault> {
+    pub(super) async fn z3_turn(&self) -> Turn {
         let mut turn = self.claim();
         turn.permit = self.0.z3_queue.clone().acquire_owned().await.ok();
-        let warm = {
-            let mut warm = self.0.warm();
-            warm.retain_mut(|solver| solver.program == *program && solver.is_running());
-            warm.pop()
-        };
-        let solver = warm.map_or_else(|| Solver::start(program), Ok)?;
-        Ok(Session::new(solver, self.0.clone(), turn))
+        turn
+    }
+
+    /// The Z3 that was used last, if it still runs.
+    pub(super) fn take_warm(&self, program: &Program) -> Option<Solver> {
+        let mut warm = self.warm();
+        warm.retain_mut(|solver| solver.program == *program && solver.is_running());
+        warm.pop()
+    }
+
+    pub(super) fn keep_warm(&self, solver: Solver) {
+        let mut warm = self.warm();
+        if warm.len() < self.0.jobs {
+            warm.push(solver);
+        }
+    }
+
+    fn warm(&self) -> MutexGuard<'_, Vec<Solver>> {
+        self.0.warm.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Waits for a free core, and verifies a text that has `count` methods and lemmas on it.
@@ -92,15 +103,5 @@ impl Pool {
     fn claim(&self) -> Turn {
         self.0.demand.send_modify(|demand| *demand += 1);
         Turn { demand: self.0.demand.clone(), permit: None }
-    }
-}
-
-impl Shared {
-    fn warm(&self) -> MutexGuard<'_, Vec<Solver>> {
-        self.warm.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    pub fn keep_warm(&self, solver: Solver) {
-        self.warm().push(solver);
     }
 }

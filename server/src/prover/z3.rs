@@ -1,14 +1,11 @@
-//! A conversation with one Z3 process, in SMT-LIB over a pipe.
+//! One Z3 process, spoken to in SMT-LIB over a pipe.
 
 use std::any::Any;
-use std::sync::Arc;
-use std::time::Duration;
 
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::process::{ChildStdin, ChildStdout, Command};
 
 use super::fault::excerpt;
-use super::pool::{Shared, Turn};
 use super::process::{OUTPUT_LIMIT, Process};
 use super::sexp::Reader;
 use super::{Fault, Problem, Program, Sexp, Tool};
@@ -19,72 +16,7 @@ pub(super) struct Solver {
     process: Process,
     stdin: ChildStdin,
     stdout: ChildStdout,
-    notes: Option<Box<dyn Any + Send + Sync>>,
-}
-
-/// The sole use of one Z3. Dropped between questions, it goes back to the pool with its
-/// declarations and assertions as they are. Dropped during one, or after a fault, it is killed.
-pub struct Session {
-    /// Taken out for the length of a question, so that cancelling the question drops it.
-    solver: Result<Solver, Fault>,
-    pool: Arc<Shared>,
-    _turn: Turn,
-}
-
-impl Session {
-    pub(super) fn new(solver: Solver, pool: Arc<Shared>, turn: Turn) -> Self {
-        Self { solver: Ok(solver), pool, _turn: turn }
-    }
-
-    /// Sends whole commands and returns their replies: `sat`, `unsat`, `unknown` and lists.
-    ///
-    /// Z3 goes on after a command that it refuses, and may then answer anything. So an
-    /// `(error …)` is always a fault: [`Problem::BudgetSpent`] or [`Problem::Rejected`]. After a
-    /// fault the process is gone, and every later question gets the same fault.
-    pub async fn ask(&mut self, commands: &str, timeout: Duration) -> Result<Vec<Sexp>, Fault> {
-        let mut solver = match self.take() {
-            Ok(solver) => solver,
-            Err(fault) => return Err(self.fail(fault)),
-        };
-        match tokio::time::timeout(timeout, solver.exchange(commands)).await {
-            Ok(Ok(replies)) => {
-                self.solver = Ok(solver);
-                Ok(replies)
-            }
-            Ok(Err(fault)) => Err(self.fail(fault)),
-            Err(_) => Err(self.fail(Tool::Z3.fault(Problem::TimedOut(timeout)))),
-        }
-    }
-
-    /// What was last remembered about this process, such as the declarations it holds. A new
-    /// process has nothing.
-    pub fn recall<T: Any>(&mut self) -> Option<T> {
-        self.solver.as_mut().ok()?.notes.take()?.downcast().ok().map(|notes| *notes)
-    }
-
-    /// Leaves a value with the process until someone recalls it.
-    pub fn remember<T: Any + Send + Sync>(&mut self, notes: T) {
-        if let Ok(solver) = &mut self.solver {
-            solver.notes = Some(Box::new(notes));
-        }
-    }
-
-    fn take(&mut self) -> Result<Solver, Fault> {
-        std::mem::replace(&mut self.solver, Err(Tool::Z3.unreadable("")))
-    }
-
-    fn fail(&mut self, fault: Fault) -> Fault {
-        self.solver = Err(fault.clone());
-        fault
-    }
-}
-
-impl Drop for Session {
-    fn drop(&mut self) {
-        if let Ok(solver) = self.take() {
-            self.pool.keep_warm(solver);
-        }
-    }
+    pub notes: Option<Box<dyn Any + Send + Sync>>,
 }
 
 impl Solver {
@@ -99,7 +31,7 @@ impl Solver {
         self.process.is_running()
     }
 
-    async fn exchange(&mut self, commands: &str) -> Result<Vec<Sexp>, Fault> {
+    pub async fn exchange(&mut self, commands: &str) -> Result<Vec<Sexp>, Fault> {
         let nonce = format!("done-{:016x}", fastrand::u64(..));
         let script = format!("{commands}\n(echo \"{nonce}\")\n");
         // Z3 answers while we are still writing, so both go on at once. A failed write means

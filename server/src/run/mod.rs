@@ -3,6 +3,7 @@
 
 mod blame;
 mod choice;
+mod dice;
 mod eval;
 mod int;
 mod legal;
@@ -16,6 +17,7 @@ mod value;
 
 pub use blame::Blame;
 pub use choice::{Choice, Odometer};
+pub(crate) use dice::Dice;
 pub use eval::Env;
 pub use int::Int;
 pub use legal::{check_configuration, check_configurations};

@@ -31,6 +31,11 @@ impl System<'_> {
         self.fields().filter(|&(_, field)| self.model.fields[field].kind.is_mutable())
     }
 
+    /// Every param and set of every instance, in the order written.
+    pub(crate) fn settings(&self) -> Vec<(InstanceId, FieldId)> {
+        self.fields().filter(|&(_, field)| !self.model.fields[field].kind.is_mutable()).collect()
+    }
+
     pub fn fields_of_kind(
         &self,
         kind: FieldKind,

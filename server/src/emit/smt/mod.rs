@@ -29,15 +29,28 @@ pub fn tracked_index(name: &str) -> Option<usize> {
 }
 
 pub fn script(model: &Model, query: &Query) -> Script {
-    commented_script(model, query, |_| None)
+    commented_script(&mut Printer::new(model), query, |_| None)
+}
+
+/// Writes queries for one context of a solver, so that each name is declared once.
+pub(crate) struct Writer<'m>(Printer<'m>);
+
+impl<'m> Writer<'m> {
+    pub fn new(model: &'m Model) -> Self {
+        Self(Printer::new(model))
+    }
+
+    pub fn script(&mut self, query: &Query) -> Script {
+        commented_script(&mut self.0, query, |_| None)
+    }
 }
 
 fn commented_script(
-    model: &Model,
+    printer: &mut Printer,
     query: &Query,
     comment: impl Fn(usize) -> Option<String>,
 ) -> Script {
-    let mut printer = Printer::new(model, query);
+    printer.declare(query.terms());
     let mut assertions = String::new();
     for (index, term) in query.tracked.iter().enumerate().filter(|(_, term)| !term.is_true()) {
         if let Some(comment) = comment(index) {
@@ -78,7 +91,7 @@ pub fn export(plan: &Plan) -> Vec<Artifact> {
         let commands = obligation
             .query(model, grounding)
             .ok()
-            .map(|query| commented_script(model, &query, comment).commands);
+            .map(|query| commented_script(&mut Printer::new(model), &query, comment).commands);
         let meaning = "`unsat` means that it holds: the named assertions are its hypotheses, and the next is its violation.";
         files.push(file(files.len(), &obligation.id(model), meaning, commands));
     }

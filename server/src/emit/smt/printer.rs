@@ -9,7 +9,7 @@ use std::sync::Arc;
 use num_traits::Signed;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::logic::{ArithOp, CompareOp, Kind, Meaning, Query, SetOp, Symbol, Term, Var};
+use crate::logic::{ArithOp, CompareOp, Kind, Meaning, SetOp, Symbol, Term, Var};
 use crate::model::{ClassId, EnumId, FieldId, Model, Quantifier, Type};
 
 /// Keeps to printable ASCII. Different names stay different.
@@ -35,8 +35,8 @@ pub(super) struct Printer<'m> {
 }
 
 impl<'m> Printer<'m> {
-    pub fn new(model: &'m Model, query: &Query) -> Self {
-        let mut printer = Self {
+    pub fn new(model: &'m Model) -> Self {
+        Self {
             model,
             declarations: String::new(),
             sorts: FxHashMap::default(),
@@ -45,13 +45,21 @@ impl<'m> Printer<'m> {
             free: Vec::new(),
             bound: Vec::new(),
             instances: Vec::new(),
-        };
-        Term::symbols(query.terms()).into_iter().for_each(|symbol| printer.define(symbol));
-        printer
+        }
     }
 
-    pub fn declarations(self) -> String {
-        self.declarations
+    /// Must come before the terms are printed.
+    pub fn declare<'t>(&mut self, terms: impl IntoIterator<Item = &'t Term>) {
+        for symbol in Term::symbols(terms) {
+            if !self.symbols.contains_key(&symbol) {
+                self.define(symbol);
+            }
+        }
+    }
+
+    /// Those that are new since the last call.
+    pub fn declarations(&mut self) -> String {
+        std::mem::take(&mut self.declarations)
     }
 
     pub fn print(&mut self, term: &Term) -> String {

@@ -3,7 +3,6 @@
 mod cell;
 mod columns;
 mod cycle;
-mod dice;
 mod inputs;
 mod monitor;
 
@@ -12,9 +11,8 @@ pub use inputs::Inputs;
 
 pub use crate::syntax::table::TableError as InputError;
 
-use super::{Action, Change, Env, Exec, Halt, State, System, Value};
+use super::{Action, Change, Dice, Env, Exec, Halt, State, System, Value};
 use crate::model::{EdgeId, FieldId, FieldKind, InstanceId};
-use dice::Dice;
 use monitor::Monitor;
 
 /// A false `assume` discards a run, so the values that led to it are drawn again: those of the
@@ -46,8 +44,8 @@ pub struct Simulation<'a> {
     inputs: &'a Inputs,
     options: Options,
     /// Inputs have dice of their own, so that an edit to an effect leaves them as they were.
-    input_dice: Dice,
-    dice: Dice,
+    input_dice: Dice<'a>,
+    dice: Dice<'a>,
     /// `None` once the run has ended.
     state: Option<State>,
     cycles: usize,
@@ -57,7 +55,8 @@ impl<'a> Simulation<'a> {
     pub fn new(system: &'a System<'a>, inputs: &'a Inputs, options: Options) -> Self {
         let mut dice = Dice::new(system, options.seed);
         let mut input_dice = dice.fork();
-        let state = Some(system.initial(|choice| input_dice.value(system, choice.field)));
+        let state =
+            Some(system.initial(|choice| input_dice.value(system.model.fields[choice.field].ty)));
         Self { system, inputs, options, input_dice, dice, state, cycles: 0 }
     }
 
@@ -97,7 +96,9 @@ impl Iterator for Simulation<'_> {
         let mut start = self.state.take()?;
         self.cycles += 1;
         if self.cycles > 1 {
-            system.new_cycle(&mut start, |choice| self.input_dice.value(system, choice.field));
+            system.new_cycle(&mut start, |choice| {
+                self.input_dice.value(system.model.fields[choice.field].ty)
+            });
         }
         for (instance, field, value) in self.inputs.in_cycle(self.cycles) {
             system.set(&mut start, instance, field, value.clone());
@@ -114,7 +115,12 @@ impl Iterator for Simulation<'_> {
                 open.retain(is_suspect);
             }
             for (instance, field) in open {
-                system.set(&mut start, instance, field, self.dice.value(system, field));
+                system.set(
+                    &mut start,
+                    instance,
+                    field,
+                    self.dice.value(system.model.fields[field].ty),
+                );
             }
             (cycle, suspects) = self.attempt(&start);
         }
@@ -124,9 +130,9 @@ impl Iterator for Simulation<'_> {
 }
 
 /// One try at a cycle.
-struct Attempt<'a> {
+struct Attempt<'a, 'm> {
     system: &'a System<'a>,
-    dice: &'a mut Dice,
+    dice: &'a mut Dice<'m>,
     monitor: Option<Monitor<'a>>,
     state: State,
     steps: Vec<Step>,
@@ -134,7 +140,7 @@ struct Attempt<'a> {
     suspects: Vec<(InstanceId, FieldId)>,
 }
 
-impl Attempt<'_> {
+impl Attempt<'_, '_> {
     fn cycle(&mut self, max_rounds: usize) -> Result<(), Ending> {
         let scheduler = &self.system.model.scheduler;
         let mut taken: Vec<EdgeId> = vec![];
@@ -149,7 +155,10 @@ impl Attempt<'_> {
                 return Err(Ending::TooLong(taken));
             }
             let enabled: Vec<_> = self.system.enabled_edges(&self.state).collect();
-            let id = self.dice.pick(&enabled).ok_or(Ending::Stuck)?;
+            if enabled.is_empty() {
+                return Err(Ending::Stuck);
+            }
+            let id = *self.dice.pick(&enabled);
             let (edge, first) = (&scheduler.edges[id], self.steps.len());
             taken.push(id);
             if edge.from != edge.to {
@@ -179,7 +188,8 @@ impl Attempt<'_> {
     fn round(&mut self, id: EdgeId) -> Result<(), Ending> {
         let phase = self.state.phase;
         self.steps.push(Step { phase, action: Action::Round(id), havocs: vec![], changes: vec![] });
-        let mut waiting = self.dice.shuffled(self.system.instances());
+        let mut waiting = self.system.instances().to_vec();
+        self.dice.shuffle(&mut waiting);
         while let Some(instance) = waiting.pop() {
             let (exec, havocs) = self.exec(instance);
             let changes = self.system.changes_of(&exec, &self.state);
@@ -204,7 +214,7 @@ impl Attempt<'_> {
             let mut havocs = vec![];
             let mut env = Env { reads: Some(vec![]), ..Env::default() };
             let exec = system.exec_in(&mut self.state, instance, &mut env, |choice| {
-                let value = self.dice.value(system, choice.field);
+                let value = self.dice.value(system.model.fields[choice.field].ty);
                 havocs.push(value.clone());
                 value
             });

@@ -1,0 +1,191 @@
+//! Runs as plans: all that the semantics leaves open, in a form that still plays after parts of it
+//! are deleted. Playing a plan is the replay that every run gets before it is shown.
+
+use std::collections::VecDeque;
+use std::ops::ControlFlow;
+
+use super::reshape::Renaming;
+use crate::model::{FieldId, FieldKind, InstanceId};
+use crate::run::{Action, Choice, Dice, Machine, Move, State, System, Value};
+
+/// A cycle is abandoned after this many rounds and phase changes.
+const MOST_SCHEDULER_STEPS: usize = 200;
+
+/// How often the dice may try to get a step past its `assume`s.
+const HAVOC_TRIES: usize = 12;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Chosen {
+    pub instance: InstanceId,
+    pub field: FieldId,
+    pub value: Value,
+}
+
+/// The value of every variable.
+pub fn values(system: &System, state: &State) -> Vec<Chosen> {
+    let value = |(instance, field)| Chosen {
+        instance,
+        field,
+        value: system.get(state, instance, field).clone(),
+    };
+    system.variables().map(value).collect()
+}
+
+/// The values of the instances that are still there, under their new ids.
+pub fn renamed(values: &[Chosen], renaming: &Renaming) -> Vec<Chosen> {
+    let rename = |it: &Chosen| Some(Chosen { instance: renaming[it.instance]?, ..it.clone() });
+    values.iter().filter_map(rename).collect()
+}
+
+/// One cycle. Where it says nothing, inputs stay as they were, instances run in order, and any
+/// other open value is blank.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Cycle {
+    /// The inputs and, in the first cycle, the start values.
+    pub start: Vec<Chosen>,
+    pub moves: Vec<Move>,
+    pub havocs: Vec<Chosen>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Plan<'m> {
+    pub system: System<'m>,
+    pub cycles: Vec<Cycle>,
+}
+
+/// What a player shows its observer after each move.
+pub struct Moment<'a> {
+    /// `NewCycle` for the initial state too.
+    pub action: &'a Action,
+    /// Not a state of the system if the action halted.
+    pub state: &'a State,
+    /// Exactly what has happened in this cycle.
+    pub so_far: &'a Cycle,
+}
+
+pub enum End<T> {
+    /// The final phase was reached.
+    Whole(State, Cycle),
+    /// The observer has seen enough.
+    Stopped(T),
+    /// An `assume` failed, the scheduler is stuck, or the cycle does not end.
+    Abandoned,
+}
+
+/// Plays to the end of a cycle, from what [`begin`] gives. What `wanted` leaves open of order and
+/// havocs is up to the dice, if there are any.
+pub fn play<T>(
+    system: &System,
+    (mut machine, start): (Machine, Vec<Chosen>),
+    wanted: &Cycle,
+    mut dice: Option<&mut Dice>,
+    mut observe: impl FnMut(Moment) -> ControlFlow<T>,
+) -> End<T> {
+    let mut played = Cycle { start, ..Cycle::default() };
+    let mut moves: VecDeque<Move> = wanted.moves.iter().copied().collect();
+    let mut havocs: VecDeque<Chosen> = wanted.havocs.iter().cloned().collect();
+    let (mut action, mut scheduler_steps) = (Action::NewCycle, 0);
+    loop {
+        let moment = Moment { action: &action, state: &machine.state, so_far: &played };
+        if let ControlFlow::Break(result) = observe(moment) {
+            return End::Stopped(result);
+        }
+        if machine.state.phase == system.model.scheduler.last {
+            return End::Whole(machine.state, played);
+        }
+        let possible = machine.moves(system);
+        if action.halted() || possible.is_empty() || scheduler_steps > MOST_SCHEDULER_STEPS {
+            return End::Abandoned;
+        }
+        let next = match (take(&mut moves, |next| possible.contains(next)), &mut dice) {
+            (Some(next), _) => next,
+            (None, Some(dice)) => *dice.pick(&possible),
+            (None, None) => plainest(system, &possible),
+        };
+        scheduler_steps += usize::from(matches!(next, Move::Edge(_)));
+        played.moves.push(next);
+        let earlier = played.havocs.len();
+        for tries in (0..if dice.is_some() { HAVOC_TRIES } else { 1 }).rev() {
+            action = machine.step(system, next, |Choice { instance, field, .. }| {
+                let ty = system.model.fields[field].ty;
+                let planned = take(&mut havocs, |it| (it.instance, it.field) == (instance, field));
+                let value = match (planned, &mut dice) {
+                    (Some(chosen), _) => chosen.value,
+                    (None, Some(dice)) => dice.value(ty),
+                    (None, None) => Value::blank(ty),
+                };
+                played.havocs.push(Chosen { instance, field, value: value.clone() });
+                value
+            });
+            let Action::Exec(exec) = &action else { break };
+            let hopeless = played.havocs.len() == earlier || tries == 0;
+            if exec.halt.is_none() || !exec.failed.is_empty() || hopeless {
+                break;
+            }
+            system.undo(&mut machine.state, exec);
+            played.havocs.truncate(earlier);
+        }
+    }
+}
+
+/// The first state of a cycle, and those of `wanted` that made a difference to it.
+pub fn begin(
+    system: &System,
+    previous: Option<State>,
+    wanted: &[Chosen],
+) -> (Machine, Vec<Chosen>) {
+    let first = previous.is_none();
+    let mut state = previous
+        .unwrap_or_else(|| system.initial(|open| Value::blank(system.model.fields[open.field].ty)));
+    state.phase = system.model.scheduler.initial;
+    let mut effective = vec![];
+    for chosen in wanted {
+        let field = &system.model.fields[chosen.field];
+        let open = field.kind == FieldKind::Input || (first && field.init.is_none());
+        if open && *system.get(&state, chosen.instance, chosen.field) != chosen.value {
+            system.set(&mut state, chosen.instance, chosen.field, chosen.value.clone());
+            effective.push(chosen.clone());
+        }
+    }
+    (Machine::new(state), effective)
+}
+
+fn take<T>(queue: &mut VecDeque<T>, fits: impl Fn(&T) -> bool) -> Option<T> {
+    queue.remove(queue.iter().position(fits)?)
+}
+
+/// The first instance, or a change of phase rather than one more round.
+fn plainest(system: &System, possible: &[Move]) -> Move {
+    let edges = &system.model.scheduler.edges;
+    let leaves = |next: &&Move| matches!(next, Move::Edge(id) if edges[*id].from != edges[*id].to);
+    *possible.iter().find(leaves).unwrap_or(&possible[0])
+}
+
+impl Plan<'_> {
+    /// Plays until the observer stops it, and gives exactly what happened until then.
+    pub fn play<T>(
+        &self,
+        mut observe: impl FnMut(Moment) -> ControlFlow<T>,
+    ) -> Option<(Vec<Cycle>, T)> {
+        let (mut state, mut played) = (None, vec![]);
+        for wanted in &self.cycles {
+            let start = begin(&self.system, state, &wanted.start);
+            let end = play(&self.system, start, wanted, None, |moment| {
+                let so_far = moment.so_far;
+                observe(moment).map_break(|result| (so_far.clone(), result))
+            });
+            match end {
+                End::Whole(last, cycle) => {
+                    state = Some(last);
+                    played.push(cycle);
+                }
+                End::Stopped((cycle, result)) => {
+                    played.push(cycle);
+                    return Some((played, result));
+                }
+                End::Abandoned => break,
+            }
+        }
+        None
+    }
+}

@@ -1,0 +1,205 @@
+//! The stages of one verification, and what is published after each.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use crate::explain::{self, vacuity};
+use crate::logic::{Plan, Subject};
+use crate::model::ClassId;
+use crate::prove::confirmation::{confirm, withdraw};
+use crate::prove::dafny::Work;
+use crate::prove::houdini::{Conclusion, Houdini, Induction};
+use crate::prove::legality;
+use crate::prove::verdict::{self, Unproved};
+use crate::prover::{Problem, Program};
+use crate::report::{ClaimReport, Event, Notice, Prover, Report, Status};
+use crate::solver::{Context, ProverChoice, joined};
+use crate::syntax::Diagnostic;
+
+pub(super) async fn verify(cx: &Arc<Context>) -> Report {
+    let mut report =
+        if cx.request.shard.is_some() { fill_cache(cx).await } else { decide(cx).await };
+    let only_dafny = cx.request.provers == ProverChoice::Dafny;
+    withdraw(&mut report, |claim| {
+        claim.provers.is_empty() || (only_dafny && !claim.provers.contains(&Prover::Dafny))
+    });
+    if only_dafny {
+        report.claims.iter_mut().for_each(|claim| claim.provers.retain(|&it| it == Prover::Dafny));
+    }
+    report.obligations = cx.obligations();
+    report.notices.extend(cx.notice());
+    report
+}
+
+async fn decide(cx: &Arc<Context>) -> Report {
+    let (theory, request) = (&cx.theory, &cx.request);
+    let (mut about_configurations, witnessed) = configurations(cx).await;
+    let on_failure =
+        |induction: &Induction| cx.emit(Event::Partial(verdict::so_far(theory, induction)));
+    let search = Houdini { cx, second_opinion: None, on_failure: &on_failure };
+    let (legality, mut conclusion) =
+        tokio::join!(legality::examine(cx, &witnessed), search.conclude());
+    if cx.z3_is_trusted().is_err() {
+        return Report {
+            diagnostics: about_configurations,
+            ..verdict::undecided(theory.model.claims.len(), false)
+        };
+    }
+    about_configurations.extend(legality.diagnostics);
+    if legality.impossible {
+        let mut report = verdict::without_configuration(theory);
+        report.diagnostics.splice(0..0, about_configurations);
+        return report;
+    }
+    let judge = |conclusion: &Conclusion| {
+        let (mut report, unproved) = verdict::judge(theory, conclusion);
+        report.diagnostics.extend(about_configurations.iter().cloned());
+        (report, unproved)
+    };
+    let (mut report, mut unproved) = judge(&conclusion);
+    publish(cx, &report);
+
+    let mut notices = Vec::new();
+    let dafny = find_dafny(cx, &mut notices).await;
+    if let Some((program, Work::All)) = &dafny
+        && unproved.iter().any(|it| report.claims[it.claim].status == Status::Unknown)
+    {
+        conclusion =
+            Houdini { cx, second_opinion: Some(program), on_failure: &|_| {} }.conclude().await;
+        (report, unproved) = judge(&conclusion);
+    }
+    report.notices = notices;
+
+    if request.explain && !unproved.is_empty() {
+        explain::explain(cx, &unproved, &mut report, |report| publish(cx, report)).await;
+    }
+    if request.hollow {
+        let warnings = vacuity::warnings(cx, &conclusion.strict.assumed).await;
+        if !warnings.is_empty() {
+            report.diagnostics.extend(warnings);
+            publish(cx, &report);
+        }
+    }
+    ask_dafny(cx, dafny, &conclusion, &unproved, &mut report).await;
+    report
+}
+
+/// One shard's share of the work. Z3 takes little time beside Dafny, which needs all its answers:
+/// so where Dafny is used, its work is what is shared out.
+async fn fill_cache(cx: &Arc<Context>) -> Report {
+    let mut report = verdict::undecided(cx.model().claims.len(), false);
+    let dafny = find_dafny(cx, &mut report.notices).await;
+    let search = Houdini { cx, second_opinion: None, on_failure: &|_| {} };
+    let assumed = if dafny.is_some() {
+        let conclusion = search.conclude().await;
+        let (mut decided, unproved) = verdict::judge(&cx.theory, &conclusion);
+        ask_dafny(cx, dafny, &conclusion, &unproved, &mut decided).await;
+        report.notices.extend(decided.notices);
+        conclusion.strict.assumed
+    } else {
+        search.optimistic(true).await.assumed
+    };
+    if cx.request.shard.is_some_and(|shard| shard.index == 0) {
+        legality::examine(cx, &configurations(cx).await.1).await;
+        if cx.request.hollow {
+            vacuity::warnings(cx, &assumed).await;
+        }
+    }
+    report.notices.extend(cx.cache().failure().map(Notice::unwritable_cache));
+    report
+}
+
+/// The faults of the `configuration` blocks, and the classes that have an instance in a legal one.
+async fn configurations(cx: &Context) -> (Vec<Diagnostic>, BTreeSet<ClassId>) {
+    let (mut diagnostics, mut witnessed) = (Vec::new(), BTreeSet::new());
+    for (index, configuration) in cx.model().configurations.iter().enumerate() {
+        let model = cx.theory.model.clone();
+        let check = tokio::task::spawn_blocking(move || {
+            crate::run::check_configuration(&model, &model.configurations[index])
+        });
+        let faults = joined(check.await).await;
+        if faults.is_empty() {
+            witnessed.extend(configuration.instances.iter().map(|it| it.class));
+        }
+        diagnostics.extend(faults);
+    }
+    (diagnostics, witnessed)
+}
+
+async fn find_dafny(cx: &Context, notices: &mut Vec<Notice>) -> Option<(Program, Work)> {
+    let choice = cx.request.provers;
+    if choice == ProverChoice::Z3 {
+        let found = if cx.request.recall_dafny { cx.provers.dafny().await.ok() } else { None };
+        return found.map(|program| (program, Work::Recall));
+    }
+    match cx.provers.dafny().await {
+        Ok(program) => return Some((program, Work::All)),
+        Err(fault) if choice == ProverChoice::Auto && fault.problem == Problem::Missing => notices.push(Notice {
+            message: "Dafny is not installed, so Z3 works alone and nothing checks the generated contracts".to_owned(),
+            fatal: false,
+            ..Notice::from(&fault)
+        }),
+        Err(fault) => notices.push(Notice::from(&fault)),
+    }
+    None
+}
+
+async fn ask_dafny(
+    cx: &Context,
+    dafny: Option<(Program, Work)>,
+    conclusion: &Conclusion,
+    unproved: &[Unproved],
+    report: &mut Report,
+) {
+    let Some((program, work)) = dafny else { return };
+    if let Err(fault) = confirm(cx, &program, work, conclusion, unproved, report).await {
+        cx.provers.forget_programs();
+        report.notices.push(Notice::from(&fault));
+    }
+}
+
+/// A claim that only Dafny can still prove is shown as pending.
+fn publish(cx: &Context, report: &Report) {
+    let mut report = report.clone();
+    for claim in report.claims.iter_mut().filter(|claim| claim.status == Status::Proved) {
+        if cx.request.provers == ProverChoice::Dafny || claim.provers.is_empty() {
+            *claim = ClaimReport { pending: true, ..ClaimReport::default() };
+        }
+    }
+    cx.emit(Event::Partial(report));
+}
+
+/// The proof of each claim that has one; for any other, its checks with everything declared assumed.
+/// `None` if Z3 is broken.
+pub(super) async fn plan(cx: &Arc<Context>) -> Option<Plan> {
+    let Conclusion { optimistic, strict } =
+        Houdini { cx, second_opinion: None, on_failure: &|_| {} }.conclude().await;
+    cx.z3_is_trusted().ok()?;
+    let model = cx.model();
+    let declared = model
+        .claims
+        .indices()
+        .map(|id| cx.theory.subject_of(id))
+        .chain(model.scheduler.locals.indices().map(Subject::Local));
+    let (proved, unproved): (Vec<Subject>, Vec<Subject>) =
+        declared.partition(|&it| strict.proves(it));
+    let mut subjects = optimistic.support(unproved);
+    subjects = strict
+        .support(subjects.iter().copied().filter(|&it| strict.proves(it)).chain(proved))
+        .union(&subjects)
+        .copied()
+        .collect();
+    let mut obligations = Vec::new();
+    for subject in subjects {
+        let source = if strict.proves(subject) { &strict } else { &optimistic };
+        obligations.extend(source.proofs(subject).map(|it| it.obligation.clone()));
+        obligations.extend(source.failures(subject).map(|it| it.obligation.clone()));
+        // Where a property breaks as an invariant is what its diagnostic may be about.
+        if let (Subject::Property(claim), Some(_)) = (subject, source.failures(subject).next()) {
+            obligations
+                .extend(source.failures(Subject::Always(claim)).map(|it| it.obligation.clone()));
+        }
+    }
+    obligations.sort_by_key(|it| (it.subject, it.check));
+    Some(Plan { theory: cx.theory.clone(), obligations, grounded: cx.request.grounding })
+}

@@ -1,0 +1,237 @@
+//! Making a violating run as small and as plain as greedy deletion can.
+
+use std::collections::BTreeMap;
+
+use super::target::Target;
+use crate::bounded::plan::{Chosen, Cycle, Plan, renamed};
+use crate::bounded::reshape::{Renaming, plainer, reductions, renumbered, simplify};
+use crate::model::{FieldId, InstanceId};
+use crate::run::{Move, System, Value};
+
+/// The most moves that are replayed for the sake of one run.
+const MOST_MOVES: usize = 400_000;
+
+/// A long run soon uses those up, so each pass may make this many attempts the first time anyway.
+const FIRST_ATTEMPTS: usize = 24;
+
+struct Shrinker<'a, 'm> {
+    target: &'a Target,
+    best: Plan<'m>,
+    moves: usize,
+    /// The attempts that the present pass may make beyond [`MOST_MOVES`].
+    granted: usize,
+}
+
+/// `None` if the plan does not violate the claim. Otherwise the result is known to.
+pub async fn shrink<'m>(target: &Target, plan: Plan<'m>) -> Option<Plan<'m>> {
+    let best = target.confirm(plan)?;
+    let mut shrinker = Shrinker { target, best, moves: 0, granted: 0 };
+    let passes = [
+        Shrinker::drop_restless_inputs,
+        Shrinker::hold_restless_inputs,
+        Shrinker::drop_cycles,
+        Shrinker::drop_instances,
+        Shrinker::simplify_settings,
+        Shrinker::drop_inputs,
+        Shrinker::simplify_values,
+        Shrinker::renumber,
+        Shrinker::straighten,
+    ];
+    for round in 0..8 {
+        let before = (shrinker.best.system.to_block(""), shrinker.best.cycles.clone());
+        for pass in passes {
+            shrinker.granted = if round == 0 { FIRST_ATTEMPTS } else { 0 };
+            pass(&mut shrinker);
+            tokio::task::yield_now().await;
+        }
+        if before == (shrinker.best.system.to_block(""), shrinker.best.cycles.clone()) {
+            break;
+        }
+    }
+    Some(shrinker.best)
+}
+
+impl<'m> Shrinker<'_, 'm> {
+    /// Keeps a candidate if it still violates the claim.
+    fn attempt(&mut self, candidate: impl FnOnce(&Plan<'m>) -> Option<Plan<'m>>) -> bool {
+        if self.moves > MOST_MOVES && self.granted == 0 {
+            return false;
+        }
+        self.granted = self.granted.saturating_sub(1);
+        self.moves += self.best.cycles.iter().map(|cycle| cycle.moves.len() + 1).sum::<usize>();
+        let confirmed = candidate(&self.best).and_then(|plan| self.target.confirm(plan));
+        confirmed.map(|plan| self.best = plan).is_some()
+    }
+
+    fn edit(&mut self, change: impl FnOnce(&mut Vec<Cycle>)) -> bool {
+        self.attempt(|best| {
+            let mut plan = best.clone();
+            change(&mut plan.cycles);
+            (plan.cycles != best.cycles).then_some(plan)
+        })
+    }
+
+    /// Tries to delete stretches of a list, long ones first.
+    fn drop_stretches(
+        &mut self,
+        length: impl Fn(&[Cycle]) -> usize,
+        delete: impl Fn(&mut Vec<Cycle>, std::ops::Range<usize>),
+    ) {
+        let mut size = length(&self.best.cycles);
+        while size > 0 {
+            let mut start = 0;
+            while start + size <= length(&self.best.cycles) {
+                if !self.edit(|cycles| delete(cycles, start..start + size)) {
+                    // A loop of the run may start anywhere, and most loops are short.
+                    start += if size <= 4 { 1 } else { size };
+                }
+            }
+            size = if size <= 4 { size - 1 } else { (size / 2).max(4) };
+        }
+    }
+
+    fn drop_restless_inputs(&mut self) {
+        self.steady_inputs(|_| None);
+    }
+
+    fn hold_restless_inputs(&mut self) {
+        self.steady_inputs(|changes| {
+            let mut durations = BTreeMap::<&Value, usize>::new();
+            for pair in changes.windows(2) {
+                *durations.entry(&pair[0].1.value).or_default() += pair[1].0 - pair[0].0;
+            }
+            durations.into_iter().max_by_key(|it| it.1).map(|it| it.0.clone())
+        });
+    }
+
+    /// Gives inputs that keep changing one value until the last cycle; with `None`, the plainest.
+    fn steady_inputs(&mut self, value: impl Fn(&Changes) -> Option<Value>) {
+        self.drop_stretches(
+            |cycles| restless(cycles).len(),
+            |cycles, chosen| {
+                for changes in &restless(cycles)[chosen] {
+                    let last = &changes[changes.len() - 1].1;
+                    for (index, _) in changes {
+                        let start = &mut cycles[*index].start;
+                        start.retain(|it| (it.instance, it.field) != (last.instance, last.field));
+                    }
+                    let held = value(changes).map(|value| Chosen { value, ..last.clone() });
+                    cycles[0].start.extend(held);
+                    cycles.last_mut().into_iter().for_each(|it| it.start.push(last.clone()));
+                }
+            },
+        );
+    }
+
+    fn drop_cycles(&mut self) {
+        self.drop_stretches(
+            |cycles| cycles.len() - 1,
+            |cycles, gone| {
+                // The cycle after them keeps the inputs that it had.
+                let next = gone.start;
+                let earlier: Vec<_> = cycles.drain(gone).flat_map(|cycle| cycle.start).collect();
+                let start = &mut cycles[next].start;
+                for chosen in earlier.into_iter().rev() {
+                    let place = (chosen.instance, chosen.field);
+                    if !start.iter().any(|it| (it.instance, it.field) == place) {
+                        start.push(chosen);
+                    }
+                }
+            },
+        );
+    }
+
+    fn drop_instances(&mut self) {
+        for index in (0..self.best.system.instances().len()).rev() {
+            let plan = self.best.clone();
+            let Some(&gone) = plan.system.instances().get(index) else { continue };
+            for (system, renaming) in reductions(&plan.system, gone) {
+                if self.attempt(|_| Some(moved(&plan, system, &renaming))) {
+                    break;
+                }
+            }
+        }
+    }
+
+    fn simplify_settings(&mut self) {
+        simplify(&mut self.best.system.clone(), |system| {
+            self.attempt(|best| Some(Plan { system: system.clone(), cycles: best.cycles.clone() }))
+        });
+    }
+
+    fn drop_inputs(&mut self) {
+        self.drop_stretches(
+            |cycles| cycles.iter().map(|cycle| cycle.start.len()).sum(),
+            |cycles, gone| {
+                let mut index = 0..;
+                for cycle in cycles {
+                    cycle.start.retain(|_| index.next().is_some_and(|it| !gone.contains(&it)));
+                }
+            },
+        );
+    }
+
+    fn simplify_values(&mut self) {
+        fn nth(cycles: &mut [Cycle], index: usize) -> Option<&mut Chosen> {
+            cycles.iter_mut().flat_map(|it| it.start.iter_mut().chain(&mut it.havocs)).nth(index)
+        }
+        let mut index = 0;
+        while let Some(chosen) = nth(&mut self.best.cycles, index) {
+            let simpler = plainer(&chosen.value).into_iter().any(|value| {
+                self.edit(|cycles| {
+                    if let Some(chosen) = nth(cycles, index) {
+                        chosen.value = value;
+                    }
+                })
+            });
+            index += usize::from(!simpler);
+        }
+    }
+
+    fn renumber(&mut self) {
+        self.attempt(|best| {
+            let (system, renaming) = renumbered(&best.system)?;
+            Some(moved(best, system, &renaming))
+        });
+    }
+
+    /// Lets instances run in the order of the configuration wherever the order does not matter.
+    fn straighten(&mut self) {
+        if self.edit(|cycles| cycles.iter_mut().for_each(|it| it.moves.clear())) {
+            return;
+        }
+        for index in 0..self.best.cycles.len() {
+            self.edit(|cycles| cycles.get_mut(index).into_iter().for_each(|it| it.moves.clear()));
+        }
+    }
+}
+
+/// The values that an input takes, each with the position of its cycle.
+type Changes = Vec<(usize, Chosen)>;
+
+/// The inputs that change more than twice.
+fn restless(cycles: &[Cycle]) -> Vec<Changes> {
+    let mut inputs = BTreeMap::<(InstanceId, FieldId), Changes>::new();
+    for (index, cycle) in cycles.iter().enumerate() {
+        for chosen in &cycle.start {
+            inputs
+                .entry((chosen.instance, chosen.field))
+                .or_default()
+                .push((index, chosen.clone()));
+        }
+    }
+    inputs.into_values().filter(|changes| changes.len() > 2).collect()
+}
+
+fn moved<'m>(plan: &Plan, system: System<'m>, renaming: &Renaming) -> Plan<'m> {
+    let rename = |&next: &Move| match next {
+        Move::Exec(instance) => renaming[instance].map(Move::Exec),
+        other => Some(other),
+    };
+    let cycle = |cycle: &Cycle| Cycle {
+        start: renamed(&cycle.start, renaming),
+        moves: cycle.moves.iter().filter_map(rename).collect(),
+        havocs: renamed(&cycle.havocs, renaming),
+    };
+    Plan { system, cycles: plan.cycles.iter().map(cycle).collect() }
+}

@@ -1,0 +1,97 @@
+//! Simulated states of one configuration, which no invariant may exclude.
+
+use std::collections::BTreeSet;
+use std::hash::{Hash, Hasher};
+use std::ops::ControlFlow;
+
+use rustc_hash::{FxHashSet, FxHasher};
+
+use super::batch::{BATCH_SIZE, Batch};
+use crate::bounded::explore::Explorer;
+use crate::model::{ClaimId, FieldId, InstanceId};
+use crate::run::{Action, Dice, Machine, State, System, Value};
+
+/// Larger numbers count as new only by their magnitude, so that waiting fills no batches.
+const EXACT_UP_TO: u64 = 12;
+
+pub struct Samples<'m> {
+    explorer: Explorer<'m>,
+    /// The asserts that have failed.
+    pub failed: BTreeSet<ClaimId>,
+    variables: Vec<(InstanceId, FieldId)>,
+    seen: FxHashSet<u64>,
+    /// How many calls in a row have found nothing new.
+    idle: usize,
+}
+
+impl<'m> Samples<'m> {
+    /// Runs start in `roots`, which may be unreachable, or without any in the initial states.
+    pub fn new(
+        system: &System<'m>,
+        claimed: &BTreeSet<FieldId>,
+        roots: &[State],
+        dice: &Dice,
+    ) -> Self {
+        let mut explorer = Explorer::new(system.clone(), claimed, dice);
+        explorer.roots = roots.iter().map(|state| resumed(system, state)).collect();
+        let (failed, seen) = Default::default();
+        Self { explorer, failed, variables: system.variables().collect(), seen, idle: 0 }
+    }
+
+    /// Takes about so many steps, or more where cycles are long, and gives the states that are new.
+    pub fn more(&mut self, dice: &mut Dice, steps: usize) -> Vec<Batch<'m>> {
+        let Self { explorer, failed, variables, seen, idle } = self;
+        let cycle =
+            explorer.system.instances().len() * (explorer.system.model.phases().count() - 1);
+        let enough = explorer.steps + steps * (cycle / 20).clamp(1, 6);
+        let mut fresh = vec![];
+        while explorer.steps < enough && *idle < 2 {
+            explorer.walk(dice, |system, moment, _| {
+                if let Action::Exec(exec) = moment.action {
+                    failed.extend(exec.failed.iter().map(|(claim, _)| *claim));
+                }
+                if !moment.action.halted()
+                    && seen.insert(fingerprint(system, variables, moment.state))
+                {
+                    fresh.push(moment.state.clone());
+                }
+                ControlFlow::Continue(())
+            });
+        }
+        *idle = if fresh.is_empty() { *idle + 1 } else { 0 };
+        let is_real = explorer.roots.is_empty();
+        fresh.chunks(BATCH_SIZE).map(|it| Batch::new(&explorer.system, it, is_real)).collect()
+    }
+}
+
+fn fingerprint(system: &System, variables: &[(InstanceId, FieldId)], state: &State) -> u64 {
+    let mut hasher = FxHasher::default();
+    state.phase.hash(&mut hasher);
+    for &(instance, field) in variables {
+        hasher.write_u64(match system.get(state, instance, field) {
+            Value::Bool(value) => u64::from(*value) + 1,
+            Value::Int(number) => match number.to_i64() {
+                Some(small) if small.unsigned_abs() <= EXACT_UP_TO => small as u64 ^ 64,
+                _ => number.bits() << 8 | u64::from(number.is_positive()),
+            },
+            value => value.as_enum().index() as u64 + 1,
+        });
+    }
+    hasher.finish()
+}
+
+/// A machine in a state, in the middle of a round if some instances have run and others have not.
+fn resumed(system: &System, state: &State) -> Machine {
+    let has_run = |&instance: &InstanceId| {
+        let executed = system.model.classes[system.class_of(instance)].executed;
+        system.get(state, instance, executed).as_bool()
+    };
+    let (done, mut waiting): (Vec<_>, Vec<_>) =
+        system.instances().iter().copied().partition(has_run);
+    let edges = &system.model.scheduler.edges;
+    let loops = edges.iter().any(|edge| (edge.from, edge.to) == (state.phase, state.phase));
+    if done.is_empty() || !loops {
+        waiting.clear();
+    }
+    Machine { state: state.clone(), waiting }
+}

@@ -1,0 +1,384 @@
+//! The features of a model: its fields and links, the conditions and predicates written in it, and
+//! comparisons between the numbers that it relates.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::feature::{Cases, Feature, Interval, MAX_ARITY, Role, Shape};
+use super::units::{Unit, Units};
+use crate::core::{Expr, ExprKind};
+use crate::logic::{ArithOp, Kind, Reads, Term, Theory, Var, translate};
+use crate::model::{ClassId, FieldId, FieldKind, Model, PredicateId, Quantifier, Type, ValueId};
+
+/// A longer condition would not make an invariant that anyone wants to read.
+const LARGEST_CONDITION: u32 = 60;
+const MOST_CONSTANTS: usize = 8;
+/// The most fields of one unit that are compared in pairs, and that are added up.
+const MOST_COMPARED: usize = 24;
+const MOST_SUMMED: usize = 8;
+
+pub fn features(theory: &Theory) -> Vec<Rc<Feature>> {
+    let model = &*theory.model;
+    let mut it = Vocabulary {
+        model,
+        formals: FxHashMap::default(),
+        known: FxHashSet::default(),
+        features: vec![],
+        units: Units::new(model),
+        claimed: Reads::default(),
+    };
+    theory.facts.values().for_each(|fact| it.claimed.merge(&fact.reads));
+    let cases = theory.contracts.iter().flat_map(|contracts| contracts.exec.iter().flatten());
+    cases
+        .flat_map(|case| &case.assertions)
+        .for_each(|assertion| it.claimed.add(&assertion.condition));
+    it.fields();
+    model.predicates.indices().for_each(|id| it.predicate(id));
+    it.conditions(theory);
+    let units = it.units.clone();
+    units.iter().for_each(|unit| it.comparisons(unit));
+    units.by_class(model).iter().filter(|unit| unit.counts).for_each(|unit| it.sums(unit));
+    it.features
+}
+
+struct Vocabulary<'m> {
+    model: &'m Model,
+    /// All features share their variables, so that equal ones are equal terms.
+    formals: FxHashMap<(ClassId, usize), Var>,
+    known: FxHashSet<Shape>,
+    features: Vec<Rc<Feature>>,
+    units: Units,
+    /// What the invariants, properties, local conditions and asserts read.
+    claimed: Reads,
+}
+
+impl Vocabulary<'_> {
+    fn formal(&mut self, class: ClassId, place: usize) -> Term {
+        self.formals.entry((class, place)).or_insert_with(|| Var::fresh("v", class)).term()
+    }
+
+    /// A field of the variable in some place.
+    fn read(&mut self, field: FieldId, place: usize) -> Term {
+        Term::field(field, self.formal(self.model.fields[field].class, place))
+    }
+
+    fn quantity(&mut self, field: FieldId, place: usize) -> Term {
+        let value = self.read(field, place);
+        let is_set = self.model.fields[field].kind == FieldKind::Set;
+        if is_set { Term::new(Kind::Size(value)) } else { value }
+    }
+
+    /// Its variables are its free ones, in the order in which they are written.
+    fn add(&mut self, shape: Shape, role: Role, tier: usize, symmetric: bool) {
+        let mut vars = vec![];
+        match &shape {
+            Shape::Flag(term) | Shape::Choice(term, ..) => free_vars(term, &mut vec![], &mut vars),
+            Shape::Order(a, b, _) => {
+                [a, b].into_iter().for_each(|it| free_vars(it, &mut vec![], &mut vars));
+            }
+        }
+        if matches!(role, Role::Member(_)) {
+            vars.reverse();
+        }
+        self.add_over(vars, shape, role, tier, symmetric);
+    }
+
+    fn add_over(&mut self, vars: Vec<Var>, shape: Shape, role: Role, tier: usize, symmetric: bool) {
+        if vars.len() > MAX_ARITY || shape.width() < 2 || !self.known.insert(shape.clone()) {
+            return;
+        }
+        let cases: Vec<Term> = (0..shape.width()).map(|case| shape.test(1 << case)).collect();
+        let mut reads = BTreeSet::new();
+        visit(&cases[0], &mut |term| {
+            if let Kind::Field(field, object) = term.kind()
+                && self.model.fields[*field].kind.is_mutable()
+            {
+                reads.insert((*field, vars.iter().position(|var| var.term() == *object)));
+            }
+        });
+        let is_claimed = reads.iter().any(|(field, _)| self.claimed.fields.contains(field));
+        let (id, reads) = (self.features.len() as u32, reads.into_iter().collect());
+        let feature = Feature { id, vars, shape, role, tier, symmetric, reads, is_claimed, cases };
+        self.features.push(Rc::new(feature));
+    }
+
+    fn choice(&mut self, term: Term, role: Role) {
+        let Type::Enum(of) = term.ty(self.model) else { return };
+        let width = self.model.enums[of].values.len();
+        if width <= Cases::BITS as usize {
+            return self.add(Shape::Choice(term, of, width), role, 0, false);
+        }
+        for value in (0..width).map(|it| Term::new(Kind::Enum(of, ValueId::new(it)))) {
+            self.add(Shape::Flag(Term::equal(term.clone(), value)), Role::Comparison, 0, false);
+        }
+    }
+
+    fn fields(&mut self) {
+        let model = self.model;
+        self.choice(Term::new(Kind::Phase), Role::Phase);
+        for class in model.classes.indices() {
+            let same = Term::equal(self.formal(class, 0), self.formal(class, 1));
+            self.add(Shape::Flag(same), Role::Same, 0, true);
+        }
+        for (id, field) in model.fields.iter_enumerated() {
+            let value = self.read(id, 0);
+            match field.ty {
+                Type::Bool => self.add(Shape::Flag(value), Role::Field(id), 0, false),
+                Type::Enum(_) => self.choice(value, Role::Field(id)),
+                Type::Set(class) => {
+                    let member = Term::member(self.formal(class, 1), value);
+                    self.add(Shape::Flag(member), Role::Member(id), 0, false);
+                }
+                Type::Object(class) => {
+                    let refers = Term::equal(value.clone(), self.formal(class, 1));
+                    self.add(Shape::Flag(refers), Role::Reference(id), 0, false);
+                    let alike =
+                        |&other: &FieldId| other >= id && model.fields[other].ty == field.ty;
+                    for other in model.fields.indices().filter(alike) {
+                        let shared = Term::equal(value.clone(), self.read(other, 1));
+                        self.add(Shape::Flag(shared), Role::Shared, 0, other == id);
+                    }
+                }
+                Type::Int | Type::AnyObject => {}
+            }
+        }
+    }
+
+    /// A predicate whose parameters are all objects.
+    fn predicate(&mut self, id: PredicateId) {
+        let (model, predicate) = (self.model, &self.model.core().functions[id]);
+        // Only a closed formula can be translated, so the parameters are bound and then freed again.
+        let (mut closed, span) = (predicate.body.clone(), predicate.body.span);
+        for &var in predicate.params.iter().rev() {
+            let Type::Object(class) = model.vars[var].ty else { return };
+            let node = |kind, ty| Expr { kind, ty, span, is_derived: true };
+            let set = Some(Box::new(node(ExprKind::AllOf(class), Type::Set(class))));
+            let (quantifier, body) = (Quantifier::Forall, Box::new(closed));
+            closed = node(ExprKind::Quantified { quantifier, var, set, body }, Type::Bool);
+        }
+        let Ok(mut body) = translate(model, predicate.class, &closed) else { return };
+        let mut vars: Vec<Var> = predicate.class.map(Var::this).into_iter().collect();
+        for _ in &predicate.params {
+            let Kind::Quantified(_, var, _, inner) = body.kind() else { return };
+            vars.push(var.clone());
+            body = inner.clone();
+        }
+        if self.is_about_rounds(&body) || body.size() > 20 * LARGEST_CONDITION {
+            return;
+        }
+        let formals: Vec<Var> =
+            (0..vars.len()).map(|at| self.formal_var(vars[at].class, at)).collect();
+        let body = vars.iter().zip(&formals).fold(body, |it, (a, b)| it.substitute(a, &b.term()));
+        self.add_over(formals, Shape::Flag(body), Role::Predicate(id), 0, false);
+    }
+
+    fn formal_var(&mut self, class: ClassId, place: usize) -> Var {
+        self.formal(class, place);
+        self.formals[&(class, place)].clone()
+    }
+
+    /// Whether it says no more than who has run, as most guards of a scheduler do.
+    fn is_about_rounds(&self, term: &Term) -> bool {
+        !term.reads_any(&|field| self.model.fields[field].kind != FieldKind::Executed)
+    }
+
+    fn conditions(&mut self, theory: &Theory) {
+        for hypothesis in theory.constraints.iter().chain(theory.facts.values()) {
+            self.harvest(&hypothesis.formula, false);
+        }
+        theory.guards.iter().for_each(|guard| self.harvest(&guard.formula, true));
+        for contracts in &theory.contracts {
+            contracts.init.iter().for_each(|(field, value)| self.assigned(*field, value));
+            for case in contracts.exec.iter().flatten().filter(|it| it.transition.is_some()) {
+                let assumed = case.assumptions.iter().map(|it| &it.condition);
+                let asserted = case.assertions.iter().map(|it| &it.condition);
+                let mut terms: Vec<&Term> = assumed.chain(asserted).chain([&case.guard]).collect();
+                terms.iter().for_each(|term| self.harvest(term, true));
+                for (field, update) in &case.updates {
+                    for value in update.own.iter().chain([&update.others]) {
+                        self.assigned(*field, value);
+                        terms.push(value);
+                    }
+                }
+                for symbol in Term::symbols(terms) {
+                    symbol.meaning.body().into_iter().for_each(|it| self.harvest(it, true));
+                }
+            }
+        }
+    }
+
+    fn assigned(&mut self, field: FieldId, value: &Term) {
+        let target = self.read(field, 0);
+        self.units.relate(self.model, &target, value, false);
+        self.harvest(value, true);
+    }
+
+    /// Takes the conditions in a term that fields and their comparisons do not cover. In a claim or
+    /// a constraint, a `forall` is only the frame around those, and is no condition itself.
+    fn harvest(&mut self, term: &Term, universals: bool) {
+        let model = self.model;
+        let mut found = vec![];
+        visit(term, &mut |it| match it.kind() {
+            Kind::Eq(a, b) | Kind::Compare(_, a, b) => {
+                self.units.relate(model, a, b, matches!(it.kind(), Kind::Compare(..)));
+                let plain = |it: &Term| matches!(it.kind(), Kind::Field(..) | Kind::Int(_));
+                match a.ty(model) {
+                    Type::Int if plain(a) && plain(b) => {}
+                    Type::Int | Type::Set(_) => found.push(it.clone()),
+                    _ => {}
+                }
+            }
+            Kind::Quantified(Quantifier::Forall, ..) if !universals => {}
+            Kind::Quantified(..) | Kind::Subset(..) | Kind::Disjoint(..) => found.push(it.clone()),
+            _ => {}
+        });
+        for condition in found.iter().filter(|it| it.size() <= LARGEST_CONDITION) {
+            if !Term::symbols([condition]).is_empty() || self.is_about_rounds(condition) {
+                continue;
+            }
+            let mut vars = vec![];
+            free_vars(condition, &mut vec![], &mut vars);
+            let mut condition = condition.clone();
+            for (place, var) in vars.iter().enumerate() {
+                condition = condition.substitute(var, &self.formal(var.class, place));
+            }
+            match condition.kind() {
+                Kind::Eq(a, b) | Kind::Compare(_, a, b) if a.ty(model) == Type::Int => {
+                    for (tier, reach) in [(0, 0), (1, 1)] {
+                        let around = Interval::around(-reach..=reach);
+                        let shape = Shape::Order(a.clone(), b.clone(), around);
+                        self.add(shape, Role::Comparison, tier, false);
+                    }
+                }
+                _ => self.add(Shape::Flag(condition), Role::Condition, 0, false),
+            }
+        }
+    }
+
+    /// Each field of a unit against its constants, and against each other field.
+    fn comparisons(&mut self, unit: &Unit) {
+        let model = self.model;
+        for (index, &field) in unit.fields.iter().enumerate() {
+            let value = self.quantity(field, 0);
+            if model.fields[field].ty == Type::Int {
+                self.bounds(field, &value, unit);
+            }
+            let counts = |it: FieldId| match model.fields[it].ty {
+                Type::Int => true,
+                Type::Set(_) => unit.ordered,
+                _ => false,
+            };
+            let related = unit.fields.len() > 1 || unit.ordered;
+            for &other in unit.fields.iter().take(MOST_COMPARED).skip(index).filter(|_| related) {
+                // What changes is written first.
+                let swap = !model.fields[field].kind.is_mutable() && other != field;
+                let (a, b) = if swap { (other, field) } else { (field, other) };
+                let (a, b) = (self.quantity(a, 0), self.quantity(b, 1));
+                let shape = match counts(field) && counts(other) {
+                    true if unit.ordered => Shape::Order(a, b, Interval::around([0])),
+                    _ => Shape::Flag(Term::equal(a, b)),
+                };
+                self.add(shape, Role::Comparison, 0, other == field);
+            }
+        }
+    }
+
+    fn bounds(&mut self, field: FieldId, value: &Term, unit: &Unit) {
+        let constants = || unit.constants.iter().copied().take(MOST_CONSTANTS);
+        if !unit.counts {
+            let role = if self.model.fields[field].kind.is_mutable() {
+                Role::Comparison
+            } else {
+                Role::Field(field)
+            };
+            for constant in constants() {
+                let is = Term::equal(value.clone(), Term::int(constant));
+                self.add(Shape::Flag(is), role, 0, false);
+            }
+            return;
+        }
+        let is_timer = self.model.fields[field].kind == FieldKind::Timer;
+        for (tier, reach) in [(0, 0), (1, 1)] {
+            let near = constants().chain([0]).flat_map(|it| it - reach..=it + reach);
+            let cuts: BTreeSet<i64> = near.filter(|&it| !is_timer || it >= 0).collect();
+            let mut intervals = Interval::around(cuts);
+            if is_timer {
+                intervals.remove(0);
+                intervals[0].least = None;
+            }
+            let shape = Shape::Order(value.clone(), Term::int(0), intervals);
+            self.add(shape, Role::Field(field), tier, false);
+        }
+    }
+
+    /// For later tiers: differences, and sums of two or three against a constant or another number.
+    fn sums(&mut self, unit: &Unit) {
+        let model = self.model;
+        let is = |field: FieldId, kinds: &[FieldKind]| kinds.contains(&model.fields[field].kind);
+        let mut fields: Vec<FieldId> = unit.fields.iter().copied().collect();
+        fields.retain(|&it| !matches!(model.fields[it].ty, Type::Enum(_)));
+        fields.sort_by_key(|&it| !is(it, &[FieldKind::Var, FieldKind::Timer]));
+        fields.truncate(MOST_SUMMED);
+        let constants = || unit.constants.iter().copied().take(MOST_CONSTANTS).chain([0]);
+        let totals: BTreeSet<i64> = constants().flat_map(|it| [it - 1, it, it + 1]).collect();
+        let gaps: BTreeSet<i64> = constants().chain([1]).flat_map(|it| [-it, it]).collect();
+        let own = |it: &mut Self, field: FieldId| {
+            it.quantity(field, model.fields[field].class.index() + MAX_ARITY)
+        };
+        for (index, &a) in fields.iter().enumerate() {
+            if !is(a, &[FieldKind::Var, FieldKind::Timer]) {
+                break;
+            }
+            for &b in &fields[index..] {
+                let (first, second) = (self.quantity(a, 0), self.quantity(b, 1));
+                let gaps = Interval::around(gaps.iter().copied());
+                let gap = Shape::Order(first.clone(), second.clone(), gaps);
+                self.add(gap, Role::Comparison, 1, a == b);
+                let sum = Term::arith(ArithOp::Add, first, second);
+                let total =
+                    Shape::Order(sum, Term::int(0), Interval::around(totals.iter().copied()));
+                self.add(total, Role::Comparison, 1, a == b);
+                for &c in fields.iter().filter(|&&c| a != b && c != a && c != b) {
+                    let sum = Term::arith(ArithOp::Add, own(self, a), own(self, b));
+                    let shape = Shape::Order(sum.clone(), own(self, c), Interval::around(-1..=1));
+                    self.add(shape, Role::Comparison, 1, false);
+                    if a < b && b < c && is(c, &[FieldKind::Var, FieldKind::Timer]) {
+                        let sum = Term::arith(ArithOp::Add, sum, own(self, c));
+                        for &whole in fields.iter().filter(|it| ![a, b, c].contains(it)) {
+                            let shape =
+                                Shape::Order(sum.clone(), own(self, whole), Interval::around([0]));
+                            self.add(shape, Role::Comparison, 1, false);
+                        }
+                        let totals = Interval::around(constants().collect::<BTreeSet<_>>());
+                        self.add(
+                            Shape::Order(sum, Term::int(0), totals),
+                            Role::Comparison,
+                            1,
+                            false,
+                        );
+                    }
+                }
+            }
+        }
+    }
+}
+
+fn visit(term: &Term, see: &mut impl FnMut(&Term)) {
+    see(term);
+    term.kind().children().for_each(|child| visit(child, see));
+}
+
+fn free_vars(term: &Term, bound: &mut Vec<Var>, found: &mut Vec<Var>) {
+    match term.kind() {
+        Kind::Var(var) if !bound.contains(var) && !found.contains(var) => found.push(var.clone()),
+        Kind::Quantified(_, var, set, body) => {
+            free_vars(set, bound, found);
+            bound.push(var.clone());
+            free_vars(body, bound, found);
+            bound.pop();
+        }
+        kind => kind.children().for_each(|child| free_vars(child, bound, found)),
+    }
+}

@@ -1,0 +1,259 @@
+//! Counterexamples and runs as plain text.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::fmt::{self, Display, Formatter};
+use std::ops::Range;
+
+use super::fold::{Part, fold};
+use super::phrase::count;
+use super::trace::{
+    Change, Counterexample, Cycle, Fact, Instance, Link, Run, Step, StepKind, Violation,
+};
+
+impl Display for Fact {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        write!(f, "{}.{} = {}", self.instance, self.field, self.value)
+    }
+}
+
+impl Display for Change {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        write!(f, "{}.{}: {} -> {}", self.instance, self.field, self.from, self.to)
+    }
+}
+
+impl Display for Link {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let (open, close) = if self.set { ("{", "}") } else { ("", "") };
+        write!(f, "{} = {open}{}{close}", self.field, self.targets.join(", "))
+    }
+}
+
+/// As in a `configuration` block.
+impl Display for Instance {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let params = self.params.iter().map(|param| format!("{} = {}", param.field, param.value));
+        let settings: Vec<_> = self.links.iter().map(Link::to_string).chain(params).collect();
+        write!(f, "{} : {}", self.name, self.class)?;
+        if settings.is_empty() { Ok(()) } else { write!(f, " {{ {} }}", settings.join(", ")) }
+    }
+}
+
+fn list<T: Display>(items: impl IntoIterator<Item = T>) -> String {
+    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
+}
+
+/// One line for each instance that has facts: `sensor1: location = Ready, obstacle = true`.
+fn by_instance(facts: &[Fact]) -> Vec<String> {
+    let line = |facts: &[Fact]| {
+        let values = list(facts.iter().map(|fact| format!("{} = {}", fact.field, fact.value)));
+        format!("{}: {values}", facts[0].instance)
+    };
+    facts.chunk_by(|a, b| a.instance == b.instance).map(line).collect()
+}
+
+/// Lines with a heading in the margin of the first.
+fn section(heading: &str, lines: impl IntoIterator<Item = String>) -> impl Iterator<Item = String> {
+    let margin = move |i| if i == 0 { heading } else { "" };
+    lines.into_iter().enumerate().map(move |(i, line)| format!("{:<11}{line}", margin(i)))
+}
+
+impl Violation {
+    fn lines(&self) -> Vec<String> {
+        let mut lines: Vec<_> = section("false now", [self.formula.clone()]).collect();
+        lines.extend(section("because", self.values.iter().map(Fact::to_string)));
+        lines.extend(section("although", self.given.iter().cloned()));
+        lines
+    }
+}
+
+impl Step {
+    /// The description, with the one word of jargon explained.
+    fn spelled_out(&self) -> String {
+        let gloss = if self.kind == StepKind::Stutter { " (no transition is enabled)" } else { "" };
+        format!("{}{gloss}", self.description)
+    }
+}
+
+impl Counterexample {
+    /// One line, for a diagnostic.
+    pub fn summary(&self) -> String {
+        const MOST: usize = 4;
+        let mut facts = list(self.before.iter().take(MOST));
+        if self.before.len() > MOST {
+            facts += ", …";
+        }
+        let detail = match (&self.step, facts.is_empty()) {
+            (_, true) => census(&self.instances),
+            (Some(_), _) => format!("before: {facts}"),
+            (None, _) => facts,
+        };
+        let formula = &self.violation.formula;
+        match &self.step {
+            Some(step) => {
+                format!("{}, which leaves `{formula}` false ({detail})", step.description)
+            }
+            None => format!("`{formula}` is false in phase {} ({detail})", self.phase),
+        }
+    }
+
+    /// The whole of it, in lines that are aligned for a fixed-width font.
+    pub fn text(&self) -> String {
+        let mut instances: Vec<_> = self.instances.iter().map(Instance::to_string).collect();
+        if instances.is_empty() {
+            instances.push("none".to_owned());
+        }
+        let mut lines: Vec<_> = section("instances", instances).collect();
+        let state = [format!("phase = {}", self.phase)].into_iter();
+        let heading = if self.step.is_some() { "before" } else { "state" };
+        lines.extend(section(heading, state.chain(by_instance(&self.before))));
+        if let Some(step) = &self.step {
+            lines.extend(section("step", [step.spelled_out()]));
+            lines.extend(section("changes", step.changes.iter().map(Change::to_string)));
+        }
+        lines.extend(self.violation.lines());
+        lines.join("\n")
+    }
+
+    pub fn markdown(&self) -> String {
+        fenced(&self.text())
+    }
+}
+
+/// For a hover. No line starts with three backticks, so all of it stays text.
+fn fenced(text: &str) -> String {
+    format!("```text\n{text}\n```")
+}
+
+/// `instances: 2 Sensor, 1 Controller`.
+fn census(instances: &[Instance]) -> String {
+    let classes = instances.chunk_by(|a, b| a.class == b.class);
+    let tallies: Vec<_> =
+        classes.map(|alike| format!("{} {}", alike.len(), alike[0].class)).collect();
+    match tallies.len() {
+        0 => "no instances".to_owned(),
+        1..=4 => format!("instances: {}", list(tallies)),
+        _ => format!("{} instances", instances.len()),
+    }
+}
+
+impl Cycle {
+    /// The phase, description and changes of each step. Stutters in a row share an entry.
+    fn rows(&self) -> impl Iterator<Item = (&str, String, &[Change])> {
+        let idle = |step: &Step| step.kind == StepKind::Stutter && step.changes.is_empty();
+        self.steps.chunk_by(move |a, b| idle(a) && idle(b)).map(|steps| {
+            let description = match steps {
+                [only] => only.description.clone(),
+                _ => format!("{} stutter", list(steps.iter().flat_map(|step| &step.instance))),
+            };
+            (steps[0].phase.as_str(), description, &steps[0].changes[..])
+        })
+    }
+}
+
+impl Run {
+    pub fn steps(&self) -> impl Iterator<Item = &Step> {
+        self.cycles.iter().flat_map(|cycle| &cycle.steps)
+    }
+
+    /// One line, for a diagnostic.
+    pub fn summary(&self) -> String {
+        let number = self.cycles.len();
+        let when = match self.cycles.last().and_then(|cycle| cycle.steps.last()) {
+            Some(step) => format!("in cycle {number}, when {}", step.description),
+            None if number == 1 => "in the initial state".to_owned(),
+            None => format!("at the start of cycle {number}"),
+        };
+        format!("`{}` is false {when} ({})", self.violation.formula, census(&self.instances))
+    }
+
+    /// The inputs worth a mention in a cycle, and what to say of the others: in the first cycle
+    /// all, unless they are many, and later those that change.
+    fn new_inputs(&self, index: usize) -> (Vec<Fact>, Option<&'static str>) {
+        const MANY: usize = 8;
+        let inputs = &self.cycles[index].inputs;
+        let is_news = |&(at, fact): &(usize, &Fact)| match index.checked_sub(1) {
+            Some(before) => self.cycles[before].inputs.get(at) != Some(fact),
+            None => inputs.len() <= MANY || !matches!(&*fact.value, "false" | "0"),
+        };
+        let news: Vec<_> =
+            inputs.iter().enumerate().filter(is_news).map(|it| it.1.clone()).collect();
+        let others = (index == 0 && news.len() < inputs.len())
+            .then_some("every input that is not named is false or 0");
+        (news, others)
+    }
+
+    /// The whole of it, in lines that are aligned for a fixed-width font.
+    pub fn text(&self) -> String {
+        let mut lines = vec![self.summary(), String::new(), self.configuration.clone()];
+        lines.extend(section("start", by_instance(&self.initial)));
+        let width = self.steps().map(|step| step.phase.chars().count()).fold(7, usize::max);
+        let height = |part: &Part| self.part(part, width).len();
+        for part in fold(&self.cycles, height) {
+            lines.extend(self.part(&part, width));
+        }
+        lines.push(String::new());
+        lines.extend(self.violation.lines());
+        lines.join("\n")
+    }
+
+    pub fn markdown(&self) -> String {
+        fenced(&self.text())
+    }
+
+    /// `width` is that of the margin.
+    fn part(&self, part: &Part, width: usize) -> Vec<String> {
+        let name = |it: &Range<usize>| format!("cycles {} to {}", it.start + 1, it.end);
+        let mut rows = vec![];
+        let heading = match part {
+            Part::Shown(index) => {
+                let (inputs, others) = self.new_inputs(*index);
+                let inputs = by_instance(&inputs).into_iter().chain(others.map(str::to_owned));
+                rows.extend(inputs.map(|line| ("inputs", line)));
+                for (phase, description, changes) in self.cycles[*index].rows() {
+                    rows.push((phase, description));
+                    rows.extend(changes.iter().map(|change| (phase, format!("  {change}"))));
+                }
+                format!("cycle {}", index + 1)
+            }
+            Part::Repeated { cycles, period: 1 } => {
+                format!("{}: the same inputs and the same steps", name(cycles))
+            }
+            Part::Repeated { cycles, period } => format!(
+                "{}: the inputs and steps of {}, {} times more",
+                name(cycles),
+                name(&(cycles.start - period..cycles.start)),
+                cycles.len() / period
+            ),
+            Part::Omitted(cycles) => {
+                rows.extend(
+                    tally(&self.cycles[cycles.clone()]).into_iter().map(|it| ("steps", it)),
+                );
+                let inputs = by_instance(&self.cycles[cycles.end - 1].inputs);
+                rows.extend(inputs.into_iter().map(|line| ("inputs", format!("last {line}"))));
+                format!("{}, in short (`--format json` has each)", name(cycles))
+            }
+        };
+        let row = |(at, (margin, text)): (usize, &(&str, String))| {
+            let margin = if at > 0 && rows[at - 1].0 == *margin { "" } else { margin };
+            format!("  {margin:<width$}  {text}")
+        };
+        [String::new(), heading].into_iter().chain(rows.iter().enumerate().map(row)).collect()
+    }
+}
+
+/// How often the commonest transitions are taken in some cycles.
+fn tally(cycles: &[Cycle]) -> Vec<String> {
+    const MOST: usize = 6;
+    let mut counts = BTreeMap::<&str, usize>::new();
+    for step in cycles.iter().flat_map(|it| &it.steps).filter(|it| it.kind == StepKind::Transition)
+    {
+        *counts.entry(&step.description).or_default() += 1;
+    }
+    let mut counts = Vec::from_iter(counts);
+    counts.sort_by_key(|it| Reverse(it.1));
+    let more = (counts.len() > MOST).then(|| format!("and {} more", counts.len() - MOST));
+    let line = |&(step, times): &(&str, usize)| format!("{step} {}", count(times, "time"));
+    counts.iter().take(MOST).map(line).chain(more).collect()
+}
