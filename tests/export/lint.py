@@ -4,6 +4,7 @@ Its ANTLR parser first tries each decision without the call stack. For three rul
 minutes in all and settles little, so these go straight to its second stage, full LL prediction.
 """
 
+import gc
 import shutil
 import sys
 from pathlib import Path
@@ -34,4 +35,6 @@ def predict(self, tokens, decision, context):
 
 
 ParserATNSimulator.adaptivePredict = predict
+# The parser makes millions of objects that stay alive, and the collector would scan them in vain.
+gc.disable()
 sys.exit(main())
