@@ -4,7 +4,7 @@ use sra::model::from_text;
 
 use crate::generator::{self, legal_systems};
 use crate::support::{Output, Scratch, read, repo};
-use crate::{AWKWARD, examples, once};
+use crate::{AWKWARD, SHADOWING, examples, once};
 
 fn cosim(scratch: &Scratch, file: &str, args: &[&str]) -> Output {
     scratch.sra(&[&["cosim", file, "--sanitize", "--cflags=-Werror"], args].concat())
@@ -52,6 +52,7 @@ fn random_models_agree() {
 #[test]
 fn awkward_names_agree() {
     agrees(AWKWARD, &["--configuration", "run_cycle"]);
+    agrees(&once(SHADOWING), &["--cycles", "2"]);
 }
 
 #[test]

@@ -18,6 +18,15 @@ use sra::syntax::SourceFile;
 
 const AWKWARD: &str = include_str!("awkward.sra");
 
+/// The second `x.peers` is still that of the outer `x`.
+const SHADOWING: &str = "
+enum L { On }
+class C {
+  var location : L  var pairs : Bool = false  set peers : Set<C>
+  transition t = (On, true, On, { pairs := forall x in peers : exists x, y in x.peers : x != y; }, Run)
+}
+configuration three { a : C { peers = {b} }  b : C { peers = {c} }  c : C { peers = {a} } }";
+
 /// The files under `examples/` that are whole models.
 fn examples() -> Vec<(PathBuf, Arc<Model>)> {
     let file = |path: &Path| {

@@ -4,7 +4,7 @@ use sra::emit::sysml::export;
 use sra::model::{Model, from_text};
 
 use crate::support::{Output, Run, Scratch, read, repo};
-use crate::{AWKWARD, examples, generator, once};
+use crate::{AWKWARD, SHADOWING, examples, generator, once};
 
 fn text(model: &Model) -> String {
     export(model).remove(0).text
@@ -60,4 +60,12 @@ fn no_name_is_hidden_by_a_feature_of_the_standard_library() {
         assert!(text.contains(&format!("assign {name}_ := {name}_ + 1;")), "{text}");
         assert!(text.contains(&format!("{name}__.{name}_ < 10")), "{text}");
     }
+}
+
+#[test]
+fn a_variable_does_not_hide_the_one_that_its_set_mentions() {
+    let text = text(&from_text(&once(SHADOWING)));
+    let sets: Vec<_> = text.split("->ControlFunctions::exists").collect();
+    assert!(sets[0].ends_with("x.peers") && sets[1].ends_with("x.peers"), "{text}");
+    assert!(sets[1].starts_with(" { in ref x_ : C;") && sets[2].contains("x_ != y"), "{text}");
 }
