@@ -113,38 +113,46 @@ impl<'a> Checker<'a> {
         use ast::ExprKind as Written;
         self.expect(value.range, Expected::Value(Some(ty)));
         let value = value.without_parentheses();
-        let help = match (ty, &value.kind) {
-            (Type::Object(class), Written::Name) => {
+        let help = match ty {
+            Type::Object(class) if matches!(value.kind, Written::Name) => {
                 return self.instance(value.range, class, names).map(Setting::Object);
             }
-            (Type::Set(class), Written::Set(elements)) => {
-                self.expect(value.range, Expected::Value(Some(Type::Object(class))));
-                let members = elements.iter().filter_map(|element| {
-                    match self.setting(element, Type::Object(class), names)? {
-                        Setting::Object(id) => Some(id),
-                        _ => None,
-                    }
-                });
-                let mut members: Vec<_> = members.collect();
-                members.sort_unstable();
-                members.dedup();
-                return Some(Setting::Set(members));
+            Type::Object(_) => "name one instance of this configuration",
+            Type::Set(class) => {
+                if let Written::Set(elements) = &value.kind {
+                    self.expect(value.range, Expected::Value(Some(Type::Object(class))));
+                    return Some(Setting::Set(self.members_of(elements, class, names)));
+                }
+                "list its instances in braces, as in `{a, b}` or `{}`"
             }
-            (Type::Object(_), _) => "name one instance of this configuration",
-            (Type::Set(_), _) => "list its instances in braces, as in `{a, b}` or `{}`",
-            _ => match self.check_if_known(value, Some(ty))?.kind {
-                ExprKind::Bool(value) => return Some(Setting::Bool(value)),
-                ExprKind::Int(value) => return Some(Setting::Int(value)),
-                ExprKind::Enum(_, value) => return Some(Setting::Enum(value)),
-                ExprKind::Negate(operand) => match operand.kind {
-                    ExprKind::Int(value) => return Some(Setting::Int(-value)),
-                    _ => "write the number itself",
-                },
-                _ => "write the value itself, not a formula for it",
-            },
+            Type::Bool | Type::Int | Type::Enum(_) | Type::AnyObject => {
+                let typed = self.check_if_known(value, Some(ty))?;
+                match literal(&typed) {
+                    Some(setting) => return Some(setting),
+                    None if matches!(typed.kind, ExprKind::Negate(_)) => "write the number itself",
+                    None => "write the value itself, not a formula for it",
+                }
+            }
         };
         let message = format!("expected a plain value of type `{}`", self.symbols.type_name(ty));
         self.fail(self.error("invalid-setting", value.range, message).help(help))
+    }
+
+    fn members_of(
+        &mut self,
+        elements: &[ast::Expr],
+        class: ClassId,
+        names: &Instances<'a>,
+    ) -> Vec<InstanceId> {
+        let mut members = vec![];
+        for element in elements {
+            if let Some(Setting::Object(id)) = self.setting(element, Type::Object(class), names) {
+                members.push(id);
+            }
+        }
+        members.sort_unstable();
+        members.dedup();
+        members
     }
 
     fn instance(
@@ -166,5 +174,19 @@ impl<'a> Checker<'a> {
             (id, of) if of == class => Some(id),
             (_, of) => self.fail(self.mismatch(name, Type::Object(class), Type::Object(of))),
         }
+    }
+}
+
+fn literal(expr: &Expr) -> Option<Setting> {
+    if let ExprKind::Bool(value) = expr.kind {
+        Some(Setting::Bool(value))
+    } else if let ExprKind::Enum(_, value) = expr.kind {
+        Some(Setting::Enum(value))
+    } else if let ExprKind::Negate(operand) = &expr.kind {
+        let ExprKind::Int(value) = &operand.kind else { return None };
+        Some(Setting::Int(-value))
+    } else {
+        let ExprKind::Int(value) = &expr.kind else { return None };
+        Some(Setting::Int(value.clone()))
     }
 }

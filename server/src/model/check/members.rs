@@ -27,26 +27,23 @@ impl Checker<'_> {
     fn owner(&mut self, expr: &ast::Expr) -> Option<Owner> {
         let inner = expr.without_parentheses();
         let range = inner.range;
-        match &inner.kind {
-            Written::Name => {
-                if let Some(owner) = self.named_owner(range) {
-                    return Some(owner);
+        if let Written::Name = inner.kind
+            && let Some(owner) = self.named_owner(range)
+        {
+            return Some(owner);
+        }
+        if let Written::Member(object, name) = &inner.kind {
+            let owner = self.owner(object)?;
+            let (kind, ty) = match self.select(owner, object.range, *name)? {
+                Ok((object, field)) if self.is_timer(field) => {
+                    self.refer(*name, self.field_defs[field]);
+                    return Some(Owner::Timer(object, field));
                 }
-            }
-            Written::Member(object, name) => {
-                let owner = self.owner(object)?;
-                let (kind, ty) = match self.select(owner, object.range, *name)? {
-                    Ok((object, field)) if self.is_timer(field) => {
-                        self.refer(*name, self.field_defs[field]);
-                        return Some(Owner::Timer(object, field));
-                    }
-                    Ok((object, field)) => self.read_field(object, field, *name)?,
-                    Err(typed) => typed,
-                };
-                self.symbols.types.push((self.span(range), ty));
-                return Some(Owner::Value(Expr { kind, ty, span: self.span(range) }));
-            }
-            _ => {}
+                Ok((object, field)) => self.read_field(object, field, *name)?,
+                Err(typed) => typed,
+            };
+            self.symbols.types.push((self.span(range), ty));
+            return Some(Owner::Value(Expr { kind, ty, span: self.span(range) }));
         }
         self.infer(expr, Hint::Any).map(Owner::Value)
     }

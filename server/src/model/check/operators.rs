@@ -108,7 +108,10 @@ impl Checker<'_> {
                     && self.needs_hint(right)
                     && self.needs_hint(left)
             }
-            _ => false,
+            Written::Invalid | Written::Bool(_) | Written::Int | Written::This => false,
+            Written::Member(..) | Written::Call(_) | Written::Size(_) | Written::Not(_) => false,
+            Written::Negate(_) | Written::And(_) | Written::Or(_) => false,
+            Written::Quantified { .. } => false,
         }
     }
 

@@ -79,20 +79,21 @@ impl Checker<'_> {
         let name = self.text(inner.range);
         let is_declared = self.variable(name).is_some()
             || self.bare_field(name).is_some_and(|field| self.type_of(field) == Some(Type::Int));
-        let kind = match &inner.kind {
-            ast::ExprKind::Name if name == "inactive" && is_declared => {
+        let kind = if matches!(inner.kind, ast::ExprKind::Name) && name == "inactive" {
+            if is_declared {
                 let message = "`inactive` is both a variable and what stops a timer";
                 let error = self.error("ambiguous-name", inner.range, message);
                 self.errors.push(error.help("rename the variable"));
-                ExprKind::Int(0.into())
             }
-            ast::ExprKind::Name if name == "inactive" => ExprKind::Int(0.into()),
-            ast::ExprKind::If(condition, then, otherwise) => ExprKind::If(
+            ExprKind::Int(0.into())
+        } else if let ast::ExprKind::If(condition, then, otherwise) = &inner.kind {
+            ExprKind::If(
                 Box::new(self.check(condition, Type::Bool)),
                 Box::new(self.timer_value(then)),
                 Box::new(self.timer_value(otherwise)),
-            ),
-            _ => self.check(value, Type::Int).kind,
+            )
+        } else {
+            self.check(value, Type::Int).kind
         };
         Expr { kind, ty: Type::Int, span: self.span(value.range) }
     }
@@ -172,6 +173,9 @@ impl Checker<'_> {
         let mut assigned = FxHashMap::default();
         for Stmt { kind, span } in stmts {
             let refuse = |message: String| Diagnostic::error("invalid-forall", span, message);
+            let misplaced = |help: String| {
+                refuse(format!("a `forall` can only hold assignments `{x}.field := …;`")).help(help)
+            };
             self.errors.push(match kind {
                 StmtKind::Assign { object: Expr { kind: ExprKind::Var(of), .. }, field, value }
                     if of == var =>
@@ -187,16 +191,15 @@ impl Checker<'_> {
                 }
                 StmtKind::Havoc { .. } => refuse("a `forall` cannot assign `*`".into())
                     .help("havoc a variable before it, and assign that"),
-                other => refuse(format!("a `forall` can only hold assignments `{x}.field := …;`"))
-                    .help(match other {
-                        StmtKind::If { .. } => {
-                            format!("write `{x}.f := if condition then value else {x}.f;`")
-                        }
-                        StmtKind::Assume(_) | StmtKind::Assert(..) => {
-                            format!("move it out, and begin its condition with `forall {x} in … :`")
-                        }
-                        _ => "move this statement out of the `forall`".into(),
-                    }),
+                StmtKind::If { .. } => {
+                    misplaced(format!("write `{x}.f := if condition then value else {x}.f;`"))
+                }
+                StmtKind::Assume(_) | StmtKind::Assert(..) => misplaced(format!(
+                    "move it out, and begin its condition with `forall {x} in … :`"
+                )),
+                StmtKind::Assign { .. } | StmtKind::AssignAll { .. } | StmtKind::Call { .. } => {
+                    misplaced("move this statement out of the `forall`".into())
+                }
             });
         }
         Some(StmtKind::AssignAll { var, set: set?.0, assignments })
