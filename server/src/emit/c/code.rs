@@ -34,13 +34,11 @@ impl Code {
     }
 
     pub fn line(&mut self, text: impl AsRef<str>) {
-        let text = text.as_ref();
-        let fits = self.depth * INDENT + text.len() <= WIDTH;
-        self.write(if fits {
-            Doc::text(text.to_owned())
-        } else {
-            layout::code(text, rank).nest(4)
-        });
+        let (text, margin) = (text.as_ref(), self.depth * INDENT);
+        if margin + text.len() > WIDTH {
+            return self.write(layout::code(text, rank).nest(4));
+        }
+        let _ = writeln!(self.text, "{:margin$}{text}", "");
     }
 
     /// A line for the preprocessor, which must not be broken.

@@ -15,7 +15,11 @@ pub struct Text {
 
 impl Text {
     pub fn line(&mut self, line: impl AsRef<str>) {
-        self.write(breakable(line.as_ref()));
+        let (line, margin) = (line.as_ref(), 4 * self.depth);
+        if margin + line.len() > WIDTH {
+            return self.write(breakable(line));
+        }
+        let _ = writeln!(self.text, "{:margin$}{line}", "");
     }
 
     pub fn blank(&mut self) {
