@@ -13,7 +13,9 @@ node:
 $(NODE_MODULES): $(EXTENSION)/package-lock.json | node
 	cd $(EXTENSION) && npm ci
 
-vsix: $(NODE_MODULES)
+vsix: target/sra.vsix
+
+target/sra.vsix: $(NODE_MODULES) $(shell find $(EXTENSION) \( -name node_modules -o -name out \) -prune -o -type f -print)
 	mkdir -p target
 	cd $(EXTENSION) && npm run --silent package -- --out ../../target/sra.vsix
 

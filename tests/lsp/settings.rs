@@ -46,7 +46,7 @@ fn verification_waits_for_what_the_user_chose() {
 
 #[test]
 fn a_new_budget_gives_new_verdicts() {
-    let (mut editor, uri) = Editor::editing(&robot(), json!({ "provers": "z3", "budget": 1 }));
+    let (mut editor, uri) = Editor::editing(&lamp(), json!({ "provers": "z3", "budget": 1 }));
     let status = editor.settled(&uri);
     assert!(standings(&status).contains(&"unknown".into()) && status["ok"] == false, "{status:#}");
     editor.configure(z3_only());

@@ -5,8 +5,8 @@ local M = {}
 local patience = tonumber(vim.env.SRA_TEST_PATIENCE or 120) * 1000
 local messages = {}
 
---- Runs a case. An error in a callback of the plugin fails it too.
-function M.run(suite, index)
+--- An error in a callback of the plugin fails the case too.
+local function run(suite, index)
   vim.o.columns, vim.o.lines = 160, 50
   vim.notify = function(message)
     table.insert(messages, message)
@@ -16,6 +16,15 @@ function M.run(suite, index)
   local history = vim.fn.execute('messages')
   assert(passed, ('%s\nnotifications: %s\nmessages: %s'):format(problem, vim.inspect(messages), history))
   assert(not history:find('Error'), history)
+end
+
+--- Runs a case and quits. The file `outcome` gets the problem, and is empty if there is none.
+function M.run(suite, index, outcome)
+  local passed, problem = pcall(run, suite, index)
+  vim.fn.writefile(passed and {} or vim.split('failed: ' .. tostring(problem), '\n'), outcome)
+  vim.schedule(function()
+    vim.cmd('qall!')
+  end)
 end
 
 function M.equal(actual, expected)

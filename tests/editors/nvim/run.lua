@@ -9,11 +9,15 @@ local suites = { 'verification', 'panes', 'commands', 'setup' }
 local binary = assert(vim.env.SRA, 'set SRA to the sra binary')
 local scratch = vim.fn.tempname()
 
---- @return boolean passed, string? problem
-local function run(suite, index)
+-- Most of a case is waiting.
+local at_once = 4
+
+--- Starts a case. `finish` gets whether it passed, and else the problem.
+local function start(suite, index, finish)
   -- The name is there to catch faults in quoting and in URIs.
   local folder = ('%s/%s %d é%%#'):format(scratch, suite, index)
   vim.fn.mkdir(folder, 'p')
+  local outcome = folder .. '.outcome'
   local channel = vim.fn.jobstart({
     vim.v.progpath,
     '--clean',
@@ -25,6 +29,10 @@ local function run(suite, index)
   }, {
     rpc = true,
     cwd = folder,
+    on_exit = function(_, code)
+      local problem = vim.uv.fs_stat(outcome) and table.concat(vim.fn.readfile(outcome), '\n')
+      finish(problem == '', problem or ('Neovim ended with %d before the case did'):format(code))
+    end,
     env = {
       PATH = vim.fs.dirname(binary) .. ':' .. vim.env.PATH,
       LUA_PATH = package.path,
@@ -34,25 +42,29 @@ local function run(suite, index)
       XDG_STATE_HOME = scratch .. '/state',
     },
   })
-  local passed, problem =
-    pcall(vim.rpcrequest, channel, 'nvim_exec_lua', 'require("editor").run(...)', { suite, index })
-  pcall(vim.rpcnotify, channel, 'nvim_command', 'qall!')
-  if vim.fn.jobwait({ channel }, 10000)[1] == -1 then
-    vim.fn.jobstop(channel)
-  end
-  return passed, problem
+  vim.rpcnotify(channel, 'nvim_exec_lua', 'require("editor").run(...)', { suite, index, outcome })
 end
 
-local counts = { [true] = 0, [false] = 0 }
+local counts, running = { [true] = 0, [false] = 0 }, 0
+local function wait_until_running(most)
+  assert(vim.wait(30 * 60 * 1000, function()
+    return running <= most
+  end, 10), 'a case hangs')
+end
+
 for _, suite in ipairs(suites) do
   for index, case in ipairs(require(suite)) do
     if case[1]:find(arg[1] or '', 1, true) then
-      local passed, problem = run(suite, index)
-      counts[passed] = counts[passed] + 1
-      io.write(passed and 'ok     ' or 'FAILED ', case[1], '\n', passed and '' or problem .. '\n')
-      io.flush()
+      wait_until_running(at_once - 1)
+      running = running + 1
+      start(suite, index, function(passed, problem)
+        running, counts[passed] = running - 1, counts[passed] + 1
+        io.write(passed and 'ok     ' or 'FAILED ', case[1], '\n', passed and '' or problem .. '\n')
+        io.flush()
+      end)
     end
   end
 end
+wait_until_running(0)
 io.write(('nvim: %d passed, %d failed\n'):format(counts[true], counts[false]))
 vim.cmd.cquit({ count = (counts[false] == 0 and counts[true] > 0) and 0 or 1 })

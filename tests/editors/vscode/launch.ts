@@ -13,6 +13,8 @@ export const patience = Number(process.env.SRA_TEST_PATIENCE ?? 120) * 1000;
 export const binary = process.env.SRA ?? assert.fail("set SRA to the sra binary");
 /** Saves and closes everything, between tests. */
 export const tidyKey = "F9";
+/** Opens the quick input with no rows to compute. The command palette would first list every command. */
+export const quickInputKey = "F8";
 const codeServer = path.resolve("target/tools/vscode/node_modules/code-server/out/node/entry.js");
 
 export function example(name: string): string {
@@ -36,6 +38,7 @@ export async function eventually<T>(check: () => T | Promise<T>): Promise<T> {
 }
 
 const quietSettings = {
+  "editor.cursorBlinking": "solid",
   "editor.minimap.enabled": false,
   "editor.quickSuggestions": { other: "off" },
   "editor.stickyScroll.enabled": false,
@@ -44,6 +47,7 @@ const quietSettings = {
   "git.enabled": false,
   "security.workspace.trust.startupPrompt": "never",
   "workbench.colorTheme": "Default Dark Modern",
+  "workbench.reduceMotion": "on",
   "workbench.startupEditor": "none",
   "workbench.tips.enabled": false,
   "sra.provers": "z3",
@@ -78,6 +82,10 @@ export interface Running {
   stop: () => Promise<void>;
 }
 
+/** The extension is installed here once for all launches. */
+const extensions = path.resolve("target/vscode-extensions");
+let isInstalled = false;
+
 export async function launch(scratch: Scratch, { trusted }: { trusted: boolean }): Promise<Running> {
   const inScratch = (name: string) => path.join(scratch.root, name);
   const env = {
@@ -97,11 +105,18 @@ export async function launch(scratch: Scratch, { trusted }: { trusted: boolean }
   ];
   scratch.write(
     "../user/User/keybindings.json",
-    JSON.stringify([{ key: tidyKey, command: "runCommands", args: { commands } }]),
+    JSON.stringify([
+      { key: tidyKey, command: "runCommands", args: { commands } },
+      { key: quickInputKey, command: "workbench.action.quickOpen", args: ":" },
+    ]),
   );
   scratch.write("../user/User/settings.json", JSON.stringify(quietSettings));
-  const common = [codeServer, "--user-data-dir", inScratch("user"), "--extensions-dir", inScratch("extensions")];
-  execFileSync(process.execPath, [...common, "--install-extension", path.resolve("target/sra.vsix")], { env });
+  const common = [codeServer, "--user-data-dir", inScratch("user"), "--extensions-dir", extensions];
+  if (!isInstalled) {
+    rmSync(extensions, { recursive: true, force: true });
+    execFileSync(process.execPath, [...common, "--install-extension", path.resolve("target/sra.vsix")], { env });
+    isInstalled = true;
+  }
 
   const flags = [
     "--disable-telemetry",
@@ -132,6 +147,9 @@ export async function launch(scratch: Scratch, { trusted }: { trusted: boolean }
       "--disable-component-update",
       "--disable-sync",
       "--disable-quic",
+      // Emulating a graphics card costs more than drawing without one.
+      "--disable-gpu",
+      "--disable-software-rasterizer",
       "--no-first-run",
     ],
   });
@@ -149,6 +167,8 @@ export async function launch(scratch: Scratch, { trusted }: { trusted: boolean }
     });
     page.setDefaultTimeout(patience);
     await page.goto(`${address}/?folder=${encodeURIComponent(scratch.workspace)}`);
+    // A spinner would have the window redrawn sixty times a second.
+    await page.addStyleTag({ content: "*, ::before, ::after { animation: none !important; }" });
     await page.locator(".explorer-item").first().waitFor();
     return { page, stop };
   } catch (error) {

@@ -115,11 +115,11 @@ export function verification(code: Workbench): void {
   });
 
   code.test("an edit withdraws the proofs of an importer, even while the server does not answer", async () => {
-    code.scratch.write("imported.sra", smallModel);
+    const imported = code.scratch.write("imported.sra", smallModel);
     await code.open("importer.sra", 'import "imported.sra"\ninvariant more : true\n');
     await shows(lenses(), /proved/);
     await code.page.keyboard.press("Control+\\");
-    await code.pick("imported.sra", "imported.sra");
+    await code.pick(imported, "imported.sra");
     await code.group(1).locator(".tab.active", { hasText: "imported.sra" }).waitFor();
     await shows(code.group(1).locator(".codelens-decoration"), /proved/);
     await whileServerHangs(async () => {
@@ -137,13 +137,13 @@ export function verification(code: Workbench): void {
     configure({ "sra.provers": "both" });
     await shows(lenses(), /Z3 and Dafny/);
     configure({});
-    await openProved("settings.sra");
+    await shows(lenses(), /by Z3$/);
     configure({ "sra.budget": 1, "sra.cache": false });
     await eventually(async () => assert.ok((await code.marks()).includes("unknown")));
     configure({ "sra.verifyOn": "manual" });
-    await code.expectMarks("stale", 8);
+    await code.expectMarks("stale", 1);
     await code.command("SRA: Verify");
-    await code.expectMarks("proved", 8);
+    await code.expectMarks("proved", 1);
     configure({});
     assert.deepEqual(serverPids(), pids);
   });
@@ -204,6 +204,8 @@ export function verification(code: Workbench): void {
   });
 
   code.test("every export is a command", async () => {
+    await code.open("exported.sra", robot);
+    await code.page.locator(".tab.active").dblclick();
     for (const [title, format, suffix] of [
       ["C", "c", /\.c$/],
       ["SysML", "sysml", /\.sysml$/],
@@ -211,10 +213,10 @@ export function verification(code: Workbench): void {
       ["Dafny", "dafny", /\.dfy$/],
       ["SMT-LIB", "smt", /\.smt2$/],
     ] as const) {
-      await code.open("exported.sra", robot);
       await code.command(`SRA: Export ${title}`);
       await code.notification(`to exported-${format}`).waitFor();
       assert.ok(readdirSync(path.join(code.scratch.workspace, `exported-${format}`)).some((file) => suffix.test(file)));
+      await code.page.locator(".tab", { hasText: "exported.sra" }).click();
     }
   });
 }

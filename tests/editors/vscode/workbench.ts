@@ -3,7 +3,13 @@
 import assert from "node:assert/strict";
 import { after, before, it } from "node:test";
 import type { FrameLocator, Locator, Page } from "playwright-core";
-import { eventually, launch, type Running, Scratch, tidyKey } from "./launch";
+import { eventually, launch, quickInputKey, type Running, Scratch, tidyKey } from "./launch";
+
+/** Repeats an action that VS Code may have missed, and gives it longer each time. */
+async function retry(action: (timeout: number) => Promise<void>): Promise<void> {
+  let timeout = 500;
+  await eventually(() => action((timeout = Math.min(2 * timeout, 8000))));
+}
 
 export class Workbench {
   readonly scratch = new Scratch();
@@ -22,13 +28,14 @@ export class Workbench {
     return this.running?.page ?? assert.fail("VS Code did not start");
   }
 
-  /** A test that leaves a picture of the window in target/screenshots/, whether it passes or not. */
+  /** A test that leaves a picture of the window in target/screenshots/ if it fails. */
   test(name: string, body: () => Promise<void>): void {
     it(name, async () => {
       try {
         await body();
-      } finally {
+      } catch (error) {
         await this.screenshot(name);
+        throw error;
       }
     });
   }
@@ -41,11 +48,16 @@ export class Workbench {
   async pick(text: string, label: string): Promise<void> {
     const input = this.page.locator(".quick-input-box input");
     const first = this.page.locator(".quick-input-list .monaco-list-row").first();
-    await this.page.keyboard.press("F1");
-    await eventually(async () => {
-      await input.fill("");
+    await this.page.keyboard.press(quickInputKey);
+    await retry(async (timeout) => {
       await input.fill(text);
-      await first.filter({ hasText: label }).waitFor({ timeout: 5000 });
+      await first
+        .filter({ hasText: label })
+        .waitFor({ timeout })
+        .catch(async (error: unknown) => {
+          await input.fill(":");
+          throw error;
+        });
     });
     await this.page.keyboard.press("Enter");
   }
@@ -61,8 +73,8 @@ export class Workbench {
     await this.page.keyboard.press(tidyKey);
     await this.page.locator(".part.sidebar").waitFor({ state: "hidden" });
     await eventually(async () => assert.equal(await this.page.locator(".tab").count(), 0));
-    this.scratch.write(name, text);
-    await this.pick(name, name);
+    // A whole path needs no search of the workspace.
+    await this.pick(this.scratch.write(name, text), name);
     await this.page.locator(".tab.active", { hasText: name }).waitFor();
     await this.group(0).locator(".view-line").first().waitFor();
   }
@@ -76,10 +88,10 @@ export class Workbench {
 
   async codeAction(title: string): Promise<void> {
     const row = this.page.locator(".action-widget .monaco-list-row", { hasText: title }).first();
-    await eventually(async () => {
+    await retry(async (timeout) => {
       await this.page.keyboard.press("Escape");
       await this.page.keyboard.press("Control+.");
-      await row.waitFor({ timeout: 5000 });
+      await row.waitFor({ timeout });
     });
     // The menu ignores the mouse until it has moved.
     await row.hover({ force: true });
