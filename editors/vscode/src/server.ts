@@ -24,7 +24,8 @@ class Client extends lsp.LanguageClient {
   /** The extension has the server's commands and lenses itself: see commands.ts and lenses.ts. */
   override registerFeature(feature: lsp.StaticFeature | lsp.DynamicFeature<unknown>): void {
     const method = "registrationType" in feature && feature.registrationType.method;
-    if (method !== lsp.ExecuteCommandRequest.method && method !== lsp.CodeLensRequest.method) super.registerFeature(feature);
+    if (method !== lsp.ExecuteCommandRequest.method && method !== lsp.CodeLensRequest.method)
+      super.registerFeature(feature);
   }
 
   /** The library would raise three notifications for one failed start. `Server` raises one that helps. */

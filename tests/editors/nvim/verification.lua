@@ -129,6 +129,17 @@ return {
     end,
   },
   {
+    'an import that changes on disk withdraws the proofs of its importer',
+    function()
+      vim.fn.writefile(vim.fn.readfile(vim.env.SRA_REPO .. '/tests/editors/lamp.sra'), 'model.sra')
+      editor.open('more.sra', { 'import "model.sra"', 'invariant more : true' })
+      editor.await_signs({ SraProved = 1 })
+      editor.equal(#vim.api.nvim_list_bufs(), 1)
+      vim.fn.writefile({ 'class {' }, 'model.sra', 'a')
+      editor.await_signs({ SraStale = 1 })
+    end,
+  },
+  {
     'a change of provers applies without a restart',
     function()
       editor.open('small.sra', vim.fn.readfile(vim.env.SRA_REPO .. '/tests/editors/lamp.sra'))

@@ -14,7 +14,7 @@ local M = {}
 --- @class sra.Status
 --- @field uri string
 --- @field version integer
---- @field sources? { uri: string, version: integer|vim.NIL }[]
+--- @field sources? { uri: string, version?: integer|vim.NIL }[]
 --- @field state 'invalid'|'fragment'|'stale'|'running'|'done'
 --- @field summary string
 --- @field ok boolean
@@ -123,10 +123,11 @@ function M.watch(buf)
 end
 
 --- Whether the user has typed on since this version. A newer status is then on its way.
---- @param document { uri: string, version: integer|vim.NIL }
+--- @param document { uri: string, version?: integer|vim.NIL }
 --- @return boolean
 local function is_outdated(document)
-  return document.version ~= vim.NIL and document.version ~= vim.lsp.util.buf_versions[vim.uri_to_bufnr(document.uri)]
+  return type(document.version) == 'number'
+    and document.version ~= vim.lsp.util.buf_versions[vim.uri_to_bufnr(document.uri)]
 end
 
 --- @param status sra.Status
