@@ -67,6 +67,12 @@ impl Crate {
         self.files.keys().map(String::as_str)
     }
 
+    pub fn wildcards(&self) -> impl Iterator<Item = (&str, &String)> {
+        self.files
+            .iter()
+            .flat_map(|(name, file)| file.wildcards.iter().map(|it| (name.as_str(), it)))
+    }
+
     /// The user, the definer and the item.
     pub fn imports(&self) -> impl Iterator<Item = (&str, &str, &str)> {
         self.imports.iter().map(|(from, to, item)| (from.as_str(), to.as_str(), item.as_str()))

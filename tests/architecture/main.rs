@@ -1,5 +1,6 @@
 //! The structure of `server/src`, as docs/architecture.md gives it.
 
+mod arms;
 mod graph;
 mod scan;
 
@@ -173,4 +174,13 @@ fn imports_are_followed_through_re_exports_globs_and_aliases() {
     assert_eq!(sample.cycles(), BTreeSet::from([BTreeSet::from(["a::x", "b"])]));
     assert!(sample.outside_paths().any(|it| it == ("a::x", "std::fs::read")));
     assert_eq!(sample.calls().collect::<Vec<_>>(), [("b", "is_dir"), ("b", "vec")]);
+}
+
+/// So the compiler lists every place that a new kind must be thought about.
+#[test]
+fn no_match_over_the_kinds_of_terms_or_statements_has_a_catch_all_arm() {
+    assert_none(SERVER.wildcards().map(|(module, it)| format!("{module}: match {it}")));
+    let sample = "fn f() { match a { Kind::X => {} _ => 1 }; match b { Kind::X => 0, _ if c => 1, Kind::Y => 2 };
+                  match d.kind() { X => { match e { 1 => 0, _ => 1 } } other => 1 } }";
+    assert_eq!(arms::wildcards(sample.parse().unwrap()), ["a", "d . kind ()"]);
 }

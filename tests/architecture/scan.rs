@@ -26,12 +26,16 @@ pub struct File {
     pub paths: BTreeSet<Segments>,
     /// The methods and macros that it calls.
     pub calls: BTreeSet<String>,
+    /// The scrutinees of its matches over kinds that have a catch-all arm.
+    pub wildcards: Vec<String>,
 }
 
 impl File {
     pub fn scan(text: &str) -> Self {
-        let mut file = Self::default();
-        file.visit(text.parse().expect("Rust"), true);
+        let stream: TokenStream = text.parse().expect("Rust");
+        let mut file =
+            Self { wildcards: crate::arms::wildcards(stream.clone()), ..Self::default() };
+        file.visit(stream, true);
         file
     }
 

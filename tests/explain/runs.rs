@@ -201,3 +201,50 @@ fn a_long_run_without_a_pattern_is_summed_up() {
     );
     assert!(lines.contains(&"stairs1.total: 299 -> 300".into()), "{lines:#?}");
 }
+
+#[test]
+fn the_search_takes_the_same_steps_whatever_z3_was_asked_before() {
+    let scratch = project(
+        "enum Loc { On }
+         class Pair { var location : Loc  var a : Int = 0  var b : Int = 0  var c : Int = 0
+           param gain : Int  set peers : Set<Pair>
+           transition step = (On, true, On, { a := a + b; b := b + 1; c := c + a; }, Run) }
+         constraint positive : forall p in All_Pair : p.gain > 0
+         invariant first : forall p in All_Pair : p.a >= 0
+         invariant second : forall p in All_Pair : forall q in p.peers : q.c + p.gain >= 0",
+    );
+    let search = |flags: &[&str]| {
+        let output = scratch.check("model.sra", &[flags, &["--no-cache"]].concat());
+        let mut asked = output.array("obligations");
+        asked.retain(|it| ["counterexample", "example", "run"].contains(&text(&it["kind"])));
+        let work: Vec<_> = asked.iter().map(|it| it["resource_count"].clone()).collect();
+        (work, output.says("steps simulated").array("diagnostics"))
+    };
+    assert_eq!(search(&["-j", "1"]), search(&["-j", "3", "--no-slicing"]));
+}
+
+#[test]
+fn the_search_over_a_wide_enum_costs_z3_no_more_than_over_a_narrow_one() {
+    let work = |width: usize| {
+        let values: Vec<_> = (0..width).map(|it| format!("V{it}")).collect();
+        let output = check(&format!(
+            "enum Loc {{ On }}  enum Code {{ {} }}
+             class Panel {{ var location : Loc  var shown : Code = V0  input asked : Code
+               transition show = (On, true, On, {{ shown := asked; }}, Run) }}
+             invariant wanted : forall p in All_Panel : p.shown != V{}",
+            values.join(", "),
+            width - 1
+        ));
+        let claim = output.claim("wanted");
+        let asked = [format!("panel1.asked = V{}", width - 1)];
+        assert_eq!(facts(&claim["run"]["cycles"][0]["inputs"]), asked);
+        assert_eq!(
+            facts(&claim["counterexample"]["step"]["changes"]),
+            [asked[0].replace("asked", "shown")]
+        );
+        let searches =
+            output.array("obligations").into_iter().filter(|it| it["kind"] == "counterexample");
+        searches.map(|it| it["resource_count"].as_u64().unwrap()).sum::<u64>()
+    };
+    assert!((1..=2 * work(50)).contains(&work(2000)));
+}

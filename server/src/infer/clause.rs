@@ -165,13 +165,13 @@ impl<'a> Reader<'a> {
     /// The term with no variable in it that would hide one of the binders.
     fn apart(&self, term: &Term) -> Term {
         let hides = |name: &str| self.binders.iter().any(|binder| binder.0 == name);
-        match term.kind() {
-            Kind::Quantified(quantifier, var, set, body) if hides(&var.name) => {
-                let renamed = Var::fresh(&format!("{}0", var.name), var.class);
-                let body = self.apart(&body.substitute(var, &renamed.term()));
-                Term::quantified(*quantifier, renamed, self.apart(set), body)
-            }
-            _ => term.map_children(|child| self.apart(child)),
+        if let Kind::Quantified(quantifier, var, set, body) = term.kind()
+            && hides(&var.name)
+        {
+            let renamed = Var::fresh(&format!("{}0", var.name), var.class);
+            let body = self.apart(&body.substitute(var, &renamed.term()));
+            return Term::quantified(*quantifier, renamed, self.apart(set), body);
         }
+        term.map_children(|child| self.apart(child))
     }
 }

@@ -35,10 +35,12 @@ fn capitalized(name: &str) -> String {
 
 /// The first field in a term that is no link.
 fn subject(model: &Model, term: &Term) -> Option<String> {
-    match term.kind() {
-        Kind::Field(field, _) => Some(capitalized(model.field_name(*field))),
-        Kind::Quantified(_, _, set, body) => subject(model, body).or_else(|| subject(model, set)),
-        kind => kind.children().find_map(|child| subject(model, child)),
+    if let Kind::Field(field, _) = term.kind() {
+        Some(capitalized(model.field_name(*field)))
+    } else if let Kind::Quantified(_, _, set, body) = term.kind() {
+        subject(model, body).or_else(|| subject(model, set))
+    } else {
+        term.kind().children().find_map(|child| subject(model, child))
     }
 }
 

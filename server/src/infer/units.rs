@@ -49,7 +49,11 @@ impl Unit {
             Kind::Symbol(symbol, _) if symbol.ty == Type::Int => {
                 (self.ordered, self.counts) = (true, true)
             }
-            _ => {}
+            Kind::Bool(_) | Kind::Enum(..) | Kind::Phase | Kind::Var(_) | Kind::Instance(..) => {}
+            Kind::Symbol(..) | Kind::NextInput(..) | Kind::Slot(..) | Kind::Filled(..) => {}
+            Kind::Not(_) | Kind::And(_) | Kind::Or(_) | Kind::Implies(..) | Kind::Eq(..) => {}
+            Kind::Compare(..) | Kind::Quantified(..) | Kind::Member(..) | Kind::Subset(..) => {}
+            Kind::Disjoint(..) | Kind::AllOf(_) | Kind::SetLiteral(..) | Kind::SetOp(..) => {}
         }
     }
 }

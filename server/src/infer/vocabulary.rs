@@ -72,13 +72,10 @@ impl Vocabulary<'_> {
 
     /// Its variables are its free ones, in the order in which they are written.
     fn add(&mut self, shape: Shape, role: Role, tier: usize, symmetric: bool) {
-        let mut vars = vec![];
-        match &shape {
-            Shape::Flag(term) | Shape::Choice(term, ..) => free_vars(term, &mut vec![], &mut vars),
-            Shape::Order(a, b, _) => {
-                [a, b].into_iter().for_each(|it| free_vars(it, &mut vec![], &mut vars));
-            }
-        }
+        let mut vars = match &shape {
+            Shape::Flag(term) | Shape::Choice(term, ..) => Term::free_vars([term]),
+            Shape::Order(a, b, _) => Term::free_vars([a, b]),
+        };
         if matches!(role, Role::Member(_)) {
             vars.reverse();
         }
@@ -91,7 +88,7 @@ impl Vocabulary<'_> {
         }
         let cases: Vec<Term> = (0..shape.width()).map(|case| shape.test(1 << case)).collect();
         let mut reads = BTreeSet::new();
-        visit(&cases[0], &mut |term| {
+        cases[0].walk(&mut |term| {
             if let Kind::Field(field, object) = term.kind()
                 && self.model.fields[*field].kind.is_mutable()
             {
@@ -220,8 +217,8 @@ impl Vocabulary<'_> {
     fn harvest(&mut self, term: &Term, universals: bool) {
         let model = self.model;
         let mut found = vec![];
-        visit(term, &mut |it| match it.kind() {
-            Kind::Eq(a, b) | Kind::Compare(_, a, b) => {
+        term.walk(&mut |it| {
+            if let Kind::Eq(a, b) | Kind::Compare(_, a, b) = it.kind() {
                 self.units.relate(model, a, b, matches!(it.kind(), Kind::Compare(..)));
                 let plain = |it: &Term| matches!(it.kind(), Kind::Field(..) | Kind::Int(_));
                 match a.ty(model) {
@@ -229,30 +226,31 @@ impl Vocabulary<'_> {
                     Type::Int | Type::Set(_) => found.push(it.clone()),
                     _ => {}
                 }
+            } else if let Kind::Quantified(..) | Kind::Subset(..) | Kind::Disjoint(..) = it.kind()
+                && (universals || !matches!(it.kind(), Kind::Quantified(Quantifier::Forall, ..)))
+            {
+                found.push(it.clone());
             }
-            Kind::Quantified(Quantifier::Forall, ..) if !universals => {}
-            Kind::Quantified(..) | Kind::Subset(..) | Kind::Disjoint(..) => found.push(it.clone()),
-            _ => {}
         });
         for condition in found.iter().filter(|it| it.size() <= LARGEST_CONDITION) {
             if !Term::symbols([condition]).is_empty() || self.is_about_rounds(condition) {
                 continue;
             }
-            let mut vars = vec![];
-            free_vars(condition, &mut vec![], &mut vars);
+            let vars = Term::free_vars([condition]);
             let mut condition = condition.clone();
             for (place, var) in vars.iter().enumerate() {
                 condition = condition.substitute(var, &self.formal(var.class, place));
             }
-            match condition.kind() {
-                Kind::Eq(a, b) | Kind::Compare(_, a, b) if a.ty(model) == Type::Int => {
-                    for (tier, reach) in [(0, 0), (1, 1)] {
-                        let around = Interval::around(-reach..=reach);
-                        let shape = Shape::Order(a.clone(), b.clone(), around);
-                        self.add(shape, Role::Comparison, tier, false);
-                    }
+            if let Kind::Eq(a, b) | Kind::Compare(_, a, b) = condition.kind()
+                && a.ty(model) == Type::Int
+            {
+                for (tier, reach) in [(0, 0), (1, 1)] {
+                    let shape =
+                        Shape::Order(a.clone(), b.clone(), Interval::around(-reach..=reach));
+                    self.add(shape, Role::Comparison, tier, false);
                 }
-                _ => self.add(Shape::Flag(condition), Role::Condition, 0, false),
+            } else {
+                self.add(Shape::Flag(condition), Role::Condition, 0, false);
             }
         }
     }
@@ -362,23 +360,5 @@ impl Vocabulary<'_> {
                 }
             }
         }
-    }
-}
-
-fn visit(term: &Term, see: &mut impl FnMut(&Term)) {
-    see(term);
-    term.kind().children().for_each(|child| visit(child, see));
-}
-
-fn free_vars(term: &Term, bound: &mut Vec<Var>, found: &mut Vec<Var>) {
-    match term.kind() {
-        Kind::Var(var) if !bound.contains(var) && !found.contains(var) => found.push(var.clone()),
-        Kind::Quantified(_, var, set, body) => {
-            free_vars(set, bound, found);
-            bound.push(var.clone());
-            free_vars(body, bound, found);
-            bound.pop();
-        }
-        kind => kind.children().for_each(|child| free_vars(child, bound, found)),
     }
 }

@@ -8,7 +8,7 @@ use num_traits::{Signed, ToPrimitive};
 use rustc_hash::FxHashMap;
 
 use super::{
-    ArithOp, CompareOp, Grounding, Kind, MAX_TERM_SIZE, SetOp, Symbol, Term, TooLarge, Var,
+    ArithOp, CompareOp, Grounding, Kind, MAX_TERM_SIZE, SetOp, Symbol, Term, TooLarge, Var, no_set,
 };
 use crate::model::{ClassId, Model, Quantifier, Type};
 
@@ -114,9 +114,24 @@ impl<'a> Expansion<'a> {
                 }
                 Term::new(Kind::Symbol(self.symbols[symbol].clone(), argument))
             }
-            _ => self
+            Kind::Eq(..) | Kind::Compare(..) => self
                 .counted(term, positive)
                 .unwrap_or_else(|| term.map_children(|child| self.term(child, positive))),
+            Kind::Bool(_) | Kind::Int(_) | Kind::Enum(..) | Kind::Phase | Kind::Var(_) => {
+                term.clone()
+            }
+            Kind::Instance(..) | Kind::AllOf(_) => term.clone(),
+            Kind::Symbol(..)
+            | Kind::Field(..)
+            | Kind::NextInput(..)
+            | Kind::Slot(..)
+            | Kind::Filled(..)
+            | Kind::And(_)
+            | Kind::Or(_)
+            | Kind::Arith(..)
+            | Kind::Ite(..)
+            | Kind::SetLiteral(..)
+            | Kind::SetOp(..) => term.map_children(|child| self.term(child, positive)),
         }
     }
 
@@ -126,7 +141,7 @@ impl<'a> Expansion<'a> {
             Kind::Field(field, _) => {
                 self.grounding.is_none_or(|grounding| !grounding.bounds.contains_key(field))
             }
-            _ => false,
+            Kind::SetLiteral(..) | Kind::SetOp(..) | Kind::Ite(..) | no_set!() => false,
         }
     }
 
@@ -160,7 +175,9 @@ impl<'a> Expansion<'a> {
             _ if self.is_primitive(set) => {
                 Term::member(object.clone(), set.map_children(|owner| self.term(owner, true)))
             }
-            _ => among(self.candidates(set).unwrap_or_default()),
+            Kind::AllOf(_) | Kind::Field(..) | Kind::SetLiteral(..) | no_set!() => {
+                among(self.candidates(set).unwrap_or_default())
+            }
         }
     }
 
@@ -207,7 +224,7 @@ impl<'a> Expansion<'a> {
                         .concat(),
                 )
             }
-            _ => None,
+            Kind::AllOf(_) | Kind::Field(..) | Kind::SetLiteral(..) | no_set!() => None,
         }
     }
 
@@ -283,16 +300,13 @@ impl<'a> Expansion<'a> {
 impl Term {
     /// `|set| op limit`, written either way round. No `op` means `==`.
     pub(super) fn as_size_comparison(&self) -> Option<(Option<CompareOp>, &Term, &BigInt)> {
-        let (op, a, b) = match self.kind() {
-            Kind::Eq(a, b) => (None, a, b),
-            Kind::Compare(op, a, b) => (Some(*op), a, b),
-            _ => return None,
-        };
-        match (a.kind(), b.kind()) {
-            (Kind::Size(set), Kind::Int(limit)) => Some((op, set, limit)),
-            (Kind::Int(limit), Kind::Size(set)) => Some((op.map(CompareOp::mirrored), set, limit)),
-            _ => None,
+        let (Kind::Eq(a, b) | Kind::Compare(_, a, b)) = self.kind() else { return None };
+        let op = if let Kind::Compare(op, ..) = self.kind() { Some(*op) } else { None };
+        if let (Kind::Size(set), Kind::Int(limit)) = (a.kind(), b.kind()) {
+            return Some((op, set, limit));
         }
+        let (Kind::Int(limit), Kind::Size(set)) = (a.kind(), b.kind()) else { return None };
+        Some((op.map(CompareOp::mirrored), set, limit))
     }
 }
 
@@ -332,7 +346,7 @@ fn split_on_if(set: &Term) -> Option<(Term, Term, Term)> {
                     .map(|(condition, a, b)| (condition, join(left, &a), join(left, &b)))
             })
         }
-        _ => None,
+        Kind::AllOf(_) | Kind::Field(..) | Kind::SetLiteral(..) | no_set!() => None,
     }
 }
 

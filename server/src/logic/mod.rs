@@ -26,6 +26,7 @@ pub use plan::Plan;
 pub use query::Query;
 pub use rewrite::Rewriter;
 pub(crate) use slice::connected;
+pub(crate) use term::no_set;
 pub use term::{Kind, Meaning, Reads, Symbol, Term, Var};
 pub use theory::Theory;
 pub(crate) use translate::translate;

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::case::after;
 use super::expand::at_least;
-use super::{CompareOp, Expansion, Grounding, Kind, Obligation, Step, Term, TooLarge, Var};
+use super::{CompareOp, Expansion, Grounding, Kind, Obligation, Step, Term, TooLarge, Var, no_set};
 use crate::model::{Model, Quantifier};
 
 /// Free variables and free symbols are the solver's to choose. Every term must be expanded.
@@ -118,7 +118,7 @@ impl Term {
             Kind::SetOp(op, a, b) => {
                 Term::new(Kind::SetOp(*op, a.set_pattern(hole), b.set_pattern(hole)))
             }
-            _ => self.clone(),
+            Kind::AllOf(_) | Kind::Ite(..) | no_set!() => self.clone(),
         }
     }
 }

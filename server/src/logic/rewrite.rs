@@ -57,6 +57,28 @@ impl Term {
             || self.kind().children().any(|child| child.mentions(var))
     }
 
+    /// Visits this term, then everything in it. Symbols are not looked into.
+    pub(crate) fn walk<'t>(&'t self, visit: &mut impl FnMut(&'t Term)) {
+        visit(self);
+        self.kind().children().for_each(|child| child.walk(visit));
+    }
+
+    /// In the order in which they are written.
+    pub(crate) fn free_vars<'a>(terms: impl IntoIterator<Item = &'a Term>) -> Vec<Var> {
+        let mut found = vec![];
+        for term in terms {
+            term.walk(&mut |part| {
+                if let Kind::Var(var) = part.kind()
+                    && !found.contains(var)
+                    && term.mentions(var)
+                {
+                    found.push(var.clone());
+                }
+            });
+        }
+        found
+    }
+
     /// The symbols of some terms, each after those that its meaning uses.
     pub fn symbols<'a>(terms: impl IntoIterator<Item = &'a Term>) -> Vec<Arc<Symbol>> {
         fn visit<'a>(

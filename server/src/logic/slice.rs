@@ -266,21 +266,23 @@ fn slice_cases(
 /// A formula that `term` implies (or, if not `positive`, that implies it), without the parts that
 /// read nothing relevant.
 fn weaken(term: &Term, positive: bool, relevant: &BTreeSet<FieldId>) -> Term {
-    match term.kind() {
-        Kind::Bool(_) => term.clone(),
-        Kind::And(_) | Kind::Or(_) => term.map_children(|part| weaken(part, positive, relevant)),
-        Kind::Not(inner) => !weaken(inner, !positive, relevant),
-        _ if !term.reads_any(&|field| relevant.contains(&field)) => Term::bool(positive),
-        Kind::Quantified(Quantifier::Forall, var, set, body)
-            if positive && matches!(body.kind(), Kind::And(_)) =>
-        {
-            Term::quantified(
-                Quantifier::Forall,
-                var.clone(),
-                set.clone(),
-                weaken(body, positive, relevant),
-            )
-        }
-        _ => term.clone(),
+    if let Kind::And(_) | Kind::Or(_) | Kind::Bool(_) = term.kind() {
+        term.map_children(|part| weaken(part, positive, relevant))
+    } else if let Kind::Not(inner) = term.kind() {
+        !weaken(inner, !positive, relevant)
+    } else if !term.reads_any(&|field| relevant.contains(&field)) {
+        Term::bool(positive)
+    } else if let Kind::Quantified(Quantifier::Forall, var, set, body) = term.kind()
+        && positive
+        && matches!(body.kind(), Kind::And(_))
+    {
+        Term::quantified(
+            Quantifier::Forall,
+            var.clone(),
+            set.clone(),
+            weaken(body, positive, relevant),
+        )
+    } else {
+        term.clone()
     }
 }

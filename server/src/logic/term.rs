@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::hash::{Hash, Hasher};
+use std::mem::discriminant;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -200,6 +201,35 @@ impl Kind {
     }
 }
 
+/// The kinds that are never a set, as a pattern.
+macro_rules! no_set {
+    () => {
+        Kind::Bool(_)
+            | Kind::Int(_)
+            | Kind::Enum(..)
+            | Kind::Phase
+            | Kind::Var(_)
+            | Kind::Instance(..)
+            | Kind::Symbol(..)
+            | Kind::NextInput(..)
+            | Kind::Slot(..)
+            | Kind::Filled(..)
+            | Kind::Not(_)
+            | Kind::And(_)
+            | Kind::Or(_)
+            | Kind::Implies(..)
+            | Kind::Eq(..)
+            | Kind::Compare(..)
+            | Kind::Arith(..)
+            | Kind::Quantified(..)
+            | Kind::Member(..)
+            | Kind::Subset(..)
+            | Kind::Disjoint(..)
+            | Kind::Size(_)
+    };
+}
+pub(crate) use no_set;
+
 #[derive(Clone)]
 pub struct Term(Arc<Node>);
 
@@ -232,10 +262,7 @@ impl Term {
     }
 
     pub fn as_bool(&self) -> Option<bool> {
-        match self.kind() {
-            Kind::Bool(value) => Some(*value),
-            _ => None,
-        }
+        if let Kind::Bool(value) = self.kind() { Some(*value) } else { None }
     }
 
     pub fn is_true(&self) -> bool {
@@ -243,11 +270,10 @@ impl Term {
     }
 
     pub fn conjuncts(&self) -> &[Term] {
-        match self.kind() {
-            Kind::And(terms) => terms,
-            Kind::Bool(true) => &[],
-            _ => std::slice::from_ref(self),
+        if let Kind::And(terms) = self.kind() {
+            return terms;
         }
+        if self.is_true() { &[] } else { std::slice::from_ref(self) }
     }
 
     pub fn ty(&self, model: &Model) -> Type {
@@ -262,7 +288,13 @@ impl Term {
             Kind::Slot(field, ..) => Type::Object(class_in(model.fields[*field].ty)),
             Kind::Ite(_, term, _) | Kind::SetOp(_, term, _) => term.ty(model),
             Kind::AllOf(class) | Kind::SetLiteral(class, _) => Type::Set(*class),
-            _ => Type::Bool,
+            Kind::Bool(_) | Kind::Filled(..) | Kind::Not(_) | Kind::And(_) | Kind::Or(_) => {
+                Type::Bool
+            }
+            Kind::Implies(..) | Kind::Eq(..) | Kind::Compare(..) | Kind::Quantified(..) => {
+                Type::Bool
+            }
+            Kind::Member(..) | Kind::Subset(..) | Kind::Disjoint(..) => Type::Bool,
         }
     }
 
@@ -305,7 +337,14 @@ impl Term {
             (SetOp(a, ..), SetOp(b, ..)) => a == b,
             (SetLiteral(a, xs), SetLiteral(b, ys)) => a == b && xs.len() == ys.len(),
             (And(xs), And(ys)) | (Or(xs), Or(ys)) => xs.len() == ys.len(),
-            (a, b) => std::mem::discriminant(a) == std::mem::discriminant(b),
+            (Not(_) | Implies(..) | Eq(..) | Ite(..) | Member(..) | Subset(..), kind)
+            | (Disjoint(..) | Size(_), kind) => discriminant(self.kind()) == discriminant(kind),
+            // Against another kind.
+            (Var(_) | Quantified(..) | Symbol(..) | Field(..) | NextInput(..) | Slot(..), _) => {
+                false
+            }
+            (Filled(..) | Compare(..) | Arith(..) | SetOp(..) | SetLiteral(..), _) => false,
+            (And(_) | Or(_), _) => false,
         };
         same_head
             && self

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use num_traits::Signed;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::logic::{ArithOp, CompareOp, Kind, Meaning, SetOp, Symbol, Term, Var};
+use crate::logic::{ArithOp, CompareOp, Kind, Meaning, SetOp, Symbol, Term, Var, no_set};
 use crate::model::{ClassId, EnumId, FieldId, Model, Quantifier, Type};
 
 /// Keeps to printable ASCII. Different names stay different.
@@ -202,7 +202,9 @@ impl<'m> Printer<'m> {
             Kind::Field(field, owner) => {
                 self.call(&self.field(*field), &[owner, object], Type::Bool, out)
             }
-            _ => unreachable!("expansion leaves no other set"),
+            Kind::SetLiteral(..) | Kind::SetOp(..) | Kind::Ite(..) | no_set!() => {
+                unreachable!("expansion leaves no other set")
+            }
         }
     }
 
@@ -223,7 +225,7 @@ impl<'m> Printer<'m> {
                 self.pattern(a, name, objects);
                 return self.pattern(b, name, objects);
             }
-            _ => unreachable!("expansion leaves no other set"),
+            Kind::Ite(..) | no_set!() => unreachable!("expansion leaves no other set"),
         };
         objects.extend(set.kind().children());
     }

@@ -99,9 +99,10 @@ impl Possible {
             Kind::And(parts) | Kind::Or(parts) => {
                 let values = parts.iter().map(|part| self.of(part));
                 let (all, any) = values.fold((ANY, 0), |(all, any), it| (all & it, any | it));
-                match term.kind() {
-                    Kind::And(_) => all & TRUE | any & FALSE,
-                    _ => any & TRUE | all & FALSE,
+                if let Kind::And(_) = term.kind() {
+                    all & TRUE | any & FALSE
+                } else {
+                    any & TRUE | all & FALSE
                 }
             }
             Kind::Eq(a, b) => {
@@ -111,7 +112,11 @@ impl Possible {
             // The set may be empty.
             Kind::Quantified(Quantifier::Forall, _, _, body) => TRUE | self.of(body) & FALSE,
             Kind::Quantified(Quantifier::Exists, _, _, body) => FALSE | self.of(body) & TRUE,
-            _ => ANY,
+            Kind::Int(_) | Kind::Arith(..) | Kind::Size(_) | Kind::Compare(..) | Kind::Phase => ANY,
+            Kind::Var(_) | Kind::Instance(..) | Kind::Symbol(..) | Kind::NextInput(..) => ANY,
+            Kind::Slot(..) | Kind::Filled(..) | Kind::Implies(..) | Kind::Member(..) => ANY,
+            Kind::AllOf(_) | Kind::SetLiteral(..) | Kind::SetOp(..) => ANY,
+            Kind::Subset(..) | Kind::Disjoint(..) => ANY,
         }
     }
 }

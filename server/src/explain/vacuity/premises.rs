@@ -166,9 +166,11 @@ fn premises(model: &Model, formula: &Expr) -> Vec<Premise> {
     } else if let ExprKind::Call { function, receiver, args } = &formula.kind {
         let function = &model.core().functions[*function];
         found = premises(model, &function.body);
-        let argument = |expr: &Expr| match expr.kind {
-            ExprKind::Var(var) => args.get(function.params.iter().position(|&it| it == var)?),
-            ref kind => receiver.as_deref().filter(|_| matches!(kind, ExprKind::This)),
+        let argument = |expr: &Expr| {
+            let ExprKind::Var(var) = expr.kind else {
+                return receiver.as_deref().filter(|_| matches!(expr.kind, ExprKind::This));
+            };
+            args.get(function.params.iter().position(|&it| it == var)?)
         };
         found.iter_mut().for_each(|premise| substitute(&mut premise.occurs, &argument));
     }
