@@ -14,8 +14,8 @@ pub use crate::solver::{
 /// Counterexamples and runs as they are shown.
 pub mod explain {
     pub use crate::engine::example::example_configuration;
-    pub use crate::report::count;
     pub use crate::report::trace::*;
+    pub use crate::syntax::phrase::count;
 }
 
 /// Has no items. Warnings of hollow proofs are among a report's diagnostics.

@@ -4,6 +4,7 @@
 //! It holds the bodies of a model, under the ids of their declarations. `{:#?}` prints any part.
 
 mod expr;
+mod graph;
 mod ids;
 mod stmt;
 
@@ -11,6 +12,7 @@ use index_vec::IndexVec;
 
 pub use expr::{ArithOp, CompareOp, Quantifier, SetOp};
 pub(crate) use expr::{BinaryOp, Expr, ExprKind};
+pub(crate) use graph::reachable;
 pub use ids::*;
 pub(crate) use stmt::{Block, Stmt, StmtKind, for_each_stmt};
 

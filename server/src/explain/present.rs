@@ -13,6 +13,7 @@ use crate::report::trace::{
 };
 use crate::run::{self, Action, Blame, Env, State, System, Value};
 use crate::syntax::Span;
+use crate::syntax::phrase::unused;
 
 /// A field of an instance.
 pub type Place = (InstanceId, FieldId);
@@ -58,10 +59,9 @@ pub(super) fn run(target: &Target, plan: &Plan) -> Option<Run> {
 
 /// A name that no configuration of the model has.
 pub fn unused_name(model: &Model, wanted: &str) -> String {
-    let stem = wanted.replace('.', "_");
-    let taken = |name: &str| model.configurations.iter().any(|it| it.decl.name == name);
-    let numbered = (2..).map(|number| format!("{stem}{number}"));
-    [stem.clone()].into_iter().chain(numbered).find(|name| !taken(name)).unwrap_or_default()
+    unused(&wanted.replace('.', "_"), "", |name| {
+        model.configurations.iter().any(|it| it.decl.name == name)
+    })
 }
 
 pub fn actor(action: &Action) -> Option<InstanceId> {

@@ -4,8 +4,9 @@ use super::runs::Effort;
 use crate::logic::Theory;
 use crate::model::ClaimId;
 use crate::prove::wording::title;
+use crate::report::Status;
 use crate::report::trace::{Counterexample, Run};
-use crate::report::{Status, count};
+use crate::syntax::phrase::count;
 use crate::syntax::{Diagnostic, Severity};
 
 pub fn add_counterexample(diagnostic: &mut Diagnostic, counterexample: &Counterexample) {

@@ -1,6 +1,8 @@
 //! A cube as a person would say it: references are followed, members are drawn from their sets,
 //! and the variables have names.
 
+use itertools::Itertools;
+
 use super::feature::{Cube, Literal, Role, Shape};
 use super::naming::{is_taken, word};
 use super::statement::{Part, Topic};
@@ -22,8 +24,8 @@ pub struct Clause {
 impl Clause {
     /// One reading for each order of the variables that reads best; those differ only in names.
     pub fn readings(model: &Model, cube: &Cube) -> Vec<Self> {
-        let mut readings: Vec<Self> = orders(cube.classes.len())
-            .into_iter()
+        let mut readings: Vec<Self> = (0..cube.classes.len())
+            .permutations(cube.classes.len())
             .map(|order| Reader::new(model, cube).read(&order))
             .collect();
         let rank = |it: &Self| {
@@ -37,13 +39,6 @@ impl Clause {
         readings.retain(|it| rank(it) == best);
         readings
     }
-}
-
-fn orders(count: usize) -> Vec<Vec<usize>> {
-    (0..count).fold(vec![vec![]], |shorter, next| {
-        let longer = |order: &Vec<usize>, at| [&order[..at], &[next], &order[at..]].concat();
-        shorter.iter().flat_map(|order| (0..=next).map(move |at| longer(order, at))).collect()
-    })
 }
 
 struct Reader<'a> {

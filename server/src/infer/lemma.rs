@@ -7,6 +7,7 @@ use index_vec::{IndexVec, define_index_type};
 use super::batch::{Batch, Pattern};
 use super::feature::Cube;
 use super::steps::round_starts;
+use crate::core::reachable;
 use crate::logic::{Subject, Term, Theory, Var};
 use crate::model::{ClaimId, ClassId, Phase};
 use crate::report::{Report, Status};
@@ -121,13 +122,7 @@ impl Lemmas {
 
     /// Some lemmas and all that their proofs rest on.
     pub fn support(&self, roots: impl IntoIterator<Item = LemmaId>) -> BTreeSet<LemmaId> {
-        let (mut waiting, mut found) = (Vec::from_iter(roots), BTreeSet::new());
-        while let Some(id) = waiting.pop() {
-            if found.insert(id) {
-                waiting.extend(self.all[id].premises.iter().flatten());
-            }
-        }
-        found
+        reachable(roots, |&id| self.all[id].premises.iter().flatten().copied())
     }
 
     pub fn is_open(&self, id: LemmaId) -> bool {

@@ -6,6 +6,7 @@ use super::feature::{Literal, Role, Shape};
 use super::statement::{Part, Statement, Topic, conclude};
 use crate::logic::{Kind, Term};
 use crate::model::{FieldKind, Model, ValueId};
+use crate::syntax::phrase::unused;
 
 /// A premise is left out of a name that would be longer with it.
 const LONGEST_NAME: usize = 40;
@@ -162,10 +163,8 @@ pub fn name(model: &Model, statement: &Statement, used: &mut BTreeSet<String>) -
     };
     let declared =
         model.claims.iter().map(|it| &it.decl).chain(model.constraints.iter().map(|it| &it.decl));
-    let is_free =
-        |name: &String| !used.contains(name) && declared.clone().all(|it| it.name != *name);
-    let numbered = (2..).map(|number| format!("{stem}{number}"));
-    let name = std::iter::once(stem.clone()).chain(numbered).find(is_free).unwrap_or(stem);
+    let name =
+        unused(&stem, "", |name| used.contains(name) || declared.clone().any(|it| it.name == name));
     used.insert(name.clone());
     name
 }

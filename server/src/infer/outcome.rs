@@ -8,7 +8,7 @@ use crate::model::ClaimId;
 use crate::report::Notice;
 use crate::report::trace::Run;
 use crate::solver::Request;
-use crate::syntax::Diagnostic;
+use crate::syntax::{Diagnostic, phrase};
 
 #[derive(Clone, Debug)]
 pub struct Options {
@@ -123,16 +123,11 @@ impl Inference {
         let names = |wanted: fn(&Verdict) -> bool| {
             let goals = self.goals.iter().filter(|goal| wanted(&goal.verdict));
             let names: Vec<_> = goals.map(|goal| format!("`{}`", goal.name)).collect();
-            match names.split_last()? {
-                (only, []) => Some(only.clone()),
-                (last, rest) => Some(format!("{} and {last}", rest.join(", "))),
-            }
+            (!names.is_empty()).then(|| phrase::conjoined(&names, "and"))
         };
         let count = self.invariants.len();
-        let (found, prove) = match count {
-            1 => ("1 invariant".to_owned(), "proves"),
-            _ => (format!("{count} invariants"), "prove"),
-        };
+        let (found, prove) =
+            (phrase::count(count, "invariant"), if count == 1 { "proves" } else { "prove" });
         let mut sentences = vec![];
         let proved = names(|it| matches!(it, Verdict::Proved));
         sentences.extend(proved.as_ref().map(|it| format!("Found {found} that {prove} {it}.")));

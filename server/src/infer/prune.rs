@@ -9,6 +9,7 @@ use super::cost::PLAUSIBLE;
 use super::lemma::{LemmaId, Standing};
 use super::outcome::Progress;
 use super::search::LemmaSearch;
+use crate::core::reachable;
 
 /// How many lemmas are offered when no goal is proved, besides those that they rest on.
 const MOST_SALVAGED: usize = 8;
@@ -17,14 +18,9 @@ const MOST_SALVAGED: usize = 8;
 type Proofs = BTreeMap<LemmaId, Vec<LemmaId>>;
 
 fn support(proofs: &Proofs, roots: &[LemmaId]) -> Proofs {
-    let (mut waiting, mut found) = (roots.to_vec(), Proofs::new());
-    while let Some(id) = waiting.pop() {
-        if let (Some(premises), false) = (proofs.get(&id), found.contains_key(&id)) {
-            waiting.extend(premises);
-            found.insert(id, premises.clone());
-        }
-    }
-    found
+    let needed =
+        reachable(roots.iter().copied(), |id| proofs.get(id).into_iter().flatten().copied());
+    needed.into_iter().filter_map(|id| Some((id, proofs.get(&id)?.clone()))).collect()
 }
 
 impl LemmaSearch<'_> {

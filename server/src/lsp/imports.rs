@@ -3,6 +3,8 @@
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
+use crate::core::reachable;
+
 use super::paths::Route;
 use crate::model::written_imports;
 use crate::syntax::SourceFile;
@@ -85,23 +87,14 @@ impl Graph {
     }
 
     fn above<'a>(&'a self, route: &'a Route) -> BTreeSet<&'a Route> {
-        closure(route, |route| self.importers.get(route))
+        reachable([route], |&route| self.importers.get(route).into_iter().flatten())
     }
 
     fn below<'a>(&'a self, route: &'a Route) -> BTreeSet<&'a Route> {
-        closure(route, |route| self.nodes.get(route).map(|node| &node.imports))
+        reachable([route], |&route| {
+            self.nodes.get(route).map(|node| &node.imports).into_iter().flatten()
+        })
     }
-}
-
-fn closure<'a>(
-    start: &'a Route,
-    next: impl Fn(&Route) -> Option<&'a Vec<Route>>,
-) -> BTreeSet<&'a Route> {
-    let (mut reached, mut queue) = (BTreeSet::from([start]), vec![start]);
-    while let Some(route) = queue.pop() {
-        queue.extend(next(route).into_iter().flatten().filter(|&it| reached.insert(it)));
-    }
-    reached
 }
 
 #[cfg(test)]

@@ -1,9 +1,13 @@
 //! What is legal but probably not meant, as far as it shows without a prover.
 
+use std::collections::BTreeSet;
+
 use index_vec::IndexVec;
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::*;
+use crate::core::reachable;
 use crate::syntax::Diagnostic;
 
 /// The code of the warnings whose text an editor may fade.
@@ -94,30 +98,14 @@ fn events(model: &Model, warnings: &mut Vec<Diagnostic>) {
     }
 }
 
-/// Which values of an enum some path of `steps` leads to from `start`.
-fn reachable(
-    of: &Enum,
-    start: ValueId,
-    steps: impl Iterator<Item = (ValueId, ValueId)>,
-) -> IndexVec<ValueId, bool> {
-    let mut targets: IndexVec<ValueId, Vec<ValueId>> = of.values.iter().map(|_| vec![]).collect();
-    steps.for_each(|(from, to)| targets[from].push(to));
-    let mut reached: IndexVec<ValueId, bool> = of.values.iter().map(|_| false).collect();
-    let mut pending = vec![start];
-    while let Some(value) = pending.pop() {
-        reached[value] = true;
-        pending.append(&mut targets[value]);
-    }
-    reached
+/// The values of an enum that some path of `steps` leads to from `start`.
+fn reached(start: ValueId, steps: impl Iterator<Item = (ValueId, ValueId)>) -> BTreeSet<ValueId> {
+    let mut targets = steps.into_group_map();
+    reachable([start], |value| targets.remove(value).unwrap_or_default())
 }
 
 fn locations(model: &Model, warnings: &mut Vec<Diagnostic>) {
-    let mut uses: IndexVec<EnumId, u32> = model.enums.iter().map(|_| 0).collect();
-    for field in &model.fields {
-        if let Type::Enum(id) = field.ty {
-            uses[id] += 1;
-        }
-    }
+    let uses = model.fields.iter().counts_by(|field| field.ty);
     for class in &model.classes {
         let Some(Expr { kind: ExprKind::Enum(id, start), .. }) = model.fields[class.location].init
         else {
@@ -125,18 +113,23 @@ fn locations(model: &Model, warnings: &mut Vec<Diagnostic>) {
         };
         let transitions = || class.transitions.iter().map(|&t| &model.transitions[t]);
         let values = &model.enums[id].values;
-        let reached = reachable(&model.enums[id], start, transitions().map(|t| (t.from, t.to)));
+        let reached = reached(start, transitions().map(|t| (t.from, t.to)));
         let mut warn = |value: ValueId, span| {
             let (class, name) = (&class.decl.name, &values[value].name);
             let message = format!("`{class}` can never reach the location `{name}`");
             let help = format!("no chain of transitions leads there from `{}`", values[start].name);
             warnings.push(Diagnostic::warning("unreachable-location", span, message).help(help));
         };
-        if uses[id] == 1 {
-            values.indices().filter(|&v| !reached[v]).for_each(|v| warn(v, values[v].name_span));
+        if uses[&Type::Enum(id)] == 1 {
+            values
+                .indices()
+                .filter(|&v| !reached.contains(&v))
+                .for_each(|v| warn(v, values[v].name_span));
         } else {
             // A shared enum may well have values that this class has no use for.
-            transitions().filter(|t| !reached[t.from]).for_each(|t| warn(t.from, t.decl.name_span));
+            transitions()
+                .filter(|t| !reached.contains(&t.from))
+                .for_each(|t| warn(t.from, t.decl.name_span));
         }
     }
 }
@@ -145,8 +138,10 @@ fn phases(model: &Model, warnings: &mut Vec<Diagnostic>) {
     let scheduler = &model.scheduler;
     let phases = &model.enums[scheduler.phase_enum];
     let steps = || scheduler.edges.iter().map(|edge| (edge.from, edge.to));
-    let reached = reachable(phases, scheduler.initial, steps());
-    for (_, phase) in phases.values.iter_enumerated().filter(|&(phase, _)| !reached[phase]) {
+    let reached = reached(scheduler.initial, steps());
+    for (_, phase) in
+        phases.values.iter_enumerated().filter(|&(phase, _)| !reached.contains(&phase))
+    {
         let message = format!("the scheduler can never reach the phase `{}`", phase.name);
         let initial = model.phase_name(scheduler.initial);
         let help = format!("no chain of its transitions leads there from `{initial}`");
@@ -156,7 +151,7 @@ fn phases(model: &Model, warnings: &mut Vec<Diagnostic>) {
 
     let mut settled: FxHashSet<Phase> = steps().filter(|(a, b)| a == b).map(|(a, _)| a).collect();
     for transition in &model.transitions {
-        if reached[transition.phase] && settled.insert(transition.phase) {
+        if reached.contains(&transition.phase) && settled.insert(transition.phase) {
             let phase = model.phase_name(transition.phase);
             let message = format!("no transition ever runs in the phase `{phase}`");
             let help = if transition.phase == scheduler.last {

@@ -8,6 +8,7 @@ use futures::future::join_all;
 use tokio::task::JoinSet;
 
 use super::discharge::{Discharger, Failure, Outcome, Proof};
+use crate::core::reachable;
 use crate::logic::{Check, Subject};
 use crate::model::ClaimId;
 use crate::prover::Program;
@@ -278,13 +279,6 @@ impl Induction {
 
     /// Some subjects and all that their proofs rest on.
     pub fn support(&self, subjects: impl IntoIterator<Item = Subject>) -> BTreeSet<Subject> {
-        let mut waiting: Vec<Subject> = subjects.into_iter().collect();
-        let mut found = BTreeSet::new();
-        while let Some(subject) = waiting.pop() {
-            if found.insert(subject) {
-                waiting.extend(self.proofs(subject).flat_map(Proof::premises));
-            }
-        }
-        found
+        reachable(subjects, |&it| self.proofs(it).flat_map(Proof::premises))
     }
 }

@@ -6,9 +6,9 @@ use futures::future::join_all;
 
 use crate::logic::{Hypothesis, Term, Var};
 use crate::model::{ClassId, ConstraintId, Model, Quantifier, Type};
-use crate::report::listed;
 use crate::solver::{Context, Reply, Topic};
 use crate::syntax::Diagnostic;
+use crate::syntax::phrase::listed;
 
 /// The code of the errors which say that no configuration is legal.
 pub(crate) const ILLEGAL: &str = "unsat-constraints";

@@ -3,8 +3,8 @@
 use super::discharge::Failure;
 use crate::logic::{Check, Obligation, Subject};
 use crate::model::{ClaimId, Model};
-use crate::report::listed;
 use crate::solver::{OUT_OF_BUDGET, OUT_OF_TIME};
+use crate::syntax::phrase::listed;
 use crate::syntax::{Diagnostic, Span};
 
 /// More labels than this on one diagnostic are a wall of text.

@@ -1,7 +1,6 @@
 //! What a verification found, for the terminal and the editor alike.
 
 mod fold;
-mod phrase;
 mod text;
 pub(crate) mod trace;
 
@@ -12,8 +11,6 @@ use serde::Serialize;
 
 use crate::model::{ClaimId, ClassId};
 use crate::syntax::Diagnostic;
-pub use phrase::count;
-pub(crate) use phrase::listed;
 use trace::{Counterexample, Run};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]

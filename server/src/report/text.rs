@@ -6,10 +6,10 @@ use std::fmt::{self, Display, Formatter};
 use std::ops::Range;
 
 use super::fold::{Part, fold};
-use super::phrase::count;
 use super::trace::{
     Change, Counterexample, Cycle, Fact, Instance, Link, Run, Step, StepKind, Violation,
 };
+use crate::syntax::phrase::count;
 
 impl Display for Fact {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {

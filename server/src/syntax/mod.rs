@@ -8,6 +8,7 @@ mod format;
 mod lines;
 mod lower;
 mod parse;
+pub(crate) mod phrase;
 mod recovery;
 mod source;
 mod span;

@@ -7,6 +7,7 @@ use crate::emit::layout::{Doc, parenthesized};
 use crate::emit::source::Level;
 use crate::logic::{ArithOp, CompareOp, Kind, SetOp, Term, Var};
 use crate::model::{FieldId, FieldKind, Model, Quantifier, Type};
+use crate::syntax::phrase::unused;
 
 #[derive(Clone)]
 pub(super) struct Notation<'m> {
@@ -41,13 +42,9 @@ impl<'m> Notation<'m> {
             model.fields.iter().any(|it| it.decl.name == name)
                 || model.enums.iter().any(|it| it.values.iter().any(|value| value.name == name))
         };
-        let mut name = var.name.to_string();
-        for number in 2.. {
-            if !declared(&name) && self.bound.iter().all(|(_, taken)| *taken != name) {
-                break;
-            }
-            name = format!("{}{number}", var.name);
-        }
+        let name = unused(&var.name, "", |name| {
+            declared(name) || self.bound.iter().any(|it| it.1 == name)
+        });
         self.bound.push((var.clone(), name.clone()));
         let body = body(self);
         self.bound.pop();

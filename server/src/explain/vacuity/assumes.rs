@@ -8,7 +8,7 @@ use super::question::{Answer, Question};
 use super::survey::Survey;
 use crate::logic::{Assumption, Case, Hypothesis};
 use crate::model::TransitionId;
-use crate::report::listed;
+use crate::syntax::phrase::listed;
 use crate::syntax::{Diagnostic, Span};
 
 pub async fn examine(

@@ -13,10 +13,10 @@ use crate::bounded::solve::Found;
 use crate::bounded::{bmc, sampler};
 use crate::logic::{Term, Var};
 use crate::model::{EdgeId, FieldId, FieldKind, Model, Phase, TransitionId};
-use crate::report::listed;
 use crate::run::simulation::{Ending, Inputs, Options, Simulation};
 use crate::run::{Dice, System, check_configuration};
 use crate::syntax::Diagnostic;
+use crate::syntax::phrase::listed;
 
 /// How many cycles each system gets to reach the final phase, before Z3 is asked.
 const WALKS: usize = 30;

@@ -10,10 +10,10 @@ use super::survey::Survey;
 use crate::bounded::local_search::LocalSearch;
 use crate::logic::{Case, Term};
 use crate::model::{Model, TransitionId};
-use crate::report::listed;
 use crate::run::Dice;
 use crate::run::{State, System, Value};
 use crate::syntax::Diagnostic;
+use crate::syntax::phrase::listed;
 
 /// How many instances are tried, and how many of their fields changed, for one transition.
 const INSTANCES: usize = 3;

@@ -34,12 +34,8 @@ impl Server {
         let view = self.view(target.uri.clone()).await?;
         let resolved = view.resolve(&target)?;
         let (model, analysis) = (resolved.model.clone(), resolved.checked.analysis.clone());
-        let is_free = |name: &String| model.configurations.iter().all(|it| it.decl.name != *name);
-        let numbered = (2..).map(|number| format!("example{number}"));
-        let name =
-            ["example".to_owned()].into_iter().chain(numbered).find(is_free).unwrap_or_default();
         self.start(target.uri, analysis, "Generating a configuration", |job| async move {
-            let block = example_configuration(&job.engine, &model, &name).await?;
+            let block = example_configuration(&job.engine, &model, "example").await?;
             job.insert(&block, None, "Add an example configuration").await
         });
         Ok(())

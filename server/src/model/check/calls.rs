@@ -2,6 +2,7 @@
 
 use super::exprs::Typed;
 use super::*;
+use crate::syntax::phrase::count;
 
 /// What is called, on which object, and its definition.
 type Callee = (Member, Option<Expr>, DefId);
@@ -118,9 +119,8 @@ impl Checker<'_> {
         let args: Vec<_> = args.collect();
         if !fits && is_sure {
             let Definition { name, signature, name_span, .. } = &self.symbols[callee?];
-            let plural = if types.len() == 1 { "" } else { "s" };
             let message =
-                format!("`{name}` takes {} argument{plural}, not {}", types.len(), args.len());
+                format!("`{name}` takes {}, not {}", count(types.len(), "argument"), args.len());
             let error = self.error("argument-count", call.parentheses, message);
             let error = error.label(*name_span, "declared here");
             return self.fail(error.help(format!("it is declared as `{signature}`")));

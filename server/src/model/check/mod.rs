@@ -23,7 +23,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::*;
 use crate::syntax::ast::{self, Item, ItemKind};
-use crate::syntax::{Diagnostic, FileId, Range, SourceFile, Span, closest};
+use crate::syntax::{Diagnostic, FileId, Range, SourceFile, Span, closest, phrase};
 
 /// Looking for near names takes a pass over all of them, so only this many errors get one.
 const MAX_SUGGESTIONS: usize = 200;
@@ -322,14 +322,5 @@ fn names_in<'a, T: Copy>(names: &Namespace<'a, T>, wanted: impl Fn(T) -> bool) -
 
 /// "`a`, `b` and `c`", cut short if it is long.
 fn listed(names: &[&str]) -> String {
-    const SHOWN: usize = 8;
-    let names: Vec<_> = names.iter().filter(|name| !name.is_empty()).collect();
-    let mut quoted: Vec<_> = names.iter().take(SHOWN).map(|name| format!("`{name}`")).collect();
-    if names.len() > SHOWN {
-        quoted.push(format!("{} more", names.len() - SHOWN));
-    }
-    match quoted.split_last() {
-        Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
-        _ => quoted.concat(),
-    }
+    phrase::listed_up_to(names.iter().copied().filter(|name| !name.is_empty()), "and", (8, 8))
 }

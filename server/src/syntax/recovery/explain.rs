@@ -4,7 +4,7 @@ use super::lexeme::{Lexeme, NAME, PATH};
 use super::outline::Context;
 use super::repair::{Change, Repair};
 use crate::syntax::parse::Parsed;
-use crate::syntax::{RESERVED_WORDS, Range, SyntaxError, closest};
+use crate::syntax::{RESERVED_WORDS, Range, SyntaxError, closest, phrase};
 
 /// `next` is what follows the lexemes in the file.
 pub(super) fn failure(
@@ -155,11 +155,7 @@ fn expectation(context: Context, written: &[Lexeme], repair: &Repair) -> String 
         let is_configuration = context == Context::Configuration;
         options.push(if is_configuration { "an instance" } else { "a declaration" }.into());
     }
-    match options.split_last() {
-        Some((last, [])) => last.clone(),
-        Some((last, rest)) => format!("{} or {last}", rest.join(", ")),
-        None => "something else".into(),
-    }
+    if options.is_empty() { "something else".into() } else { phrase::conjoined(&options, "or") }
 }
 
 /// What the name that follows `before` is, if it is in a transition's parentheses.
