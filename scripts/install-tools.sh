@@ -3,7 +3,8 @@
 # packages under target/tools. The provers are left to `sra setup`.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-tools=$PWD/target/tools
+# Its real path, so that checkouts can share it through a link.
+tools=$(mkdir -p target/tools && cd target/tools && pwd -P)
 
 missing=()
 # need PACKAGE COMMAND...: the Debian package is needed if the command fails.
