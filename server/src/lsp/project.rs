@@ -36,7 +36,7 @@ struct Proof {
 }
 
 struct Running {
-    work: Task,
+    task: Task,
     depth: Depth,
     stage: Stage,
 }
@@ -116,7 +116,7 @@ impl Project {
     }
 
     /// Carries out the last plan.
-    pub(super) fn begin(&mut self, Plan { contracts, depth }: Plan, work: Task) {
+    pub(super) fn begin(&mut self, Plan { contracts, depth }: Plan, task: Task) {
         let sources = &self.analysis.files;
         let proof = self.proof.get_or_insert_with(|| Proof {
             shift: Shift::between(sources, sources).map(Arc::new),
@@ -126,11 +126,11 @@ impl Project {
             reached: None,
             running: None,
         });
-        proof.running = Some(Running { work, depth, stage: Stage::Proving });
+        proof.running = Some(Running { task, depth, stage: Stage::Proving });
     }
 
     pub(super) fn task_id(&self) -> Option<TaskId> {
-        Some(self.proof.as_ref()?.running.as_ref()?.work.task_id)
+        Some(self.proof.as_ref()?.running.as_ref()?.task.id)
     }
 
     pub(super) fn enter(&mut self, stage: Stage) {

@@ -10,7 +10,7 @@ use super::progress::{Progress, ProgressBar, TaskId};
 
 /// Dropping this stops the work, which ends the provers that are busy with it.
 pub(super) struct Task {
-    pub task_id: TaskId,
+    pub id: TaskId,
     stop: DropGuard,
 }
 
@@ -30,24 +30,24 @@ impl Tasks {
     pub(super) fn spawn<F>(
         &mut self,
         bar: ProgressBar,
-        task: impl FnOnce(TaskId, Progress) -> F,
+        start: impl FnOnce(TaskId, Progress) -> F,
     ) -> Task
     where
         F: Future<Output = ()> + Send + 'static,
     {
         self.started += 1;
-        let task_id = TaskId(self.started);
+        let id = TaskId(self.started);
         let progress = match self.shows_progress {
-            true => Progress::start(self.outbox.clone(), task_id, bar),
+            true => Progress::start(self.outbox.clone(), id, bar),
             false => Progress::hidden(),
         };
-        let (stop, task) = (CancellationToken::new(), task(task_id, progress));
-        let work = Task { task_id, stop: stop.clone().drop_guard() };
+        let (stop, future) = (CancellationToken::new(), start(id, progress));
+        let task = Task { id, stop: stop.clone().drop_guard() };
         tokio::spawn(async move {
-            stop.run_until_cancelled(task).await;
+            stop.run_until_cancelled(future).await;
             stop.cancel();
         });
-        work
+        task
     }
 
     /// Starts work for a document that ends by itself, when cancelled, or when the document closes.
@@ -61,9 +61,9 @@ impl Tasks {
     {
         let bar =
             ProgressBar { title: title.to_owned(), delay: Duration::ZERO, has_percentage: false };
-        let work = self.spawn(bar, |_, progress| job(progress));
-        self.commands.retain(|(_, work)| !work.stop.token().is_cancelled());
-        self.commands.push((uri, work));
+        let task = self.spawn(bar, |_, progress| job(progress));
+        self.commands.retain(|(_, task)| !task.stop.token().is_cancelled());
+        self.commands.push((uri, task));
     }
 
     /// Those of one document, or all.
@@ -72,6 +72,6 @@ impl Tasks {
     }
 
     pub(super) fn stop_command(&mut self, token: &ProgressToken) {
-        self.commands.retain(|(_, work)| work.task_id.token() != *token);
+        self.commands.retain(|(_, task)| task.id.token() != *token);
     }
 }

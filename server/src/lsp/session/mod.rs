@@ -323,13 +323,13 @@ impl Session {
             delay,
             has_percentage: true,
         };
-        let work = self.tasks.spawn(bar, |task_id, progress| {
+        let task = self.tasks.spawn(bar, |task_id, progress| {
             let send =
                 move |update| mailbox.post(move |session| session.on_update(task_id, update));
             let verification = Verification { engine, contracts, request, pause, progress };
             self.configuration.known().then(|()| verification.run(send))
         });
-        self.models.projects.get_mut(root)?.begin(plan, work);
+        self.models.projects.get_mut(root)?.begin(plan, task);
         Some(())
     }
 
