@@ -21,7 +21,7 @@ property safe : forall l in All_Lamp : l.location == Broken ==> !l.on
 ";
 
 fn files(scratch: &Scratch) -> usize {
-    scratch.dir().read_dir().unwrap().count()
+    scratch.dir().read_dir().expect("a folder").count()
 }
 
 #[test]

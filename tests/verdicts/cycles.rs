@@ -6,7 +6,7 @@ use crate::support::Scratch;
 fn warnings(model: &str) -> Vec<String> {
     let output = Scratch::with(&[("m.sra", model)]).check("m.sra", &[]).exits(0);
     let codes = output.array("diagnostics").into_iter();
-    codes.map(|it| it["code"].as_str().unwrap().to_owned()).collect()
+    codes.map(|it| it["code"].as_str().expect("a code").to_owned()).collect()
 }
 
 fn counting_to(rounds: u32) -> String {

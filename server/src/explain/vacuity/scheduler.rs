@@ -75,7 +75,7 @@ pub async fn examine(
     };
     if let Some(shut) = shut_exits(survey, dead, &Raised::new()).await {
         let phases = shut.iter().map(|&id| model.phase_name(model.scheduler.edges[id].from));
-        let phases = listed(phases.collect::<BTreeSet<_>>().into_iter(), "or");
+        let phases = listed(phases.collect::<BTreeSet<_>>(), "or");
         let message = format!(
             "the scheduler can never reach its final phase `{last}`: it does not get past {phases}"
         );
