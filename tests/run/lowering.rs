@@ -37,14 +37,14 @@ impl Direct<'_> {
 
     fn value(&self, expr: &Expr) -> Value {
         let (system, model) = (self.system, self.system.model);
-        let var = |var: &VarId| self.vars.iter().find(|it| it.0 == *var).unwrap().1.clone();
+        let var = |var: &VarId| self.vars.iter().find(|it| it.0 == *var).expect("bound").1.clone();
         let object = |expr| self.value(expr).as_object();
         let read = |object, field| system.get(&self.state, object, field).clone();
         match &expr.kind {
             ExprKind::Bool(value) => (*value).into(),
             ExprKind::Int(value) => Value::Int(value.into()),
             ExprKind::Enum(of, value) => Value::Enum(*of, *value),
-            ExprKind::This => Value::Object(self.this.unwrap()),
+            ExprKind::This => Value::Object(self.this.expect("in a class")),
             ExprKind::Phase => Value::Enum(model.scheduler.phase_enum, self.state.phase),
             ExprKind::Var(id) => var(id),
             ExprKind::Field(of, f) | ExprKind::TimerRemaining(of, f) => read(object(of), *f),
@@ -181,7 +181,7 @@ fn binary(op: BinaryOp, a: &Value, b: &Value) -> Value {
 
 /// What both sides take for a value that is left open.
 fn chosen(model: &Model, field: FieldId) -> Value {
-    Value::all(model, model.fields[field].ty, &[Int::from(-2)]).pop().unwrap()
+    Value::all(model, model.fields[field].ty, &[Int::from(-2)]).pop().expect("a scalar")
 }
 
 /// Compares every formula and every step in some reachable states. Gives the transitions taken.
