@@ -70,12 +70,12 @@ impl<'m> Printer<'m> {
             }
             StmtKind::If { condition, then, otherwise } => {
                 let head = format!("if {} {}", self.at(Level::Iff, condition), self.braced(then));
-                match otherwise.as_slice() {
-                    [] => head,
-                    [next @ Stmt { kind: StmtKind::If { .. }, .. }] => {
-                        format!("{head} else {}", self.statement(next))
-                    }
-                    _ => format!("{head} else {}", self.braced(otherwise)),
+                if let [next @ Stmt { kind: StmtKind::If { .. }, .. }] = otherwise.as_slice() {
+                    format!("{head} else {}", self.statement(next))
+                } else if otherwise.is_empty() {
+                    head
+                } else {
+                    format!("{head} else {}", self.braced(otherwise))
                 }
             }
             StmtKind::Assume(condition) => format!("assume {};", self.expr(condition)),

@@ -24,15 +24,17 @@ impl Checker<'_> {
         let callee = self.callee(call);
         let args = self.arguments(call, callee.as_ref().map(|callee| callee.2));
         let name = self.text(call.name);
-        let (message, help) = match callee? {
-            (Member::Method(method), Some(Expr { kind: ExprKind::This, .. }), _) => {
+        let (member, receiver, _) = callee?;
+        let is_own = receiver.is_some_and(|it| matches!(it.kind, ExprKind::This));
+        let (message, help) = match member {
+            Member::Method(method) if is_own => {
                 return Some(StmtKind::Call { method, args: args? });
             }
-            (Member::Method(_), ..) => (
+            Member::Method(_) => (
                 format!("the method `{name}` can only be called by its own instance"),
                 "assign the other instance's fields, or raise one of its events",
             ),
-            _ => (
+            Member::Predicate(_) | Member::Field(_) => (
                 format!("the predicate `{name}` does nothing as a statement"),
                 "put `assert` or `assume` before it, or test it with `if`",
             ),
