@@ -2,14 +2,15 @@
 
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 
-/// A kind is named through its enum, or is the scrutinee after `use Kind::*`.
-fn is_over_kinds(scrutinee: &[TokenTree], patterns: &[String]) -> bool {
-    let names = |pattern: &String| {
-        let words: Vec<_> = pattern.split(|c: char| !c.is_alphanumeric()).collect();
-        ["Kind", "ExprKind", "StmtKind"].iter().any(|kind| words.contains(kind))
-    };
-    let scrutinee = TokenStream::from_iter(scrutinee.iter().cloned()).to_string();
-    patterns.iter().any(names) || scrutinee.contains(". kind ()")
+/// A pattern names one of these enums or, after a glob import, one of these variants.
+const KINDS: [&str; 7] =
+    ["Kind", "ExprKind", "StmtKind", "Quantified", "SetLiteral", "AllOf", "AssignAll"];
+
+fn is_over_kinds(patterns: &[String]) -> bool {
+    patterns
+        .iter()
+        .flat_map(|it| it.split(|c: char| !c.is_alphanumeric()))
+        .any(|it| KINDS.contains(&it))
 }
 
 /// Only `_` and bindings, alone or in a tuple, and no guard.
@@ -43,8 +44,7 @@ pub fn wildcards(stream: TokenStream) -> Vec<String> {
             found.extend(wildcards(group.stream()));
             if let Some(start) = start.take_if(|_| group.delimiter() == Delimiter::Brace) {
                 let (scrutinee, patterns) = (&tokens[start..at], patterns(group.stream()));
-                if is_over_kinds(scrutinee, &patterns) && patterns.iter().any(|it| catches_all(it))
-                {
+                if is_over_kinds(&patterns) && patterns.iter().any(|it| catches_all(it)) {
                     found.push(TokenStream::from_iter(scrutinee.iter().cloned()).to_string());
                 }
             }

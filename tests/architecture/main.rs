@@ -181,6 +181,6 @@ fn imports_are_followed_through_re_exports_globs_and_aliases() {
 fn no_match_over_the_kinds_of_terms_or_statements_has_a_catch_all_arm() {
     assert_none(SERVER.wildcards().map(|(module, it)| format!("{module}: match {it}")));
     let sample = "fn f() { match a { Kind::X => {} _ => 1 }; match b { Kind::X => 0, _ if c => 1, Kind::Y => 2 };
-                  match d.kind() { X => { match e { 1 => 0, _ => 1 } } other => 1 } }";
+                  match d.kind() { AllOf(x) => { match e { 1 => 0, _ => 1 } } other => 1 } }";
     assert_eq!(arms::wildcards(sample.parse().unwrap()), ["a", "d . kind ()"]);
 }

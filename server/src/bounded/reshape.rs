@@ -112,7 +112,7 @@ fn removing<'m>(system: &System<'m>, first: InstanceId) -> Option<(System<'m>, R
 }
 
 /// Values to try in place of `value`, plainest first.
-pub fn plainer(value: &Value) -> Vec<Value> {
+fn plainer(value: &Value) -> Vec<Value> {
     match value {
         Value::Bool(true) => vec![Value::Bool(false)],
         Value::Enum(of, at) if at.index() > 0 => vec![Value::blank(Type::Enum(*of))],
@@ -131,25 +131,25 @@ pub fn plainer(value: &Value) -> Vec<Value> {
     }
 }
 
-/// Makes params and sets plainer for as long as the system stays legal and `accept` agrees.
-pub fn simplify<'m>(system: &mut System<'m>, mut accept: impl FnMut(&System<'m>) -> bool) -> bool {
-    let mut changed = false;
-    for (instance, field) in system.settings() {
-        // Bounded, since a large number may give way only one at a time.
-        for _ in 0..64 {
-            let before = system.setting(instance, field).clone();
-            let better = plainer(&before).into_iter().any(|value| {
-                system.configure(instance, field, value);
-                system.is_legal() && accept(system)
-            });
-            if !better {
-                system.configure(instance, field, before);
-                break;
-            }
-            changed = true;
-        }
+/// Offers ever plainer values, and gives the last that `accept` took.
+pub fn plainest(mut value: Value, mut accept: impl FnMut(&Value) -> bool) -> Value {
+    // Bounded, since a large number may give way only one at a time.
+    for _ in 0..64 {
+        let Some(better) = plainer(&value).into_iter().find(&mut accept) else { break };
+        value = better;
     }
-    changed
+    value
+}
+
+/// Makes params and sets plainer for as long as the system stays legal and `accept` agrees.
+pub fn simplify<'m>(system: &mut System<'m>, mut accept: impl FnMut(&System<'m>) -> bool) {
+    for (instance, field) in system.settings() {
+        let best = plainest(system.setting(instance, field).clone(), |value| {
+            system.configure(instance, field, value.clone());
+            system.is_legal() && accept(system)
+        });
+        system.configure(instance, field, best);
+    }
 }
 
 /// A system as small and plain as greedy deletion makes it, that still has the same classes and,

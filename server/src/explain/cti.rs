@@ -4,8 +4,8 @@
 use super::replay::{Cti, FailedCheck};
 use crate::bounded::circuit::Circuit;
 use crate::bounded::encoding::{Bounds, Encoding};
-use crate::bounded::plan::{renamed, values};
-use crate::bounded::reshape::{plainer, renumbered, simplify};
+use crate::bounded::plan::{Chosen, renamed, values};
+use crate::bounded::reshape::{plainest, renumbered, simplify};
 use crate::bounded::sampler::ladder;
 use crate::bounded::solve::Found;
 use crate::logic::Check;
@@ -97,19 +97,12 @@ fn tidied<'m>(failed: FailedCheck, mut cti: Cti<'m>) -> Cti<'m> {
         };
     }
     for index in 0..cti.state.len() + cti.havocs.len() {
-        for _ in 0..64 {
-            let chosen = cti.chosen(index).clone();
-            if cti.system.model.fields[chosen.field].kind == FieldKind::Location {
-                break;
-            }
-            let better = plainer(&chosen.value).into_iter().any(|value| {
-                cti.chosen(index).value = value;
+        let Chosen { field, value, .. } = cti.chosen(index).clone();
+        if cti.system.model.fields[field].kind != FieldKind::Location {
+            cti.chosen(index).value = plainest(value, |value| {
+                cti.chosen(index).value = value.clone();
                 cti.replay(failed).is_some()
             });
-            if !better {
-                *cti.chosen(index) = chosen;
-                break;
-            }
         }
     }
     cti

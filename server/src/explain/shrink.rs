@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::target::Target;
 use crate::bounded::plan::{Chosen, Cycle, Plan, renamed};
-use crate::bounded::reshape::{Renaming, plainer, reductions, renumbered, simplify};
+use crate::bounded::reshape::{Renaming, plainest, reductions, renumbered, simplify};
 use crate::model::{FieldId, InstanceId};
 use crate::run::{Move, System, Value};
 
@@ -175,16 +175,13 @@ impl<'m> Shrinker<'_, 'm> {
         fn nth(cycles: &mut [Cycle], index: usize) -> Option<&mut Chosen> {
             cycles.iter_mut().flat_map(|it| it.start.iter_mut().chain(&mut it.havocs)).nth(index)
         }
-        let mut index = 0;
-        while let Some(chosen) = nth(&mut self.best.cycles, index) {
-            let simpler = plainer(&chosen.value).into_iter().any(|value| {
+        for index in 0.. {
+            let Some(chosen) = nth(&mut self.best.cycles, index) else { break };
+            plainest(chosen.value.clone(), |value| {
                 self.edit(|cycles| {
-                    if let Some(chosen) = nth(cycles, index) {
-                        chosen.value = value;
-                    }
+                    nth(cycles, index).into_iter().for_each(|it| it.value = value.clone())
                 })
             });
-            index += usize::from(!simpler);
         }
     }
 

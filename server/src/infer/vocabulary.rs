@@ -55,8 +55,12 @@ struct Vocabulary<'m> {
 }
 
 impl Vocabulary<'_> {
+    fn formal_var(&mut self, class: ClassId, place: usize) -> &Var {
+        self.formals.entry((class, place)).or_insert_with(|| Var::fresh("v", class))
+    }
+
     fn formal(&mut self, class: ClassId, place: usize) -> Term {
-        self.formals.entry((class, place)).or_insert_with(|| Var::fresh("v", class)).term()
+        self.formal_var(class, place).term()
     }
 
     /// A field of the variable in some place.
@@ -166,14 +170,9 @@ impl Vocabulary<'_> {
             return;
         }
         let formals: Vec<Var> =
-            (0..vars.len()).map(|at| self.formal_var(vars[at].class, at)).collect();
+            (0..vars.len()).map(|at| self.formal_var(vars[at].class, at).clone()).collect();
         let body = vars.iter().zip(&formals).fold(body, |it, (a, b)| it.substitute(a, &b.term()));
         self.add_over(formals, Shape::Flag(body), Role::Predicate(id), 0, false);
-    }
-
-    fn formal_var(&mut self, class: ClassId, place: usize) -> Var {
-        self.formal(class, place);
-        self.formals[&(class, place)].clone()
     }
 
     /// Whether it says no more than who has run, as most guards of a scheduler do.
