@@ -1,7 +1,7 @@
 //! `sra export`: where the files go. What is in them is tested with each printer.
 
 use crate::project;
-use crate::support::{Run, Scratch, read};
+use crate::support::{Run, SRA, Scratch, read, repo};
 
 /// The text of the exported files with one extension.
 fn texts(scratch: &Scratch, folder: &str, extension: &str) -> Vec<String> {
@@ -45,4 +45,15 @@ fn nothing_is_written_for_a_model_with_errors_or_over_a_file() {
     assert!(!scratch.path("out").exists());
     scratch.sra(&["export", "mermaid", "good.sra", "--out", "good.sra"]).exits(2).says("is a file");
     assert_eq!(scratch.read("good.sra"), crate::GATE);
+}
+
+/// A run that was recorded whole before the C starts would never get to the comparison here.
+#[test]
+fn cosim_compares_while_the_run_goes_on() {
+    let scratch = Scratch::with(&[("m.sra", &read(repo("examples/robot.sra")))]);
+    scratch.sra(&["export", "c", "m.sra", "--out", "c"]).exits(0);
+    scratch.write("c/model.c", scratch.read("c/model.c").replace("self->taken = false;", ""));
+    let mut command = scratch.program("timeout");
+    command.args(["60", SRA, "cosim", "m.sra", "--source", "c", "--cycles", "4000000000"]);
+    command.run().exits(1).says("the C differs from the model in cycle");
 }

@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
-use std::io::ErrorKind;
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
-use std::process::{Output, Stdio};
+use std::process::{ExitStatus, Stdio};
 use std::time::Duration;
 
-use tokio::process::Command;
+use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader};
+use tokio::process::{ChildStdout, Command};
+use tokio::sync::mpsc::unbounded_channel;
 
 use super::simulate::Subject;
 use super::{Exit, Failure, Outcome, Project, terminal};
@@ -44,9 +46,17 @@ pub struct Args {
         allow_hyphen_values = true
     )]
     cflags: String,
-    /// The time that the compiler may take, and then the C
+    /// The time that the compiler may take, and then the C for each cycle
     #[arg(long, value_name = "SECONDS", default_value = "300", value_parser = super::seconds)]
     timeout: Duration,
+}
+
+#[derive(Default)]
+struct Comparison {
+    difference: Option<Difference>,
+    steps: usize,
+    /// How many cycles ended in each.
+    faults: BTreeMap<&'static str, usize>,
 }
 
 pub async fn run(args: Args) -> Outcome {
@@ -63,40 +73,38 @@ pub async fn run(args: Args) -> Outcome {
     let program = args.compile(folder.path(), &artifacts).await?;
 
     let (name, seed) = (&configuration.decl.name, args.subject.seed);
-    let transcript =
-        Transcript::record(&System::of(&model, configuration), seed, args.cycles as usize);
-    let script = folder.path().join("script");
-    std::fs::write(&script, &transcript.script).map_err(cannot_prepare)?;
-    let script = std::fs::File::open(script).map_err(cannot_prepare)?;
-    let output =
-        args.finish(Command::new(program).arg(name).stdin(script)).await.map_err(|error| {
+    let system = System::of(&model, configuration);
+    let log = folder.path().join("log");
+    let mut command = Command::new(program);
+    command.arg(name).stderr(std::fs::File::create(&log).map_err(cannot_prepare)?);
+    let parts = Transcript::parts(&system, seed, args.cycles as usize);
+    let (Comparison { difference, steps, faults }, status) =
+        args.compare(&mut command, parts).await.map_err(|error| {
             let exit =
                 if error.kind() == ErrorKind::TimedOut { Exit::Unproved } else { Exit::Prover };
             Failure::new(exit, format!("cannot run the compiled C to its end: {error}"))
         })?;
 
-    let difference = transcript.first_difference(&String::from_utf8_lossy(&output.stdout));
     if let Some(difference) = &difference {
         terminal::println(format!("`{name}` with seed {seed}: {}", describe(difference)))?;
     }
-    if !output.status.success() {
-        let log = String::from_utf8_lossy(&output.stderr);
-        terminal::eprintln(log.trim_end());
-        return Err(Failure::new(Exit::Unproved, format!("the C crashed ({})", output.status)));
+    if !status.success() {
+        terminal::eprintln(
+            String::from_utf8_lossy(&std::fs::read(log).unwrap_or_default()).trim_end(),
+        );
+        return Err(Failure::new(Exit::Unproved, format!("the C crashed ({status})")));
     }
     if difference.is_some() {
         return Ok(Exit::Unproved);
     }
-    let mut faults = BTreeMap::new();
-    transcript.faults.iter().for_each(|fault| *faults.entry(fault).or_insert(0) += 1);
     for (fault, count) in faults {
         terminal::println(format!(
             "{count} of the cycles ended in a fault, and both started afresh: {fault}"
         ))?;
     }
     terminal::println(format!(
-        "`{name}` with seed {seed}: the C agrees with the model (cycles: {}, steps: {})",
-        args.cycles, transcript.steps
+        "`{name}` with seed {seed}: the C agrees with the model (cycles: {}, steps: {steps})",
+        args.cycles
     ))?;
     Ok(Exit::Success)
 }
@@ -130,7 +138,9 @@ impl Args {
         command.args(words).args(WARNINGS).args(SANITIZERS.iter().filter(|_| self.sanitize));
         command.args(self.cflags.split_whitespace()).arg(include).arg("-o").arg(&program);
         let output = self
-            .finish(command.args(files).arg(harness).stdin(Stdio::null()))
+            .in_time(
+                command.args(files).arg(harness).stdin(Stdio::null()).kill_on_drop(true).output(),
+            )
             .await
             .map_err(|error| {
                 Failure::new(
@@ -151,14 +161,66 @@ impl Args {
         Ok(program)
     }
 
-    async fn finish(&self, command: &mut Command) -> std::io::Result<Output> {
-        let late = format!("it took more than {} s (see `--timeout`)", self.timeout.as_secs_f64());
-        let output = tokio::time::timeout(self.timeout, command.kill_on_drop(true).output()).await;
-        output.map_err(|_| std::io::Error::new(ErrorKind::TimedOut, late))?
+    /// Runs the harness beside the interpreter, which is ahead only by what the pipes hold.
+    async fn compare(
+        &self,
+        harness: &mut Command,
+        parts: impl Iterator<Item = Transcript>,
+    ) -> io::Result<(Comparison, ExitStatus)> {
+        let mut child =
+            harness.stdin(Stdio::piped()).stdout(Stdio::piped()).kill_on_drop(true).spawn()?;
+        let (mut stdin, stdout) =
+            child.stdin.take().zip(child.stdout.take()).expect("both are piped");
+        let (mut stdout, (sender, mut receiver)) = (BufReader::new(stdout), unbounded_channel());
+        let feed = async move {
+            for mut part in parts {
+                let script = std::mem::take(&mut part.script);
+                // If the C has stopped, its output tells where.
+                let _ = sender.send(part);
+                let _ = stdin.write_all(script.as_bytes()).await;
+                tokio::task::yield_now().await;
+            }
+            drop((stdin, sender));
+            std::future::pending().await
+        };
+        let check = async {
+            let mut found = Comparison::default();
+            while found.difference.is_none()
+                && let Some(part) = receiver.recv().await
+            {
+                // After the last cycle, any line is one too many.
+                let printed =
+                    self.in_time(read_lines(&mut stdout, part.line_count().max(1))).await?;
+                found.difference = part.first_difference(&printed);
+                found.steps += part.steps;
+                part.faults.iter().for_each(|fault| *found.faults.entry(fault).or_default() += 1);
+            }
+            io::Result::Ok(found)
+        };
+        let found = tokio::select! { found = check => found?, never = feed => never };
+        self.in_time(tokio::io::copy(&mut stdout, &mut tokio::io::sink())).await?;
+        Ok((found, self.in_time(child.wait()).await?))
+    }
+
+    async fn in_time<T>(&self, work: impl Future<Output = io::Result<T>>) -> io::Result<T> {
+        tokio::time::timeout(self.timeout, work).await.map_err(|_| {
+            let late =
+                format!("it took more than {} s (see `--timeout`)", self.timeout.as_secs_f64());
+            io::Error::new(ErrorKind::TimedOut, late)
+        })?
     }
 }
 
-fn cannot_prepare(error: std::io::Error) -> Failure {
+/// Fewer if the output ends before.
+async fn read_lines(output: &mut BufReader<ChildStdout>, count: usize) -> io::Result<String> {
+    let mut bytes = vec![];
+    for _ in 0..count {
+        output.read_until(b'\n', &mut bytes).await?;
+    }
+    Ok(String::from_utf8_lossy(&bytes).into_owned())
+}
+
+fn cannot_prepare(error: io::Error) -> Failure {
     Failure::invalid(format!("cannot write to a temporary folder: {error}"))
 }
 

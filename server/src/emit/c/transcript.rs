@@ -3,6 +3,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
+use std::sync::LazyLock;
 
 use super::inspect::variables;
 use crate::model::{EdgeId, FieldKind, InstanceId};
@@ -23,6 +24,8 @@ pub struct Transcript {
     /// What ended each run that did not last. The next one starts afresh, with the next seed.
     pub faults: Vec<&'static str>,
     lines: Vec<Line>,
+    /// The last cycle so far.
+    cycle: usize,
 }
 
 struct Line {
@@ -44,20 +47,49 @@ pub struct Difference {
 
 impl Transcript {
     pub fn record(system: &System, seed: u64, cycles: usize) -> Self {
-        let transcript = Self { script: String::new(), steps: 0, faults: vec![], lines: vec![] };
-        let blank = system.blank_state();
-        let mut recorder =
-            Recorder { system, transcript, cycle: 0, state: blank.clone(), shown: blank };
-        let mut runs = 0;
-        while recorder.cycle < cycles {
-            if let Err(fault) = recorder.run(seed.wrapping_add(runs), cycles) {
-                recorder.transcript.faults.push(fault.0);
+        Self::parts(system, seed, cycles).fold(Self::after(cycles), |mut all, part| {
+            all.script += &part.script;
+            all.steps += part.steps;
+            all.faults.extend(part.faults);
+            all.lines.extend(part.lines);
+            all
+        })
+    }
+
+    /// The same in parts: one for each cycle, and a last one with no lines that ends the script.
+    pub(crate) fn parts(system: &System, seed: u64, cycles: usize) -> impl Iterator<Item = Self> {
+        static NO_INPUTS: LazyLock<Inputs> = LazyLock::new(Inputs::default);
+        let (transcript, blank) = (Self::after(0), system.blank_state());
+        let mut recorder = Recorder { system, transcript, state: blank.clone(), shown: blank };
+        recorder.send('l', i64::from(system.instances().len() > LARGE));
+        let (mut run, mut options) =
+            (None, Options { seed, check_claims: false, ..Options::default() });
+        (0..=cycles).map(move |done| {
+            if done == cycles {
+                if run.is_some() {
+                    recorder.send('c', 0);
+                }
+                recorder.send('s', 0);
+            } else {
+                recorder.transcript.cycle += 1;
+                let next =
+                    run.get_or_insert_with(|| Simulation::new(system, &NO_INPUTS, options)).next();
+                if let Some(Err(fault)) = next.map(|cycle| recorder.replay(&cycle)) {
+                    recorder.transcript.faults.push(fault.0);
+                    (run, options.seed) = (None, options.seed.wrapping_add(1));
+                }
             }
-            runs += 1;
-        }
-        let is_large = u8::from(system.instances().len() > LARGE);
-        recorder.transcript.script.insert_str(0, &format!("l {is_large}\nr {runs}\n"));
-        recorder.transcript
+            std::mem::replace(&mut recorder.transcript, Self::after(done + 1))
+        })
+    }
+
+    fn after(cycle: usize) -> Self {
+        Self { script: String::new(), steps: 0, faults: vec![], lines: vec![], cycle }
+    }
+
+    /// How many lines the harness must print.
+    pub(crate) fn line_count(&self) -> usize {
+        self.lines.len()
     }
 
     pub fn first_difference(&self, output: &str) -> Option<Difference> {
@@ -68,7 +100,7 @@ impl Transcript {
                 (Some(line), Some(actual)) => !line.allowed.iter().any(|text| text == actual),
                 (line, actual) => line.is_some() || actual.is_some(),
             })?;
-        let cycle = line.or(self.lines.last()).map_or(1, |line| line.cycle);
+        let cycle = line.map_or(self.cycle, |line| line.cycle);
         let (model, c) = (line.map_or("stops", |line| &line.allowed[0]), actual.unwrap_or("stops"));
         let before = self.lines[index.saturating_sub(5)..index].iter().filter(|l| l.cycle == cycle);
         let before = before.map(|line| line.allowed[0].split(';').take(1).collect()).collect();
@@ -99,32 +131,16 @@ struct Stopped(&'static str);
 struct Recorder<'a> {
     system: &'a System<'a>,
     transcript: Transcript,
-    cycle: usize,
     state: State,
     /// The state as the lines so far tell it.
     shown: State,
 }
 
 impl Recorder<'_> {
-    fn run(&mut self, seed: u64, cycles: usize) -> Result<(), Stopped> {
-        let inputs = Inputs::default();
-        let options = Options { seed, check_claims: false, ..Options::default() };
-        self.shown = self.system.blank_state();
-        self.send('s', 0);
-        for cycle in Simulation::new(self.system, &inputs, options).take(cycles - self.cycle) {
-            self.cycle += 1;
-            self.state = cycle.start.clone();
-            if cycle.number == 1 {
-                self.initialize()?;
-            }
-            self.replay(&cycle)?;
-        }
-        self.send('c', 0);
-        Ok(())
-    }
-
     fn initialize(&mut self) -> Result<(), Stopped> {
         let system = self.system;
+        self.shown = system.blank_state();
+        self.send('s', 1);
         for (instance, id) in system.variables() {
             let (field, mut env) = (&system.model.fields[id], Env::of(instance));
             if let Some(init) = &system.core.start_values[id] {
@@ -141,6 +157,10 @@ impl Recorder<'_> {
 
     fn replay(&mut self, cycle: &Cycle) -> Result<(), Stopped> {
         let system = self.system;
+        self.state = cycle.start.clone();
+        if cycle.number == 1 {
+            self.initialize()?;
+        }
         self.send('c', 1);
         for (instance, input) in system.fields_of_kind(FieldKind::Input) {
             self.send('i', number(system.get(&self.state, instance, input)));
@@ -244,7 +264,7 @@ impl Recorder<'_> {
     }
 
     fn expect(&mut self, allowed: Vec<String>) {
-        self.transcript.lines.push(Line { cycle: self.cycle, allowed });
+        self.transcript.lines.push(Line { cycle: self.transcript.cycle, allowed });
     }
 
     fn send(&mut self, letter: char, number: i64) {

@@ -156,7 +156,7 @@ int main(int argc, char **argv)
     is_large = entry('l') != 0;
 
     shown = calloc(configuration->instances.count + 1, sizeof *shown);
-    for (sra_int runs = entry('r'); shown != NULL && runs > 0; runs--) {
+    while (shown != NULL && entry('s') != 0) {
         for (sra_cursor it = sra_walk(&configuration->instances); sra_next(&it);) {
             const sra_object *object = it.member;
             free(shown[object->id]);
@@ -165,7 +165,6 @@ int main(int argc, char **argv)
                 return EXIT_FAILURE;
             }
         }
-        (void)entry('s');
         const bool has_started = sra_init(&sys, configuration, &hooks);
         while (has_started && sys.fault.kind == SRA_FAULT_NONE && entry('c') != 0) {
             run_cycle();
