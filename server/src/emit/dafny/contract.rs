@@ -7,14 +7,15 @@
 use std::collections::BTreeMap;
 
 use super::effect;
-use super::expr::Scope;
-use super::phrase::Phrase;
+use super::expr::Substitution;
+use super::phrase::{Op, Phrase};
+use super::printer::{About, Printer};
 use super::state::{close, modified, state, values};
+use super::statement::{block, condition, statement};
 use super::term::Terms;
-use super::unit::Clause;
-use super::writer::{Writer, block, condition, statement};
-use super::{About, Module, Printer, Unit};
-use crate::logic::{Assumption, Case, Kind, Term, TooLarge, Update, Var};
+use super::unit::{Clause, Module, Parameter, Unit};
+use super::writer::Writer;
+use crate::logic::{ArithOp, Assumption, Case, Kind, Term, TooLarge, Update, Var};
 use crate::model::{ClassId, FieldId, FieldKind, Phase, TransitionId, ValueId};
 
 impl Printer<'_> {
@@ -65,15 +66,15 @@ impl Printer<'_> {
         let (mut writer, mut terms) = self.method(class);
         let mut body = Vec::new();
         for &field in &self.model.classes[class].fields {
-            if let Some(value) = &self.model.fields[field].init {
-                let value = Scope::new(Phrase::this(), Vec::new()).expr(&mut writer, value);
+            if let Some(value) = &self.model.core().start_values[field] {
+                let value = Substitution::new(Vec::new()).expr(&mut writer, value);
                 body.push(writer.store(&Phrase::this(), field, &value));
             }
         }
         let contract = &self.theory.contracts[class].init;
         terms.declare_symbols(&mut writer, contract.iter().map(|(_, value)| value));
         let starts = |(field, value): &(FieldId, Term)| {
-            writer.current(*field, &Phrase::this()).infix("==", &terms.term(&mut writer, value))
+            writer.current(*field, &Phrase::this()).infix(Op::Eq, &terms.term(&mut writer, value))
         };
         let ensures: Vec<_> = contract.iter().map(starts).collect();
         specify(&mut writer, class, ensures);
@@ -87,7 +88,11 @@ impl Printer<'_> {
         let mut body = Vec::new();
         for timer in self.timers(class) {
             let left = writer.field(timer, &Phrase::this());
-            let next = Phrase::choice(&left.infix("<=", &one), &zero, &left.infix("-", &one));
+            let next = Phrase::choice(
+                &left.infix(Op::AT_MOST, &one),
+                &zero,
+                &left.infix(Op::Arith(ArithOp::Sub), &one),
+            );
             body.push(writer.store(&Phrase::this(), timer, &next));
         }
         let update = |(timer, next): &(FieldId, Term)| {
@@ -114,7 +119,9 @@ impl Printer<'_> {
     pub(super) fn exec(&self, class: ClassId, phase: Phase) -> Result<Vec<Unit>, TooLarge> {
         let mut choices: BTreeMap<ValueId, Vec<TransitionId>> = BTreeMap::new();
         for id in self.model.transitions_in(class, phase) {
-            choices.entry(self.model.transitions[id].from).or_default().push(id);
+            for &from in &self.model.core().transitions[id].from {
+                choices.entry(from).or_default().push(id);
+            }
         }
         let stutter = self.stutter(class, phase, &Vec::from_iter(choices.keys().copied()));
         let choices = choices.iter().map(|(&from, ids)| self.choice(class, phase, from, ids));
@@ -157,13 +164,14 @@ impl Printer<'_> {
         };
         let mut body = Vec::new();
         for &id in transitions {
-            let transition = &model.transitions[id];
-            let guard = Scope::new(Phrase::this(), Vec::new()).expr(&mut writer, &transition.guard);
+            let (name, guard) =
+                (&model.transitions[id].decl.name, &model.core().transitions[id].guard);
+            let guard = Substitution::new(Vec::new()).expr(&mut writer, guard);
             let selected =
                 self.case(class, phase, Some(id)).map_or(Term::bool(false), Case::selected);
             let taken = [
                 assert(&mut writer, &selected),
-                format!("return; // The rest is the method for `{}`.", transition.decl.name),
+                format!("return; // The rest is the method for `{name}`."),
             ];
             body.push(block(&condition(&guard), &taken));
         }
@@ -222,7 +230,7 @@ impl Printer<'_> {
         let guard = terms.term(&mut writer, &case.guard);
         writer.requires(guard);
 
-        let body = effect::step(&mut writer, &mut terms, transition, case);
+        let body = effect::step(&mut writer, &mut terms, &model.core().transitions[id], case);
         let mut ensures: Vec<_> = assumed.iter().map(|term| terms.old(&mut writer, term)).collect();
         ensures.extend(state(&mut writer, &terms, class, &case.updates));
         specify(&mut writer, class, ensures);
@@ -238,7 +246,7 @@ impl Printer<'_> {
 fn specify(writer: &mut Writer, class: ClassId, ensures: Vec<Phrase>) {
     for field in writer.frame.locals() {
         let ty = writer.ty(writer.printer.model.fields[field].ty);
-        writer.results.push((writer.result(field), ty));
+        writer.results.push(Parameter::new(writer.result(field), ty));
     }
     let entries = modified(writer);
     writer.clauses.extend((!entries.is_empty()).then_some(Clause::Modifies(entries)));

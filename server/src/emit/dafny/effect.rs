@@ -1,4 +1,4 @@
-//! The statements of an effect as imperative Dafny, printed straight from the model.
+//! The statements of an effect as imperative Dafny, printed straight from the core.
 //!
 //! The contract supplies only names for the values of `:= *`, and formulas that Dafny has to prove.
 
@@ -7,25 +7,21 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::expr::{Scope, Value};
+use super::expr::{Substitution, Value};
 use super::frame::{Frame, MAX_HEAP_WRITES};
-use super::phrase::Phrase;
+use super::phrase::{Op, Phrase};
 use super::sets::{Set, trigger};
-use super::state::{modified, state, values};
-use super::stretch::Definitions;
+use super::state::values;
+use super::statement::{assignment, block, condition, statement};
+use super::stretch::{Definitions, assumptions, facts, restart, side_branch};
 use super::term::Terms;
-use super::unit::places;
-use super::writer::{Writer, assignment, block, condition, statement};
-use crate::logic::{Assumption, Case, Checkpoint, Kind, Meaning, Term};
-use crate::model::{
-    Block, ClaimId, ClassId, Expr, ExprKind, FieldId, FieldKind, MethodId, Model, Stmt, StmtKind,
-    Transition, Type, VarId,
-};
+use super::writer::Writer;
+use crate::core::{Block, Expr, ExprKind, Stmt, StmtKind, Transition, for_each_stmt};
+use crate::logic::{Case, Checkpoint, Kind, Meaning, Term};
+use crate::model::{ClaimId, ClassId, FieldId, Model, Type, VarId};
 
 /// A solver tries the paths through code one by one. After this many, a stretch is checked alone.
 const MAX_PATHS: u64 = 8;
-
-const CHECKED: &str = "assume {:axiom} false; // This branch is checked.";
 
 /// The body of the method for a transition: its effect, and the end of the step.
 ///
@@ -37,8 +33,7 @@ pub fn step(
     transition: &Transition,
     case: &Case,
 ) -> Vec<String> {
-    let mut shared = BTreeSet::new();
-    find_shared(writer.printer.model, &transition.effect, &mut shared, &mut BTreeSet::new());
+    let shared = shared_fields(writer.printer.model, &transition.effect);
     let mut write = |writer: &mut Writer, skipped| {
         writer.frame = Frame { shared: shared.clone(), skipped, ..Frame::default() };
         Effect::new(writer, terms, transition.class, case).step(transition)
@@ -67,65 +62,23 @@ pub fn step(
 }
 
 /// The fields that a block writes through any reference but `this`.
-fn find_shared(
-    model: &Model,
-    block: &Block,
-    shared: &mut BTreeSet<FieldId>,
-    seen: &mut BTreeSet<MethodId>,
-) {
-    for it in block {
-        match &it.kind {
+fn shared_fields(model: &Model, effect: &Block) -> BTreeSet<FieldId> {
+    let (mut shared, mut pending, mut seen) = (BTreeSet::new(), vec![effect], BTreeSet::new());
+    while let Some(block) = pending.pop() {
+        for_each_stmt(block, &mut |it| match &it.kind {
             StmtKind::Assign { object, field, .. } | StmtKind::Havoc { object, field } => {
                 shared.extend((!matches!(object.kind, ExprKind::This)).then_some(*field))
             }
             StmtKind::AssignAll { assignments, .. } => {
                 shared.extend(assignments.iter().map(|(field, _)| *field))
             }
-            StmtKind::If { then, otherwise, .. } => {
-                find_shared(model, then, shared, seen);
-                find_shared(model, otherwise, shared, seen);
+            StmtKind::Call { method, .. } => {
+                pending.extend(seen.insert(*method).then(|| &model.core().methods[*method].body))
             }
-            StmtKind::Call { method, .. } if seen.insert(*method) => {
-                find_shared(model, &model.methods[*method].body, shared, seen)
-            }
-            StmtKind::Call { .. } | StmtKind::Assume(_) | StmtKind::Assert(..) => {}
-        }
+            StmtKind::If { .. } | StmtKind::Assume(_) | StmtKind::Assert(..) => {}
+        });
     }
-}
-
-fn assumptions(case: &Case, count: usize) -> Vec<Term> {
-    case.assumptions.iter().take(count).map(Assumption::formula).collect()
-}
-
-/// All that is known at a checkpoint.
-fn facts(
-    writer: &mut Writer,
-    terms: &Terms,
-    class: ClassId,
-    case: &Case,
-    checkpoint: &Checkpoint,
-) -> Vec<Phrase> {
-    let mut facts = state(writer, terms, class, &checkpoint.updates);
-    facts.extend(assumptions(case, checkpoint.assumed).iter().map(|it| terms.old(writer, it)));
-    facts
-}
-
-/// Proves that some code ends in a state, on a branch that leads nowhere.
-fn side_branch(mut lines: Vec<String>, facts: &[Phrase]) -> String {
-    lines.extend(facts.iter().map(|fact| statement("assert", fact)));
-    lines.push(CHECKED.into());
-    block("if *", &lines)
-}
-
-/// Jumps to a state that a side branch has reached.
-fn restart(writer: &mut Writer, facts: &[Phrase]) -> Vec<String> {
-    let mut lines = vec!["// Go on from the state just proved.".to_owned()];
-    let entries = modified(writer);
-    lines.extend((!entries.is_empty()).then(|| statement("modify", &places(&entries))));
-    lines
-        .extend(writer.frame.locals().into_iter().map(|it| format!("{} := *;", writer.result(it))));
-    lines.extend(facts.iter().map(|fact| statement("assume {:axiom}", fact)));
-    lines
+    shared
 }
 
 struct Effect<'w, 'a> {
@@ -190,10 +143,11 @@ impl<'w, 'a> Effect<'w, 'a> {
     fn step(mut self, transition: &Transition) -> Vec<String> {
         let (model, case) = (self.writer.printer.model, self.case);
         let declared = &model.classes[self.class];
-        let mut code = self.block(&transition.effect, &Scope::new(Phrase::this(), Vec::new()));
-        let target = self.writer.value(model.location_enum(self.class), transition.to);
+        let mut code = self.block(&transition.effect, &Substitution::new(Vec::new()));
+        let locations = model.location_enum(self.class);
+        let target = transition.to.map(|to| (declared.location, self.writer.value(locations, to)));
         let resets = transition.consumes.iter().map(|&event| (event, Phrase::bool(false)));
-        let ending = [(declared.location, target)].into_iter().chain(resets);
+        let ending = target.into_iter().chain(resets);
         for (field, value) in ending.chain([(declared.executed, Phrase::bool(true))]) {
             code.append(self.assign(&Phrase::this(), field, &value));
         }
@@ -205,7 +159,7 @@ impl<'w, 'a> Effect<'w, 'a> {
         self.inherited.iter().map(start).chain(code.lines).collect()
     }
 
-    fn block(&mut self, statements: &Block, scope: &Scope) -> Code {
+    fn block(&mut self, statements: &Block, names: &Substitution) -> Code {
         let has_checkpoint =
             |it: &Stmt| matches!(it.kind, StmtKind::If { .. } | StmtKind::Call { .. });
         let last = statements.iter().rposition(has_checkpoint);
@@ -215,7 +169,7 @@ impl<'w, 'a> Effect<'w, 'a> {
             if !self.writer.spend(1) {
                 break;
             }
-            stretch.append(self.statement(it, scope));
+            stretch.append(self.statement(it, names));
             if !has_checkpoint(it) {
                 continue;
             }
@@ -240,9 +194,9 @@ impl<'w, 'a> Effect<'w, 'a> {
         Code { lines: checked, ..stretch }
     }
 
-    fn inner_block(&mut self, statements: &Block, scope: &Scope) -> Code {
+    fn inner_block(&mut self, statements: &Block, names: &Substitution) -> Code {
         self.depth += 1;
-        let code = self.block(statements, scope);
+        let code = self.block(statements, names);
         self.depth -= 1;
         code
     }
@@ -267,39 +221,38 @@ impl<'w, 'a> Effect<'w, 'a> {
         remark.into_iter().chain(definitions.map(|it| statement("assume {:axiom}", &it))).collect()
     }
 
-    fn statement(&mut self, it: &Stmt, scope: &Scope) -> Code {
+    fn statement(&mut self, it: &Stmt, names: &Substitution) -> Code {
         match &it.kind {
             StmtKind::Assign { object, field, value } => {
                 let (object, value) =
-                    (scope.expr(self.writer, object), scope.expr(self.writer, value));
+                    (names.expr(self.writer, object), names.expr(self.writer, value));
                 self.assign(&object, *field, &value)
             }
             StmtKind::Havoc { object, field } => {
-                let (object, value) = (scope.expr(self.writer, object), self.havoc(*field));
+                let (object, value) = (names.expr(self.writer, object), self.havoc(*field));
                 let mut code = self.assign(&object, *field, &value);
                 code.lines.iter_mut().for_each(|line| *line += " // any value");
                 code
             }
             StmtKind::AssignAll { var, set, assignments } => {
-                self.assign_all(*var, set, assignments, scope)
+                self.assign_all(*var, set, assignments, names)
             }
             StmtKind::If { condition: test, then, otherwise } => {
-                let test = scope.expr(self.writer, test);
+                let test = names.expr(self.writer, test);
+                let is_chain = matches!(otherwise[..], [Stmt { kind: StmtKind::If { .. }, .. }]);
                 let (then, otherwise) =
-                    (self.inner_block(then, scope), self.inner_block(otherwise, scope));
+                    (self.inner_block(then, names), self.inner_block(otherwise, names));
                 let mut text = block(&condition(&test), &then.lines);
                 match otherwise.lines.as_slice() {
                     [] => {}
-                    [chained] if chained.starts_with("if ") => {
-                        text = format!("{text} else {chained}")
-                    }
+                    [chained] if is_chain => text = format!("{text} else {chained}"),
                     rest => text += &block(" else", rest),
                 }
                 let paths = then.paths.saturating_add(otherwise.paths);
                 Code { lines: vec![text], paths, writes: then.writes.max(otherwise.writes) }
             }
             StmtKind::Assume(test) => {
-                Code::straight(vec![statement("assume {:axiom}", &scope.expr(self.writer, test))])
+                Code::straight(vec![statement("assume {:axiom}", &names.expr(self.writer, test))])
             }
             StmtKind::Assert(claim, test) => {
                 let proved = self.proved_of(*claim);
@@ -310,24 +263,24 @@ impl<'w, 'a> Effect<'w, 'a> {
                 let proved = self.terms.old(self.writer, &proved);
                 lines.push(statement(
                     "assert",
-                    &proved.infix("==>", &scope.expr(self.writer, test)),
+                    &proved.infix(Op::Implies, &names.expr(self.writer, test)),
                 ));
                 Code::straight(lines)
             }
             StmtKind::Call { method, args } => {
                 let model = self.writer.printer.model;
-                let method = &model.methods[*method];
+                let method = &model.core().methods[*method];
                 let mut lines = vec![format!("// method {}", method.decl.name)];
                 let (mut vars, outer) = (Vec::new(), self.carries_values);
                 for (&param, argument) in method.params.iter().zip(args) {
                     let (value, reads) =
-                        self.fixed(&model.vars[param].name, argument, scope, &mut lines);
+                        self.fixed(&model.vars[param].name, argument, names, &mut lines);
                     self.carries_values |=
                         reads.iter().any(|field| self.writer.frame.written.contains_key(field));
                     vars.push((param, value));
                 }
                 let mut code = Code::straight(lines);
-                code.append(self.inner_block(&method.body, &Scope::new(Phrase::this(), vars)));
+                code.append(self.inner_block(&method.body, &Substitution::new(vars)));
                 self.carries_values = outer;
                 code
             }
@@ -338,16 +291,8 @@ impl<'w, 'a> Effect<'w, 'a> {
         if self.writer.frame.skipped.contains(&field) {
             return Code::straight(Vec::new());
         }
-        let (zero, is_new) = (Phrase::atom("0"), !self.writer.frame.written.contains_key(&field));
-        let line = if self.writer.printer.model.fields[field].kind == FieldKind::Timer {
-            self.writer.store(
-                object,
-                field,
-                &Phrase::choice(&value.infix("<=", &zero), &zero, value),
-            )
-        } else {
-            self.writer.store(object, field, value)
-        };
+        let is_new = !self.writer.frame.written.contains_key(&field);
+        let line = self.writer.store(object, field, value);
         let is_local = self.writer.frame.is_local(field);
         if is_local && is_new && self.depth > 0 {
             self.inherited.insert(field);
@@ -403,10 +348,10 @@ impl<'w, 'a> Effect<'w, 'a> {
         &mut self,
         hint: &str,
         expr: &Expr,
-        scope: &Scope,
+        names: &Substitution,
         lines: &mut Vec<String>,
     ) -> (Value, BTreeSet<FieldId>) {
-        let (value, reads) = self.writer.reading(|writer| scope.value(writer, expr));
+        let (value, reads) = self.writer.reading(|writer| names.value(writer, expr));
         let value = match (value, expr.ty) {
             (Value::Single(value), ty) => Value::Single(self.variable(hint, ty, &value, lines)),
             (Value::Set(set), Type::Set(class)) if !reads.is_empty() => {
@@ -459,12 +404,12 @@ impl<'w, 'a> Effect<'w, 'a> {
         var: VarId,
         set: &Expr,
         assignments: &[(FieldId, Expr)],
-        scope: &Scope,
+        names: &Substitution,
     ) -> Code {
         let mut saves = Vec::new();
         let lines = &mut saves;
         let ((Value::Set(range), _), Type::Set(class)) =
-            (self.fixed("chosen", set, scope, lines), set.ty)
+            (self.fixed("chosen", set, names, lines), set.ty)
         else {
             return Code::straight(saves);
         };
@@ -480,7 +425,7 @@ impl<'w, 'a> Effect<'w, 'a> {
                 let mut each = Vec::new();
                 for (field, value) in &assignments {
                     let (mut value, reads) =
-                        self.writer.reading(|writer| scope.with(var, member).expr(writer, value));
+                        self.writer.reading(|writer| names.with(var, member).expr(writer, value));
                     if !reads.is_disjoint(&written) {
                         value = self.variable("value", model.fields[*field].ty, &value, lines);
                     }
@@ -499,10 +444,10 @@ impl<'w, 'a> Effect<'w, 'a> {
             }
             let (name, ty) =
                 (self.writer.local(&model.vars[var].name), self.writer.ty(Type::Object(class)));
-            let (x, inside) = (Phrase::atom(&name), Phrase::atom(&name).infix("in", &chosen));
+            let (x, inside) = (Phrase::atom(&name), Phrase::atom(&name).infix(Op::In, &chosen));
             for (field, value) in &assignments {
                 let (mut value, reads) =
-                    self.writer.reading(|writer| scope.with(var, &x).expr(writer, value));
+                    self.writer.reading(|writer| names.with(var, &x).expr(writer, value));
                 if !reads.is_disjoint(&written) {
                     let head = format!("map {name}: {ty} {} | {}", trigger(&inside), inside.text());
                     let (saved, of) =

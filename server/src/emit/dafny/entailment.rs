@@ -4,11 +4,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::phrase::Phrase;
+use super::phrase::{Op, Phrase};
 use super::sets::trigger;
 use super::state::values;
 use super::term::Terms;
-use super::writer::{Need, Writer};
+use super::unit::Need;
+use super::writer::Writer;
 use super::{Module, Printer, Unit};
 use crate::logic::{
     Case, Check, Expansion, Kind, Meaning, Obligation, Query, Source, Step, Subject, Term,
@@ -155,7 +156,7 @@ fn list_values(writer: &mut Writer, terms: &Terms, query: &Query) {
     let model = writer.printer.model;
     let listed = |writer: &mut Writer, of: EnumId, it: &Phrase| {
         let values = model.enums[of].values.indices();
-        Phrase::any(values.map(|value| it.infix("==", &writer.value(of, value))).collect())
+        Phrase::any(values.map(|value| it.infix(Op::Eq, &writer.value(of, value))).collect())
     };
     let mut facts = Vec::new();
     for need in writer.needs.clone() {
@@ -190,7 +191,7 @@ fn definition(
 ) -> Phrase {
     let each = Var::each(writer.printer.model.fields[field].class);
     everywhere(writer, field, true, |writer, x, after| {
-        after.infix("==", &terms.with(&each, x).term(writer, &value_at(field, update, &each)))
+        after.infix(Op::Eq, &terms.with(&each, x).term(writer, &value_at(field, update, &each)))
     })
 }
 
@@ -236,7 +237,7 @@ fn write_exec(writer: &mut Writer, terms: &Terms, moves: &[Move], changed: &BTre
             parts.push(if own.contains(&field) {
                 let value =
                     value_at(field, update, &Var::this(writer.printer.model.fields[field].class));
-                writer.primed(field, &Phrase::this()).infix("==", &terms.term(writer, &value))
+                writer.primed(field, &Phrase::this()).infix(Op::Eq, &terms.term(writer, &value))
             } else {
                 definition(writer, terms, field, update)
             });
@@ -246,7 +247,8 @@ fn write_exec(writer: &mut Writer, terms: &Terms, moves: &[Move], changed: &BTre
     writer.requires(Phrase::any(cases));
     for field in own {
         let frame = everywhere(writer, field, true, |writer, x, after| {
-            x.infix("!=", &Phrase::this()).infix("==>", &after.infix("==", &writer.field(field, x)))
+            x.infix(Op::Ne, &Phrase::this())
+                .infix(Op::Implies, &after.infix(Op::Eq, &writer.field(field, x)))
         });
         writer.requires(frame);
     }

@@ -1,13 +1,13 @@
-//! The model's expressions as compiled Dafny. This reads the model alone, and nothing that `logic`
+//! The model's expressions as compiled Dafny. This reads the core alone, and nothing that `logic`
 //! made of it: the code is what the contracts are checked against.
 
 use std::rc::Rc;
 
-use super::phrase::Phrase;
+use super::phrase::{Op, Phrase};
 use super::sets::{Binder, Set};
 use super::writer::Writer;
-use crate::logic::SetOp;
-use crate::model::{BinaryOp, Domain, Expr, ExprKind, FieldId, Quantifier, Type, VarId};
+use crate::core::{BinaryOp, Expr, ExprKind};
+use crate::model::{FieldId, Type, VarId};
 
 #[derive(Clone)]
 pub enum Value {
@@ -15,17 +15,18 @@ pub enum Value {
     Set(Rc<Set>),
 }
 
-/// What `this` and the variables stand for. Predicates are inlined, since compiled functions are
+/// What `this` and the variables stand for. Functions are inlined, since compiled functions are
 /// written differently in each version of Dafny.
 #[derive(Clone)]
-pub struct Scope {
-    pub this: Phrase,
+pub struct Substitution {
+    this: Phrase,
     vars: Vec<(VarId, Value)>,
 }
 
-impl Scope {
-    pub fn new(this: Phrase, vars: Vec<(VarId, Value)>) -> Self {
-        Self { this, vars }
+impl Substitution {
+    /// For code that runs on `self`.
+    pub fn new(vars: Vec<(VarId, Value)>) -> Self {
+        Self { this: Phrase::this(), vars }
     }
 
     pub fn with(&self, var: VarId, object: &Phrase) -> Self {
@@ -73,16 +74,16 @@ impl Scope {
                 Value::Single(phrase) => writer.repeat(phrase),
                 value @ Value::Set(_) => return value.clone(),
             },
-            ExprKind::Field(object, field) | ExprKind::TimerRemaining(object, field) => {
+            ExprKind::Field(object, field) => {
                 let object = self.expr(writer, object);
                 if is_set {
                     return set(writer.set_field(*field, &object));
                 }
                 read(writer, *field, &object)
             }
-            ExprKind::TimerActive(object, field) => {
-                let object = self.expr(writer, object);
-                read(writer, *field, &object).infix(">", &Phrase::atom("0"))
+            ExprKind::Clamp(inner) => {
+                let (value, zero) = (self.expr(writer, inner), Phrase::atom("0"));
+                Phrase::choice(&value.infix(Op::AT_MOST, &zero), &zero, &writer.repeat(&value))
             }
             ExprKind::SetLiteral(members) => {
                 return set(Set::Members(
@@ -95,7 +96,9 @@ impl Scope {
                 writer.size(&of, class)
             }
             ExprKind::Not(inner) => self.expr(writer, inner).negated(),
-            ExprKind::Negate(inner) => self.expr(writer, inner).prefixed("-"),
+            ExprKind::Implies(a, b) => {
+                self.expr(writer, a).infix(Op::Implies, &self.expr(writer, b))
+            }
             ExprKind::And(parts) => {
                 Phrase::all(parts.iter().map(|part| self.expr(writer, part)).collect())
             }
@@ -115,72 +118,47 @@ impl Scope {
                 &self.expr(writer, a),
                 &self.expr(writer, b),
             ),
-            ExprKind::Quantified { quantifier, vars, domain: Domain::Set(range), body } => {
+            ExprKind::Quantified { quantifier, var, set: Some(range), body } => {
+                let declared = &writer.printer.model.vars[*var];
+                let Type::Object(class) = declared.ty else { unreachable!("a set holds objects") };
+                let binder =
+                    Binder { quantifier: *quantifier, ..Binder::forall(&declared.name, class) };
                 let range = self.set(writer, range);
-                self.quantified(writer, *quantifier, vars, &range, body)
+                writer
+                    .quantified(&binder, &range, &|writer, x| self.with(*var, x).expr(writer, body))
             }
-            ExprKind::Call { predicate, receiver, args } => {
-                let predicate = &writer.printer.model.predicates[*predicate];
+            ExprKind::Call { function, receiver, args } => {
+                let function = &writer.printer.model.core().functions[*function];
                 let this = receiver
                     .as_ref()
                     .map_or_else(|| self.this.clone(), |object| self.expr(writer, object));
-                let vars = predicate
-                    .params
-                    .iter()
-                    .zip(args)
-                    .map(|(param, arg)| (*param, self.value(writer, arg)));
-                return Self::new(this, vars.collect()).value(writer, &predicate.body);
+                let values = args.iter().map(|arg| self.value(writer, arg));
+                let vars = function.params.iter().copied().zip(values).collect();
+                return Self { this, vars }.value(writer, &function.body);
             }
             ExprKind::Phase
             | ExprKind::AllOf(_)
             | ExprKind::Executed(_)
-            | ExprKind::Quantified { domain: Domain::All, .. } => {
+            | ExprKind::Quantified { set: None, .. } => {
                 unreachable!("a class cannot mention `phase`, `All` or `All_C`")
             }
         })
     }
 
-    fn quantified(
-        &self,
-        writer: &mut Writer,
-        quantifier: Quantifier,
-        vars: &[VarId],
-        range: &Set,
-        body: &Expr,
-    ) -> Phrase {
-        let Some((&var, rest)) = vars.split_first() else { return self.expr(writer, body) };
-        let declared = &writer.printer.model.vars[var];
-        let Type::Object(class) = declared.ty else { unreachable!("a set holds objects") };
-        let binder = Binder { quantifier, ..Binder::forall(&declared.name, class) };
-        writer.quantified(&binder, range, &|writer, x| {
-            self.with(var, x).quantified(writer, quantifier, rest, range, body)
-        })
-    }
-
     fn binary(&self, writer: &mut Writer, op: BinaryOp, a: &Expr, b: &Expr) -> Value {
-        let mut combined =
-            |op| Value::Set(Rc::new(Set::Op(op, self.set(writer, a), self.set(writer, b))));
         let operator = match op {
-            BinaryOp::Union => return combined(SetOp::Union),
-            BinaryOp::Difference => return combined(SetOp::Difference),
-            BinaryOp::Intersection => return combined(SetOp::Intersection),
-            BinaryOp::In | BinaryOp::NotIn => {
-                let (object, set) = (self.expr(writer, a), self.set(writer, b));
-                let inside = writer.member(&object, &set);
-                return Value::Single(if op == BinaryOp::In { inside } else { inside.negated() });
+            BinaryOp::Set(op) => {
+                return Value::Set(Rc::new(Set::Op(op, self.set(writer, a), self.set(writer, b))));
             }
-            BinaryOp::Iff => "<==>",
-            BinaryOp::Implies => "==>",
-            BinaryOp::Eq => "==",
-            BinaryOp::Ne => "!=",
-            BinaryOp::Lt => "<",
-            BinaryOp::Le | BinaryOp::Subset => "<=",
-            BinaryOp::Gt => ">",
-            BinaryOp::Ge => ">=",
-            BinaryOp::Add => "+",
-            BinaryOp::Sub => "-",
-            BinaryOp::Mul => "*",
-            BinaryOp::Disjoint => "!!",
+            BinaryOp::In => {
+                let (object, set) = (self.expr(writer, a), self.set(writer, b));
+                return Value::Single(writer.member(&object, &set));
+            }
+            BinaryOp::Eq => Op::Eq,
+            BinaryOp::Compare(op) => Op::Compare(op),
+            BinaryOp::Arith(op) => Op::Arith(op),
+            BinaryOp::Subset => Op::AT_MOST,
+            BinaryOp::Disjoint => Op::Disjoint,
         };
         Value::Single(self.expr(writer, a).infix(operator, &self.expr(writer, b)))
     }

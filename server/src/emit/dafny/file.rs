@@ -6,8 +6,8 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::names::{FieldName, unused};
-use super::phrase::hang;
-use super::writer::{Need, block};
+use super::statement::{block, hang};
+use super::unit::Need;
 use super::{Dialect, Module, Printer, Unit};
 use crate::model::{ClassId, Type};
 

@@ -6,14 +6,16 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::phrase::Phrase;
+use super::phrase::{Op, Phrase};
+use super::printer::{About, Printer};
 use super::sets::{Binder, Set};
 use super::state::values;
+use super::statement::{assignment, block, condition, statement};
 use super::term::Terms;
-use super::writer::{Writer, assignment, block, condition, statement};
-use super::{About, Module, Printer, Unit};
+use super::unit::{Module, Parameter, Unit};
+use super::writer::Writer;
 use crate::logic::{CompareOp, Expansion, Kind, Meaning, Rewriter, Symbol, Term, TooLarge, Var};
-use crate::model::{ClassId, FieldId, Quantifier, Type};
+use crate::model::{ClassId, FieldId, Model, Quantifier, Type};
 
 impl Printer<'_> {
     /// The units that together justify the grounding of every bounded set.
@@ -50,13 +52,13 @@ impl Printer<'_> {
         writer.remark(&format!("The constraint `{name}`."));
         let hypotheses = [
             terms.term(&mut writer, constraint),
-            Phrase::this().infix("in", &writer.universe(owner)),
+            Phrase::this().infix(Op::In, &writer.universe(owner)),
         ];
         hypotheses.into_iter().for_each(|it| writer.requires(it));
 
         let (ty, any, rest) =
             (writer.ty(Type::Object(members)), writer.local("any"), writer.local("rest"));
-        writer.parameters.push((any.clone(), ty.clone()));
+        writer.parameters.push(Parameter::new(&any, &ty));
         let whole = writer.field(set, &Phrase::this());
         let mut body = vec![assignment(&format!("var {rest}"), &whole)];
         let mut places = Vec::new();
@@ -65,11 +67,8 @@ impl Printer<'_> {
                 (!bound.exact).then(|| writer.local(&format!("has{n}"))),
                 writer.local(&format!("member{n}")),
             );
-            writer.results.extend(
-                has.iter()
-                    .map(|has| (has.clone(), "bool".into()))
-                    .chain([(slot.clone(), ty.clone())]),
-            );
+            writer.results.extend(has.iter().map(|has| Parameter::new(has, "bool")));
+            writer.results.push(Parameter::new(&slot, &ty));
             let take = [
                 format!("assert |{rest}| > 0;"),
                 format!("{slot} :| {slot} in {rest};"),
@@ -141,9 +140,9 @@ impl Printer<'_> {
             let ty = writer.ty(Type::Object(var.class));
             let name = format!("o{}'{ty}", writer.parameters.len() + 1);
             terms = terms.with(var, &Phrase::atom(&name));
-            let is_instance = Phrase::atom(&name).infix("in", &writer.universe(var.class));
+            let is_instance = Phrase::atom(&name).infix(Op::In, &writer.universe(var.class));
             writer.requires(is_instance);
-            writer.parameters.push((name, ty));
+            writer.parameters.push(Parameter::new(name, ty));
         }
         writer.remark(
             "Sets and references hold instances, and a bounded set is what its places hold.",
@@ -181,7 +180,7 @@ impl Printer<'_> {
                 let (members, held) = (self.members(set), Set::Members(places.clone()));
                 let all = writer.universe(members);
                 let inside = writer.quantified(&Binder::forall("m", members), &held, &|_, it| {
-                    it.infix("in", &all)
+                    it.infix(Op::In, &all)
                 });
                 Phrase::all(vec![link(writer, &whole, places, members), inside])
             },
@@ -206,7 +205,7 @@ impl Printer<'_> {
         let mut found = Vec::new();
         for formula in formulas.into_iter().chain(symbols.iter().filter_map(|it| it.meaning.body()))
         {
-            collect_atoms(formula, set, &mut found);
+            collect_atoms(self.model, formula, set, &mut found);
         }
         let mut seen = FxHashSet::default();
         let mut atoms = Vec::new();
@@ -216,7 +215,7 @@ impl Printer<'_> {
             let phases = self.model.phases().take(if atom.reads().phase { usize::MAX } else { 1 });
             for atom in phases.map(|phase| atom.in_phase(self.model, phase)) {
                 let mut vars = Vec::new();
-                free_vars(&atom, &mut Vec::new(), &mut vars);
+                free_vars(&atom, &atom, &mut vars);
                 if seen.insert(atom.clone()) {
                     atoms.push((vars, atom));
                 }
@@ -235,8 +234,8 @@ fn link(
 ) -> Phrase {
     let places = Set::Members(places);
     let held = writer
-        .quantified(&Binder::forall("m", members), &places, &|_, member| member.infix("in", set));
-    Phrase::all(vec![set.infix("==", &writer.set(&places, members)), held])
+        .quantified(&Binder::forall("m", members), &places, &|_, member| member.infix(Op::In, set));
+    Phrase::all(vec![set.infix(Op::Eq, &writer.set(&places, members)), held])
 }
 
 /// `|s| >= 0` for each set that a formula ranges over. In Dafny 4, a set that stands only inside a
@@ -258,24 +257,25 @@ fn mentions_of_ranges(term: &Term) -> Vec<Term> {
     found
 }
 
-fn collect_atoms<'t>(term: &'t Term, set: FieldId, found: &mut Vec<&'t Term>) {
-    fn is_built_from(term: &Term, set: FieldId) -> bool {
-        match term.kind() {
-            Kind::Field(field, _) => *field == set,
-            Kind::SetOp(_, a, b) | Kind::Ite(_, a, b) => {
-                is_built_from(a, set) || is_built_from(b, set)
-            }
-            _ => false,
+fn collect_atoms<'t>(model: &Model, term: &'t Term, set: FieldId, found: &mut Vec<&'t Term>) {
+    fn is_built_from(model: &Model, term: &Term, set: FieldId) -> bool {
+        if let Kind::Field(field, _) = term.kind() {
+            return *field == set;
         }
+        matches!(term.ty(model), Type::Set(_))
+            && term.kind().children().any(|it| is_built_from(model, it, set))
     }
-    let uses = |child: &Term| match child.kind() {
-        Kind::Size(counted) => is_built_from(counted, set),
-        _ => is_built_from(child, set),
+    let uses = |child: &Term| {
+        is_built_from(
+            model,
+            if let Kind::Size(counted) = child.kind() { counted } else { child },
+            set,
+        )
     };
     if term.kind().children().any(uses) {
         found.push(term);
     } else {
-        term.kind().children().for_each(|child| collect_atoms(child, set, found));
+        term.kind().children().for_each(|child| collect_atoms(model, child, set, found));
     }
 }
 
@@ -294,15 +294,13 @@ fn without_meanings(printer: &Printer, term: &Term) -> Term {
     .apply(term)
 }
 
-fn free_vars(term: &Term, bound: &mut Vec<Var>, free: &mut Vec<Var>) {
-    match term.kind() {
-        Kind::Var(var) if !bound.contains(var) && !free.contains(var) => free.push(var.clone()),
-        Kind::Quantified(_, var, range, body) => {
-            free_vars(range, bound, free);
-            bound.push(var.clone());
-            free_vars(body, bound, free);
-            bound.pop();
-        }
-        kind => kind.children().for_each(|child| free_vars(child, bound, free)),
+/// The variables of `part` that are free in `whole`.
+fn free_vars(whole: &Term, part: &Term, free: &mut Vec<Var>) {
+    if let Kind::Var(var) = part.kind()
+        && !free.contains(var)
+        && whole.mentions(var)
+    {
+        free.push(var.clone());
     }
+    part.kind().children().for_each(|child| free_vars(whole, child, free));
 }

@@ -13,83 +13,24 @@ mod frame;
 mod grounding;
 mod names;
 mod phrase;
+mod printer;
 mod sets;
 mod show;
 mod state;
+mod statement;
 mod stretch;
 mod term;
 mod triggers;
 mod unit;
 mod writer;
 
-use index_vec::IndexVec;
-
-use crate::logic::{Grounding, Theory, TooLarge};
-use crate::model::{ClassId, FieldId, Model, Phase, TransitionId, Type};
+use crate::logic::TooLarge;
 pub use file::File;
-use names::Names;
+pub use printer::{About, Dialect, Printer};
 pub use show::{Topic, export, show};
 pub use unit::{Module, Unit};
 
-/// The version of Dafny to write for.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Dialect {
-    V2,
-    #[default]
-    V4,
-}
-
-impl Dialect {
-    pub fn of(major_version: u32) -> Self {
-        if major_version < 4 { Self::V2 } else { Self::V4 }
-    }
-}
-
-/// What a unit checks.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum About {
-    /// The contract I.
-    Init(ClassId),
-    /// The contract K.
-    Tick(ClassId),
-    /// Which case of T(p) is taken, and the stutter.
-    Exec(ClassId, Phase),
-    /// What one case of T(p) does.
-    Transition(TransitionId),
-    /// That a bounded set fits into its places.
-    Places(FieldId),
-    /// That grounding a set keeps the meaning of the formulas about it.
-    Equivalence(FieldId),
-}
-
-pub struct Printer<'a> {
-    theory: &'a Theory,
-    model: &'a Model,
-    dialect: Dialect,
-    /// The sets that are written as their places.
-    grounding: Grounding,
-    names: Names,
-    cycles: IndexVec<ClassId, Option<usize>>,
-}
-
-impl<'a> Printer<'a> {
-    pub fn new(theory: &'a Theory, dialect: Dialect, grounded: bool) -> Self {
-        let model = &*theory.model;
-        let (names, cycles) =
-            (Names::new(model, &theory.grounding), triggers::cycle_lengths(model));
-        let grounding = if grounded { theory.grounding.clone() } else { Grounding::default() };
-        Self { theory, model, dialect, grounding, names, cycles }
-    }
-
-    /// From now on, writes a bounded set as a set.
-    pub(crate) fn unground(&mut self, set: FieldId) {
-        self.grounding.bounds.remove(&set);
-    }
-
-    pub(crate) fn dialect(&self) -> Dialect {
-        self.dialect
-    }
-
+impl Printer<'_> {
     /// What every proof rests on: the contracts of each class, and the grounding of each bounded set.
     pub fn parts(&self) -> Vec<About> {
         let contracts = self.model.classes.indices().flat_map(|class| self.contract_parts(class));
@@ -112,16 +53,5 @@ impl<'a> Printer<'a> {
             About::Places(set) => vec![self.places(set)?],
             About::Equivalence(set) => self.equivalences(set)?,
         })
-    }
-
-    fn type_name(&self, ty: Type) -> String {
-        match ty {
-            Type::Bool => "bool".into(),
-            Type::Int => "int".into(),
-            Type::Enum(id) => self.names.enums[id].clone(),
-            Type::Object(class) => self.names.classes[class].clone(),
-            Type::Set(class) => format!("set<{}>", self.names.classes[class]),
-            Type::AnyObject => "object".into(),
-        }
     }
 }

@@ -1,15 +1,20 @@
-//! Dafny expressions as text, with the parentheses that they need and lines that fit.
+//! Dafny expressions, with the parentheses that they need and lines that fit.
 //!
 //! No line of a phrase starts left of its first character. Dafny 4 warns of indentation that
 //! belies precedence, and a warning fails a plain `dafny verify`.
 
-use std::sync::Arc;
+use std::rc::Rc;
 
-/// Wider phrases are broken at their operators.
-const WIDTH: usize = 76;
+use crate::core::{ArithOp, CompareOp};
+use crate::emit::layout::{Doc, render};
+
+const WIDTH: usize = 100;
+
+/// A phrase this short is never broken.
+const SHORT: usize = 48;
 
 /// How tightly a phrase binds, loosest first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Level {
     /// A quantifier or an `if`, which reaches as far right as it can.
     Open,
@@ -23,43 +28,87 @@ pub enum Level {
     Atom,
 }
 
-#[derive(Clone, Debug)]
+/// Sets share the operators of numbers.
+#[derive(Clone, Copy)]
+pub enum Op {
+    Implies,
+    Iff,
+    Eq,
+    Ne,
+    In,
+    Disjoint,
+    Compare(CompareOp),
+    Arith(ArithOp),
+}
+
+impl Op {
+    pub const AT_MOST: Self = Self::Compare(CompareOp::Le);
+}
+
+#[derive(Clone)]
 pub struct Phrase {
+    /// On one line.
     text: String,
+    /// How it is broken, unless it is short.
+    doc: Option<Doc>,
     level: Level,
     /// The condition and the branches, if it is an `if`.
-    branches: Option<Arc<[Phrase; 3]>>,
+    branches: Option<Rc<[Phrase; 3]>>,
 }
 
-/// `lead`, then `text` with its further lines aligned under its first.
-pub fn hang(lead: &str, text: &str) -> String {
-    let break_and_indent = format!("\n{:1$}", "", lead.len());
-    format!("{lead}{}", text.replace('\n', &break_and_indent))
+#[derive(Clone, Copy)]
+enum Piece<'a> {
+    Text(&'a str),
+    /// Text that is there only if the phrase is broken.
+    Lead(&'static str),
+    /// A space, or a new line with this indentation.
+    Break(usize),
+    Part(&'a Phrase),
 }
 
-fn fits(parts: &[&str]) -> bool {
-    parts.iter().map(|part| part.len() + 1).sum::<usize>() <= WIDTH
-        && !parts.iter().any(|part| part.contains('\n'))
-}
+use Piece::{Break, Lead, Part, Text};
 
-/// Two parts on one line, or the second indented under the first.
-pub fn follow(head: &str, tail: &str) -> String {
-    if fits(&[head, tail])
-        || (head.len() + tail.len() < WIDTH + 12 && tail.len() < 12 && !tail.contains('\n'))
-    {
-        format!("{head} {tail}")
-    } else {
-        format!("{head}\n{}", hang("  ", tail))
+/// A balanced tree, since a document is dropped by recursion.
+fn concat(docs: &[Doc]) -> Doc {
+    match docs.split_at(docs.len() / 2) {
+        ([], few) => Doc::concat(few.iter().cloned()),
+        (left, right) => concat(left).append(concat(right)),
     }
 }
 
 impl Phrase {
-    fn new(text: String, level: Level) -> Self {
-        Self { text, level, branches: None }
+    /// Either all its breaks are taken or none, and a part is broken under its own first character.
+    fn new(level: Level, pieces: &[Piece]) -> Self {
+        let flat = pieces.iter().map(|piece| match piece {
+            Text(text) => text,
+            Lead(_) => "",
+            Break(_) => " ",
+            Part(part) => part.text(),
+        });
+        let (text, mut column) = (String::from_iter(flat), 0);
+        let doc = |piece: &Piece| match *piece {
+            Text(text) => {
+                column += text.len();
+                Doc::text(text.to_owned())
+            }
+            Lead(text) => {
+                column += text.len();
+                Doc::text(text).flat_alt(Doc::nil())
+            }
+            Break(indent) => {
+                column = indent;
+                Doc::line().nest(indent as isize)
+            }
+            Part(Phrase { doc: Some(doc), .. }) => doc.clone().nest(column as isize),
+            Part(short) => Doc::text(short.text.clone()),
+        };
+        let doc =
+            (text.len() > SHORT).then(|| concat(&Vec::from_iter(pieces.iter().map(doc))).group());
+        Self { text, doc, level, branches: None }
     }
 
     pub fn atom(text: impl Into<String>) -> Self {
-        Self::new(text.into(), Level::Atom)
+        Self { text: text.into(), doc: None, level: Level::Atom, branches: None }
     }
 
     /// The instance whose method this is.
@@ -81,54 +130,75 @@ impl Phrase {
 
     pub fn int(value: &num_bigint::BigInt) -> Self {
         let text = value.to_string();
-        let level = if text.starts_with('-') { Level::Prefix } else { Level::Atom };
-        Self::new(text, level)
+        Self {
+            level: if text.starts_with('-') { Level::Prefix } else { Level::Atom },
+            ..Self::atom(text)
+        }
     }
 
     /// `open`, the items with commas between them, and `close`.
     pub fn enclosed(open: &str, items: &[Phrase], close: &str) -> Self {
-        let items: Vec<_> = items.iter().map(Phrase::text).collect();
-        Self::atom(hang(open, &items.join(if fits(&items) { ", " } else { ",\n" })) + close)
+        let items =
+            items.iter().flat_map(|item| [Text(","), Break(open.len()), Part(item)]).skip(2);
+        Self::new(
+            Level::Atom,
+            &Vec::from_iter([Text(open)].into_iter().chain(items).chain([Text(close)])),
+        )
     }
 
     pub fn call(name: &str, argument: &Phrase) -> Self {
-        Self::enclosed(&format!("{name}("), std::slice::from_ref(argument), ")")
+        Self::new(Level::Atom, &[Text(name), Text("("), Part(argument), Text(")")])
     }
 
+    /// On one line.
     pub fn text(&self) -> &str {
         &self.text
     }
 
-    /// The text, in parentheses unless it binds at least as tightly as `level`.
-    pub fn at(&self, level: Level) -> String {
-        if self.level >= level { self.text.clone() } else { hang("(", &self.text) + ")" }
+    /// On as many lines as it needs.
+    pub fn lines(&self) -> String {
+        match &self.doc {
+            Some(doc) if self.text.len() > WIDTH => render(doc.clone(), 0, WIDTH),
+            Some(_) | None => self.text.clone(),
+        }
+    }
+
+    /// In parentheses, unless it binds at least as tightly as `level`.
+    pub fn at(&self, level: Level) -> Self {
+        if self.level >= level { self.clone() } else { Self::call("", self) }
     }
 
     pub fn dot(&self, member: &str) -> Self {
-        Self::atom(format!("{}.{member}", self.at(Level::Atom)))
+        Self::new(Level::Atom, &[Part(&self.at(Level::Atom)), Text("."), Text(member)])
     }
 
-    /// `!` or `-`. Two in a row would read as another operator.
-    pub fn prefixed(&self, operator: &str) -> Self {
-        Self::new(hang(operator, &self.at(Level::Atom)), Level::Prefix)
-    }
-
+    /// Two `!` in a row would read as another operator.
     pub fn negated(&self) -> Self {
-        self.prefixed("!")
+        Self::new(Level::Prefix, &[Text("!"), Part(&self.at(Level::Atom))])
     }
 
-    pub fn infix(&self, operator: &str, right: &Phrase) -> Self {
-        let (level, left_level, right_level) = match operator {
-            "==>" | "<==>" => (Level::Implication, Level::Junction, Level::Junction),
-            "+" | "-" => (Level::Sum, Level::Sum, Level::Product),
-            "*" => (Level::Product, Level::Product, Level::Prefix),
-            // Dafny chains comparisons, so one inside another needs parentheses.
-            _ => (Level::Comparison, Level::Sum, Level::Sum),
+    pub fn infix(&self, operator: Op, right: &Phrase) -> Self {
+        use Level::{Comparison, Implication, Junction, Prefix, Product, Sum};
+        // Dafny chains comparisons, so one inside another needs parentheses.
+        let (symbol, level, left_level, right_level) = match operator {
+            Op::Implies => ("==>", Implication, Junction, Junction),
+            Op::Iff => ("<==>", Implication, Junction, Junction),
+            Op::Eq => ("==", Comparison, Sum, Sum),
+            Op::Ne => ("!=", Comparison, Sum, Sum),
+            Op::In => ("in", Comparison, Sum, Sum),
+            Op::Disjoint => ("!!", Comparison, Sum, Sum),
+            Op::Compare(op) => (op.symbol(), Comparison, Sum, Sum),
+            Op::Arith(ArithOp::Add) => ("+", Sum, Sum, Product),
+            Op::Arith(ArithOp::Sub) => ("-", Sum, Sum, Product),
+            Op::Arith(ArithOp::Mul) => ("*", Product, Product, Prefix),
         };
-        Self::new(
-            follow(&format!("{} {operator}", self.at(left_level)), &right.at(right_level)),
-            level,
-        )
+        Self::followed(level, &self.at(left_level), symbol, &right.at(right_level))
+    }
+
+    /// `head symbol tail` on one line, or the tail indented under the head.
+    pub fn followed(level: Level, head: &Phrase, symbol: &str, tail: &Phrase) -> Self {
+        let gap = if tail.text.len() < 12 { Text(" ") } else { Break(2) };
+        Self::new(level, &[Part(head), Text(" "), Text(symbol), gap, Part(tail)])
     }
 
     pub fn all(parts: Vec<Phrase>) -> Self {
@@ -145,28 +215,21 @@ impl Phrase {
             return parts.pop().unwrap_or_else(|| Self::bool(unit));
         }
         let operator = if unit { "&& " } else { "|| " };
-        let parts: Vec<String> = parts.iter().map(|part| part.at(Level::Comparison)).collect();
-        let text = if fits(&parts.iter().flat_map(|part| [part, operator]).collect::<Vec<&str>>()) {
-            parts.join(&format!(" {operator}"))
-        } else {
-            parts.iter().map(|part| hang(operator, part)).collect::<Vec<_>>().join("\n")
-        };
-        Self::new(text, Level::Junction)
+        let parts = Vec::from_iter(parts.iter().map(|part| part.at(Level::Comparison)));
+        let rest = parts.iter().flat_map(|part| [Break(0), Text(operator), Part(part)]).skip(2);
+        Self::new(Level::Junction, &Vec::from_iter([Lead(operator)].into_iter().chain(rest)))
     }
 
     pub fn choice(condition: &Phrase, then: &Phrase, otherwise: &Phrase) -> Self {
-        let parts = [
-            hang("if ", &condition.at(Level::Implication)),
-            hang("then ", &then.at(Level::Implication)),
-            hang("else ", &otherwise.text),
-        ];
-        let separator = if fits(&parts.each_ref().map(String::as_str)) { " " } else { "\n" };
-        let branches = Some(Arc::new([condition, then, otherwise].map(Phrase::clone)));
-        Self { text: parts.join(separator), level: Level::Open, branches }
+        let [test, first] = [condition, then].map(|it| it.at(Level::Implication));
+        let lines = [("if ", &test), ("then ", &first), ("else ", otherwise)];
+        let pieces = lines.map(|(word, part)| [Break(0), Text(word), Part(part)]).concat();
+        let branches = Some(Rc::new([condition, then, otherwise].map(Phrase::clone)));
+        Self { branches, ..Self::new(Level::Open, &pieces[1..]) }
     }
 
     /// `head :: body`, for a quantifier or a comprehension.
     pub fn binding(head: &str, body: &Phrase) -> Self {
-        Self::new(follow(&format!("{head} ::"), &body.text), Level::Open)
+        Self::followed(Level::Open, &Self::atom(head), "::", body)
     }
 }

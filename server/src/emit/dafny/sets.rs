@@ -6,12 +6,11 @@
 
 use std::rc::Rc;
 
-use super::phrase::{Level, Phrase};
+use super::phrase::{Level, Op, Phrase};
 use super::writer::Writer;
-use crate::logic::SetOp;
+use crate::logic::{ArithOp, SetOp};
 use crate::model::{ClassId, FieldId, Quantifier, Type};
 
-#[derive(Clone, Debug)]
 pub enum Set {
     Named(Phrase),
     /// Each member, after the condition under which it is one.
@@ -54,7 +53,7 @@ pub struct Binder<'a> {
 pub type Write<'a, T> = dyn Fn(&mut Writer, &Phrase) -> T + 'a;
 
 pub fn trigger(term: &Phrase) -> String {
-    format!("{{:trigger {}}}", term.text().split_whitespace().collect::<Vec<_>>().join(" "))
+    format!("{{:trigger {}}}", term.text())
 }
 
 impl<'a> Binder<'a> {
@@ -105,15 +104,17 @@ impl Writer<'_> {
                 });
                 let parts =
                     (!certain.is_empty()).then(|| literal(&certain)).into_iter().chain(optional);
-                parts.reduce(|a, b| a.infix("+", &b)).unwrap_or_else(|| literal(&[]))
+                parts
+                    .reduce(|a, b| a.infix(Op::Arith(ArithOp::Add), &b))
+                    .unwrap_or_else(|| literal(&[]))
             }
             Set::Op(op, a, b) => {
                 let operator = match op {
-                    SetOp::Union => "+",
-                    SetOp::Difference => "-",
-                    SetOp::Intersection => "*",
+                    SetOp::Union => ArithOp::Add,
+                    SetOp::Difference => ArithOp::Sub,
+                    SetOp::Intersection => ArithOp::Mul,
                 };
-                self.bare_set(a).infix(operator, &self.bare_set(b))
+                self.bare_set(a).infix(Op::Arith(operator), &self.bare_set(b))
             }
             Set::If(test, a, b) => {
                 Phrase::choice(&self.repeat(test), &self.bare_set(a), &self.bare_set(b))
@@ -122,16 +123,16 @@ impl Writer<'_> {
     }
 
     pub fn size(&mut self, set: &Set, class: ClassId) -> Phrase {
-        Phrase::enclosed("|", &[Phrase::atom(self.set(set, class).at(Level::Sum))], "|")
+        Phrase::enclosed("|", &[self.set(set, class).at(Level::Sum)], "|")
     }
 
     pub fn member(&mut self, object: &Phrase, set: &Set) -> Phrase {
         match set {
             _ if !self.spend(1) => Phrase::bool(false),
-            Set::Named(name) => self.repeat(object).infix("in", &self.repeat(name)),
+            Set::Named(name) => self.repeat(object).infix(Op::In, &self.repeat(name)),
             Set::Members(members) => {
                 let is = |(when, member): &(Option<Phrase>, Phrase)| {
-                    let same = self.repeat(object).infix("==", &self.repeat(member));
+                    let same = self.repeat(object).infix(Op::Eq, &self.repeat(member));
                     Phrase::all(when.iter().cloned().chain([same]).collect())
                 };
                 Phrase::any(members.iter().map(is).collect())
@@ -153,7 +154,7 @@ impl Writer<'_> {
     pub fn quantified(&mut self, binder: &Binder, set: &Set, body: &Write<Phrase>) -> Phrase {
         let is_forall = binder.quantifier == Quantifier::Forall;
         let guarded = |when: Phrase, body: Phrase| {
-            if is_forall { when.infix("==>", &body) } else { Phrase::all(vec![when, body]) }
+            if is_forall { when.infix(Op::Implies, &body) } else { Phrase::all(vec![when, body]) }
         };
         match set {
             _ if !self.spend(1) => Phrase::bool(false),
@@ -166,8 +167,9 @@ impl Writer<'_> {
                     Vec::from_iter(triggers.iter().map(trigger).chain(weight)).join(" ");
                 let keyword = if is_forall { "forall" } else { "exists" };
                 let ty = writer.ty(Type::Object(binder.class));
-                let head = format!("{keyword} {}: {ty} {attributes} | ", var.text());
-                Phrase::binding(&super::phrase::hang(&head, range.text()), &body(writer, var))
+                let head =
+                    format!("{keyword} {}: {ty} {attributes} | {}", var.text(), range.text());
+                Phrase::binding(&head, &body(writer, var))
             }),
             Set::Members(members) => {
                 let part =

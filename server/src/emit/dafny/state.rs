@@ -3,10 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::frame::Storage;
-use super::phrase::Phrase;
+use super::phrase::{Op, Phrase};
 use super::sets::{Binder, Set};
 use super::term::Terms;
-use super::writer::{Need, Writer};
+use super::unit::{Need, Parameter};
+use super::writer::Writer;
 use crate::logic::{Term, Update, Var};
 use crate::model::{ClassId, FieldId, Type};
 
@@ -31,7 +32,9 @@ pub fn state(
         let holds = |writer: &mut Writer, var: &Var, object: &Phrase| {
             let value =
                 update.map_or_else(|| Term::field(field, var.term()), |it| it.at(&var.term()));
-            writer.current(field, object).infix("==", &terms.with(var, object).old(writer, &value))
+            writer
+                .current(field, object)
+                .infix(Op::Eq, &terms.with(var, object).old(writer, &value))
         };
         let is_own = writer.frame.written.get(&field) != Some(&Storage::Anywhere)
             && update.is_none_or(|it| it.class == class && it.is_own_only(field));
@@ -71,7 +74,7 @@ pub fn close(writer: &mut Writer, class: ClassId) {
         return;
     }
     let rest = std::mem::take(&mut writer.clauses);
-    let inside = Phrase::this().infix("in", &writer.universe(class));
+    let inside = Phrase::this().infix(Op::In, &writer.universe(class));
     writer.requires(inside);
     for need in writer.needs.clone() {
         let (Need::Field(id) | Need::Places(id)) = need else { continue };
@@ -84,14 +87,18 @@ pub fn close(writer: &mut Writer, class: ClassId) {
         let triggers = |writer: &mut Writer, x: &Phrase| {
             links(writer, x).into_iter().map(|(_, link)| link).collect()
         };
-        let operator =
-            if matches!((&need, field.ty), (Need::Field(_), Type::Set(_))) { "<=" } else { "in" };
+        let operator = if matches!((&need, field.ty), (Need::Field(_), Type::Set(_))) {
+            Op::AT_MOST
+        } else {
+            Op::In
+        };
         let (owners, targets) = (Set::Named(writer.universe(field.class)), writer.universe(target));
         let binder = Binder { triggers: Some(&triggers), ..Binder::forall("x", field.class) };
         let closed = writer.quantified(&binder, &owners, &|writer, x| {
             let holds = |(when, link): (Option<Phrase>, Phrase)| {
-                when.into_iter()
-                    .fold(link.infix(operator, &targets), |inside, when| when.infix("==>", &inside))
+                when.into_iter().fold(link.infix(operator, &targets), |inside, when| {
+                    when.infix(Op::Implies, &inside)
+                })
             };
             Phrase::all(links(writer, x).into_iter().map(holds).collect())
         });
@@ -101,7 +108,7 @@ pub fn close(writer: &mut Writer, class: ClassId) {
     for need in writer.needs.clone() {
         if let Need::Universe(class) = need {
             let (name, ty) = (writer.universe(class), writer.ty(Type::Set(class)));
-            writer.parameters.push((format!("ghost {}", name.text()), ty));
+            writer.parameters.push(Parameter { is_ghost: true, ..Parameter::new(name.text(), ty) });
         }
     }
 }

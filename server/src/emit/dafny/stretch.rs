@@ -1,16 +1,55 @@
-//! The definitions of a contract's symbols, each assumed only in the stretch of code that needs it.
-//! With all of them in every stretch, Dafny 4 cannot check a long effect.
-//!
-//! Leaving a definition out is always sound. What is proved without it holds for any value.
+//! A long effect is checked in stretches: each on a side branch, from the state in which the one
+//! before has ended.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::state::values;
-use crate::logic::{Checkpoint, Kind, Symbol, Term};
-use crate::model::Model;
+use super::phrase::Phrase;
+use super::state::{modified, state, values};
+use super::statement::{block, places, statement};
+use super::term::Terms;
+use super::writer::Writer;
+use crate::logic::{Assumption, Case, Checkpoint, Kind, Symbol, Term};
+use crate::model::{ClassId, Model};
 
+pub fn assumptions(case: &Case, count: usize) -> Vec<Term> {
+    case.assumptions.iter().take(count).map(Assumption::formula).collect()
+}
+
+/// All that is known at a checkpoint.
+pub fn facts(
+    writer: &mut Writer,
+    terms: &Terms,
+    class: ClassId,
+    case: &Case,
+    checkpoint: &Checkpoint,
+) -> Vec<Phrase> {
+    let mut facts = state(writer, terms, class, &checkpoint.updates);
+    facts.extend(assumptions(case, checkpoint.assumed).iter().map(|it| terms.old(writer, it)));
+    facts
+}
+
+/// Proves that some code ends in a state, on a branch that leads nowhere.
+pub fn side_branch(mut lines: Vec<String>, facts: &[Phrase]) -> String {
+    lines.extend(facts.iter().map(|fact| statement("assert", fact)));
+    lines.push("assume {:axiom} false; // This branch is checked.".into());
+    block("if *", &lines)
+}
+
+/// Jumps to a state that a side branch has reached.
+pub fn restart(writer: &mut Writer, facts: &[Phrase]) -> Vec<String> {
+    let mut lines = vec!["// Go on from the state just proved.".to_owned()];
+    let entries = modified(writer);
+    lines.extend((!entries.is_empty()).then(|| statement("modify", &places(&entries))));
+    lines
+        .extend(writer.frame.locals().into_iter().map(|it| format!("{} := *;", writer.result(it))));
+    lines.extend(facts.iter().map(|fact| statement("assume {:axiom}", fact)));
+    lines
+}
+
+/// The definitions of a contract's symbols, each assumed only in the stretch that needs it. With all
+/// of them in every stretch, Dafny 4 cannot check a long effect. To leave one out is always sound.
 #[derive(Default)]
 pub struct Definitions {
     /// Those that every path to the current line has assumed.
@@ -45,7 +84,7 @@ impl Definitions {
         let symbols = |checkpoint: &Checkpoint| Term::symbols(values(&checkpoint.updates));
         let earlier: FxHashSet<_> = first.into_iter().flat_map(symbols).collect();
         let is_argument = |symbol: &Symbol| {
-            let mut params = model.methods.iter().flat_map(|method| &method.params);
+            let mut params = model.core().methods.iter().flat_map(|method| &method.params);
             params.any(|&param| symbol.name.split('\'').next() == Some(&model.vars[param].name))
         };
         let own = symbols(last).into_iter().filter(|it| !earlier.contains(it));

@@ -6,13 +6,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Module;
 use super::names::legal;
-use super::phrase::Phrase;
+use super::phrase::{Op, Phrase};
 use super::sets::{Binder, Set};
 use super::triggers;
-use super::writer::{Need, Writer};
-use crate::logic::{ArithOp, CompareOp, Kind, Meaning, Symbol, Term, Var};
+use super::unit::{Module, Need, Parameter};
+use super::writer::Writer;
+use crate::logic::{Kind, Meaning, Symbol, Term, Var};
 use crate::model::{ClassId, FieldId, Type};
 
 /// What the variables, symbols and fields of a term stand for.
@@ -36,12 +36,11 @@ impl Terms {
     }
 
     /// Makes `this` or `other` a parameter.
-    pub fn declare_object(&mut self, writer: &mut Writer, var: &Var) -> Phrase {
+    pub fn declare_object(&mut self, writer: &mut Writer, var: &Var) {
         let name = Phrase::atom(if var.is_this() { "self" } else { "other" });
         let ty = writer.ty(Type::Object(var.class));
-        writer.parameters.push((name.text().to_owned(), ty));
-        self.vars.push((var.clone(), name.clone()));
-        name
+        writer.parameters.push(Parameter::new(name.text(), ty));
+        self.vars.push((var.clone(), name));
     }
 
     /// Makes a parameter of each new symbol in these terms, and requires it to have its meaning.
@@ -75,9 +74,7 @@ impl Terms {
             let name = format!("{stem}'{}", self.symbols.len() + 1);
             if !matches!(symbol.meaning, Meaning::Function(..)) {
                 let is_ghost = writer.module == Module::Code && symbol.meaning.body().is_some();
-                writer
-                    .parameters
-                    .push((if is_ghost { format!("ghost {name}") } else { name.clone() }, ty));
+                writer.parameters.push(Parameter { is_ghost, ..Parameter::new(&name, ty) });
             }
             Rc::make_mut(&mut self.symbols).insert(symbol.clone(), name);
         }
@@ -89,7 +86,7 @@ impl Terms {
         let name = self.symbol(symbol);
         Some(match &symbol.meaning {
             Meaning::Free => return None,
-            Meaning::Value(value) => Phrase::atom(name).infix("==", &self.old(writer, value)),
+            Meaning::Value(value) => Phrase::atom(name).infix(Op::Eq, &self.old(writer, value)),
             Meaning::Function(class, value) => {
                 let name = &function(writer, name, *class, symbol.ty);
                 let all = Set::Named(writer.universe(*class));
@@ -99,7 +96,7 @@ impl Terms {
                 };
                 writer.quantified(&binder, &all, &|writer, x| {
                     Phrase::call(name, x)
-                        .infix("==", &self.with(&Var::each(*class), x).old(writer, value))
+                        .infix(Op::Eq, &self.with(&Var::each(*class), x).old(writer, value))
                 })
             }
         })
@@ -127,21 +124,18 @@ impl Terms {
         match term.kind() {
             Kind::Bool(value) => Phrase::bool(*value),
             Kind::Int(value) => Phrase::int(value),
-            Kind::Implies(a, b) => infix(a, "==>", b),
-            Kind::Eq(a, b) => infix(a, if a.ty(model) == Type::Bool { "<==>" } else { "==" }, b),
-            Kind::Subset(a, b) => infix(a, "<=", b),
-            Kind::Disjoint(a, b) => infix(a, "!!", b),
-            Kind::Compare(CompareOp::Lt, a, b) => infix(a, "<", b),
-            Kind::Compare(CompareOp::Le, a, b) => infix(a, "<=", b),
-            Kind::Compare(CompareOp::Gt, a, b) => infix(a, ">", b),
-            Kind::Compare(CompareOp::Ge, a, b) => infix(a, ">=", b),
-            Kind::Arith(ArithOp::Add, a, b) => infix(a, "+", b),
-            Kind::Arith(ArithOp::Sub, a, b) => infix(a, "-", b),
-            Kind::Arith(ArithOp::Mul, a, b) => infix(a, "*", b),
-            Kind::Not(inner) => match inner.kind() {
-                Kind::Eq(a, b) => infix(a, "!=", b),
-                _ => self.term(writer, inner).negated(),
-            },
+            Kind::Implies(a, b) => infix(a, Op::Implies, b),
+            Kind::Eq(a, b) => infix(a, if a.ty(model) == Type::Bool { Op::Iff } else { Op::Eq }, b),
+            Kind::Subset(a, b) => infix(a, Op::AT_MOST, b),
+            Kind::Disjoint(a, b) => infix(a, Op::Disjoint, b),
+            Kind::Compare(op, a, b) => infix(a, Op::Compare(*op), b),
+            Kind::Arith(op, a, b) => infix(a, Op::Arith(*op), b),
+            Kind::Not(inner) => {
+                let Kind::Eq(a, b) = inner.kind() else {
+                    return self.term(writer, inner).negated();
+                };
+                infix(a, Op::Ne, b)
+            }
             Kind::And(parts) => {
                 Phrase::all(parts.iter().map(|part| self.term(writer, part)).collect())
             }
@@ -245,7 +239,28 @@ impl Terms {
                 let object = self.term(writer, object);
                 writer.set_field(*field, &object)
             }
-            _ => unreachable!("no other term is a set"),
+            Kind::Bool(_)
+            | Kind::Int(_)
+            | Kind::Enum(..)
+            | Kind::Phase
+            | Kind::Var(_)
+            | Kind::Instance(..)
+            | Kind::Symbol(..)
+            | Kind::NextInput(..)
+            | Kind::Slot(..)
+            | Kind::Filled(..)
+            | Kind::Not(_)
+            | Kind::And(_)
+            | Kind::Or(_)
+            | Kind::Implies(..)
+            | Kind::Eq(..)
+            | Kind::Compare(..)
+            | Kind::Arith(..)
+            | Kind::Quantified(..)
+            | Kind::Member(..)
+            | Kind::Subset(..)
+            | Kind::Disjoint(..)
+            | Kind::Size(_) => unreachable!("no other term is a set"),
         }
     }
 }

@@ -3,42 +3,20 @@
 //! "Every station has a next one" names a new station each time it is used, and so applies again.
 //! Such a quantifier gets a weight, which lets the solver follow it for a few steps only.
 
-use std::collections::VecDeque;
-
-use index_vec::IndexVec;
-
-use super::{Dialect, Printer};
+use super::printer::{Dialect, Printer};
 use crate::logic::{CompareOp, Kind, Term, Var};
-use crate::model::{ClassId, Model, Quantifier, Type};
-
-/// For each class, the fewest sets and references that lead back to it, if any do.
-pub fn cycle_lengths(model: &Model) -> IndexVec<ClassId, Option<usize>> {
-    let length = |start: ClassId| {
-        let (mut seen, mut open) = (vec![false; model.classes.len()], VecDeque::from([(start, 1)]));
-        while let Some((class, steps)) = open.pop_front() {
-            for &field in &model.classes[class].fields {
-                if let Type::Object(next) | Type::Set(next) = model.fields[field].ty
-                    && !std::mem::replace(&mut seen[next.index()], true)
-                {
-                    if next == start {
-                        return Some(steps);
-                    }
-                    open.push_back((next, steps + 1));
-                }
-            }
-        }
-        None
-    };
-    model.classes.indices().map(length).collect()
-}
+use crate::model::{ClassId, Quantifier, Type};
 
 /// The references of which a quantifier says only that they hold instances. That matters only once
 /// they are mentioned, so they trigger it in place of membership in its range.
 pub fn references(var: &Var, body: &Term) -> Option<Vec<Term>> {
     let reference = |part: &Term| {
-        let part = match part.kind() {
-            Kind::Implies(filled, part) if matches!(filled.kind(), Kind::Filled(..)) => part,
-            _ => part,
+        let part = if let Kind::Implies(filled, then) = part.kind()
+            && matches!(filled.kind(), Kind::Filled(..))
+        {
+            then
+        } else {
+            part
         };
         let Kind::Member(object, set) = part.kind() else { return None };
         let (Kind::Field(_, owner) | Kind::Slot(_, _, owner)) = object.kind() else { return None };
@@ -103,14 +81,33 @@ impl Breeding<'_> {
                 self.printer.cycles[term.class(self.printer.model)].is_some()
                     && has_bound_variable(term)
             }
-            kind => kind.children().any(|child| self.within(child, None)),
+            Kind::Bool(_)
+            | Kind::Int(_)
+            | Kind::Enum(..)
+            | Kind::Phase
+            | Kind::Var(_)
+            | Kind::Instance(..)
+            | Kind::Symbol(..)
+            | Kind::Field(..)
+            | Kind::NextInput(..)
+            | Kind::Slot(..)
+            | Kind::Filled(..)
+            | Kind::Eq(..)
+            | Kind::Compare(..)
+            | Kind::Arith(..)
+            | Kind::Ite(..)
+            | Kind::Member(..)
+            | Kind::AllOf(_)
+            | Kind::SetLiteral(..)
+            | Kind::SetOp(..)
+            | Kind::Subset(..)
+            | Kind::Disjoint(..)
+            | Kind::Size(_) => term.kind().children().any(|child| self.within(child, None)),
         }
     }
 }
 
 fn has_bound_variable(term: &Term) -> bool {
-    match term.kind() {
-        Kind::Var(var) => !var.is_this() && *var != Var::other(var.class),
-        kind => kind.children().any(has_bound_variable),
-    }
+    matches!(term.kind(), Kind::Var(var) if !var.is_this() && *var != Var::other(var.class))
+        || term.kind().children().any(has_bound_variable)
 }

@@ -2,8 +2,41 @@
 
 use std::collections::BTreeSet;
 
-use super::phrase::{Phrase, hang};
-use super::writer::{Need, block, statement};
+use super::statement::{block, hang, places};
+use crate::model::{ClassId, EnumId, FieldId, Type};
+
+/// Something that the module around a unit must declare.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Need {
+    Enum(EnumId),
+    Class(ClassId),
+    Universe(ClassId),
+    Field(FieldId),
+    /// The places of a grounded set.
+    Places(FieldId),
+    /// The value of a field after the step.
+    Primed(FieldId),
+    /// An intermediate value of an effect that depends on the object.
+    Function(String, ClassId, Type),
+}
+
+/// A parameter or a result.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Parameter {
+    pub name: String,
+    pub ty: String,
+    pub is_ghost: bool,
+}
+
+impl Parameter {
+    pub fn new(name: impl Into<String>, ty: impl Into<String>) -> Self {
+        Self { name: name.into(), ty: ty.into(), is_ghost: false }
+    }
+
+    fn text(&self) -> String {
+        format!("{}{}: {}", if self.is_ghost { "ghost " } else { "" }, self.name, self.ty)
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Module {
@@ -14,11 +47,11 @@ pub enum Module {
 #[derive(Clone, Debug)]
 pub(super) enum Clause {
     Remark(String),
-    Requires(Phrase),
+    Requires(String),
     /// Each entry is some objects and one field.
     Modifies(Vec<String>),
     /// Never in a unit whose body has a `return`, which a bundle would let slip past it.
-    Ensures(Phrase),
+    Ensures(String),
 }
 
 /// One method or lemma, which verifies on its own.
@@ -29,23 +62,17 @@ pub struct Unit {
     pub(super) name: String,
     pub(super) comment: String,
     pub(super) needs: BTreeSet<Need>,
-    /// Each name, after `ghost` if it is one, and its type.
-    pub(super) parameters: Vec<(String, String)>,
-    pub(super) results: Vec<(String, String)>,
+    pub(super) parameters: Vec<Parameter>,
+    pub(super) results: Vec<Parameter>,
     pub(super) clauses: Vec<Clause>,
     pub(super) body: Vec<String>,
-}
-
-/// The list of a `modifies` clause or a `modify` statement.
-pub(super) fn places(entries: &[String]) -> Phrase {
-    Phrase::enclosed("", &entries.iter().map(Phrase::atom).collect::<Vec<_>>(), "")
 }
 
 impl Unit {
     /// All that follows the name.
     pub(super) fn text(&self) -> String {
-        let list = |items: &[(String, String)]| {
-            let items: Vec<_> = items.iter().map(|(name, ty)| format!("{name}: {ty}")).collect();
+        let list = |items: &[Parameter]| {
+            let items: Vec<_> = items.iter().map(Parameter::text).collect();
             let flat = items.join(", ");
             if flat.len() < 60 {
                 format!("({flat})")
@@ -59,9 +86,9 @@ impl Unit {
         }
         lines.extend(self.clauses.iter().map(|clause| match clause {
             Clause::Remark(text) => format!("  // {text}"),
-            Clause::Requires(formula) => hang("  requires ", formula.text()),
-            Clause::Modifies(entries) => hang("  modifies ", places(entries).text()),
-            Clause::Ensures(formula) => hang("  ensures ", formula.text()),
+            Clause::Requires(formula) => hang("  requires ", formula),
+            Clause::Modifies(entries) => hang("  modifies ", &places(entries).lines()),
+            Clause::Ensures(formula) => hang("  ensures ", formula),
         }));
         lines.push(block("", &self.body));
         lines.join("\n")
@@ -74,10 +101,7 @@ impl Unit {
 
     /// Whether two units can be in one bundle, where they share their parameters.
     pub fn goes_with(&self, other: &Unit) -> bool {
-        let bare = |name: &str| name.trim_start_matches("ghost ").to_owned();
-        let agree = |a: &(String, String)| {
-            other.parameters.iter().all(|b| a == b || bare(&a.0) != bare(&b.0))
-        };
+        let agree = |a: &Parameter| other.parameters.iter().all(|b| a == b || a.name != b.name);
         self.module == other.module && self.parameters.iter().all(agree)
     }
 
@@ -105,15 +129,17 @@ impl Unit {
         };
         let mut modified = BTreeSet::new();
         for unit in units {
-            let declare = |(name, ty): &(String, String)| format!("var {name}: {ty};");
+            let declare = |it: &Parameter| format!("var {};", it.text());
             let (mut before, mut after) =
                 (Vec::from_iter(unit.results.iter().map(declare)), Vec::new());
             for clause in &unit.clauses {
                 match clause {
                     Clause::Remark(_) => {}
-                    Clause::Requires(formula) => before.push(statement("assume {:axiom}", formula)),
+                    Clause::Requires(formula) => {
+                        before.push(hang("assume {:axiom} ", formula) + ";")
+                    }
                     Clause::Modifies(entries) => modified.extend(entries.iter().cloned()),
-                    Clause::Ensures(formula) => after.push(statement("assert", formula)),
+                    Clause::Ensures(formula) => after.push(hang("assert ", formula) + ";"),
                 }
             }
             bundle.body.push(block(

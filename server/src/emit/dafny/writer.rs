@@ -4,29 +4,15 @@ use std::collections::BTreeSet;
 
 use super::frame::{Frame, Storage};
 use super::names::{FieldName, unused};
-use super::phrase::{Phrase, follow, hang};
-use super::unit::Clause;
-use super::{Module, Printer, Unit};
+use super::phrase::{Op, Phrase};
+use super::printer::Printer;
+use super::statement::assignment;
+use super::unit::{Clause, Module, Need, Parameter, Unit};
 use crate::logic::TooLarge;
 use crate::model::{ClassId, EnumId, FieldId, Type, ValueId};
 
 /// The most nodes in one method or lemma. Dafny would take minutes just to read more.
 const FUEL: u32 = 400_000;
-
-/// Something that the module around a unit must declare.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Need {
-    Enum(EnumId),
-    Class(ClassId),
-    Universe(ClassId),
-    Field(FieldId),
-    /// The places of a grounded set.
-    Places(FieldId),
-    /// The value of a field after the step.
-    Primed(FieldId),
-    /// An intermediate value of an effect that depends on the object.
-    Function(String, ClassId, Type),
-}
 
 pub struct Writer<'a> {
     pub printer: &'a Printer<'a>,
@@ -42,8 +28,8 @@ pub struct Writer<'a> {
     reads: BTreeSet<FieldId>,
     locals: BTreeSet<String>,
     fuel: u32,
-    pub parameters: Vec<(String, String)>,
-    pub results: Vec<(String, String)>,
+    pub parameters: Vec<Parameter>,
+    pub results: Vec<Parameter>,
     pub clauses: Vec<Clause>,
 }
 
@@ -176,7 +162,7 @@ impl<'a> Writer<'a> {
         if object.is_this() {
             return own;
         }
-        Phrase::choice(&self.repeat(object).infix("==", &Phrase::this()), &own, &stored)
+        Phrase::choice(&self.repeat(object).infix(Op::Eq, &Phrase::this()), &own, &stored)
     }
 
     /// The statement `object.field := value`.
@@ -202,11 +188,11 @@ impl<'a> Writer<'a> {
     }
 
     pub fn requires(&mut self, formula: Phrase) {
-        self.clauses.push(Clause::Requires(formula));
+        self.clauses.push(Clause::Requires(formula.lines()));
     }
 
     pub fn ensures(&mut self, formula: Phrase) {
-        self.clauses.push(Clause::Ensures(formula));
+        self.clauses.push(Clause::Ensures(formula.lines()));
     }
 
     pub fn remark(&mut self, text: &str) {
@@ -234,32 +220,5 @@ impl<'a> Writer<'a> {
             clauses,
             body,
         })
-    }
-}
-
-/// `head { statements }`.
-pub fn block(head: &str, statements: &[String]) -> String {
-    let mut text = if head.is_empty() { "{".to_owned() } else { format!("{head} {{") };
-    for statement in statements {
-        text = text + "\n" + &hang("  ", statement);
-    }
-    text + if statements.is_empty() { " }" } else { "\n}" }
-}
-
-pub fn assignment(target: &str, value: &Phrase) -> String {
-    follow(&format!("{target} :="), value.text()) + ";"
-}
-
-/// `keyword formula;`.
-pub fn statement(keyword: &str, formula: &Phrase) -> String {
-    hang(&format!("{keyword} "), formula.text()) + ";"
-}
-
-/// The start of an `if` statement. One that began `if {` would be a case distinction.
-pub fn condition(test: &Phrase) -> String {
-    if test.text().starts_with('{') {
-        hang("if (", test.text()) + ")"
-    } else {
-        hang("if ", test.text())
     }
 }
