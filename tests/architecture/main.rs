@@ -92,11 +92,6 @@ const IMPURE_CALLS: &[&str] = &[
 
 /// Groups of modules that still import each other. Break a new cycle instead of adding it here.
 const KNOWN_CYCLES: &[&str] = &[
-    "cli::check cli::check::human cli::check::json cli::check::stats",
-    "emit::dafny emit::dafny::triggers emit::dafny::unit emit::dafny::writer",
-    "prove::dafny prove::dafny::answers prove::dafny::batch",
-    "prover::dafny prover::dafny::dotnet prover::dafny::legacy prover::dafny::modern prover::dafny::results \
-     prover::fault prover::find prover::process",
 ];
 
 static SERVER: LazyLock<Crate> =

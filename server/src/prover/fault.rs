@@ -4,45 +4,15 @@ use std::fmt;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::Version;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Tool {
-    Z3,
-    Dafny,
-}
+use super::{Tool, Version};
 
 impl Tool {
-    /// The environment variable that names the program.
-    pub fn variable(self) -> &'static str {
-        match self {
-            Tool::Z3 => "SRA_Z3",
-            Tool::Dafny => "SRA_DAFNY",
-        }
-    }
-
-    pub fn command(self) -> &'static str {
-        match self {
-            Tool::Z3 => "z3",
-            Tool::Dafny => "dafny",
-        }
-    }
-
     pub(super) fn fault(self, problem: Problem) -> Fault {
         Fault { tool: self, problem }
     }
 
     pub(super) fn unreadable(self, output: &str) -> Fault {
         self.fault(Problem::Unreadable(excerpt(output)))
-    }
-}
-
-impl fmt::Display for Tool {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(match self {
-            Tool::Z3 => "Z3",
-            Tool::Dafny => "Dafny",
-        })
     }
 }
 

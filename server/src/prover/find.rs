@@ -1,67 +1,17 @@
 //! Where the provers are, and which versions they are.
 
 use std::env;
-use std::fmt;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use tokio::process::Command;
 
 use super::process::{self, Patience};
-use super::{Fault, Problem, Tool, dafny};
+use super::{Fault, Problem, Program, Tool, Version, dafny};
 
 /// Generous: .NET starts slowly on a busy machine.
 const DAFNY_STARTS_WITHIN: Duration = Duration::from_secs(60);
 const Z3_STARTS_WITHIN: Duration = Duration::from_secs(10);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Version {
-    pub major: u32,
-    pub minor: u32,
-    pub patch: u32,
-}
-
-impl Version {
-    pub const fn new(major: u32, minor: u32, patch: u32) -> Self {
-        Self { major, minor, patch }
-    }
-
-    /// Reads the start of `4.11.0+fcb2042` or `2.3.0.10506`.
-    fn parse(text: &str) -> Option<Self> {
-        let digits = text.split(|c: char| !c.is_ascii_digit() && c != '.').next()?;
-        let mut parts = digits.split('.').map(str::parse);
-        Some(Self::new(parts.next()?.ok()?, parts.next()?.ok()?, parts.next()?.ok()?))
-    }
-
-    /// Finds the version in what a prover prints for `--version`.
-    fn announced(tool: Tool, output: &str) -> Option<Self> {
-        output.lines().map(str::trim).find_map(|line| match tool {
-            Tool::Z3 => Self::parse(line.strip_prefix("Z3 version ")?),
-            Tool::Dafny => Self::parse(line.strip_prefix("Dafny ").unwrap_or(line)),
-        })
-    }
-
-    fn is_supported(self, tool: Tool) -> bool {
-        match tool {
-            Tool::Z3 => self >= Self::new(4, 8, 0),
-            Tool::Dafny => self >= Self::new(4, 6, 0) || (self.major, self.minor) == (2, 3),
-        }
-    }
-}
-
-impl fmt::Display for Version {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}.{}.{}", self.major, self.minor, self.patch)
-    }
-}
-
-/// A prover that has been seen to start.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Program {
-    /// Absolute.
-    pub path: PathBuf,
-    pub version: Version,
-}
 
 /// Tries `chosen`, `SRA_Z3`, the folder of `sra setup` and `PATH`. The first that is given or
 /// there decides: a broken one is a fault, and no reason to look further.

@@ -8,6 +8,14 @@ use crate::verify::{ObligationReport, Prover};
 const COLUMNS: [&str; 7] =
     ["prover", "queries", "cached", "time (ms)", "max (ms)", "resource count", "max count"];
 
+/// In the order of a table.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Row {
+    Named,
+    Other,
+    Total,
+}
+
 pub fn tables(model: &Model, obligations: &[ObligationReport]) -> String {
     let by_class = table("class", obligations, |o| o.class.map(|id| model.class_name(id)));
     let by_kind = table("kind of obligation", obligations, |o| Some(o.kind));
@@ -21,12 +29,12 @@ fn table<'a>(
     obligations: &'a [ObligationReport],
     key: impl Fn(&'a ObligationReport) -> Option<&'a str>,
 ) -> String {
-    // The number keeps the named rows, the rest and the sums apart.
-    let mut groups: BTreeMap<(Prover, u8, &str), Vec<&ObligationReport>> = BTreeMap::new();
+    let mut groups: BTreeMap<(Prover, Row, &str), Vec<&ObligationReport>> = BTreeMap::new();
     for obligation in obligations {
-        let (rank, name) = key(obligation).map_or((1, "(other)"), |name| (0, name));
+        let (rank, name) =
+            key(obligation).map_or((Row::Other, "(other)"), |name| (Row::Named, name));
         groups.entry((obligation.prover, rank, name)).or_default().push(obligation);
-        groups.entry((obligation.prover, 2, "(total)")).or_default().push(obligation);
+        groups.entry((obligation.prover, Row::Total, "(total)")).or_default().push(obligation);
     }
     let header = std::iter::once(title).chain(COLUMNS).map(str::to_owned).collect();
     let rows = groups.iter().map(|(&(prover, _, name), group)| row(name, prover, group));

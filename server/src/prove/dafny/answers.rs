@@ -4,8 +4,7 @@ use futures::StreamExt;
 use futures::stream::FuturesUnordered;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::batch::{self, Answer, Runner};
-use super::{Verdict, Work};
+use super::batch::{self, Answer, Runner, Verdict};
 use crate::emit::dafny::{Printer, Unit};
 use crate::logic::TooLarge;
 use crate::prover::dafny::{Dafny, Limits};
@@ -16,6 +15,16 @@ use crate::solver::{Context, Cost, Topic};
 
 /// Dafny's encoding takes Z3 more steps than ours, so it gets a multiple of the budget.
 const BUDGET_FACTOR: u64 = 2;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Work {
+    /// The lemmas, every local contract, and the lemmas that justify grounding.
+    All,
+    /// Only the lemmas.
+    Lemmas,
+    /// As `All`, from the cache alone.
+    Recall,
+}
 
 /// The units that together prove one thing.
 pub type Check = Result<Vec<(Key, Unit)>, TooLarge>;

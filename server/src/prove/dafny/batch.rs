@@ -6,7 +6,6 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use serde::{Deserialize, Serialize};
 use tokio::sync::OnceCell;
 
-use super::Verdict;
 use crate::emit::dafny::{Dialect, Module, Printer, Unit};
 use crate::prover::dafny::{Dafny, Limits, Outcome, Results};
 use crate::prover::{Fault, Problem, Tool, try_dafny};
@@ -25,6 +24,19 @@ const BUNDLE_SIZE: usize = 8_000;
 
 /// After crashes on this many single units, Dafny counts as broken.
 const MAX_CRASHES: usize = 16;
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Verdict {
+    Proved,
+    /// Dafny finished, and says that it might not hold.
+    Rejected(String),
+    /// It ran out of budget or time.
+    GaveUp(String),
+    /// It gave no answer, for a reason that no budget mends.
+    Unanswered(String),
+    /// It belongs to another shard, or was to be recalled and is not in the cache.
+    NotAsked,
+}
 
 /// What the cache keeps of a unit.
 #[derive(Clone, Debug, Serialize, Deserialize)]

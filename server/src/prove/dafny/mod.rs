@@ -5,8 +5,6 @@ mod batch;
 
 use std::collections::BTreeSet;
 
-use serde::{Deserialize, Serialize};
-
 use crate::emit::dafny::{About, Dialect, Printer};
 use crate::logic::{Hypothesis, Obligation, Source, Term, Theory};
 use crate::model::FieldId;
@@ -15,29 +13,8 @@ use crate::report::Status;
 use crate::solver::{Context, Topic};
 use crate::syntax::Span;
 use answers::Answers;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Work {
-    /// The lemmas, every local contract, and the lemmas that justify grounding.
-    All,
-    /// Only the lemmas.
-    Lemmas,
-    /// As `All`, from the cache alone.
-    Recall,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Verdict {
-    Proved,
-    /// Dafny finished, and says that it might not hold.
-    Rejected(String),
-    /// It ran out of budget or time.
-    GaveUp(String),
-    /// It gave no answer, for a reason that no budget mends.
-    Unanswered(String),
-    /// It belongs to another shard, or was to be recalled and is not in the cache.
-    NotAsked,
-}
+pub use answers::Work;
+pub use batch::Verdict;
 
 /// Dafny's verdict on something that every proof rests on: a local contract, or a grounding. A
 /// grounding that Dafny could not confirm is not among them, since no proof then uses it.

@@ -4,8 +4,7 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::time::Duration;
 
-use super::FILE;
-use super::results::{Outcome, Procedure, Results};
+use super::results::{FILE, Outcome, Procedure, Results};
 use crate::prover::Fault;
 use crate::prover::process::Output;
 

@@ -13,9 +13,8 @@ use tokio::process::Command;
 
 use super::process::{self, Patience};
 use super::{Fault, Problem, Program, Tool, Version};
+use results::FILE;
 pub use results::{Message, Outcome, Results};
-
-const FILE: &str = "obligations.dfy";
 
 /// What each method or lemma may use.
 #[derive(Clone, Copy, Debug)]

@@ -7,8 +7,7 @@ use std::time::Duration;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::FILE;
-use super::results::{Message, Outcome, Procedure, Results};
+use super::results::{FILE, Message, Outcome, Procedure, Results};
 use crate::prover::fault::excerpt;
 use crate::prover::process::Output;
 use crate::prover::{Fault, Version};

@@ -6,6 +6,9 @@ use crate::prover::fault::excerpt;
 use crate::prover::process::Output;
 use crate::prover::{Fault, Problem, Tool};
 
+/// The name of the text that Dafny is given.
+pub(super) const FILE: &str = "obligations.dfy";
+
 /// From best to worst. Only `Verified` says anything certain: Dafny also reports an error
 /// where its solver merely gave up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
