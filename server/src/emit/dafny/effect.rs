@@ -466,7 +466,9 @@ impl<'w, 'a> Effect<'w, 'a> {
             }
         }
         lines.extend(writes);
-        let times = if let Set::Members(members) = &*range { members.len() } else { 1 };
-        Code { writes: times * assignments.len(), ..Code::straight(saves) }
+        let members = if let Set::Members(members) = &*range { &members[..] } else { &[] };
+        let optional = members.iter().filter(|(when, _)| when.is_some()).count();
+        let (paths, writes) = (1 << optional.min(32), members.len().max(1) * assignments.len());
+        Code { lines: saves, paths, writes }
     }
 }
