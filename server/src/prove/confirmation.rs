@@ -38,7 +38,7 @@ pub(crate) async fn confirm(
     lemmas.extend(refuted.iter().map(|(_, failure)| failure.obligation.clone()));
 
     let Confirmation { lemmas: verdicts, contracts } =
-        dafny::confirm(cx, program, &lemmas, work).await?;
+        dafny::confirm_or_refute(cx, program, &lemmas, proof_count, work).await?;
     assert_eq!(verdicts.len(), lemmas.len(), "a verdict for each lemma");
 
     let mut discredited = false;

@@ -63,8 +63,14 @@ impl<'a> Answers<'a> {
         Ok(units?.into_iter().map(keyed).collect())
     }
 
-    /// Only units that the cache lacks go to Dafny, and equal ones go once.
-    pub async fn fetch(&mut self, printer: &Printer<'_>, checks: &[Check]) -> Result<(), Fault> {
+    /// Only units that the cache lacks go to Dafny, and equal ones go once. The checks from
+    /// `true_count` on are expected to fail.
+    pub async fn fetch(
+        &mut self,
+        printer: &Printer<'_>,
+        checks: &[Check],
+        true_count: usize,
+    ) -> Result<(), Fault> {
         let (cx, mut open) = (self.cx, Vec::new());
         for units in checks.iter().flatten() {
             let is_ours = cx.request.shard.is_none_or(|shard| shard.owns(&units[0].0));
@@ -78,7 +84,8 @@ impl<'a> Answers<'a> {
                 });
             }
         }
-        let runner = Runner::new(cx, printer, &self.dafny, self.limits);
+        let doubted = checks[true_count..].iter().flatten().flatten().map(|(key, _)| *key);
+        let runner = Runner::new(cx, printer, &self.dafny, self.limits, doubted.collect());
         let mut batches: FuturesUnordered<_> =
             batch::split(&open, cx.pool().jobs()).into_iter().map(|it| runner.run(it)).collect();
         let mut done = 0;

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 use tokio::sync::OnceCell;
 
@@ -83,12 +84,8 @@ fn shares(costs: &[usize], cores: usize) -> Vec<Range<usize>> {
     ranges
 }
 
-/// Puts each job into the first bundle that has room for it. On Dafny 4, a bundle costs far more
-/// than its members.
-fn bundles<'a>(batch: &[Job<'a>], dialect: Dialect) -> Vec<Vec<Job<'a>>> {
-    if dialect == Dialect::V4 {
-        return batch.iter().map(|job| vec![*job]).collect();
-    }
+/// Puts each job into the first bundle that has room for it.
+fn bundles<'a>(batch: &[Job<'a>]) -> Vec<Vec<Job<'a>>> {
     let mut bundles: Vec<(usize, Vec<Job>)> = Vec::new();
     for &(key, unit) in batch {
         let size = unit.size();
@@ -111,6 +108,8 @@ pub struct Runner<'a> {
     printer: &'a Printer<'a>,
     dafny: &'a Dafny,
     limits: Limits,
+    /// The units that are expected to fail.
+    doubted: FxHashSet<Key>,
     /// Whether Dafny works on a small text. It is asked after its first crash.
     is_healthy: OnceCell<bool>,
     crashes: AtomicUsize,
@@ -122,12 +121,14 @@ impl<'a> Runner<'a> {
         printer: &'a Printer<'a>,
         dafny: &'a Dafny,
         limits: Limits,
+        doubted: FxHashSet<Key>,
     ) -> Self {
         Self {
             cx,
             printer,
             dafny,
             limits,
+            doubted,
             is_healthy: OnceCell::new(),
             crashes: AtomicUsize::new(0),
         }
@@ -136,7 +137,12 @@ impl<'a> Runner<'a> {
     /// Verifies a batch, and caches the answers that another run would repeat. A bundle can only
     /// prove: if it fails, each of its units is tried alone.
     pub async fn run(&self, batch: &[Job<'_>]) -> Result<Vec<(Key, Answer)>, Fault> {
-        let (mut answers, mut open) = (Vec::new(), bundles(batch, self.printer.dialect()));
+        // On Dafny 4, a bundle costs far more than its members.
+        let (alone, rest): (Vec<Job>, Vec<Job>) = (batch.iter()).partition(|(key, _)| {
+            self.printer.dialect() == Dialect::V4 || self.doubted.contains(key)
+        });
+        let (mut answers, mut open) = (Vec::new(), bundles(&rest));
+        open.extend(alone.into_iter().map(|job| vec![job]));
         while !open.is_empty() {
             let unit = |jobs: &Vec<Job>| match jobs.as_slice() {
                 [(_, unit)] => (*unit).clone(),

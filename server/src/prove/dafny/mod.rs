@@ -33,11 +33,22 @@ pub struct Confirmation {
     pub contracts: Vec<ContractVerdict>,
 }
 
-/// Where Dafny cannot confirm the grounding of a set, it gets everything again without that.
 pub async fn confirm(
     cx: &Context,
     program: &Program,
     lemmas: &[Obligation],
+    work: Work,
+) -> Result<Confirmation, Fault> {
+    confirm_or_refute(cx, program, lemmas, lemmas.len(), work).await
+}
+
+/// As [`confirm`], where only the first `true_count` lemmas are expected to hold. Where Dafny cannot
+/// confirm the grounding of a set, it gets everything again without that.
+pub(super) async fn confirm_or_refute(
+    cx: &Context,
+    program: &Program,
+    lemmas: &[Obligation],
+    true_count: usize,
     work: Work,
 ) -> Result<Confirmation, Fault> {
     let mut printer =
@@ -56,7 +67,7 @@ pub async fn confirm(
             // Lets a newer edit cancel this.
             tokio::task::coop::consume_budget().await;
         }
-        answers.fetch(&printer, &checks).await?;
+        answers.fetch(&printer, &checks, parts.len() + true_count).await?;
 
         let mut failed = BTreeSet::new();
         for (&part, check) in parts.iter().zip(&checks) {
