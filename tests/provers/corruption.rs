@@ -2,11 +2,14 @@
 
 use std::sync::Arc;
 
+use sra::emit::dafny::{About, Dialect, Printer};
 use sra::logic::{Assumption, Case, Contracts, Kind, Term, Theory, Var};
-use sra::model::{FieldId, Model};
+use sra::model::{ClassId, FieldId, Model, Phase, TransitionId};
+use sra::prover::Pool;
+use sra::prover::dafny::Outcome;
 use sra::verify::{Engine, EngineConfig, Prover, ProverChoice, Report, Request, Status};
 
-use crate::{PATIENCE, SCHEDULER};
+use crate::{LIMITS, PATIENCE, SCHEDULER, real_dafny};
 
 const MODEL: &str = "
 enum Place { Idle, Busy }
@@ -32,10 +35,6 @@ fn field(model: &Model, name: &str) -> FieldId {
     model.fields.position(|it| it.decl.name == name).expect("a field of the model")
 }
 
-fn this(model: &Model) -> Term {
-    Var::this(model.fields[field(model, "next")].class).term()
-}
-
 /// Case 0 is `trip`, 1 is `start` and 2 is the stutter.
 fn case(contracts: &mut Contracts, index: usize) -> &mut Case {
     Arc::make_mut(&mut contracts.exec.raw[0][index])
@@ -50,15 +49,25 @@ fn set(model: &Model, contracts: &mut Contracts, index: usize, name: &str, value
         Some(value);
 }
 
+/// A part of the contracts, and its name in a message.
+type Part = (About, &'static str);
+
+const PUMP: ClassId = ClassId::from_raw_unchecked(0);
+const TRIP: Part = (About::Transition(TransitionId::from_raw_unchecked(0)), "transition `trip`");
+const START: Part = (About::Transition(TransitionId::from_raw_unchecked(1)), "transition `start`");
+const CHOICE: Part = (About::Exec(PUMP, Phase::from_raw_unchecked(0)), "guards");
+const INIT: Part = (About::Init(PUMP), "`init`");
+const TICK: Part = (About::Tick(PUMP), "`tick`");
+
 /// What is done to the contract, and what Dafny must then reject.
-const CORRUPTIONS: [(&str, Corruption, &str); 15] = [
+const CORRUPTIONS: [(&str, Corruption, Part); 15] = [
     (
         "a read that ignores that the reference may be the instance",
         |m, c| {
-            let next = Term::field(field(m, "next"), this(m));
+            let next = Term::field(field(m, "next"), Var::this(PUMP).term());
             set(m, c, 1, "seen", Term::field(field(m, "level"), next))
         },
-        "transition `start`",
+        START,
     ),
     (
         "a write that ignores that the reference may be the instance",
@@ -66,22 +75,22 @@ const CORRUPTIONS: [(&str, Corruption, &str); 15] = [
             let havoc = case(c, 1).havocs[0].0.clone();
             set(m, c, 1, "spare", Term::new(Kind::Symbol(havoc, None)))
         },
-        "transition `start`",
+        START,
     ),
     (
         "an own write that reaches the others",
         |m, c| case(c, 1).updates.get_mut(&field(m, "level")).unwrap().others = Term::int(0),
-        "transition `start`",
+        START,
     ),
-    ("a wrong value", |m, c| set(m, c, 1, "level", Term::int(7)), "transition `start`"),
-    ("a lost write to other objects", |m, c| forget(m, c, 0, "alarm"), "transition `trip`"),
-    ("an event that is not reset", |m, c| forget(m, c, 1, "go"), "transition `start`"),
-    ("a location that stays", |m, c| forget(m, c, 1, "location"), "transition `start`"),
-    ("a havoc with one value", |m, c| set(m, c, 1, "spare", Term::int(0)), "transition `start`"),
+    ("a wrong value", |m, c| set(m, c, 1, "level", Term::int(7)), START),
+    ("a lost write to other objects", |m, c| forget(m, c, 0, "alarm"), TRIP),
+    ("an event that is not reset", |m, c| forget(m, c, 1, "go"), START),
+    ("a location that stays", |m, c| forget(m, c, 1, "location"), START),
+    ("a havoc with one value", |m, c| set(m, c, 1, "spare", Term::int(0)), START),
     (
         "an assert that asks nothing",
         |_, c| case(c, 1).assertions[0].condition = Term::bool(true),
-        "transition `start`",
+        START,
     ),
     (
         "an invented assumption",
@@ -93,7 +102,7 @@ const CORRUPTIONS: [(&str, Corruption, &str); 15] = [
                 condition: Term::bool(false),
             });
         },
-        "transition `trip`",
+        TRIP,
     ),
     (
         "reversed priority",
@@ -101,19 +110,43 @@ const CORRUPTIONS: [(&str, Corruption, &str); 15] = [
             let later = case(c, 1).clone();
             case(c, 0).yields.extend(later.transition.map(|id| (id, !later.guard)));
         },
-        "guards",
+        CHOICE,
     ),
-    ("a lost transition", |_, c| drop(c.exec.raw[0].remove(0)), "guards"),
-    ("a stutter that does not count as a step", |m, c| forget(m, c, 2, "executed"), "guards"),
-    ("a wrong start value", |m, c| c.init.push((field(m, "spare"), Term::int(1))), "`init`"),
-    ("a timer that never runs down", |_, c| c.tick.clear(), "`tick`"),
+    ("a lost transition", |_, c| drop(c.exec.raw[0].remove(0)), CHOICE),
+    ("a stutter that does not count as a step", |m, c| forget(m, c, 2, "executed"), CHOICE),
+    ("a wrong start value", |m, c| c.init.push((field(m, "spare"), Term::int(1))), INIT),
+    ("a timer that never runs down", |_, c| c.tick.clear(), TICK),
 ];
+
+fn corrupted(honest: &Theory, corruptions: &[Corruption]) -> Theory {
+    let mut contracts = honest.contracts.clone();
+    corruptions.iter().for_each(|corrupt| corrupt(&honest.model, &mut contracts[PUMP]));
+    Theory::with_contracts(honest.model.clone(), contracts).unwrap()
+}
+
+#[tokio::test]
+async fn each_corruption_is_rejected() {
+    let honest = Theory::new(sra::model::from_text(&format!("{MODEL}{SCHEDULER}"))).unwrap();
+    let (dafny, mut text) = (real_dafny().await, String::new());
+    for (index, (_, corrupt, (part, _))) in CORRUPTIONS.into_iter().enumerate() {
+        let theory = corrupted(&honest, &[corrupt]);
+        let printer = Printer::new(&theory, Dialect::of(dafny.program.version.major), true);
+        let file = printer.file("", &[&printer.part(part).unwrap()]);
+        text += &(file.text.replace("module Code", &format!("module Code{index}")))
+            .replace(&format!("method {}(", file.units[0].0), &format!("method Wrong{index}("));
+    }
+    let results = Pool::new(None).dafny(&dafny, &text, CORRUPTIONS.len(), LIMITS).await.unwrap();
+    for (index, (what, ..)) in CORRUPTIONS.iter().enumerate() {
+        assert_eq!(results.outcome(&format!("Wrong{index}")), Some(Outcome::NotProved), "{what}");
+    }
+}
 
 #[tokio::test(flavor = "multi_thread")]
 async fn a_corrupted_contract_is_rejected_and_no_claim_is_proved() {
     let model = sra::model::from_text(&format!("{MODEL}{SCHEDULER}"));
     let honest = Theory::new(model.clone()).unwrap();
-    let engine = Engine::new(EngineConfig { no_cache: true, ..EngineConfig::default() });
+    let engine =
+        Engine::new(EngineConfig { no_cache: true, jobs: Some(1), ..EngineConfig::default() });
     let verify = async |theory: Theory| -> Report {
         let request = Request {
             provers: ProverChoice::Both,
@@ -130,17 +163,14 @@ async fn a_corrupted_contract_is_rejected_and_no_claim_is_proved() {
         "{report:#?}"
     );
 
-    let tries = CORRUPTIONS.map(async |(what, corrupt, rejected)| {
-        let mut contracts = honest.contracts.clone();
-        corrupt(&model, &mut contracts.raw[0]);
-        let report = verify(Theory::with_contracts(model.clone(), contracts).unwrap()).await;
-        let errors: Vec<_> =
-            report.diagnostics.iter().filter(|it| it.code == "internal-error").collect();
-        assert!(errors.iter().any(|it| it.message.contains(rejected)), "{what}: {report:#?}");
-        assert!(
-            report.claims.iter().all(|claim| claim.status != Status::Proved),
-            "{what}: {report:#?}"
-        );
-    });
-    futures::future::join_all(tries).await;
+    // One corruption of each part.
+    let parts = [TRIP, START, CHOICE, INIT, TICK];
+    let first = |part| CORRUPTIONS.iter().find(|it| it.2 == part).unwrap().1;
+    let report = verify(corrupted(&honest, &parts.map(first))).await;
+    let errors: Vec<_> =
+        report.diagnostics.iter().filter(|it| it.code == "internal-error").collect();
+    for (_, rejected) in parts {
+        assert!(errors.iter().any(|it| it.message.contains(rejected)), "{rejected}: {report:#?}");
+    }
+    assert!(report.claims.iter().all(|claim| claim.status != Status::Proved), "{report:#?}");
 }

@@ -7,7 +7,7 @@ use sra::emit::dafny::{Dialect, Topic, show};
 use sra::logic::{Plan, Strategy, Theory};
 
 use crate::support::{Run, Scratch, models_under, on_large_stack, read, repo};
-use crate::{generator, long_effects, random_model};
+use crate::{generator, long_effects};
 
 /// So many cost Dafny 4.11 a sixth of its budget; 43 cost more than all of it.
 const MAX_HEAP_WRITES: usize = 24;
@@ -189,7 +189,7 @@ fn marked_models_keep_the_rules() {
 #[test]
 fn random_models_keep_the_rules() {
     for seed in generator::seeds(100) {
-        check(&format!("seed {seed}"), &random_model(seed), seed % 8 != 7, 13);
+        check(&format!("seed {seed}"), &generator::any_model(seed), seed % 8 != 7, 13);
     }
 }
 

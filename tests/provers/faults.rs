@@ -192,23 +192,18 @@ async fn more_budget_is_advised_only_where_it_ran_out() {
     scratch.check("model.sra", &["--budget", "1"]).exits(1).says("raise the budget");
 }
 
+/// Both at once, since all they do is wait.
 #[test]
-fn a_hanging_z3_is_stopped() {
-    let scratch = Scratch::new();
-    fails(
-        &scratch,
-        Tool::Z3,
-        &fake::prover(&scratch, Tool::Z3, "sleep 600"),
-        "1",
-        "Z3 gave no answer",
-    );
-}
-
-#[test]
-fn a_hanging_dafny_is_stopped() {
-    let scratch = Scratch::new();
-    let hanging = fake::prover(&scratch, Tool::Dafny, "sleep 600");
-    fails(&scratch, Tool::Dafny, &hanging, "5", "Dafny gave no answer");
+fn a_hanging_prover_is_stopped() {
+    std::thread::scope(|threads| {
+        for (tool, timeout) in [(Tool::Z3, "1"), (Tool::Dafny, "5")] {
+            threads.spawn(move || {
+                let scratch = Scratch::new();
+                let hanging = fake::prover(&scratch, tool, "sleep 600");
+                fails(&scratch, tool, &hanging, timeout, &format!("{tool} gave no answer"));
+            });
+        }
+    });
 }
 
 #[test]

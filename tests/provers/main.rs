@@ -88,10 +88,6 @@ fn long_effects() -> String {
     )
 }
 
-fn random_model(seed: u64) -> String {
-    if seed.is_multiple_of(2) { generator::model(seed) } else { generator::awkward_model(seed) }
-}
-
 async fn real_dafny() -> Dafny {
     let program = find_dafny(None).await.expect("a working Dafny");
     Dafny { program, z3: find_z3(None).await.expect("a working Z3") }

@@ -8,7 +8,7 @@ use sra::prover::Pool;
 use sra::verify::{Engine, EngineConfig, Request};
 
 use crate::support::{Run, Scratch, read, repo};
-use crate::{LIMITS, PATIENCE, generator, random_model, real_dafny};
+use crate::{LIMITS, PATIENCE, generator, real_dafny};
 
 async fn plan(path: &str) -> Plan {
     let engine = Engine::new(EngineConfig { no_cache: true, ..EngineConfig::default() });
@@ -20,15 +20,20 @@ fn claim(plan: &Plan, name: &str) -> Topic {
     Topic::Claim(plan.theory.model.claims.position(|it| it.decl.name == name).expect("a claim"))
 }
 
-/// The names of what does not verify in a topic's text. `named` must be in it and be tried.
-async fn failures(plan: &Plan, topic: Topic, named: &str) -> Vec<String> {
-    let dafny = real_dafny().await;
-    let text = show(plan, &topic, Dialect::of(dafny.program.version.major)).text;
+/// The names of what does not verify in the texts of some topics, each of which must have a
+/// procedure of the name beside it. One Dafny gets them all, as modules that share nothing.
+async fn failures(plan: &Plan, topics: &[(Topic, &str)]) -> Vec<String> {
+    let (dafny, mut text) = (real_dafny().await, String::new());
+    for (index, (topic, named)) in topics.iter().enumerate() {
+        let own = show(plan, topic, Dialect::of(dafny.program.version.major)).text;
+        assert!(own.contains(&format!(" {named}(")), "no {named} in\n{own}");
+        text += &own.replace("\nmodule ", &format!("\nmodule Topic{index}"));
+    }
     let results = Pool::new(None)
-        .dafny(&dafny, &text, 50, LIMITS)
+        .dafny(&dafny, &text, 200, LIMITS)
         .await
         .unwrap_or_else(|fault| panic!("{fault}\n{text}"));
-    assert!(results.outcome(named).is_some(), "no {named} in\n{text}");
+    assert!(topics.iter().all(|(_, named)| results.outcome(named).is_some()), "{results:?}");
     results.failures().map(str::to_owned).collect()
 }
 
@@ -43,16 +48,14 @@ async fn each_topic_verifies_on_its_own() {
         (Topic::Constraint(2usize.into()), "Signal_routes_equivalence"),
         (Topic::Obligation(single.into()), "holdsItsLocks_self_loop_Route_Logic"),
     ];
-    for (topic, named) in topics {
-        assert_eq!(failures(&plan, topic, named).await, [""; 0]);
-    }
+    assert_eq!(failures(&plan, &topics).await, [""; 0]);
 }
 
 #[tokio::test]
 async fn the_text_of_a_failing_claim_fails_at_its_step() {
     let plan = plan("tests/models/robot_no_halt.sra").await;
     let step = "movingOnceActed_self_loop_Controller_Act_stutter";
-    assert_eq!(failures(&plan, claim(&plan, "movingOnceActed"), step).await, [step]);
+    assert_eq!(failures(&plan, &[(claim(&plan, "movingOnceActed"), step)]).await, [step]);
 }
 
 /// Type checking alone is quick, so it sees many more models than the proofs do.
@@ -61,7 +64,7 @@ async fn the_text_of_random_models_is_well_typed() {
     let (dafny, scratch) = (real_dafny().await.program, Scratch::new());
     let mut text = String::new();
     for seed in generator::seeds(8) {
-        let model = random_model(seed);
+        let model = generator::any_model(seed);
         let theory = Arc::new(Theory::new(sra::model::from_text(&model)).unwrap());
         let mut plan = Plan::unguided(theory, Strategy::Exec, seed % 4 != 3);
         plan.obligations = plan.obligations.iter().rev().step_by(7).take(4).cloned().collect();

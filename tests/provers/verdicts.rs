@@ -11,9 +11,11 @@ use sra::verify::dafny::{Verdict, Work, confirm};
 use sra::verify::{Engine, EngineConfig, Request};
 
 use crate::support::{Output, Scratch, marks, models_under, on_large_stack, read, repo};
-use crate::{PATIENCE, counter, generator, long_effects, random_model};
+use crate::{PATIENCE, counter, generator, long_effects};
 
-const DAFNY: [&str; 6] = ["--prover", "dafny", "--timeout", "300", "--no-explain", "--no-hollow"];
+/// With one job, since a second Dafny costs more than it saves beside other tests.
+const DAFNY: [&str; 7] =
+    ["--prover", "dafny", "--timeout", "300", "-j1", "--no-explain", "--no-hollow"];
 
 fn by_dafny(output: &Output) -> Vec<Value> {
     output.array("obligations").into_iter().filter(|it| it["prover"] == "dafny").collect()
@@ -120,7 +122,7 @@ fn shards_share_the_work_and_leave_none() {
 fn the_contracts_of_random_models_are_confirmed() {
     let confirmed = |&seed: &u64| {
         // The claims cost as much again, so a long run proves them for one model in ten.
-        let model = random_model(seed);
+        let model = generator::any_model(seed);
         if seed < 3 || seed % 10 == 0 {
             let output = Scratch::with(&[("model.sra", &model)]).check("model.sra", &DAFNY);
             let mut parts = by_dafny(&output.never_says("internal-error"));
@@ -130,9 +132,12 @@ fn the_contracts_of_random_models_are_confirmed() {
         let runtime = tokio::runtime::Runtime::new().unwrap();
         on_large_stack(|| runtime.block_on(confirms_every_part(&model)))
     };
-    let failed = generator::seeds(3).filter(|seed| !confirmed(seed)).inspect(|&seed| {
-        eprintln!("seed {seed} is not confirmed\n{}", random_model(seed));
-    });
+    let failed = generator::seeds(3)
+        .inspect(|seed| eprintln!("seed {seed}"))
+        .filter(|seed| !confirmed(seed))
+        .inspect(|&seed| {
+            eprintln!("seed {seed} is not confirmed\n{}", generator::any_model(seed));
+        });
     assert_eq!(failed.collect::<Vec<_>>(), [0; 0]);
 }
 
