@@ -8,7 +8,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::expr::{Substitution, Value};
-use super::frame::{Frame, MAX_HEAP_WRITES};
+use super::frame::Frame;
 use super::phrase::{Op, Phrase};
 use super::sets::{Set, trigger};
 use super::state::values;
@@ -22,6 +22,12 @@ use crate::model::{ClaimId, ClassId, FieldId, Model, Type, VarId};
 
 /// A solver tries the paths through code one by one. After this many, a stretch is checked alone.
 const MAX_PATHS: u64 = 8;
+
+/// The same for writes to the heap, each of which may or may not be to the object of a later read.
+const MAX_WRITES: usize = 4;
+
+/// How many fields on the heap one copy of an effect deals with.
+const MAX_FIELDS: usize = 8;
 
 /// The body of the method for a transition: its effect, and the end of the step.
 ///
@@ -40,12 +46,12 @@ pub fn step(
     };
     let whole = write(writer, BTreeSet::new());
     let separable = &shared - &writer.frame.reread;
-    if separable.len() <= MAX_HEAP_WRITES {
+    if separable.len() <= MAX_FIELDS {
         return whole;
     }
     let frame = std::mem::take(&mut writer.frame);
     let (mut body, mut codes) = (Vec::new(), Vec::new());
-    for group in Vec::from_iter(separable.iter().copied()).chunks(MAX_HEAP_WRITES) {
+    for group in Vec::from_iter(separable.iter().copied()).chunks(MAX_FIELDS) {
         let code = write(writer, &separable - &BTreeSet::from_iter(group.iter().copied()));
         codes.push((code, std::mem::take(&mut writer.frame)));
     }
@@ -179,7 +185,7 @@ impl<'w, 'a> Effect<'w, 'a> {
             };
             let first = *first.get_or_insert(checkpoint);
             if (stretch.paths >= MAX_PATHS && Some(index) != last)
-                || (stretch.writes >= MAX_HEAP_WRITES && index + 1 < statements.len())
+                || (stretch.writes >= MAX_WRITES && index + 1 < statements.len())
             {
                 checked.push(self.cut(&mut stretch, checkpoint));
                 self.definitions.assumed.clone_from(&assumed);

@@ -7,9 +7,6 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::model::FieldId;
 
-/// How many writes to the heap a stretch of code gathers before it is checked alone.
-pub const MAX_HEAP_WRITES: usize = 8;
-
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Storage {
     /// In a result. A read through another reference must ask whether that is `self`.
