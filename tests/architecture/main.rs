@@ -91,8 +91,7 @@ const IMPURE_CALLS: &[&str] = &[
 ];
 
 /// Groups of modules that still import each other. Break a new cycle instead of adding it here.
-const KNOWN_CYCLES: &[&str] = &[
-];
+const KNOWN_CYCLES: &[&str] = &[];
 
 static SERVER: LazyLock<Crate> =
     LazyLock::new(|| Crate::read(&Path::new(env!("CARGO_MANIFEST_DIR")).join("server/src")));
