@@ -79,7 +79,9 @@ const CORRUPTIONS: [(&str, Corruption, Part); 15] = [
     ),
     (
         "an own write that reaches the others",
-        |m, c| case(c, 1).updates.get_mut(&field(m, "level")).unwrap().others = Term::int(0),
+        |m, c| {
+            case(c, 1).updates.get_mut(&field(m, "level")).expect("an update").others = Term::int(0)
+        },
         START,
     ),
     ("a wrong value", |m, c| set(m, c, 1, "level", Term::int(7)), START),
@@ -121,7 +123,7 @@ const CORRUPTIONS: [(&str, Corruption, Part); 15] = [
 fn corrupted(honest: &Theory, corruptions: &[Corruption]) -> Theory {
     let mut contracts = honest.contracts.clone();
     corruptions.iter().for_each(|corrupt| corrupt(&honest.model, &mut contracts[PUMP]));
-    Theory::with_contracts(honest.model.clone(), contracts).unwrap()
+    Theory::with_contracts(honest.model.clone(), contracts).expect("a theory")
 }
 
 #[tokio::test]

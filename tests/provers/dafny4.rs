@@ -122,8 +122,11 @@ fn keeps_the_rules(Procedure { head, body }: &Procedure) -> Result<(), String> {
         rule(steps.iter().all(|it| it.ends_with("| >= 0;")), "one formula in each equivalence")?;
         for range in between(goal, "} | ", " ::").filter_map(|it| it.split_once(" in ")) {
             // Bound variables may be named differently there.
-            let mention =
-                if range.1.contains("(o") { range.1 } else { range.1.split('(').next().unwrap() };
+            let mention = if range.1.contains("(o") {
+                range.1
+            } else {
+                range.1.split('(').next().expect("a name")
+            };
             let is_mentioned =
                 range.1.ends_with("()") || steps.iter().any(|it| it.contains(mention));
             rule(is_mentioned, "each range is mentioned outside its quantifier")?;
@@ -136,7 +139,7 @@ fn keeps_the_rules(Procedure { head, body }: &Procedure) -> Result<(), String> {
 #[track_caller]
 fn check(name: &str, model: &str, grounded: bool, step: usize) -> Vec<Procedure> {
     let [old, new] = on_large_stack(|| {
-        let theory = Arc::new(Theory::new(sra::model::from_text(model)).unwrap());
+        let theory = Arc::new(Theory::new(sra::model::from_text(model)).expect("a theory"));
         let mut plan = Plan::unguided(theory, Strategy::Exec, grounded);
         plan.obligations = plan.obligations.into_iter().step_by(step).collect();
         [Dialect::V2, Dialect::V4].map(|dialect| show(&plan, &Topic::Model, dialect).text)

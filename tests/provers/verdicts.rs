@@ -142,12 +142,14 @@ fn the_contracts_of_random_models_are_confirmed() {
 }
 
 async fn confirms_every_part(model: &str) -> bool {
-    let theory = Arc::new(Theory::new(sra::model::from_text(model)).unwrap());
+    let theory = Arc::new(Theory::new(sra::model::from_text(model)).expect("a theory"));
     let parts = Printer::new(&theory, Dialect::V4, true).parts().len();
     let engine = Engine::new(EngineConfig { no_cache: true, jobs: Some(1), ..Default::default() });
     let request = Request { timeout: PATIENCE, ..Request::default() };
-    let cx = engine.context(theory, request, |_| {}).await.unwrap();
-    let found = confirm(&cx, &engine.dafny().await.unwrap(), &[], Work::All).await.unwrap();
+    let cx = engine.context(theory, request, |_| {}).await.expect("a working Z3");
+    let found = confirm(&cx, &engine.dafny().await.expect("a working Dafny"), &[], Work::All)
+        .await
+        .expect("a working Dafny");
     // A grounding that fails is left out.
     found.contracts.iter().filter(|it| it.verdict == Verdict::Proved).count() == parts
 }
