@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use itertools::chain;
+
 use super::{Kind, Rewriter, Symbol, Term, Var};
 use crate::model::{ClaimId, ClassId, FieldId, Model, TransitionId};
 use crate::syntax::Span;
@@ -110,18 +112,12 @@ impl Case {
 
     /// When this is the case that the instance takes.
     pub fn selected(&self) -> Term {
-        Term::and(
-            std::iter::once(self.guard.clone())
-                .chain(self.yields.iter().map(|(_, term)| term.clone())),
-        )
+        Term::and(chain([self.guard.clone()], self.yields.iter().map(|(_, term)| term.clone())))
     }
 
     /// When it is taken and survives its assumptions.
     pub fn condition(&self) -> Term {
-        Term::and(
-            std::iter::once(self.selected())
-                .chain(self.assumptions.iter().map(Assumption::formula)),
-        )
+        Term::and(chain([self.selected()], self.assumptions.iter().map(Assumption::formula)))
     }
 
     /// The value that a term has after this case, in terms of the state before it.

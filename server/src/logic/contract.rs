@@ -26,22 +26,14 @@ impl Contracts {
         let (mut init, mut tick) = (Vec::new(), Vec::new());
         for &id in &model.classes[class].fields {
             if let Some(value) = &model.core().start_values[id] {
-                init.push((
-                    id,
-                    translate(model, Some(class), value).map_err(|error| error.at(value.span))?,
-                ));
+                let value = translate(model, Some(class), value).map_err(|it| it.at(value.span))?;
+                init.push((id, value));
             }
             if model.fields[id].kind == FieldKind::Timer {
                 let remaining = Term::field(id, this.clone());
                 let active = Term::compare(CompareOp::Gt, remaining.clone(), Term::int(0));
-                tick.push((
-                    id,
-                    Term::ite(
-                        active,
-                        Term::arith(ArithOp::Sub, remaining, Term::int(1)),
-                        Term::int(0),
-                    ),
-                ));
+                let less = Term::arith(ArithOp::Sub, remaining, Term::int(1));
+                tick.push((id, Term::ite(active, less, Term::int(0))));
             }
         }
         let exec =

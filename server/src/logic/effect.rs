@@ -5,6 +5,7 @@ use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::translate::{Bindings, Translation};
@@ -23,15 +24,17 @@ const MAX_SYMBOLS: u32 = 2_000;
 
 /// The case of an effect alone: always enabled, and without the end of the step.
 pub(super) fn execute(model: &Model, class: ClassId, effect: &Block) -> Result<Case, TooLarge> {
-    let case = Case::empty();
-    let fuel = Cell::new(MAX_TERM_SIZE);
-    let mut execution =
-        Execution { model, class, case, fuel, numbers: FxHashMap::default(), symbols: 0 };
-    execution.block(
-        effect,
-        &Term::bool(true),
-        &mut Bindings::new(Some(Var::this(class).term())),
-    )?;
+    let mut execution = Execution {
+        model,
+        class,
+        case: Case::empty(),
+        path: Term::bool(true),
+        scope: Bindings::new(Some(Var::this(class).term())),
+        fuel: Cell::new(MAX_TERM_SIZE),
+        numbers: FxHashMap::default(),
+        symbols: 0,
+    };
+    execution.block(effect)?;
     let mut case = execution.case;
     case.updates.retain(|&field, update| *update != Update::unchanged(model, field));
     Ok(case)
@@ -41,6 +44,9 @@ struct Execution<'m> {
     model: &'m Model,
     class: ClassId,
     case: Case,
+    /// The conditions of the enclosing `if`s.
+    path: Term,
+    scope: Bindings,
     fuel: Cell<u32>,
     /// How many symbols are named after each stem.
     numbers: FxHashMap<String, u32>,
@@ -48,9 +54,9 @@ struct Execution<'m> {
 }
 
 impl Execution<'_> {
-    fn eval(&self, expr: &Expr, scope: &mut Bindings) -> Result<Term, TooLarge> {
+    fn eval(&mut self, expr: &Expr) -> Result<Term, TooLarge> {
         let term = Translation { model: self.model, written: &self.case.updates, fuel: &self.fuel }
-            .expr(expr, scope)?;
+            .expr(expr, &mut self.scope)?;
         self.spend(term.size())?;
         Ok(term)
     }
@@ -112,10 +118,10 @@ impl Execution<'_> {
         }
     }
 
-    fn block(&mut self, block: &Block, path: &Term, scope: &mut Bindings) -> Result<(), TooLarge> {
+    fn block(&mut self, block: &Block) -> Result<(), TooLarge> {
         for statement in block {
             self.spend(1)?;
-            self.statement(statement, path, scope)?;
+            self.statement(statement)?;
             if matches!(statement.kind, StmtKind::If { .. } | StmtKind::Call { .. }) {
                 self.spend(self.case.updates.len() as u32)?;
                 let (updates, assumed) = (self.case.updates.clone(), self.case.assumptions.len());
@@ -128,96 +134,78 @@ impl Execution<'_> {
         Ok(())
     }
 
-    fn statement(
-        &mut self,
-        statement: &Stmt,
-        path: &Term,
-        scope: &mut Bindings,
-    ) -> Result<(), TooLarge> {
+    fn statement(&mut self, statement: &Stmt) -> Result<(), TooLarge> {
         let model = self.model;
         match &statement.kind {
             StmtKind::Assign { object, field, value } => {
-                let (object, value) = (self.eval(object, scope)?, self.eval(value, scope)?);
+                let (object, value) = (self.eval(object)?, self.eval(value)?);
                 self.assign(object, *field, value);
             }
             StmtKind::Havoc { object, field } => {
-                let object = self.eval(object, scope)?;
+                let object = self.eval(object)?;
                 let symbol =
                     self.symbol(model.field_name(*field), model.fields[*field].ty, Meaning::Free);
-                self.case.havocs.push((symbol.clone(), path.clone()));
+                self.case.havocs.push((symbol.clone(), self.path.clone()));
                 self.assign(object, *field, Term::new(Kind::Symbol(symbol, None)));
             }
             StmtKind::AssignAll { var, set, assignments } => {
-                let set = self.eval(set, scope)?;
+                let set = self.eval(set)?;
                 let each = Var::each(set.class(model)).term();
-                scope.vars.push((*var, each.clone()));
+                self.scope.vars.push((*var, each.clone()));
                 let values: Result<Vec<_>, _> =
-                    assignments.iter().map(|(_, value)| self.eval(value, scope)).collect();
-                scope.vars.pop();
+                    assignments.iter().map(|(_, value)| self.eval(value)).collect();
+                self.scope.vars.pop();
                 let chosen = Term::member(each, set);
                 for ((field, _), value) in assignments.iter().zip(values?) {
                     self.write(*field, &chosen, value);
                 }
             }
             StmtKind::If { condition, then, otherwise } => {
-                let condition = self.eval(condition, scope)?;
+                let condition = self.eval(condition)?;
                 let condition = self.named("test", condition, None);
-                self.branch(&condition, then, otherwise, path, scope)?;
+                self.branch(&condition, then, otherwise)?;
             }
             StmtKind::Assume(condition) => {
-                let condition = self.eval(condition, scope)?;
-                self.case.assumptions.push(Assumption {
-                    span: statement.span,
-                    path: path.clone(),
-                    condition,
-                });
+                let (path, condition) = (self.path.clone(), self.eval(condition)?);
+                self.case.assumptions.push(Assumption { span: statement.span, path, condition });
             }
             StmtKind::Assert(claim, condition) => {
-                let (condition, assumed) =
-                    (self.eval(condition, scope)?, self.case.assumptions.len());
-                self.case.assertions.push(Assertion {
-                    claim: *claim,
-                    path: path.clone(),
-                    condition,
-                    assumed,
-                });
+                let (path, condition) = (self.path.clone(), self.eval(condition)?);
+                let assumed = self.case.assumptions.len();
+                self.case.assertions.push(Assertion { claim: *claim, path, condition, assumed });
             }
             StmtKind::Call { method, args } => {
                 let method = &model.core().methods[*method];
                 let mut inner = Bindings::new(Some(Var::this(self.class).term()));
                 for (&param, argument) in method.params.iter().zip(args) {
-                    let value = self.eval(argument, scope)?;
+                    let value = self.eval(argument)?;
                     inner.vars.push((param, self.named(&model.vars[param].name, value, None)));
                 }
-                self.block(&method.body, path, &mut inner)?;
+                let outer = std::mem::replace(&mut self.scope, inner);
+                self.block(&method.body)?;
+                self.scope = outer;
             }
         }
         Ok(())
     }
 
-    fn branch(
-        &mut self,
-        condition: &Term,
-        then: &Block,
-        otherwise: &Block,
-        path: &Term,
-        scope: &mut Bindings,
-    ) -> Result<(), TooLarge> {
+    fn branch(&mut self, test: &Term, then: &Block, otherwise: &Block) -> Result<(), TooLarge> {
+        let (path, before) = (self.path.clone(), self.case.updates.clone());
         self.spend(path.size())?;
-        let before = self.case.updates.clone();
-        self.block(then, &Term::and([path.clone(), condition.clone()]), scope)?;
+        self.path = Term::and([path.clone(), test.clone()]);
+        self.block(then)?;
         let taken = std::mem::replace(&mut self.case.updates, before);
-        self.block(otherwise, &Term::and([path.clone(), !condition.clone()]), scope)?;
+        self.path = Term::and([path.clone(), !test.clone()]);
+        self.block(otherwise)?;
+        self.path = path;
         let skipped = self.case.updates.clone();
-        let fields: std::collections::BTreeSet<_> =
-            taken.keys().chain(skipped.keys()).copied().collect();
-        for field in fields {
+        for &field in taken.keys().merge(skipped.keys()).dedup() {
             let (a, b) = (self.current(&taken, field), self.current(&skipped, field));
             if a != b {
                 let this = Var::this(a.class).term();
                 let own = (a.own.is_some() || b.own.is_some())
-                    .then(|| Term::ite(condition.clone(), a.at(&this), b.at(&this)));
-                self.store(field, own, Term::ite(condition.clone(), a.others, b.others));
+                    .then(|| Term::ite(test.clone(), a.at(&this), b.at(&this)));
+                self.store(field, own, Term::ite(test.clone(), a.others, b.others));
             }
         }
         Ok(())

@@ -69,17 +69,12 @@ impl<'a> Expansion<'a> {
     }
 
     fn node(&mut self, term: &Term, positive: bool) -> Term {
-        let both_ways = |a: &Term, b: &Term| {
-            Term::and([
-                Term::new(Kind::Subset(a.clone(), b.clone())),
-                Term::new(Kind::Subset(b.clone(), a.clone())),
-            ])
-        };
+        let subset = |a: &Term, b: &Term| Term::new(Kind::Subset(a.clone(), b.clone()));
         match term.kind() {
             Kind::Not(inner) => !self.term(inner, !positive),
             Kind::Implies(a, b) => Term::implies(self.term(a, !positive), self.term(b, positive)),
             Kind::Eq(a, b) if matches!(a.ty(self.model), Type::Set(_)) => {
-                self.term(&both_ways(a, b), positive)
+                self.term(&Term::and([subset(a, b), subset(b, a)]), positive)
             }
             Kind::Subset(a, b) | Kind::Disjoint(a, b) => {
                 let var = Var::fresh("m", a.class(self.model));
@@ -147,13 +142,8 @@ impl<'a> Expansion<'a> {
 
     /// `object` is expanded already.
     fn member(&mut self, object: &Term, set: &Term) -> Term {
-        let among = |candidates: Candidates| {
-            Term::or(
-                candidates
-                    .into_iter()
-                    .map(|(when, it)| Term::and([when, Term::equal(object.clone(), it)])),
-            )
-        };
+        // In a finite scope no set has a member beyond the instances.
+        let is_listed = self.scope.is_some() && !matches!(object.kind(), Kind::Instance(..));
         match set.kind() {
             Kind::SetOp(op, a, b) => {
                 let (a, b) = (self.member(object, a), self.member(object, b));
@@ -168,15 +158,11 @@ impl<'a> Expansion<'a> {
                 self.member(object, a),
                 self.member(object, b),
             ),
-            // In a finite scope no set has a member beyond the instances.
-            _ if self.scope.is_some() && !matches!(object.kind(), Kind::Instance(..)) => {
-                among(self.candidates(set).unwrap_or_default())
-            }
-            _ if self.is_primitive(set) => {
+            _ if self.is_primitive(set) && !is_listed => {
                 Term::member(object.clone(), set.map_children(|owner| self.term(owner, true)))
             }
             Kind::AllOf(_) | Kind::Field(..) | Kind::SetLiteral(..) | no_set!() => {
-                among(self.candidates(set).unwrap_or_default())
+                object.is_among(&self.candidates(set).unwrap_or_default())
             }
         }
     }
@@ -240,24 +226,22 @@ impl<'a> Expansion<'a> {
         let guarded = |when: Term, body: Term| {
             if forall { Term::implies(when, body) } else { Term::and([when, body]) }
         };
-        let joined = |parts: Vec<Term>| if forall { Term::and(parts) } else { Term::or(parts) };
+        let each = |found: Candidates, at: &mut dyn FnMut(&Term) -> Term| {
+            let parts: Vec<_> =
+                found.into_iter().map(|(when, it)| guarded(when, at(&it))).collect();
+            Term::junction(forall, parts)
+        };
         let candidates = self.candidates(set);
         if self.scope.is_some() {
             // Instances go in first, so that tests such as `a != b` fold before the inner quantifiers multiply.
-            let mut parts = Vec::new();
-            for (when, it) in candidates.unwrap_or_default() {
-                parts.push(guarded(when, self.term(&body.substitute(var, &it), positive)));
-            }
-            return joined(parts);
+            let found = candidates.unwrap_or_default();
+            return each(found, &mut |it| self.term(&body.substitute(var, it), positive));
         }
         let body = self.term(body, positive);
         match candidates {
-            Some(found) if found.len() <= 1 || body.size() <= MAX_COPIED => joined(
-                found
-                    .into_iter()
-                    .map(|(when, it)| guarded(when, body.substitute(var, &it)))
-                    .collect(),
-            ),
+            Some(found) if found.len() <= 1 || body.size() <= MAX_COPIED => {
+                each(found, &mut |it| body.substitute(var, it))
+            }
             _ if self.is_primitive(set) => Term::quantified(
                 quantifier,
                 var.clone(),

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use index_vec::IndexVec;
 use num_traits::ToPrimitive;
 
-use super::{CompareOp, Kind, Term, Var};
+use super::{CompareOp, Hypothesis, Kind, Term, Var};
 use crate::model::{ConstraintId, FieldId, Model, Quantifier};
 
 /// The largest bound that is grounded. Each nested quantifier multiplies a formula by it.
@@ -27,10 +28,10 @@ pub struct Grounding {
 
 impl Grounding {
     /// Finds the conjuncts of Γ that have the form `forall x in All_C : … && |x.s| <= k && …`.
-    pub(super) fn find<'a>(constraints: impl Iterator<Item = (ConstraintId, &'a Term)>) -> Self {
+    pub(super) fn find(constraints: &IndexVec<ConstraintId, Hypothesis>) -> Self {
         let mut grounding = Self::default();
-        for (constraint, formula) in constraints {
-            for conjunct in formula.conjuncts() {
+        for (constraint, it) in constraints.iter_enumerated() {
+            for conjunct in it.formula.conjuncts() {
                 let Kind::Quantified(Quantifier::Forall, var, set, body) = conjunct.kind() else {
                     continue;
                 };
@@ -70,11 +71,8 @@ impl Grounding {
             let set = Term::field(field, object.clone());
             let places = self.places(field, &object).unwrap_or_default();
             let member = Var::fresh("m", set.class(model));
-            let placed = places.iter().map(|(filled, slot)| {
-                Term::and([filled.clone(), Term::equal(member.term(), slot.clone())])
-            });
-            let covered =
-                Term::quantified(Quantifier::Forall, member.clone(), set.clone(), Term::or(placed));
+            let placed = member.term().is_among(&places);
+            let covered = Term::quantified(Quantifier::Forall, member, set.clone(), placed);
             let members = places.iter().map(|(filled, slot)| {
                 Term::implies(filled.clone(), Term::member(slot.clone(), set.clone()))
             });

@@ -36,14 +36,12 @@ impl Plan {
         let assumed: BTreeSet<Subject> = theory.facts.keys().copied().filter(evident).collect();
         let claims = model.claims.indices().map(|claim| theory.subject_of(claim));
         let subjects: BTreeSet<Subject> = assumed.iter().copied().chain(claims).collect();
-        let checks = subjects.iter().flat_map(|&subject| {
-            theory.checks(subject).into_iter().map(move |check| (subject, check))
-        });
-        let obligations = checks
-            .flat_map(|(subject, check)| {
-                theory.obligations(subject, check, &assumed, strategy, true)
-            })
-            .collect();
+        let mut obligations = Vec::new();
+        for subject in subjects {
+            for check in theory.checks(subject) {
+                obligations.extend(theory.obligations(subject, check, &assumed, strategy, true));
+            }
+        }
         Self { theory, obligations, grounded }
     }
 }

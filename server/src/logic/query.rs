@@ -1,6 +1,6 @@
 //! Queries: formulas in first-order form whose satisfiability a solver decides.
 
-use rustc_hash::FxHashSet;
+use itertools::Itertools;
 
 use super::case::after;
 use super::expand::at_least;
@@ -66,19 +66,12 @@ impl Query {
         asserted: impl IntoIterator<Item = Term>,
     ) -> Result<Query, TooLarge> {
         let mut expansion = Expansion::new(model, grounding);
-        let mut query = Query {
-            tracked: tracked
-                .into_iter()
-                .map(|term| expansion.apply(&term))
-                .collect::<Result<_, _>>()?,
-            asserted: asserted
-                .into_iter()
-                .map(|term| expansion.apply(&term))
-                .collect::<Result<_, _>>()?,
-            observed: Vec::new(),
-        };
+        let mut expand = |term: Term| expansion.apply(&term);
+        let tracked = tracked.into_iter().map(&mut expand).try_collect()?;
+        let asserted = asserted.into_iter().map(&mut expand).try_collect()?;
+        let mut query = Query { tracked, asserted, observed: Vec::new() };
         for law in size_laws(model, &query.counted_sets()) {
-            query.asserted.push(expansion.apply(&law)?);
+            query.asserted.push(expand(law)?);
         }
         Ok(query)
     }
@@ -141,11 +134,8 @@ fn size_laws(model: &Model, sets: &[Term]) -> Vec<Term> {
             Term::quantified(Quantifier::Forall, var.clone(), Term::all_of(var.class), law)
         })
     };
-    let mut seen = FxHashSet::default();
-    let patterns: Vec<&Term> = sets
-        .iter()
-        .filter(|set| seen.insert(set.set_pattern(&mut |it| Var::each(it.class(model)).term())))
-        .collect();
+    let shape = |set: &&Term| set.set_pattern(&mut |it| Var::each(it.class(model)).term());
+    let patterns: Vec<&Term> = sets.iter().unique_by(shape).collect();
     let size = |set: &Term| Term::new(Kind::Size(set.clone()));
     let mut laws = Vec::new();
     for (index, &pattern) in patterns.iter().enumerate() {
@@ -159,11 +149,8 @@ fn size_laws(model: &Model, sets: &[Term]) -> Vec<Term> {
             )
         });
         laws.push(closed(&vars, Term::and(steps)));
-        for &rival in patterns
-            .iter()
-            .take(MAX_RELATED)
-            .filter(|it| index < MAX_RELATED && it.class(model) == class)
-        {
+        let related = patterns.iter().take(if index < MAX_RELATED { MAX_RELATED } else { 0 });
+        for &rival in related.filter(|it| it.class(model) == class) {
             let (more, larger) = general(rival);
             let inside = Term::new(Kind::Subset(set.clone(), larger.clone()));
             let law =

@@ -105,36 +105,13 @@ impl Term {
     }
 
     /// The same node over mapped children, not simplified. `None` if no child changes.
-    fn with_children(&self, map: impl FnMut(&Term) -> Term) -> Option<Kind> {
-        use Kind::*;
-        let mapped: Vec<Term> = self.kind().children().map(map).collect();
-        if self.kind().children().zip(&mapped).all(|(old, new)| old.is_same_node(new)) {
-            return None;
-        }
-        let at = |index: usize| mapped[index].clone();
-        Some(match self.kind() {
-            Symbol(symbol, _) => Symbol(symbol.clone(), Some(at(0))),
-            Field(field, _) => Field(*field, at(0)),
-            NextInput(field, _) => NextInput(*field, at(0)),
-            Slot(field, n, _) => Slot(*field, *n, at(0)),
-            Filled(field, n, _) => Filled(*field, *n, at(0)),
-            Not(_) => Not(at(0)),
-            And(_) => And(mapped),
-            Or(_) => Or(mapped),
-            Implies(..) => Implies(at(0), at(1)),
-            Eq(..) => Eq(at(0), at(1)),
-            Compare(op, ..) => Compare(*op, at(0), at(1)),
-            Arith(op, ..) => Arith(*op, at(0), at(1)),
-            Ite(..) => Ite(at(0), at(1), at(2)),
-            Quantified(quantifier, var, ..) => Quantified(*quantifier, var.clone(), at(0), at(1)),
-            Member(..) => Member(at(0), at(1)),
-            SetLiteral(class, _) => SetLiteral(*class, mapped),
-            SetOp(op, ..) => SetOp(*op, at(0), at(1)),
-            Subset(..) => Subset(at(0), at(1)),
-            Disjoint(..) => Disjoint(at(0), at(1)),
-            Size(_) => Size(at(0)),
-            Bool(_) | Int(_) | Enum(..) | Phase | Var(_) | Instance(..) | AllOf(_) => return None,
-        })
+    fn with_children(&self, mut map: impl FnMut(&Term) -> Term) -> Option<Kind> {
+        let mut children = self.kind().children().map(|old| (old, map(old))).enumerate();
+        let (first, (_, changed)) = children.find(|(_, (old, new))| !old.is_same_node(new))?;
+        let mapped = [changed].into_iter().chain(children.map(|(_, (_, new))| new));
+        let mut kind = self.kind().clone();
+        kind.children_mut().skip(first).zip(mapped).for_each(|(child, new)| *child = new);
+        Some(kind)
     }
 
     /// Replaces a free variable, without capture. Symbols are not looked into: to replace `this`

@@ -84,7 +84,7 @@ impl Term {
     }
 
     /// A conjunction if `unit` is true, else a disjunction.
-    fn junction(unit: bool, terms: impl IntoIterator<Item = Term>) -> Self {
+    pub(super) fn junction(unit: bool, terms: impl IntoIterator<Item = Term>) -> Self {
         let mut parts = Vec::new();
         for term in terms {
             if let (Kind::And(inner), true) | (Kind::Or(inner), false) = (term.kind(), unit) {
@@ -229,6 +229,12 @@ impl Term {
         let var = Var::fresh("x", class);
         let body = body(var.term());
         Self::quantified(Quantifier::Forall, var, Self::all_of(class), body)
+    }
+
+    /// That it equals one of some objects, each with the condition under which it counts.
+    pub(super) fn is_among(&self, candidates: &[(Term, Term)]) -> Self {
+        let is = |it: &Term| Self::equal(self.clone(), it.clone());
+        Self::or(candidates.iter().map(|(when, it)| Self::and([when.clone(), is(it)])))
     }
 
     pub fn member(object: Term, set: Term) -> Self {

@@ -54,12 +54,10 @@ impl Obligation {
     /// through each other, and what the guards and Γ say of the same fields.
     pub fn sliced(&self, model: &Model) -> Obligation {
         let goal = self.goal_in_phase(model).reads();
-        let mut relevant = goal.fields.clone();
         let claims = self.claims().filter(|_| self.subject.local_to(model).is_none());
-        let is_state = |field: FieldId| model.fields[field].kind.is_mutable();
-        let claims = connected(&mut relevant, claims, |it| &it.reads.fields, is_state);
-        let claims = claims.iter().map(|it| it.source).collect();
-        self.restricted(model, &goal, &claims, &relevant)
+        let links = |field| is_state(model, field);
+        let claims = connected(&mut goal.fields.clone(), claims, |it| &it.reads.fields, links);
+        self.restricted(model, &goal, &claims)
     }
 
     /// In a model whose claims all hang together, a slice is hardly smaller than the whole. Of
@@ -67,34 +65,25 @@ impl Obligation {
     pub fn narrowed(&self, model: &Model) -> Option<Obligation> {
         self.claims().nth(CROWDED)?;
         let goal = self.goal_in_phase(model).reads();
+        let is_shared = |&it: &FieldId| goal.fields.contains(&it) && is_state(model, it);
         let is_near = |it: &&Hypothesis| match it.source {
             Source::Subject(subject) if subject.claim() == self.subject.claim() => true,
-            Source::Subject(Subject::Invariant(_)) => shares_state(model, it, &goal.fields),
+            Source::Subject(Subject::Invariant(_)) => it.reads.fields.iter().any(is_shared),
             _ => false,
         };
         let near: Vec<_> = self.claims().filter(is_near).collect();
-        let relevant = goal
-            .fields
-            .iter()
-            .chain(near.iter().flat_map(|it| &it.reads.fields))
-            .copied()
-            .collect();
-        Some(self.restricted(model, &goal, &near.iter().map(|it| it.source).collect(), &relevant))
+        Some(self.restricted(model, &goal, &near))
     }
 
     fn claims(&self) -> impl Iterator<Item = &Hypothesis> {
-        self.hypotheses
-            .iter()
-            .filter(|it| matches!(it.source, Source::Subject(subject) if subject.is_invariant()))
+        self.hypotheses.iter().filter(|it| it.is_claim())
     }
 
-    fn restricted(
-        &self,
-        model: &Model,
-        goal: &Reads,
-        claims: &FxHashSet<Source>,
-        relevant: &BTreeSet<FieldId>,
-    ) -> Obligation {
+    /// With only these claims, and the rest cut down to the fields that they and the goal read.
+    fn restricted(&self, model: &Model, goal: &Reads, claims: &[&Hypothesis]) -> Obligation {
+        let read = claims.iter().flat_map(|it| &it.reads.fields);
+        let relevant = &read.chain(&goal.fields).copied().collect();
+        let claims: FxHashSet<Source> = claims.iter().map(|it| it.source).collect();
         let mut used = goal.clone();
         let step = match &self.step {
             Step::Exec(cases) => Step::Exec(slice_cases(cases, &goal.fields, relevant, &mut used)),
@@ -104,11 +93,7 @@ impl Obligation {
         for it in &self.hypotheses {
             let kept = match it.source {
                 Source::Constraint(_) | Source::Structure(_) => continue,
-                Source::Subject(subject)
-                    if subject.is_invariant() && !claims.contains(&it.source) =>
-                {
-                    continue;
-                }
+                _ if it.is_claim() && !claims.contains(&it.source) => continue,
                 Source::Subject(_) | Source::Objects => it.clone(),
                 _ if it.reads.fields.is_disjoint(relevant) => continue,
                 _ => Hypothesis::new(it.source, weaken(&it.formula, true, relevant)),
@@ -124,71 +109,51 @@ impl Obligation {
     /// With only the hypotheses at the positions of an unsat core, and those that the query took for
     /// granted: the structure of the fields in play, and the bounds of grounded sets.
     pub fn keeping(&self, core: &[usize], theory: &Theory) -> Obligation {
-        let needed =
-            |index: usize, it: &Hypothesis| it.source == Source::Objects || core.contains(&index);
+        let hypotheses = || self.hypotheses.iter().enumerate();
+        let needed = |index, it: &Hypothesis| it.source == Source::Objects || core.contains(&index);
         let mut used = self.goal.reads();
-        self.hypotheses
-            .iter()
-            .enumerate()
-            .filter(|(index, it)| needed(*index, it))
-            .for_each(|(_, it)| used.merge(&it.reads));
+        for (_, it) in hypotheses().filter(|&(index, it)| needed(index, it)) {
+            used.merge(&it.reads);
+        }
         if let Step::Exec(cases) = &self.step {
             cases.iter().for_each(|case| used.add_case(case));
         }
-        let bounds: Vec<Source> = used
-            .fields
-            .iter()
-            .filter_map(|it| Some(Source::Constraint(theory.grounding.bounds.get(it)?.constraint)))
-            .collect();
+        let bounds = used.fields.iter().filter_map(|it| theory.grounding.bounds.get(it));
+        let bounds: Vec<_> = bounds.map(|it| Source::Constraint(it.constraint)).collect();
         let granted = |it: &Hypothesis| match it.source {
             Source::Structure(field) => {
-                used.fields.contains(&field) && !theory.model.fields[field].kind.is_mutable()
+                used.fields.contains(&field) && !is_state(&theory.model, field)
             }
             source => bounds.contains(&source),
         };
-        let kept = self
-            .hypotheses
-            .iter()
-            .enumerate()
-            .filter(|(index, it)| needed(*index, it) || granted(it));
+        let kept = hypotheses().filter(|&(index, it)| needed(index, it) || granted(it));
         self.with(kept.map(|(_, it)| it.clone()).collect(), self.step.clone())
     }
 
     fn with(&self, hypotheses: Vec<Hypothesis>, step: Step) -> Obligation {
-        let (subject, check, only, phase) = (self.subject, self.check, self.only, self.phase);
-        Obligation {
-            subject,
-            check,
-            only,
-            objects: self.objects.clone(),
-            phase,
-            hypotheses,
-            step,
-            goal: self.goal.clone(),
-        }
+        Self { hypotheses, step, objects: self.objects.clone(), goal: self.goal.clone(), ..*self }
     }
 
     /// The constraints that speak of what is `used`, and the structure of every field in play.
     fn legality_of(&self, model: &Model, used: Reads) -> Vec<Hypothesis> {
-        let mut kept: Vec<Hypothesis> = Vec::new();
-        for it in self.hypotheses.iter().filter(|it| matches!(it.source, Source::Constraint(_))) {
-            let only_counts =
-                it.reads.fields.is_empty() && !it.reads.classes.is_disjoint(&used.classes);
-            if only_counts || !it.reads.fields.is_disjoint(&used.fields) {
-                kept.push(it.clone());
-            }
-        }
+        let constraints = self.hypotheses.iter().filter(|Hypothesis { source, reads, .. }| {
+            let only_counts = reads.fields.is_empty() && !reads.classes.is_disjoint(&used.classes);
+            matches!(source, Source::Constraint(_))
+                && (only_counts || !reads.fields.is_disjoint(&used.fields))
+        });
+        let mut kept: Vec<_> = constraints.cloned().collect();
         let mut fields = used.fields;
         fields.extend(kept.iter().flat_map(|it| &it.reads.fields));
-        fields.retain(|&field| {
-            !model.fields[field].kind.is_mutable() || model.fields[field].kind == FieldKind::Timer
-        });
-        let structure = self
-            .hypotheses
-            .iter()
-            .filter(|it| matches!(it.source, Source::Structure(field) if fields.contains(&field)));
-        kept.extend(structure.cloned());
+        fields.retain(|&it| !is_state(model, it) || model.fields[it].kind == FieldKind::Timer);
+        let in_play = |source| matches!(source, Source::Structure(it) if fields.contains(&it));
+        kept.extend(self.hypotheses.iter().filter(|it| in_play(it.source)).cloned());
         kept
+    }
+}
+
+impl Hypothesis {
+    fn is_claim(&self) -> bool {
+        matches!(self.source, Source::Subject(subject) if subject.is_invariant())
     }
 }
 
@@ -212,12 +177,8 @@ pub(crate) fn connected<'a, T>(
     }
 }
 
-fn shares_state(model: &Model, hypothesis: &Hypothesis, fields: &BTreeSet<FieldId>) -> bool {
-    hypothesis
-        .reads
-        .fields
-        .iter()
-        .any(|field| fields.contains(field) && model.fields[*field].kind.is_mutable())
+fn is_state(model: &Model, field: FieldId) -> bool {
+    model.fields[field].kind.is_mutable()
 }
 
 impl Reads {
@@ -276,12 +237,7 @@ fn weaken(term: &Term, positive: bool, relevant: &BTreeSet<FieldId>) -> Term {
         && positive
         && matches!(body.kind(), Kind::And(_))
     {
-        Term::quantified(
-            Quantifier::Forall,
-            var.clone(),
-            set.clone(),
-            weaken(body, positive, relevant),
-        )
+        Term::quantified(Quantifier::Forall, var.clone(), set.clone(), weaken(body, true, relevant))
     } else {
         term.clone()
     }

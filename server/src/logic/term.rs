@@ -173,17 +173,17 @@ pub enum Kind {
     Size(Term),
 }
 
-impl Kind {
-    /// The direct subterms. The meaning of a symbol is not among them.
-    pub fn children(&self) -> impl Iterator<Item = &Term> {
+/// The one traversal, for a shared and for a mutable reference.
+macro_rules! subterms {
+    ($kind:expr) => {{
         use Kind::*;
-        let (few, many): ([Option<&Term>; 3], &[Term]) = match self {
+        let (few, many) = match $kind {
             Bool(_) | Int(_) | Enum(..) | Phase | Var(_) | Instance(..) | AllOf(_) => {
-                ([None; 3], &[])
+                ([None, None, None], None)
             }
-            Symbol(_, a) => ([a.as_ref(), None, None], &[]),
+            Symbol(_, a) => ([a.into(), None, None], None),
             Field(_, a) | NextInput(_, a) | Slot(_, _, a) | Filled(_, _, a) | Not(a) | Size(a) => {
-                ([Some(a), None, None], &[])
+                ([Some(a), None, None], None)
             }
             Implies(a, b)
             | Eq(a, b)
@@ -193,11 +193,22 @@ impl Kind {
             | Member(a, b)
             | SetOp(_, a, b)
             | Subset(a, b)
-            | Disjoint(a, b) => ([Some(a), Some(b), None], &[]),
-            Ite(a, b, c) => ([Some(a), Some(b), Some(c)], &[]),
-            And(terms) | Or(terms) | SetLiteral(_, terms) => ([None; 3], terms),
+            | Disjoint(a, b) => ([Some(a), Some(b), None], None),
+            Ite(a, b, c) => ([Some(a), Some(b), Some(c)], None),
+            And(terms) | Or(terms) | SetLiteral(_, terms) => ([None, None, None], Some(terms)),
         };
-        few.into_iter().flatten().chain(many)
+        few.into_iter().flatten().chain(many.map(IntoIterator::into_iter).unwrap_or_default())
+    }};
+}
+
+impl Kind {
+    /// The direct subterms. The meaning of a symbol is not among them.
+    pub fn children(&self) -> impl Iterator<Item = &Term> {
+        subterms!(self)
+    }
+
+    pub(super) fn children_mut(&mut self) -> impl Iterator<Item = &mut Term> {
+        subterms!(self)
     }
 }
 

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use index_vec::IndexVec;
+use itertools::iproduct;
 
 use super::{
     Check, CompareOp, Contracts, Grounding, Hypothesis, Kind, Obligation, Source, Step, Subject,
@@ -11,7 +12,7 @@ use super::{
 };
 use crate::core::Expr;
 use crate::model::{
-    ClaimId, ClaimKind, ClassId, ConstraintId, EdgeId, FieldId, FieldKind, Model, Phase,
+    ClaimId, ClaimKind, ClassId, ConstraintId, Edge, EdgeId, FieldId, FieldKind, Model, Phase,
     TransitionId, Type,
 };
 use crate::syntax::Diagnostic;
@@ -68,83 +69,44 @@ impl Theory {
 
         let looping: BTreeSet<Phase> =
             m.scheduler.edges.iter().filter(|it| it.from == it.to).map(|it| it.from).collect();
-        let mut rounds = BTreeMap::new();
-        let (mut phase_change, mut ticks, mut new_cycle, mut initial) =
-            (BTreeMap::new(), BTreeMap::new(), BTreeMap::new(), Vec::new());
-        for (class, it) in contracts.iter_enumerated() {
-            let (this, each) = (Var::this(class), Var::each(class).term());
-            let everywhere = |others| Update { class, own: None, others };
-            for &phase in &looping {
-                rounds.insert(
-                    (class, phase),
-                    it.exec[phase].iter().flat_map(|case| case.updates.keys().copied()).collect(),
-                );
-            }
-            phase_change.insert(m.classes[class].executed, everywhere(Term::bool(false)));
-            ticks.extend(
-                it.tick
-                    .iter()
-                    .map(|(timer, next)| (*timer, everywhere(next.substitute(&this, &each)))),
-            );
-            for &input in m.classes[class]
-                .fields
-                .iter()
-                .filter(|&&field| m.fields[field].kind == FieldKind::Input)
-            {
-                new_cycle
-                    .insert(input, everywhere(Term::new(Kind::NextInput(input, each.clone()))));
-            }
-            let starts = it
-                .init
-                .iter()
-                .map(|(field, value)| Term::equal(Term::field(*field, this.term()), value.clone()));
-            initial.push(Hypothesis::new(
-                Source::Initial(class),
-                Term::for_each(class, |x| Term::and(starts).substitute(&this, &x)),
-            ));
-        }
-        ticks.extend(phase_change.clone());
+        let rounds = iproduct!(contracts.indices(), &looping).map(|(class, &phase)| {
+            let cases = contracts[class].exec[phase].iter();
+            ((class, phase), cases.flat_map(|case| case.updates.keys().copied()).collect())
+        });
+        let resets = m.classes.iter().map(|it| everywhere(m, it.executed, &Term::bool(false)));
+        let ticks = contracts.iter().flat_map(|it| &it.tick);
+        let ticks = ticks.map(|(timer, next)| everywhere(m, *timer, next));
+        let inputs = m.fields.iter_enumerated().filter(|(_, it)| it.kind == FieldKind::Input);
+        let inputs = inputs.map(|(id, it)| {
+            everywhere(m, id, &Term::new(Kind::NextInput(id, Var::this(it.class).term())))
+        });
         let all_flags = |value| Term::all_executed(m, value);
         Ok(Self {
-            structure: m
-                .fields
-                .indices()
-                .filter_map(|field| Some((field, structure(m, field)?)))
-                .collect(),
-            grounding: Grounding::find(
-                constraints.iter_enumerated().map(|(id, it)| (id, &it.formula)),
-            ),
+            structure: m.fields.indices().filter_map(|it| Some((it, structure(m, it)?))).collect(),
+            grounding: Grounding::find(&constraints),
             facts: facts(m, &looping)?,
+            initial: contracts.iter_enumerated().map(|(class, it)| initial(class, it)).collect(),
             none_executed: Hypothesis::new(Source::WholeRounds, all_flags(false)),
             whole_rounds: Hypothesis::new(
                 Source::WholeRounds,
                 Term::or([all_flags(false), all_flags(true)]),
             ),
-            phase_change: Arc::new(phase_change),
-            final_change: Arc::new(ticks),
-            new_cycle: Arc::new(new_cycle),
+            phase_change: Arc::new(resets.clone().collect()),
+            final_change: Arc::new(resets.chain(ticks).collect()),
+            new_cycle: Arc::new(inputs.collect()),
+            rounds: rounds.collect(),
             contracts,
             constraints,
             guards,
-            initial,
-            rounds,
             model,
         })
     }
 
     /// What there is to prove at first. [`Subject::AtEnd`] comes in only when [`Subject::Always`] fails.
     pub fn subjects(&self) -> Vec<Subject> {
-        let facts =
-            self.facts.keys().copied().filter(|subject| !matches!(subject, Subject::AtEnd(_)));
-        facts
-            .chain(
-                self.model
-                    .claims
-                    .indices()
-                    .map(|id| self.subject_of(id))
-                    .filter(|it| !it.is_invariant()),
-            )
-            .collect()
+        let facts = self.facts.keys().copied().filter(|it| !matches!(it, Subject::AtEnd(_)));
+        let claims = self.model.claims.indices().map(|id| self.subject_of(id));
+        facts.chain(claims.filter(|it| !it.is_invariant())).collect()
     }
 
     /// The subject whose proof is the proof of a claim.
@@ -158,39 +120,28 @@ impl Theory {
 
     /// The checks that together make a formula an invariant.
     pub fn invariant_checks(&self) -> Vec<Check> {
-        let changes =
-            self.model.scheduler.edges.iter_enumerated().filter(|(_, edge)| edge.from != edge.to);
+        let changes = self.edges(|it| it.from != it.to).map(Check::PhaseChange);
         let steps = self.rounds.keys().map(|&(class, phase)| Check::Exec(class, phase));
-        [Check::Init, Check::NewCycle]
-            .into_iter()
-            .chain(changes.map(|(id, _)| Check::PhaseChange(id)))
-            .chain(steps)
-            .collect()
+        [Check::Init, Check::NewCycle].into_iter().chain(changes).chain(steps).collect()
+    }
+
+    fn edges(&self, wanted: impl Fn(&Edge) -> bool) -> impl Iterator<Item = EdgeId> {
+        let edges = &self.model.scheduler.edges;
+        edges.indices().filter(move |&id| wanted(&edges[id]))
     }
 
     /// All the checks of a subject, in order.
     pub fn checks(&self, subject: Subject) -> Vec<Check> {
+        let rounds = self.rounds.keys().copied();
         if let Some((_, phase)) = subject.local_to(&self.model) {
-            let loops = self
-                .model
-                .scheduler
-                .edges
-                .iter_enumerated()
-                .filter(|(_, it)| it.from == phase && it.to == phase);
-            let steps = self
-                .rounds
-                .keys()
-                .filter(|it| it.1 == phase)
-                .map(|&(class, _)| Check::Stable(class, phase));
-            return loops.map(|(id, _)| Check::Establish(id)).chain(steps).collect();
+            let loops = self.edges(|it| it.from == phase && it.to == phase).map(Check::Establish);
+            let steps = rounds.filter(|it| it.1 == phase).map(|it| Check::Stable(it.0, phase));
+            return loops.chain(steps).collect();
         }
         match subject {
             Subject::Property(_) => vec![Check::Implies],
             Subject::Assert(claim) => {
-                let cases = self
-                    .rounds
-                    .keys()
-                    .flat_map(|&(class, phase)| &self.contracts[class].exec[phase]);
+                let cases = rounds.flat_map(|(class, phase)| &self.contracts[class].exec[phase]);
                 let reaching =
                     cases.filter(|case| case.assertions.iter().any(|it| it.claim == claim));
                 reaching.filter_map(|case| case.transition).map(Check::Assert).collect()
@@ -217,8 +168,9 @@ impl Theory {
         let this = check.class(model).or(local_class).map(Var::this);
         let other = local_class.filter(|_| matches!(check, Check::Stable(..))).map(Var::other);
         let objects: Vec<Var> = this.iter().chain(&other).cloned().collect();
-        let about =
-            |var: &Var, formula: &Term| formula.substitute(&Var::this(var.class), &var.term());
+        let about = |var: &Var, local: Subject| {
+            self.facts[&local].formula.substitute(&Var::this(var.class), &var.term())
+        };
 
         let mut hypotheses: Vec<Hypothesis> = self.legality().cloned().collect();
         if !objects.is_empty() {
@@ -238,14 +190,9 @@ impl Theory {
         }
         if check.class(model).is_some() {
             // Both objects have yet to run in this round, so the local conditions hold of both.
-            for var in &objects {
-                for local in
-                    assumed.iter().filter(|it| it.local_to(model) == Some((var.class, phase)))
-                {
-                    hypotheses.push(Hypothesis::new(
-                        Source::Subject(*local),
-                        about(var, &self.facts[local].formula),
-                    ));
+            for (var, &local) in iproduct!(&objects, assumed) {
+                if local.local_to(model) == Some((var.class, phase)) {
+                    hypotheses.push(Hypothesis::new(Source::Subject(local), about(var, local)));
                 }
             }
         }
@@ -264,40 +211,23 @@ impl Theory {
                 self.assertion(claim, transition)
             }
             (Subject::Property(claim), ..) => self.facts[&Subject::Always(claim)].formula.clone(),
-            (_, _, Some(other)) => about(other, &self.facts[&subject].formula),
+            (_, _, Some(other)) => about(other, subject),
             _ => self.facts[&subject].formula.clone(),
         };
-        Obligation {
-            subject,
-            check,
-            only: None,
-            objects,
-            phase,
-            hypotheses,
-            step: self.step(check),
-            goal,
-        }
+        let step = self.step(check);
+        Obligation { subject, check, only: None, objects, phase, hypotheses, step, goal }
     }
 
     pub fn step(&self, check: Check) -> Step {
         let scheduler = &self.model.scheduler;
+        let global = |to, updates| Step::Global { to, updates: Arc::clone(updates) };
         match check {
             Check::Init | Check::Establish(_) | Check::Implies | Check::Assert(_) => Step::None,
-            Check::NewCycle => {
-                Step::Global { to: scheduler.initial, updates: self.new_cycle.clone() }
-            }
-            Check::PhaseChange(edge) => {
-                let to = scheduler.edges[edge].to;
-                Step::Global {
-                    to,
-                    updates: if to == scheduler.last {
-                        &self.final_change
-                    } else {
-                        &self.phase_change
-                    }
-                    .clone(),
-                }
-            }
+            Check::NewCycle => global(scheduler.initial, &self.new_cycle),
+            Check::PhaseChange(edge) => match scheduler.edges[edge].to {
+                to if to == scheduler.last => global(to, &self.final_change),
+                to => global(to, &self.phase_change),
+            },
             Check::Exec(class, phase) | Check::Stable(class, phase) => {
                 Step::Exec(self.contracts[class].exec[phase].clone())
             }
@@ -322,6 +252,21 @@ fn formula(model: &Model, class: Option<ClassId>, expr: &Expr) -> Result<Term, B
     translate(model, class, expr).map_err(|error| Box::new(error.at(expr.span)))
 }
 
+/// The update that gives a field of every instance a value, which is in terms of `this`.
+fn everywhere(model: &Model, field: FieldId, value: &Term) -> (FieldId, Update) {
+    let class = model.fields[field].class;
+    let others = value.substitute(&Var::this(class), &Var::each(class).term());
+    (field, Update { class, own: None, others })
+}
+
+fn initial(class: ClassId, contracts: &Contracts) -> Hypothesis {
+    let this = Var::this(class);
+    let starts = (contracts.init.iter())
+        .map(|(field, value)| Term::equal(Term::field(*field, this.term()), value.clone()));
+    let formula = Term::for_each(class, |x| Term::and(starts).substitute(&this, &x));
+    Hypothesis::new(Source::Initial(class), formula)
+}
+
 fn structure(model: &Model, id: FieldId) -> Option<Hypothesis> {
     let field = &model.fields[id];
     let holds = |value: Term| match field.ty {
@@ -329,14 +274,9 @@ fn structure(model: &Model, id: FieldId) -> Option<Hypothesis> {
         Type::Object(class) => Term::member(value, Term::all_of(class)),
         _ => Term::compare(CompareOp::Ge, value, Term::int(0)),
     };
-    let constrained =
-        field.kind == FieldKind::Timer || matches!(field.ty, Type::Set(_) | Type::Object(_));
-    constrained.then(|| {
-        Hypothesis::new(
-            Source::Structure(id),
-            Term::for_each(field.class, |x| holds(Term::field(id, x))),
-        )
-    })
+    let formula = || Term::for_each(field.class, |x| holds(Term::field(id, x)));
+    (field.kind == FieldKind::Timer || matches!(field.ty, Type::Set(_) | Type::Object(_)))
+        .then(|| Hypothesis::new(Source::Structure(id), formula()))
 }
 
 fn facts(
@@ -345,35 +285,26 @@ fn facts(
 ) -> Result<BTreeMap<Subject, Hypothesis>, Box<Diagnostic>> {
     let scheduler = &model.scheduler;
     let at_end = Term::phase_is(model, scheduler.last);
-    let mut facts = Vec::new();
+    let mut facts = BTreeMap::new();
+    let mut add = |it, term| facts.insert(it, Hypothesis::new(Source::Subject(it), term));
     for (id, claim) in model.core().claims.iter_enumerated() {
         let Some(claim) = claim else { continue };
         let claim = formula(model, None, claim)?;
         if let ClaimKind::Property(_) = model.claims[id].kind {
-            facts.push((Subject::AtEnd(id), Term::implies(at_end.clone(), claim.clone())));
-            facts.push((Subject::Always(id), claim));
+            add(Subject::AtEnd(id), Term::implies(at_end.clone(), claim.clone()));
+            add(Subject::Always(id), claim);
         } else {
-            facts.push((Subject::Invariant(id), claim));
+            add(Subject::Invariant(id), claim);
         }
     }
     for (id, local) in scheduler.locals.iter_enumerated() {
-        facts.push((
-            Subject::Local(id),
-            formula(model, Some(local.class), &model.core().locals[id])?,
-        ));
+        add(Subject::Local(id), formula(model, Some(local.class), &model.core().locals[id])?);
     }
-    for (class, it) in model.classes.iter_enumerated() {
-        for &phase in looping {
-            if !scheduler.locals.iter().any(|local| (local.class, local.phase) == (class, phase)) {
-                facts.push((
-                    Subject::NotExecuted(class, phase),
-                    !Term::field(it.executed, Var::this(class).term()),
-                ));
-            }
+    for (class, &phase) in iproduct!(model.classes.indices(), looping) {
+        if !scheduler.locals.iter().any(|local| (local.class, local.phase) == (class, phase)) {
+            let executed = Term::field(model.classes[class].executed, Var::this(class).term());
+            add(Subject::NotExecuted(class, phase), !executed);
         }
     }
-    Ok(facts
-        .into_iter()
-        .map(|(subject, term)| (subject, Hypothesis::new(Source::Subject(subject), term)))
-        .collect())
+    Ok(facts)
 }

@@ -40,7 +40,6 @@ pub(crate) fn translate(
 }
 
 /// What `this` and the variables stand for.
-#[derive(Clone)]
 pub(super) struct Bindings {
     this: Option<Term>,
     pub vars: Vec<(VarId, Term)>,
@@ -127,7 +126,7 @@ impl Translation<'_> {
                     parts.push(Term::quantified(*quantifier, bound, set, self.expr(body, scope)?));
                     scope.vars.pop();
                 }
-                if *quantifier == Quantifier::Forall { Term::and(parts) } else { Term::or(parts) }
+                Term::junction(*quantifier == Quantifier::Forall, parts)
             }
             ExprKind::Call { function, receiver, args } => {
                 let function = &self.model.core().functions[*function];
