@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use super::{Int, System, Value};
 use crate::core::{Expr, ExprKind};
-use crate::model::{Model, Type, ValueId};
+use crate::model::{FieldId, Model, Type, ValueId};
 
 #[derive(Clone)]
 pub(crate) struct Dice<'m> {
@@ -71,6 +71,10 @@ impl<'m> Dice<'m> {
             Type::Int => Value::from(self.int()),
             _ => Value::Bool(self.rng.bool()),
         }
+    }
+
+    pub fn value_for(&mut self, field: FieldId) -> Value {
+        self.value(self.model.fields[field].ty)
     }
 
     /// `options` must not be empty.

@@ -22,11 +22,6 @@ impl Env {
         Self { this: Some(this), ..Self::default() }
     }
 
-    fn note(&mut self, result: Value) -> Value {
-        self.overflowed |= matches!(&result, Value::Int(n) if n.to_i64().is_none());
-        result
-    }
-
     pub(super) fn binds(&self, var: VarId) -> bool {
         self.vars.iter().any(|(bound, _)| *bound == var)
     }
@@ -61,36 +56,7 @@ impl System<'_> {
     }
 
     pub(crate) fn truth(&self, state: &State, formula: &Expr, env: &mut Env) -> bool {
-        use ExprKind::*;
-        match &formula.kind {
-            Not(inner) => !self.truth(state, inner, env),
-            And(parts) => parts.iter().all(|part| self.truth(state, part, env)),
-            Or(parts) => parts.iter().any(|part| self.truth(state, part, env)),
-            Implies(a, b) => !self.truth(state, a, env) || self.truth(state, b, env),
-            Quantified { quantifier, var, set, body } => {
-                let domain = self.domain(state, set.as_deref(), env);
-                let sought = *quantifier == Quantifier::Exists;
-                let depth = env.vars.len();
-                let found = self.witness(state, *var, &domain, body, sought, env);
-                env.vars.truncate(depth);
-                found == sought
-            }
-            Bool(_)
-            | Int(_)
-            | Enum(..)
-            | This
-            | Phase
-            | Var(_)
-            | Field(..)
-            | Executed(_)
-            | AllOf(_)
-            | SetLiteral(_)
-            | Size(_)
-            | Clamp(_)
-            | Binary(..)
-            | If(..)
-            | Call { .. } => self.value(state, formula, env).as_bool(),
-        }
+        self.value(state, formula, env).as_bool()
     }
 
     pub(crate) fn value(&self, state: &State, expr: &Expr, env: &mut Env) -> Value {
@@ -116,15 +82,26 @@ impl System<'_> {
             }
             ExprKind::Size(set) => Value::from(self.value(state, set, env).as_set().len() as i64),
             ExprKind::Clamp(number) => self.value(state, number, env).max(Value::Int(Int::ZERO)),
-            ExprKind::Not(_)
-            | ExprKind::And(_)
-            | ExprKind::Or(_)
-            | ExprKind::Implies(..)
-            | ExprKind::Quantified { .. } => Value::Bool(self.truth(state, expr, env)),
+            ExprKind::Not(inner) => Value::Bool(!self.truth(state, inner, env)),
+            ExprKind::And(parts) => Value::Bool(parts.iter().all(|it| self.truth(state, it, env))),
+            ExprKind::Or(parts) => Value::Bool(parts.iter().any(|it| self.truth(state, it, env))),
+            ExprKind::Implies(a, b) => {
+                Value::Bool(!self.truth(state, a, env) || self.truth(state, b, env))
+            }
+            ExprKind::Quantified { quantifier, var, set, body } => {
+                let domain = self.domain(state, set.as_deref(), env);
+                let sought = *quantifier == Quantifier::Exists;
+                let depth = env.vars.len();
+                let found = self.witness(state, *var, &domain, body, sought, env);
+                env.vars.truncate(depth);
+                Value::Bool(found == sought)
+            }
             ExprKind::Binary(op, left, right) => {
                 let left = self.value(state, left, env);
                 let right = self.value(state, right, env);
-                env.note(apply(*op, &left, &right))
+                let result = apply(*op, &left, &right);
+                env.overflowed |= matches!(&result, Value::Int(n) if n.to_i64().is_none());
+                result
             }
             ExprKind::If(condition, then, otherwise) => {
                 let branch = if self.truth(state, condition, env) { then } else { otherwise };

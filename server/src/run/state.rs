@@ -46,7 +46,7 @@ impl System<'_> {
     /// Reads any field, params and sets included.
     pub fn get<'a>(&'a self, state: &'a State, instance: InstanceId, field: FieldId) -> &'a Value {
         match self.place(instance, field) {
-            Place::Setting(index) => self.setting_at(index),
+            Place::Setting(index) => &self.settings[index],
             Place::Variable(index) => &state.values[index],
         }
     }

@@ -1,10 +1,11 @@
 //! One concrete system: its instances, with their params and sets.
 
 use index_vec::IndexVec;
+use itertools::Itertools;
 
 use super::{Set, Value};
 use crate::core::Core;
-use crate::model::{ClassId, Configuration, FieldId, InstanceId, Model, Setting, Type};
+use crate::model::{ClassId, Configuration, FieldId, InstanceId, Model, Setting, Type, VarId};
 
 #[derive(Clone, Debug)]
 pub struct System<'m> {
@@ -14,7 +15,7 @@ pub struct System<'m> {
     of_class: IndexVec<ClassId, Set>,
     everyone: Set,
     /// The params and sets of every instance.
-    settings: Vec<Value>,
+    pub(super) settings: Vec<Value>,
     offsets: IndexVec<FieldId, Place>,
     state_size: usize,
 }
@@ -171,33 +172,26 @@ impl<'m> System<'m> {
             Value::Int(n) => n.to_string(),
             Value::Enum(of, value) => self.model.value_name(*of, *value).to_owned(),
             Value::Object(instance) => self.name(*instance).to_owned(),
-            Value::Set(set) => {
-                format!("{{{}}}", set.iter().map(|&i| self.name(i)).collect::<Vec<_>>().join(", "))
-            }
+            Value::Set(set) => format!("{{{}}}", set.iter().map(|&it| self.name(it)).format(", ")),
         }
+    }
+
+    /// `c = pilot, s = port`.
+    pub(super) fn show_bindings(&self, bindings: &[(VarId, Value)]) -> String {
+        let name = |var: &VarId| &self.model.vars[*var].name;
+        bindings.iter().map(|(var, it)| format!("{} = {}", name(var), self.show(it))).join(", ")
     }
 
     /// A `configuration` block that describes this system, without a final line break.
     pub fn to_block(&self, name: &str) -> String {
-        let mut lines: Vec<(Vec<&str>, String)> = vec![];
-        for (id, instance) in self.instances.iter_enumerated() {
-            let description = self.describe(id);
-            match lines.last_mut() {
-                // Instances share a line only when they have no settings to tell apart.
-                Some((names, last)) if *last == description && !last.ends_with('}') => {
-                    names.push(&instance.name);
-                }
-                _ => lines.push((vec![&instance.name], description)),
-            }
-        }
-        if lines.is_empty() {
+        if self.instances.is_empty() {
             return format!("configuration {name} {{ }}");
         }
-        let body: String = lines
-            .iter()
-            .map(|(names, rest)| format!("  {} : {rest}\n", names.join(", ")))
-            .collect();
-        format!("configuration {name} {{\n{body}}}")
+        let each = self.everyone.iter().map(|&id| (self.name(id), self.describe(id))).collect_vec();
+        // Instances share a line only when they have no settings to tell apart.
+        let mut lines = (each.chunk_by(|a, b| a.1 == b.1 && !a.1.ends_with('}')))
+            .map(|line| format!("  {} : {}\n", line.iter().map(|it| it.0).format(", "), line[0].1));
+        format!("configuration {name} {{\n{}}}", lines.join(""))
     }
 
     fn describe(&self, instance: InstanceId) -> String {
@@ -222,9 +216,5 @@ impl<'m> System<'m> {
             Place::Setting(offset) => Place::Setting(instance.first_setting + offset),
             Place::Variable(offset) => Place::Variable(instance.first_variable + offset),
         }
-    }
-
-    pub(super) fn setting_at(&self, index: usize) -> &Value {
-        &self.settings[index]
     }
 }

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use crate::model::InstanceId;
 use crate::run::Value;
 
+#[derive(Default)]
 pub struct Column {
     values: Vec<Value>,
     by_value: OnceCell<FxHashMap<Value, Rows>>,
@@ -24,12 +25,7 @@ enum Rows {
 
 impl Column {
     pub fn new(values: Vec<Value>) -> Self {
-        Self {
-            values,
-            by_value: OnceCell::new(),
-            by_member: OnceCell::new(),
-            numbers: OnceCell::new(),
-        }
+        Self { values, ..Self::default() }
     }
 
     pub fn equal_to(&self, value: &Value) -> FixedBitSet {

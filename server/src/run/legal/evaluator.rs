@@ -1,6 +1,6 @@
 //! Evaluates a constraint, giving each quantifier only the members that pass the filter.
 
-use super::filter::Filter;
+use super::filter::{FUEL, Filter};
 use super::tree::{Form, Node};
 use crate::model::{InstanceId, Type, VarId};
 use crate::run::{Env, State, System, Value};
@@ -69,8 +69,9 @@ impl<'a> Evaluator<'a> {
         if set.is_none() || is_small || is_alone || env.binds(var) {
             return rest.iter().any(|&member| attempt(member, env));
         }
-        let value = |node: &Node, env: &mut Env| self.value(node, env);
-        let rows = Filter::new(self.system, &value, var, class).may_be(body, sought, env);
+        let evaluate = &|node: &Node, env: &mut Env| self.value(node, env);
+        let mut filter = Filter { system: self.system, evaluate, var, class, env, fuel: FUEL };
+        let rows = filter.may_be(body, sought);
         let is_whole = domain.len() == class.len();
         (rows.ones().map(|row| class[row]))
             .filter(|&member| member >= next && (is_whole || domain.contains(member)))

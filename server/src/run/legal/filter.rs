@@ -3,7 +3,6 @@
 //! equality, membership and overlap, and over columns of numbers for arithmetic.
 
 use std::borrow::Cow;
-use std::cell::Cell;
 
 use fixedbitset::FixedBitSet;
 
@@ -14,17 +13,19 @@ use crate::run::eval::apply;
 use crate::run::{Env, Set, System, Value};
 
 /// How many members of inner quantifiers one filter may try before it stops looking into them.
-const FUEL: usize = 1024;
+pub const FUEL: usize = 1024;
 
 /// Gives the value of a node whose variables are all bound.
 type Evaluate<'a> = &'a dyn Fn(&Node, &mut Env) -> Value;
 
 pub struct Filter<'a> {
-    system: &'a System<'a>,
-    evaluate: Evaluate<'a>,
-    var: VarId,
-    class: &'a [InstanceId],
-    fuel: Cell<usize>,
+    pub system: &'a System<'a>,
+    pub evaluate: Evaluate<'a>,
+    pub var: VarId,
+    pub class: &'a [InstanceId],
+    /// Variables that are neither the filter's own nor bound here may be anything.
+    pub env: &'a mut Env,
+    pub fuel: usize,
 }
 
 /// An integer expression, for every row.
@@ -33,19 +34,9 @@ enum Numbers<'n> {
     Each(Cow<'n, [i64]>),
 }
 
-impl<'a> Filter<'a> {
-    pub fn new(
-        system: &'a System<'a>,
-        evaluate: Evaluate<'a>,
-        var: VarId,
-        class: &'a [InstanceId],
-    ) -> Self {
-        Self { system, evaluate, var, class, fuel: Cell::new(FUEL) }
-    }
-
-    /// Variables that are neither the filter's own nor bound in `env` may be anything.
-    pub fn may_be(&self, node: &Node, want: bool, env: &mut Env) -> FixedBitSet {
-        if let Some(value) = self.fixed(node, env) {
+impl Filter<'_> {
+    pub fn may_be(&mut self, node: &Node, want: bool) -> FixedBitSet {
+        if let Some(value) = self.fixed(node) {
             return self.filled(value.as_bool() == want);
         }
         if let Some(column) = self.column(node) {
@@ -53,17 +44,17 @@ impl<'a> Filter<'a> {
         }
         let parts = &node.parts;
         let rows = match node.form {
-            Form::Not => Some(self.may_be(&parts[0], !want, env)),
+            Form::Not => Some(self.may_be(&parts[0], !want)),
             Form::Junction { every } => {
-                Some(self.join(parts.iter().map(|part| (part, want)), every == want, env))
+                Some(self.join(parts.iter().map(|part| (part, want)), every == want))
             }
-            Form::Implies => Some(self.join([(&parts[0], !want), (&parts[1], want)], !want, env)),
-            Form::Iff => self.either(&parts[0], (&parts[1], want), (&parts[1], !want), env),
-            Form::If => self.either(&parts[0], (&parts[1], want), (&parts[2], want), env),
-            Form::Quantifier { var, sought } => self.quantifier(node, var, sought, want, env),
-            Form::Binary(op) => (self.indexed(op, &parts[0], &parts[1], want, env))
-                .or_else(|| self.overlap(op, &parts[0], &parts[1], want, env))
-                .or_else(|| self.compared(op, &parts[0], &parts[1], want, env)),
+            Form::Implies => Some(self.join([(&parts[0], !want), (&parts[1], want)], !want)),
+            Form::Iff => self.either(&parts[0], [(&parts[1], want), (&parts[1], !want)]),
+            Form::If => self.either(&parts[0], [(&parts[1], want), (&parts[2], want)]),
+            Form::Quantifier { var, sought } => self.quantifier(node, var, sought, want),
+            Form::Binary(op) => (self.indexed(op, parts, want))
+                .or_else(|| self.overlap(op, parts, want))
+                .or_else(|| self.compared(op, parts, want)),
             Form::Opaque => None,
         };
         rows.unwrap_or_else(|| self.filled(true))
@@ -71,14 +62,13 @@ impl<'a> Filter<'a> {
 
     /// The rows where every part, or else some part, may have its value.
     fn join<'n>(
-        &self,
+        &mut self,
         parts: impl IntoIterator<Item = (&'n Node<'n>, bool)>,
         every: bool,
-        env: &mut Env,
     ) -> FixedBitSet {
         let mut rows = self.filled(every);
         for (part, want) in parts {
-            let next = self.may_be(part, want, env);
+            let next = self.may_be(part, want);
             if every {
                 rows &= next
             } else {
@@ -91,16 +81,10 @@ impl<'a> Filter<'a> {
         rows
     }
 
-    fn either<'n>(
-        &self,
-        condition: &'n Node<'n>,
-        then: (&'n Node<'n>, bool),
-        otherwise: (&'n Node<'n>, bool),
-        env: &mut Env,
-    ) -> Option<FixedBitSet> {
+    fn either(&mut self, condition: &Node, branches: [(&Node, bool); 2]) -> Option<FixedBitSet> {
         self.spend(1).then(|| {
-            let mut rows = self.join([(condition, true), then], true, env);
-            rows |= self.join([(condition, false), otherwise], true, env);
+            let mut rows = self.join([(condition, true), branches[0]], true);
+            rows |= self.join([(condition, false), branches[1]], true);
             rows
         })
     }
@@ -108,30 +92,29 @@ impl<'a> Filter<'a> {
     /// An inner quantifier has the value that it seeks only through some member. Filtering for those
     /// first is what makes `forall a, b : forall s in a.sensors : s !in b.sensors` quick.
     fn quantifier(
-        &self,
+        &mut self,
         node: &Node,
         var: VarId,
         sought: bool,
         want: bool,
-        env: &mut Env,
     ) -> Option<FixedBitSet> {
         let (Some(set), body) = node.set_and_body() else { return None };
         let Type::Set(class) = set.expr.ty else { return None };
         // Two copies of one predicate can bind the same variable, one inside the other.
-        let shadows = var == self.var || env.binds(var);
+        let shadows = var == self.var || self.env.binds(var);
         if shadows || !self.spend(1) {
             return None;
         }
-        let domain = self.fixed(set, env);
+        let domain = self.fixed(set);
         let class = self.system.instances_of(class);
         let every = want != sought;
         let members: Vec<InstanceId> = match &domain {
             Some(domain) if every || domain.as_set().len() <= 16 => domain.as_set().to_vec(),
             None if every => return None,
             _ => {
-                let inner = Filter { var, class, fuel: self.fuel.clone(), ..*self };
-                let rows = inner.may_be(body, want, env);
-                self.fuel.set(inner.fuel.get());
+                let mut inner = Filter { var, class, env: self.env, ..*self };
+                let rows = inner.may_be(body, want);
+                self.fuel = inner.fuel;
                 let is_member = |m: &_| domain.as_ref().is_none_or(|d| d.as_set().contains(*m));
                 (rows.count_ones(..) <= FUEL)
                     .then(|| rows.ones().map(|row| class[row]).filter(is_member).collect())?
@@ -142,9 +125,9 @@ impl<'a> Filter<'a> {
         }
         let mut rows = self.filled(every);
         for member in members {
-            env.vars.push((var, Value::Object(member)));
-            let mut next = self.may_be(body, want, env);
-            env.vars.pop();
+            self.env.vars.push((var, Value::Object(member)));
+            let mut next = self.may_be(body, want);
+            self.env.vars.pop();
             if let Some(column) = self.column(set) {
                 next &= column.meeting(&Value::Object(member));
             }
@@ -154,15 +137,8 @@ impl<'a> Filter<'a> {
     }
 
     /// A comparison of something that depends on the row alone with something that does not.
-    fn indexed(
-        &self,
-        op: BinaryOp,
-        left: &Node,
-        right: &Node,
-        want: bool,
-        env: &mut Env,
-    ) -> Option<FixedBitSet> {
-        let (column, other) = self.sides(left, right, env)?;
+    fn indexed(&mut self, op: BinaryOp, sides: &[Node], want: bool) -> Option<FixedBitSet> {
+        let (column, other) = self.column_and_value(sides)?;
         let (mut rows, there) = match op {
             BinaryOp::Eq => (column.equal_to(&other), true),
             BinaryOp::In => (column.meeting(&other), true),
@@ -182,42 +158,28 @@ impl<'a> Filter<'a> {
     }
 
     /// `a.s * b.s` or its size against a fixed value: all rows that do not overlap agree.
-    fn overlap(
-        &self,
-        op: BinaryOp,
-        left: &Node,
-        right: &Node,
-        want: bool,
-        env: &mut Env,
-    ) -> Option<FixedBitSet> {
-        let blank = Value::blank(left.expr.ty);
-        let (common, apart) = match self.fixed(right, env) {
-            Some(right) => (left, [blank, right]),
-            None => (right, [self.fixed(left, env)?, Value::blank(right.expr.ty)]),
+    fn overlap(&mut self, op: BinaryOp, sides: &[Node], want: bool) -> Option<FixedBitSet> {
+        let [left, right] = sides else { return None };
+        let (common, apart) = match self.fixed(right) {
+            Some(right) => (left, [Value::blank(left.expr.ty), right]),
+            None => (right, [self.fixed(left)?, Value::blank(right.expr.ty)]),
         };
         let is_size = matches!(common.expr.kind, ExprKind::Size(_));
         let common = if is_size { &common.parts[0] } else { common };
         if common.form != Form::Binary(BinaryOp::Set(SetOp::Intersection)) {
             return None;
         }
-        let (column, other) = self.sides(&common.parts[0], &common.parts[1], env)?;
+        let (column, other) = self.column_and_value(&common.parts)?;
         (apply(op, &apart[0], &apart[1]).as_bool() != want).then(|| column.meeting(&other))
     }
 
-    fn compared(
-        &self,
-        op: BinaryOp,
-        left: &Node,
-        right: &Node,
-        want: bool,
-        env: &mut Env,
-    ) -> Option<FixedBitSet> {
-        if left.expr.ty != Type::Int {
+    fn compared(&mut self, op: BinaryOp, sides: &[Node], want: bool) -> Option<FixedBitSet> {
+        if sides[0].expr.ty != Type::Int {
             return None;
         }
         // Which of less, equal and greater are wanted.
         let mut signs = [-1, 0, 1].map(|n| apply(op, &n.into(), &0.into()).as_bool() == want);
-        let (numbers, pivot) = match (self.numbers(left, env)?, self.numbers(right, env)?) {
+        let (numbers, pivot) = match (self.numbers(&sides[0])?, self.numbers(&sides[1])?) {
             (Numbers::Each(numbers), Numbers::Same(pivot)) => (numbers, pivot),
             (Numbers::Same(pivot), Numbers::Each(numbers)) => {
                 signs.reverse();
@@ -239,16 +201,15 @@ impl<'a> Filter<'a> {
     }
 
     /// `None` where a number does not fit 64 bits, too.
-    fn numbers<'n>(&self, node: &'n Node, env: &mut Env) -> Option<Numbers<'n>> {
-        if let Some(value) = self.fixed(node, env) {
+    fn numbers<'n>(&mut self, node: &'n Node) -> Option<Numbers<'n>> {
+        if let Some(value) = self.fixed(node) {
             return value.as_int().to_i64().map(Numbers::Same);
         }
         if let Some(column) = self.column(node) {
             return column.numbers().map(|numbers| Numbers::Each(numbers.into()));
         }
         let Form::Binary(BinaryOp::Arith(op)) = node.form else { return None };
-        let (left, right) =
-            (self.numbers(&node.parts[0], env)?, self.numbers(&node.parts[1], env)?);
+        let (left, right) = (self.numbers(&node.parts[0])?, self.numbers(&node.parts[1])?);
         match op {
             ArithOp::Add => combine(left, right, i64::overflowing_add),
             ArithOp::Sub => combine(left, right, i64::overflowing_sub),
@@ -256,18 +217,19 @@ impl<'a> Filter<'a> {
         }
     }
 
-    fn sides<'n>(&self, a: &'n Node, b: &'n Node, env: &mut Env) -> Option<(&'n Column, Value)> {
-        let (varying, value) = match self.fixed(a, env) {
+    fn column_and_value<'n>(&mut self, sides: &'n [Node]) -> Option<(&'n Column, Value)> {
+        let [a, b] = sides else { return None };
+        let (varying, value) = match self.fixed(a) {
             Some(value) => (b, value),
-            None => (a, self.fixed(b, env)?),
+            None => (a, self.fixed(b)?),
         };
         Some((self.column(varying)?, value))
     }
 
     /// The value of a node that is the same for every row.
-    fn fixed(&self, node: &Node, env: &mut Env) -> Option<Value> {
-        let is_fixed = node.free.iter().all(|&var| var != self.var && env.binds(var));
-        is_fixed.then(|| (self.evaluate)(node, env))
+    fn fixed(&mut self, node: &Node) -> Option<Value> {
+        let is_fixed = node.free.iter().all(|&var| var != self.var && self.env.binds(var));
+        is_fixed.then(|| (self.evaluate)(node, self.env))
     }
 
     /// The values of a node that depends on the row alone.
@@ -287,8 +249,8 @@ impl<'a> Filter<'a> {
         rows
     }
 
-    fn spend(&self, amount: usize) -> bool {
-        self.fuel.get().checked_sub(amount).map(|left| self.fuel.set(left)).is_some()
+    fn spend(&mut self, amount: usize) -> bool {
+        self.fuel.checked_sub(amount).map(|left| self.fuel = left).is_some()
     }
 }
 

@@ -1,5 +1,7 @@
 //! Says which instances break a constraint, and with which values.
 
+use itertools::Itertools;
+
 use super::evaluator::Evaluator;
 use super::tree::{Form, Node};
 use crate::core::{BinaryOp, ExprKind};
@@ -23,13 +25,6 @@ impl Case {
     fn instances(&self) -> Set {
         self.bindings.iter().map(|(_, value)| value.as_object()).collect()
     }
-
-    fn show(&self, system: &System) -> String {
-        let binding = |(var, value): &(VarId, Value)| {
-            format!("{} = {}", system.model.vars[*var].name, system.show(value))
-        };
-        self.bindings.iter().map(binding).collect::<Vec<_>>().join(", ")
-    }
 }
 
 pub fn breach(
@@ -50,7 +45,7 @@ pub fn breach(
         configuration.decl.name, constraint.decl.name
     );
     if !culprits.is_empty() {
-        message += &format!(" for {}", first.show(system));
+        message += &format!(" for {}", system.show_bindings(&first.bindings));
     }
     let span = culprits.first().map_or(configuration.decl.name_span, |&first| place(first));
     let mut diagnostic = Diagnostic::error("illegal-configuration", span, message)
@@ -62,7 +57,7 @@ pub fn breach(
     }
     diagnostic.notes.clone_from(&first.facts);
     if !others.is_empty() {
-        let others = abridge(others.iter().map(|case| case.show(system)), "; ");
+        let others = abridge(others.iter().map(|case| system.show_bindings(&case.bindings)), "; ");
         diagnostic = diagnostic.note(format!("it is also broken for {others}"));
     }
     Some(diagnostic)
@@ -93,32 +88,23 @@ fn collect(
             let branch = &parts[if evaluator.test(&parts[0], env) { 1 } else { 2 }];
             collect(evaluator, branch, wrong, env, cases)
         }
+        _ if evaluator.test(node, env) != wrong => false,
         Form::Quantifier { .. }
         | Form::Junction { .. }
         | Form::Implies
         | Form::Iff
         | Form::Binary(_)
         | Form::Opaque => {
-            evaluator.test(node, env) == wrong && add_case(evaluator, node, wrong, env, cases)
+            let facts = if cases.is_empty() { facts(evaluator, node, env) } else { vec![] };
+            let case =
+                Case { bindings: env.vars.clone(), span: node.expr.span, value: wrong, facts };
+            // A symmetric constraint fails for (a, b) and for (b, a), which is one mistake.
+            if cases.iter().all(|known| known.instances() != case.instances()) {
+                cases.push(case);
+            }
+            cases.len() > SHOWN + 1
         }
     }
-}
-
-/// True once there are enough cases.
-fn add_case(
-    evaluator: &Evaluator,
-    node: &Node,
-    value: bool,
-    env: &mut Env,
-    cases: &mut Vec<Case>,
-) -> bool {
-    let facts = if cases.is_empty() { facts(evaluator, node, env) } else { vec![] };
-    let case = Case { bindings: env.vars.clone(), span: node.expr.span, value, facts };
-    // A symmetric constraint fails for (a, b) and for (b, a), which is one mistake.
-    if cases.iter().all(|known| known.instances() != case.instances()) {
-        cases.push(case);
-    }
-    cases.len() > SHOWN + 1
 }
 
 /// Such as `a == b`: as a conclusion it says nothing without its premise.
@@ -138,7 +124,7 @@ fn relation<'n, 'e>(node: &'n Node<'e>) -> &'n Node<'e> {
 fn facts(evaluator: &Evaluator, node: &Node, env: &mut Env) -> Vec<String> {
     let mut facts = vec![];
     settings(evaluator, node, env, &mut facts);
-    facts.truncate(SHOWN);
+    let mut facts: Vec<_> = facts.into_iter().unique().take(SHOWN).collect();
     let node = relation(node);
     if let (Form::Binary(op), [left, right]) = (node.form, node.parts.as_slice())
         && let Type::Set(_) = left.expr.ty
@@ -164,22 +150,18 @@ fn settings(evaluator: &Evaluator, node: &Node, env: &mut Env, facts: &mut Vec<S
     if !node.free.iter().all(|&var| env.binds(var)) {
         return;
     }
-    let fact = if let ExprKind::Field(_, field) = node.expr.kind {
+    if let ExprKind::Field(_, field) = node.expr.kind {
         let instance = evaluator.value(&node.parts[0], env).as_object();
         let value = match system.setting(instance, field) {
             Value::Set(set) => format!("{{{}}}", names(system, set)),
             scalar => system.show(scalar),
         };
-        format!("{} = {value}", system.path(instance, field))
+        facts.push(format!("{} = {value}", system.path(instance, field)));
     } else if let ExprKind::Size(set) = &node.expr.kind
         && let ExprKind::AllOf(class) = set.kind
     {
-        format!("|All_{}| = {}", system.model.class_name(class), system.instances_of(class).len())
-    } else {
-        return;
-    };
-    if !facts.contains(&fact) {
-        facts.push(fact);
+        let (name, size) = (system.model.class_name(class), system.instances_of(class).len());
+        facts.push(format!("|All_{name}| = {size}"));
     }
 }
 

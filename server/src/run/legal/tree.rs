@@ -97,40 +97,28 @@ impl<'e> Node<'e> {
 /// The formula with calls replaced by their bodies.
 pub fn unfold(core: &Core, formula: &Expr) -> Expr {
     let mut formula = formula.clone();
-    Substitution { core, this: None, args: vec![] }.unfold(&mut formula);
+    substitute(core, &mut formula, None, &[]);
     formula
 }
 
-struct Substitution<'a> {
-    core: &'a Core,
-    this: Option<&'a Expr>,
-    args: Vec<(VarId, &'a Expr)>,
-}
-
-impl Substitution<'_> {
-    fn unfold(&self, expr: &mut Expr) {
-        expr.for_each_child_mut(|part| self.unfold(part));
-        if let Some(replacement) = self.replacement(expr) {
-            *expr = replacement;
-        }
-    }
-
-    fn replacement(&self, expr: &Expr) -> Option<Expr> {
-        if let ExprKind::This = expr.kind {
-            return self.this.cloned();
-        }
-        if let ExprKind::Var(var) = expr.kind {
-            return self.args.iter().find(|(param, _)| *param == var).map(|&(_, arg)| arg.clone());
-        }
-        let ExprKind::Call { function, receiver, args } = &expr.kind else { return None };
-        if expr.is_derived || receiver.as_deref().into_iter().chain(args).any(is_large) {
-            return None;
-        }
-        let function = &self.core.functions[*function];
-        let args = function.params.iter().copied().zip(args).collect();
+/// Unfolds the calls in the body of a function, and puts in its receiver and its arguments.
+fn substitute(core: &Core, expr: &mut Expr, this: Option<&Expr>, given: &[(&VarId, &Expr)]) {
+    expr.for_each_child_mut(|part| substitute(core, part, this, given));
+    if let (ExprKind::This, Some(this)) = (&expr.kind, this) {
+        *expr = this.clone();
+    } else if let ExprKind::Var(var) = &expr.kind
+        && let Some(&(_, arg)) = given.iter().find(|(param, _)| *param == var)
+    {
+        *expr = arg.clone();
+    } else if let ExprKind::Call { function, receiver, args } = &expr.kind
+        && !expr.is_derived
+        && !receiver.as_deref().into_iter().chain(args).any(is_large)
+    {
+        let function = &core.functions[*function];
+        let given: Vec<_> = function.params.iter().zip(args).collect();
         let mut body = function.body.clone();
-        Substitution { core: self.core, this: receiver.as_deref(), args }.unfold(&mut body);
-        Some(body)
+        substitute(core, &mut body, receiver.as_deref(), &given);
+        *expr = body;
     }
 }
 

@@ -168,9 +168,6 @@ impl Cycle {
 
 /// `this is false for c = pilot, s = port`.
 fn verdict(system: &System, blame: &Blame) -> String {
-    let bindings: Vec<_> = (blame.bindings.iter())
-        .map(|(var, value)| format!("{} = {}", system.model.vars[*var].name, system.show(value)))
-        .collect();
-    let lead = if bindings.is_empty() { "" } else { " for " };
-    format!("this is {}{lead}{}", blame.value, bindings.join(", "))
+    let lead = if blame.bindings.is_empty() { "" } else { " for " };
+    format!("this is {}{lead}{}", blame.value, system.show_bindings(&blame.bindings))
 }

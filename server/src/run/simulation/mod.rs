@@ -55,8 +55,7 @@ impl<'a> Simulation<'a> {
     pub fn new(system: &'a System<'a>, inputs: &'a Inputs, options: Options) -> Self {
         let mut dice = Dice::new(system, options.seed);
         let mut input_dice = dice.fork();
-        let state =
-            Some(system.initial(|choice| input_dice.value(system.model.fields[choice.field].ty)));
+        let state = Some(system.initial(|choice| input_dice.value_for(choice.field)));
         Self { system, inputs, options, input_dice, dice, state, cycles: 0 }
     }
 
@@ -96,9 +95,7 @@ impl Iterator for Simulation<'_> {
         let mut start = self.state.take()?;
         self.cycles += 1;
         if self.cycles > 1 {
-            system.new_cycle(&mut start, |choice| {
-                self.input_dice.value(system.model.fields[choice.field].ty)
-            });
+            system.new_cycle(&mut start, |choice| self.input_dice.value_for(choice.field));
         }
         for (instance, field, value) in self.inputs.in_cycle(self.cycles) {
             system.set(&mut start, instance, field, value.clone());
@@ -115,12 +112,7 @@ impl Iterator for Simulation<'_> {
                 open.retain(is_suspect);
             }
             for (instance, field) in open {
-                system.set(
-                    &mut start,
-                    instance,
-                    field,
-                    self.dice.value(system.model.fields[field].ty),
-                );
+                system.set(&mut start, instance, field, self.dice.value_for(field));
             }
             (cycle, suspects) = self.attempt(&start);
         }
@@ -214,7 +206,7 @@ impl Attempt<'_, '_> {
             let mut havocs = vec![];
             let mut env = Env { reads: Some(vec![]), ..Env::default() };
             let exec = system.exec_in(&mut self.state, instance, &mut env, |choice| {
-                let value = self.dice.value(system.model.fields[choice.field].ty);
+                let value = self.dice.value_for(choice.field);
                 havocs.push(value.clone());
                 value
             });
