@@ -30,6 +30,15 @@ impl SyntaxError {
         Self { fix: Some((title, range, text.into())), ..self }
     }
 
+    /// Adds the fix that writes `text` in a range.
+    pub(super) fn change(self, range: Range, text: &str) -> Self {
+        self.fix(format!("Change to `{text}`"), range, text)
+    }
+
+    pub(super) fn suggest(self, range: Range, meant: &str) -> Self {
+        self.help(format!("did you mean `{meant}`?")).change(range, meant)
+    }
+
     pub fn in_file(&self, file: FileId) -> Diagnostic {
         let mut diagnostic = Diagnostic::error(self.code, self.range.in_file(file), &self.message);
         diagnostic.help = self.help.clone();

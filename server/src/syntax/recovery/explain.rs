@@ -19,13 +19,13 @@ pub(super) fn failure(
         let Lexeme { range, text, .. } = written[position];
         let error =
             SyntaxError::new("syntax", range, format!("expected `{meant}`, found `{text}`"));
-        let help = match (text, meant) {
+        let error = error.suggest(range, meant);
+        return match (text, meant) {
             ("=" | "==" | ":=", "==" | ":=") => {
-                "`==` compares, and `:=` assigns in an effect".into()
+                error.help("`==` compares, and `:=` assigns in an effect")
             }
-            _ => format!("did you mean `{meant}`?"),
+            _ => error,
         };
-        return error.help(help).fix(format!("Change to `{meant}`"), range, meant);
     }
 
     let refused = written.get(at).filter(|lexeme| !lexeme.is_missing());
@@ -34,15 +34,9 @@ pub(super) fn failure(
             .help("remove it, or add the `{` that it is meant to close")
             .fix("Remove `}`".into(), brace.range, "");
     }
-    if let (
-        [.., var],
-        Some(Lexeme {
-            text: kind @ ("input" | "event" | "timer"),
-            first_on_line: false,
-            range,
-            ..
-        }),
-    ) = (written, next)
+    if let ([.., var], Some(Lexeme { text: kind, first_on_line: false, range, .. })) =
+        (written, next)
+        && matches!(*kind, "input" | "event" | "timer")
         && var.text == "var"
         && at == written.len()
     {
@@ -56,21 +50,12 @@ pub(super) fn failure(
     let is_missing = refused.is_none_or(|refused| {
         refused.first_on_line && matches!(repair.change, Some(Change::Insert(..)))
     });
-    let mut error = match (at.checked_sub(1).map(|before| &written[before]), refused.or(next)) {
-        (Some(before), _) if is_missing => SyntaxError::new(
-            "syntax",
-            before.range,
-            format!("expected {expected} after {}", shown(before)),
-        ),
-        (_, found) => {
-            let found = found.unwrap_or(&written[0]);
-            SyntaxError::new(
-                "syntax",
-                found.range,
-                format!("expected {expected}, found {}", shown(found)),
-            )
-        }
+    let (relation, lexeme) = match written[..at].last() {
+        Some(before) if is_missing => (" after", before),
+        _ => (", found", refused.or(next).unwrap_or(&written[0])),
     };
+    let message = format!("expected {expected}{relation} {}", shown(lexeme));
+    let mut error = SyntaxError::new("syntax", lexeme.range, message);
     if let Some(opening) = unclosed_bracket(written, repair) {
         error = error.label(opening.range, format!("this `{}` is still open", opening.text));
     }
@@ -91,20 +76,14 @@ pub(super) fn failure(
         Some(Change::Remove(at)) if !written[at].text.ends_with(char::is_alphanumeric) => {
             error.fix(format!("Remove {}", shown(&written[at])), written[at].range, "")
         }
-        Some(Change::Replace(at, text)) if is_mark(text) => {
-            error.fix(format!("Change to `{text}`"), written[at].range, text)
-        }
-        _ => match refused.filter(|_| repair.follows_whole) {
-            Some(word) => match closest(word.text, context.keywords().iter().copied()) {
-                Some(meant) => error.help(format!("did you mean `{meant}`?")).fix(
-                    format!("Change to `{meant}`"),
-                    word.range,
-                    meant,
-                ),
+        Some(Change::Replace(at, text)) if is_mark(text) => error.change(written[at].range, text),
+        _ => {
+            let word = refused.filter(|_| repair.follows_whole);
+            match word.and_then(|it| closest(it.text, context.keywords().iter().copied())) {
+                Some(meant) => error.suggest(written[at].range, meant),
                 None => error,
-            },
-            None => error,
-        },
+            }
+        }
     }
 }
 
@@ -162,12 +141,8 @@ fn expectation(context: Context, written: &[Lexeme], repair: &Repair) -> String 
 fn slot(context: Context, before: &[Lexeme]) -> Option<&'static str> {
     let (mut depth, mut commas) = (0, 0);
     for lexeme in before {
-        match lexeme.text {
-            "(" | "{" => depth += 1,
-            ")" | "}" => depth -= 1,
-            "," if depth == 1 => commas += 1,
-            _ => {}
-        }
+        depth += lexeme.brackets();
+        commas += usize::from(lexeme.text == "," && depth == 1);
     }
     let in_slot = before.first()?.text == "transition"
         && depth == 1
@@ -186,9 +161,8 @@ fn unclosed_bracket<'l, 's>(written: &'l [Lexeme<'s>], repair: &Repair) -> Optio
     };
     let mut depth = 0;
     written[..repair.failure.at].iter().rev().find(|lexeme| {
-        depth += i32::from(matches!(lexeme.text, ")" | "}"))
-            - i32::from(matches!(lexeme.text, "(" | "{"));
-        depth < 0
+        depth += lexeme.brackets();
+        depth > 0
     })
 }
 
@@ -253,14 +227,10 @@ fn form(context: Context, written: &[Lexeme], repair: &Repair) -> String {
     let Some(declaration) =
         declaration.or(before.first()).filter(|_| repair.damage < repair.failure.at)
     else {
-        let keywords = context.keywords().iter().map(|keyword| format!("`{keyword}`"));
-        return format!(
-            "here a declaration starts with one of {}",
-            keywords.collect::<Vec<_>>().join(", ")
-        );
+        let keywords = context.keywords().join("`, `");
+        return format!("here a declaration starts with one of `{keywords}`");
     };
-    let depth: i32 =
-        before.iter().map(|l| i32::from(l.text == "{") - i32::from(l.text == "}")).sum();
+    let depth: i32 = before.iter().map(Lexeme::braces).sum();
     let in_effect = depth > 0 && matches!(declaration.text, "method" | "transition");
     // The construct that was begun last, if nothing has ended it since.
     let begun = before

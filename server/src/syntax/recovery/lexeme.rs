@@ -37,6 +37,16 @@ impl<'s> Lexeme<'s> {
     pub fn is_name(&self) -> bool {
         is_name(self.text)
     }
+
+    /// How it changes the depth of braces.
+    pub fn braces(&self) -> i32 {
+        i32::from(self.text == "{") - i32::from(self.text == "}")
+    }
+
+    /// The same, with parentheses.
+    pub fn brackets(&self) -> i32 {
+        self.braces() + i32::from(self.text == "(") - i32::from(self.text == ")")
+    }
 }
 
 fn symbol_in_ascii(symbol: &str) -> Option<&'static str> {
@@ -109,9 +119,9 @@ pub(super) fn read<'s>(file: &'s Parsed, tokens: &[Token], ast: &mut Ast) -> Vec
             line = lines.range(lines.line_of(token.range.start));
             indent = token.range.start - line.start;
         }
+        let range = token.range;
         let mut lexeme =
-            Lexeme { first_on_line, indent, ..Lexeme::missing(token.range.of(text), 0) };
-        lexeme.range = token.range;
+            Lexeme { range, first_on_line, indent, ..Lexeme::missing(range.of(text), 0) };
         if let Some((meant, range, error)) = stand_in(text, token, tokens.get(index + 1), line) {
             ast.errors.push(error);
             covered = range.end;
@@ -136,11 +146,10 @@ fn stand_in(
     let Token { kind, range } = *token;
     let written = range.of(text);
     let rest_of_line = Range { start: range.start, end: line.end };
-    let respell = |code, range: Range, meant: &str, spaced: String| {
-        let written = range.of(text);
-        SyntaxError::new(code, range, format!("`{written}` is written `{meant}` in SRA"))
-            .help(format!("write `{meant}`"))
-            .fix(format!("Change to `{meant}`"), range, spaced)
+    let respell = |code, range: Range, meant: &'static str, spaced: String| {
+        let message = format!("`{}` is written `{meant}` in SRA", range.of(text));
+        let error = SyntaxError::new(code, range, message).help(format!("write `{meant}`"));
+        Some((meant, range, error.fix(format!("Change to `{meant}`"), range, spaced)))
     };
     if matches!(kind, TokenKind::Mark | TokenKind::Foreign)
         && let Some(next) = next.filter(|next| next.range.start == range.end)
@@ -149,26 +158,19 @@ fn stand_in(
         // The brackets of a `Set<>` that is being typed are no operator.
         let is_type = text[..range.start as usize].ends_with("Set");
         if let Some(meant) = operator_in_sra(both.of(text)).filter(|_| !is_type) {
-            return Some((meant, both, respell("syntax", both, meant, meant.into())));
+            return respell("syntax", both, meant, meant.into());
         }
     }
     match (kind, written) {
         (TokenKind::UnclosedString, _) => {
             let error = SyntaxError::new("syntax", range, "this path has no closing `\"`");
             let end = Range::empty(range.start + written.trim_end().len() as u32);
-            Some((
-                PATH,
-                range,
-                error.help("end it on the same line").fix("Insert `\"`".into(), end, "\""),
-            ))
+            let error = error.help("end it on the same line");
+            Some((PATH, range, error.fix("Insert `\"`".into(), end, "\"")))
         }
         (TokenKind::Foreign, "#") => {
             let error = SyntaxError::new("syntax", range, "`#` does not start a comment in SRA");
-            Some((
-                "//",
-                rest_of_line,
-                error.help("write `//`").fix("Change to `//`".into(), range, "//"),
-            ))
+            Some(("//", rest_of_line, error.help("write `//`").change(range, "//")))
         }
         (TokenKind::Foreign, "“" | "„" | "”" | "‘" | "'") => {
             let inside = &rest_of_line.of(text)[written.len()..];
@@ -189,11 +191,7 @@ fn stand_in(
             };
             let before = gap(text[..range.start as usize].chars().next_back());
             let after = gap(text[range.end as usize..].chars().next());
-            Some((
-                meant,
-                range,
-                respell("pasted-symbol", range, meant, format!("{before}{meant}{after}")),
-            ))
+            respell("pasted-symbol", range, meant, format!("{before}{meant}{after}"))
         }
         _ => None,
     }

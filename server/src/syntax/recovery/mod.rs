@@ -28,7 +28,7 @@ const MAX_ERRORS: usize = 100;
 struct Recovery<'s> {
     file: &'s Parsed,
     lexemes: &'s [Lexeme<'s>],
-    outline: &'s Outline<'s>,
+    outline: Outline<'s>,
     /// The declarations that the file's own tree has without error, by their start.
     sound: FxHashMap<u32, tree_sitter::Node<'s>>,
     prober: Prober,
@@ -40,10 +40,10 @@ pub(super) fn recover(file: &Parsed) -> Ast {
     let tokens = conflict::first_sides(file, &mut ast);
     let mut lexemes = lexeme::read(file, &tokens, &mut ast);
     outline::mark_starts(&mut lexemes, &mut ast.errors);
-    let outline = Outline::new(&lexemes);
+    let outline = Outline { lexemes: &lexemes };
     let sound = sound_declarations(file);
     let mut recovery =
-        Recovery { file, lexemes: &lexemes, outline: &outline, sound, prober: Prober::new(), ast };
+        Recovery { file, lexemes: &lexemes, outline, sound, prober: Prober::new(), ast };
     recovery.top_level();
 
     let mut ast = recovery.ast;

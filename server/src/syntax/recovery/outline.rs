@@ -122,9 +122,7 @@ pub(super) fn mark_starts(lexemes: &mut [Lexeme], errors: &mut Vec<SyntaxError>)
             && let Some(meant) = closest(word.text, all_keywords().filter(|k| opens(k)))
         {
             let message = format!("expected a declaration, found `{}`", word.text);
-            let error = SyntaxError::new("syntax", word.range, message);
-            let error = error.help(format!("did you mean `{meant}`?"));
-            errors.push(error.fix(format!("Change to `{meant}`"), word.range, meant));
+            errors.push(SyntaxError::new("syntax", word.range, message).suggest(word.range, meant));
             lexemes[at] = Lexeme { text: meant, altered: true, starts: true, ..word };
         }
     }
@@ -139,14 +137,10 @@ pub(super) struct Container {
 }
 
 pub(super) struct Outline<'s> {
-    lexemes: &'s [Lexeme<'s>],
+    pub lexemes: &'s [Lexeme<'s>],
 }
 
-impl<'s> Outline<'s> {
-    pub fn new(lexemes: &'s [Lexeme<'s>]) -> Self {
-        Self { lexemes }
-    }
-
+impl Outline<'_> {
     /// The first start after `at`, or the end.
     pub fn next_start(&self, at: usize) -> usize {
         self.find(at + 1, |lexeme| lexeme.starts)
@@ -186,25 +180,20 @@ impl<'s> Outline<'s> {
 
         // Where the braces close, and close again if there are too many, before the next
         // declaration that is surely outside.
-        let (mut depth, mut closers) = (1, vec![]);
-        let limit = self.find(start, |lexeme| {
+        let (mut depth, mut closers, mut limit) = (1, vec![], start);
+        for lexeme in &self.lexemes[start..] {
             let is_inside = lexeme.indent > keyword.indent && closers.is_empty();
-            if lexeme.starts
-                && Context::Top.admits(lexeme.text)
-                && !context.admits(lexeme.text)
-                && !is_inside
-            {
-                return true;
+            let is_foreign = Context::Top.admits(lexeme.text) && !context.admits(lexeme.text);
+            if lexeme.starts && is_foreign && !is_inside {
+                break;
             }
-            depth += i32::from(lexeme.text == "{") - i32::from(lexeme.text == "}");
+            depth += lexeme.braces();
             if depth == 0 {
-                closers.push(lexeme.range);
+                closers.push(limit);
                 depth = 1;
             }
-            false
-        });
-        let position = |range| self.lexemes.partition_point(|lexeme| lexeme.range.start < range);
-        let closers: Vec<_> = closers.iter().map(|range| position(range.start)).collect();
+            limit += 1;
+        }
         let is_outer = |at: usize| self.lexemes[at].indent <= keyword.indent;
         let leaves = |closer: &&usize| {
             let next = self.find(**closer + 1, |lexeme| lexeme.text != ";");

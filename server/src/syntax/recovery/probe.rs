@@ -145,7 +145,7 @@ fn rows(context: Context, lexemes: &[Lexeme], last: &str) -> String {
 fn balanced_prefix<'l, 's>(lexemes: &'l [Lexeme<'s>]) -> &'l [Lexeme<'s>] {
     let mut depth = 0;
     let surplus = lexemes.iter().position(|lexeme| {
-        depth += i32::from(lexeme.text == "{") - i32::from(lexeme.text == "}");
+        depth += lexeme.braces();
         depth < 0
     });
     &lexemes[..surplus.unwrap_or(lexemes.len())]

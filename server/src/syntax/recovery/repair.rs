@@ -58,14 +58,9 @@ pub(super) fn repair(prober: &mut Prober, context: Context, written: &[Lexeme]) 
         && written.get(at).is_some_and(|next| {
             at == 0 || next.first_on_line && next.indent <= written[0].indent && next.is_name()
         });
-    let mut found = None;
-    for change in if starts_anew { vec![] } else { changes(written, at, &fillers) } {
-        if let Some(tree) = repairer.accept(&apply(written, change)) {
-            found = Some((change, tree));
-            break;
-        }
-    }
-    let (change, tree) = found.unzip();
+    let changes = if starts_anew { vec![] } else { changes(written, at, &fillers) };
+    let mends = |change| Some((change, repairer.accept(&apply(written, change))?));
+    let (change, tree) = changes.into_iter().find_map(mends).unzip();
     let tree = match tree {
         None if starts_anew => repairer.accept(&written[..at]),
         None => repairer.salvage(written.to_vec()),
@@ -137,11 +132,7 @@ fn apply<'s>(written: &[Lexeme<'s>], change: Change) -> Vec<Lexeme<'s>> {
 
 impl Repairer<'_> {
     fn accept(&mut self, lexemes: &[Lexeme]) -> Option<FlatTree> {
-        if self.prober.can_afford(lexemes.len()) {
-            self.prober.accept(self.context, lexemes)
-        } else {
-            None
-        }
+        self.prober.can_afford(lexemes.len()).then(|| self.prober.accept(self.context, lexemes))?
     }
 
     fn failure(&mut self, lexemes: &[Lexeme]) -> Option<Failure> {
