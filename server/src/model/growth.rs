@@ -49,15 +49,10 @@ pub(super) fn check(model: &Model, order: &CallOrder, errors: &mut Vec<Diagnosti
         growth.methods[id] = growth.measure(m.decl.name_span, &m.params, None, &m.body);
     }
 
-    let claims = model.claims.iter().filter_map(|c| Some((c.decl.name_span, c.kind.formula()?)));
-    let formulas = claims
-        .chain(model.constraints.iter().map(|c| (c.decl.name_span, &c.formula)))
-        .chain(model.fields.iter().filter_map(|f| Some((f.decl.name_span, f.init.as_ref()?))))
-        .chain(model.scheduler.edges.iter().map(|e| (e.decl.name_span, &e.guard)))
-        .chain(model.scheduler.locals.iter().map(|l| (l.span, &l.condition)));
+    let formulas = model.formulas().map(|(span, formula)| (span, formula, &[][..]));
     let transitions = model.transitions.iter().map(|t| (t.decl.name_span, &t.guard, &t.effect[..]));
     let mut total = 0;
-    for (span, expr, block) in transitions.chain(formulas.map(|(span, e)| (span, e, &[][..]))) {
+    for (span, expr, block) in transitions.chain(formulas) {
         total += growth.measure(span, &[], Some(expr), block).size;
         if total > MAX_MODEL_SIZE {
             return growth.errors.push(too_large(span, "the model up to here", MAX_MODEL_SIZE));

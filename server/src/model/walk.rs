@@ -1,6 +1,7 @@
 //! Visits the parts of expressions and statements. Calls are not followed.
 
 use super::{Domain, Expr, ExprKind, Model, Stmt, StmtKind};
+use crate::syntax::Span;
 
 /// The one traversal, for a shared and for a mutable reference.
 macro_rules! visit_operands {
@@ -89,15 +90,21 @@ impl Model {
         }
     }
 
+    /// The expressions that stand alone, outside transitions, predicates and methods. Each comes with
+    /// the place of its declaration.
+    pub(super) fn formulas(&self) -> impl Iterator<Item = (Span, &Expr)> {
+        (self.claims.iter().filter_map(|it| Some((it.decl.name_span, it.kind.formula()?))))
+            .chain(self.constraints.iter().map(|it| (it.decl.name_span, &it.formula)))
+            .chain(self.fields.iter().filter_map(|it| Some((it.decl.name_span, it.init.as_ref()?))))
+            .chain(self.scheduler.edges.iter().map(|it| (it.decl.name_span, &it.guard)))
+            .chain(self.scheduler.locals.iter().map(|it| (it.span, &it.condition)))
+    }
+
     /// Visits every expression, each before those in it.
     pub(crate) fn walk<'m>(&'m self, visit: &mut impl FnMut(&'m Expr)) {
-        (self.fields.iter().filter_map(|it| it.init.as_ref()))
+        (self.formulas().map(|(_, formula)| formula))
             .chain(self.predicates.iter().map(|it| &it.body))
             .chain(self.transitions.iter().map(|it| &it.guard))
-            .chain(self.scheduler.edges.iter().map(|it| &it.guard))
-            .chain(self.scheduler.locals.iter().map(|it| &it.condition))
-            .chain(self.constraints.iter().map(|it| &it.formula))
-            .chain(self.claims.iter().filter_map(|it| it.kind.formula()))
             .for_each(|root| root.walk(visit));
         self.for_each_stmt(|stmt| stmt.for_each_expr(|root| root.walk(visit)));
     }

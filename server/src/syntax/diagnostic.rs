@@ -94,6 +94,12 @@ impl Diagnostic {
         self
     }
 
+    /// Adds the fix that writes `text` where the diagnostic points.
+    pub(crate) fn change_to(self, text: impl AsRef<str>) -> Self {
+        let (span, text) = (self.span, text.as_ref());
+        self.fix(format!("Change to `{text}`"), span, text)
+    }
+
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
     }

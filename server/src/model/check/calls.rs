@@ -76,13 +76,9 @@ impl Checker<'_> {
             Some(class) => format!("`{}` has no predicate `{name}`", self.model.class_name(class)),
             None => format!("there is no predicate or method `{name}`"),
         };
-        let help = match self.members.position(|members| members.contains_key(name)) {
-            Some(owner) => {
-                format!(
-                    "`{}` has one: call it on an instance, as `x.{name}(…)`",
-                    self.model.class_name(owner)
-                )
-            }
+        let owner = self.members.position(|members| members.contains_key(name));
+        let help = match owner.map(|owner| self.model.class_name(owner)) {
+            Some(owner) => format!("`{owner}` has one: call it on an instance, as `x.{name}(…)`"),
             None if name == "old" => "there is no `old`; keep the earlier value in a `var`".into(),
             None => "declare it, or import the file that does".into(),
         };

@@ -24,8 +24,7 @@ impl<'a> Checker<'a> {
                     (Member::Predicate(id), def)
                 }
                 ItemKind::Method(params, _) => {
-                    let (def, params) =
-                        self.declare_callable(DefKind::Method, "method", member, params);
+                    let (def, params) = self.declare_callable(DefKind::Method, member, params);
                     let method = Method { decl: self.decl(def), class, params, body: vec![] };
                     (Member::Method(self.model.methods.push(method)), def)
                 }
@@ -57,6 +56,10 @@ impl<'a> Checker<'a> {
         }
     }
 
+    pub(super) fn field_names(&self, class: ClassId) -> Vec<&'a str> {
+        names_in(&self.members[class], |member| matches!(member, Member::Field(_)))
+    }
+
     fn missing_location(&mut self, class: ClassId, item: &Item) {
         let is_unnamed = |member: &Item| member.name.start == member.name.end;
         if self.skipped.contains("location") || item.members().iter().any(is_unnamed) {
@@ -64,8 +67,7 @@ impl<'a> Checker<'a> {
         }
         let message = format!("the class `{}` has no `location`", self.text(item.name));
         let mut error = self.error("missing-location", item.name, message);
-        let fields = names_in(&self.members[class], |member| matches!(member, Member::Field(_)));
-        if let Some(near) = closest("location", fields) {
+        if let Some(near) = closest("location", self.field_names(class)) {
             let span = self.symbols[self.members[class][near].1].name_span;
             error = error.label(span, "is this meant to be it?");
             error = error.fix(format!("Rename `{near}` to `location`"), span, "location");
@@ -81,14 +83,13 @@ impl<'a> Checker<'a> {
 
     /// Adds a `location` of the enum that has all that the transitions name, or of a new one.
     fn location_fix(&self, item: &Item) -> Option<Fix> {
-        let mut seen = FxHashSet::default();
         let mut named = vec![];
         for member in item.members() {
             if let ItemKind::Transition(transition) = &member.kind {
                 named.extend([transition.from, transition.to].map(|value| self.text(value.name)));
             }
         }
-        named.retain(|name| !name.is_empty() && seen.insert(*name));
+        let named = named.into_iter().filter(|name| !name.is_empty()).unique().collect_vec();
         let fits = |id: &&EnumId| {
             **id != self.model.scheduler.phase_enum
                 && named.iter().all(|name| self.values[**id].contains_key(name))
@@ -126,13 +127,10 @@ impl<'a> Checker<'a> {
     pub(super) fn class_body(&mut self, item: &'a Item) {
         let class = self.enter_class(item);
         self.open_container(item, self.symbols.classes[class]);
-        let mut transitions = Namespace::default();
         for member in item.members() {
             self.enter_class(item);
             match &member.kind {
-                ItemKind::Transition(transition) => {
-                    self.transition(class, member, transition, &mut transitions);
-                }
+                ItemKind::Transition(transition) => self.transition(class, member, transition),
                 _ => self.member_body(member),
             }
         }
@@ -170,27 +168,18 @@ impl<'a> Checker<'a> {
             }
             (Member::Method(id), ItemKind::Method(params, body)) => {
                 self.scope.vars = in_scope(params, &self.model.methods[id].params);
-                self.model.methods[id].body = self.block(self.model.methods[id].class, body);
+                self.model.methods[id].body = self.block(body);
             }
             _ => {}
         }
     }
 
-    fn transition(
-        &mut self,
-        class: ClassId,
-        item: &Item,
-        transition: &ast::Transition,
-        taken: &mut Namespace<'a, ()>,
-    ) {
+    fn transition(&mut self, class: ClassId, item: &Item, transition: &ast::Transition) {
         let name = self.text(item.name);
         let [from, to, phase] =
             [transition.from, transition.to, transition.phase].map(|value| self.text(value.name));
         let signature = format!("transition {name} = ({from}, …, {to}, {{ … }}, {phase})");
-        let def = self.define(DefKind::Transition, item.name, item.range, signature);
-        let earlier = register(taken, name, (), def);
-        self.refuse_duplicate(def, earlier);
-        self.scope.parent = Some(def);
+        let def = self.enter(DefKind::Transition, item, signature);
 
         let locations = match self.type_of(self.model.classes[class].location) {
             Some(Type::Enum(id)) => Some(id),
@@ -206,7 +195,7 @@ impl<'a> Checker<'a> {
             guard: self.check(&transition.guard, Type::Bool),
             to: location(self, transition.to),
             consumes: vec![],
-            effect: self.block(class, &transition.effect),
+            effect: self.block(&transition.effect),
             phase: self.phase(transition.phase).unwrap_or(Phase::new(0)),
             phase_span: self.span(transition.phase.range()),
         };

@@ -1,5 +1,7 @@
 //! `configuration` blocks: instances, and the values of their params and sets.
 
+use std::collections::BTreeSet;
+
 use super::*;
 
 /// The instances of a configuration. One of an unknown class has no id.
@@ -7,13 +9,9 @@ type Instances<'a> = Namespace<'a, Option<(InstanceId, ClassId)>>;
 
 impl<'a> Checker<'a> {
     pub(super) fn configuration(&mut self, item: &'a Item) {
-        let name = self.text(item.name);
-        let signature = format!("configuration {name}");
-        let def = self.define(DefKind::Configuration, item.name, item.range, signature);
-        let earlier = register(&mut self.configurations, name, (), def);
-        self.refuse_duplicate(def, earlier);
+        let signature = format!("configuration {}", self.text(item.name));
+        let def = self.enter(DefKind::Configuration, item, signature);
         self.open_container(item, def);
-        self.scope.parent = Some(def);
 
         let mut instances = IndexVec::new();
         let mut names = Instances::default();
@@ -81,7 +79,8 @@ impl<'a> Checker<'a> {
             fields.filter(is_missing).map(|&f| self.model.field_name(f)).collect();
         if all_known && let Some(first) = missing.first() {
             let instance = self.text(group.names[0]);
-            let message = format!("`{instance}` has no value for {}", listed(&missing));
+            let message =
+                format!("`{instance}` has no value for {}", listed(missing.iter().copied()));
             let help = format!("every param needs one: write `{{ {first} = … }}` after the class");
             self.errors.push(self.error("missing-param", group.names[0], message).help(help));
         }
@@ -121,7 +120,15 @@ impl<'a> Checker<'a> {
             Type::Set(class) => {
                 if let Written::Set(elements) = &value.kind {
                     self.expect(value.range, Expected::Value(Some(Type::Object(class))));
-                    return Some(Setting::Set(self.members_of(elements, class, names)));
+                    let mut members = BTreeSet::new();
+                    for element in elements {
+                        if let Some(Setting::Object(id)) =
+                            self.setting(element, Type::Object(class), names)
+                        {
+                            members.insert(id);
+                        }
+                    }
+                    return Some(Setting::Set(members.into_iter().collect()));
                 }
                 "list its instances in braces, as in `{a, b}` or `{}`"
             }
@@ -136,23 +143,6 @@ impl<'a> Checker<'a> {
         };
         let message = format!("expected a plain value of type `{}`", self.symbols.type_name(ty));
         self.fail(self.error("invalid-setting", value.range, message).help(help))
-    }
-
-    fn members_of(
-        &mut self,
-        elements: &[ast::Expr],
-        class: ClassId,
-        names: &Instances<'a>,
-    ) -> Vec<InstanceId> {
-        let mut members = vec![];
-        for element in elements {
-            if let Some(Setting::Object(id)) = self.setting(element, Type::Object(class), names) {
-                members.push(id);
-            }
-        }
-        members.sort_unstable();
-        members.dedup();
-        members
     }
 
     fn instance(

@@ -22,18 +22,40 @@ impl<'a> Checker<'a> {
         signature: String,
     ) -> DefId {
         self.expect(name, Expected::NewName);
+        self.add_definition(kind, self.decl_at(self.text(name), name, whole), signature)
+    }
+
+    pub(super) fn add_definition(&mut self, kind: DefKind, decl: Decl, signature: String) -> DefId {
         self.symbols.definitions.push(Definition {
             kind,
-            name: self.text(name).to_owned(),
-            name_span: self.span(name),
-            span: self.span(whole),
-            doc: self.source().doc(whole.start),
+            name: decl.name,
+            name_span: decl.name_span,
+            span: decl.span,
+            doc: decl.doc,
             signature,
             parent: self.scope.parent,
             ty: None,
             params: vec![],
             implicit: false,
         })
+    }
+
+    /// Defines an item that nothing refers to, and makes it the current declaration.
+    pub(super) fn enter(&mut self, kind: DefKind, item: &Item, signature: String) -> DefId {
+        let name = self.text(item.name);
+        let def = self.define(kind, item.name, item.range, signature);
+        // Constraints, invariants and properties share their names.
+        let is_claim = matches!(kind, DefKind::Invariant | DefKind::Property);
+        let group = (self.scope.parent, if is_claim { DefKind::Constraint } else { kind });
+        let earlier = register(self.unreferenced.entry(group).or_default(), name, (), def);
+        self.refuse_duplicate(def, earlier);
+        self.scope.parent = Some(def);
+        def
+    }
+
+    pub(super) fn decl_at(&self, name: &str, at: Range, whole: Range) -> Decl {
+        let doc = self.source().doc(whole.start);
+        Decl { name: name.into(), name_span: self.span(at), span: self.span(whole), doc }
     }
 
     pub(super) fn decl(&self, def: DefId) -> Decl {
@@ -67,8 +89,8 @@ impl<'a> Checker<'a> {
         let name = self.text(item.name);
         let (global, def) = match &item.kind {
             ItemKind::Enum(values) => {
-                let shown: Vec<_> = values.iter().map(|&value| self.text(value)).collect();
-                let signature = format!("enum {name} {{ {} }}", shown.join(", "));
+                let shown = values.iter().map(|&value| self.text(value)).join(", ");
+                let signature = format!("enum {name} {{ {shown} }}");
                 let def = self.define(DefKind::Enum, item.name, item.range, signature);
                 (Global::Enum(self.declare_enum(def, self.decl(def), values)), def)
             }
@@ -139,7 +161,7 @@ impl<'a> Checker<'a> {
         item: &Item,
         params: &[ast::Param],
     ) -> (PredicateId, DefId) {
-        let (def, params) = self.declare_callable(DefKind::Predicate, "predicate", item, params);
+        let (def, params) = self.declare_callable(DefKind::Predicate, item, params);
         self.symbols.definitions[def].ty = Some(Type::Bool);
         let (decl, class) = (self.decl(def), self.scope.class);
         let body = self.stand_in(item.range, Type::Bool);
@@ -151,14 +173,13 @@ impl<'a> Checker<'a> {
     pub(super) fn declare_callable(
         &mut self,
         kind: DefKind,
-        keyword: &str,
         item: &Item,
         params: &[ast::Param],
     ) -> (DefId, Vec<VarId>) {
-        let shown =
-            params.iter().map(|p| format!("{} : {}", self.text(p.name), self.type_text(p.ty)));
-        let shown = shown.collect::<Vec<_>>().join(", ");
-        let signature = format!("{keyword} {}({shown})", self.text(item.name));
+        let keyword = if kind == DefKind::Method { "method" } else { "predicate" };
+        let show = |it: &ast::Param| format!("{} : {}", self.text(it.name), self.type_text(it.ty));
+        let signature =
+            format!("{keyword} {}({})", self.text(item.name), params.iter().map(show).join(", "));
         let def = self.define(kind, item.name, item.range, signature);
         if item.damaged {
             self.damaged.insert(def);

@@ -37,14 +37,10 @@ impl<'a> Checker<'a> {
     /// Checks against a type that an earlier error may have hidden.
     pub(super) fn check_if_known(&mut self, expr: &ast::Expr, ty: Option<Type>) -> Option<Expr> {
         let typed = self.infer(expr, Hint::from(ty))?;
-        self.conform(typed, ty?)
-    }
-
-    pub(super) fn conform(&mut self, expr: Expr, ty: Type) -> Option<Expr> {
-        if expr.ty == ty {
-            return Some(expr);
+        match ty? {
+            ty if ty == typed.ty => Some(typed),
+            ty => self.fail(self.mismatch(expr.range, ty, typed.ty)),
         }
-        self.fail(self.mismatch(Range { start: expr.span.start, end: expr.span.end }, ty, expr.ty))
     }
 
     pub(super) fn stand_in(&self, range: Range, ty: Type) -> Expr {
@@ -84,14 +80,13 @@ impl<'a> Checker<'a> {
     }
 
     fn expr_kind(&mut self, expr: &ast::Expr, hint: Hint) -> Typed {
-        let mut operand = |expr, ty| Box::new(self.check(expr, ty));
         match &expr.kind {
             Written::Invalid => None,
             Written::Bool(value) => Some((ExprKind::Bool(*value), Type::Bool)),
             Written::Int => Some((ExprKind::Int(self.text(expr.range).parse().ok()?), Type::Int)),
             Written::Not(inner) => self.not(inner),
             Written::Negate(inner) => {
-                Some((ExprKind::Negate(operand(inner, Type::Int)), Type::Int))
+                Some((ExprKind::Negate(Box::new(self.check(inner, Type::Int))), Type::Int))
             }
             Written::And(operands) => Some((ExprKind::And(self.conditions(operands)), Type::Bool)),
             Written::Or(operands) => Some((ExprKind::Or(self.conditions(operands)), Type::Bool)),
@@ -161,11 +156,7 @@ impl<'a> Checker<'a> {
 
     /// A set, with the class of its members.
     pub(super) fn set(&mut self, expr: &ast::Expr) -> Option<(Expr, ClassId)> {
-        let typed = self.infer(expr, Hint::Any)?;
-        self.as_set(typed)
-    }
-
-    pub(super) fn as_set(&mut self, expr: Expr) -> Option<(Expr, ClassId)> {
+        let expr = self.infer(expr, Hint::Any)?;
         let help = match expr.ty {
             Type::Set(class) => return Some((expr, class)),
             Type::Object(_) => "the set of one instance is `{x}`",
@@ -188,25 +179,23 @@ impl<'a> Checker<'a> {
     }
 
     fn set_literal(&mut self, range: Range, elements: &[ast::Expr], hint: Hint) -> Typed {
-        let expected = match hint {
-            Hint::Is(Type::Set(class)) => Some(class),
-            _ => None,
-        };
         let Some((first, rest)) = elements.split_first() else {
-            let error = match (expected, hint) {
-                (Some(class), _) => return Some((ExprKind::SetLiteral(vec![]), Type::Set(class))),
-                (_, Hint::Lost) => return None,
-                (_, Hint::Is(ty)) => {
+            let error = match hint {
+                Hint::Is(ty @ Type::Set(_)) => return Some((ExprKind::SetLiteral(vec![]), ty)),
+                Hint::Lost => return None,
+                Hint::Is(ty) => {
                     let wanted = self.symbols.type_name(ty);
                     self.error("type-mismatch", range, format!("expected `{wanted}`, found a set"))
                 }
-                _ => self.error("ambiguous-name", range, "nothing tells what `{}` is a set of"),
+                Hint::Any => {
+                    self.error("ambiguous-name", range, "nothing tells what `{}` is a set of")
+                }
             };
             return self.fail(error.help("use `{}` where it meets a set of a known class"));
         };
-        let element = match (expected, hint) {
-            (Some(class), _) => Hint::Is(Type::Object(class)),
-            (_, Hint::Lost) => Hint::Lost,
+        let element = match hint {
+            Hint::Is(Type::Set(class)) => Hint::Is(Type::Object(class)),
+            Hint::Lost => Hint::Lost,
             _ => Hint::Any,
         };
         let first = self

@@ -36,18 +36,10 @@ impl<'a> Checker<'a> {
             _ => ("location", None),
         };
         let span = self.model.classes[class].decl.name_span;
-        let def = self.symbols.definitions.push(Definition {
-            kind: DefKind::Field(kind),
-            name: name.into(),
-            name_span: span,
-            span,
-            doc: None,
-            signature: format!("var {name} : {}", if ty.is_some() { "Bool" } else { "?" }),
-            parent: self.scope.parent,
-            ty,
-            params: vec![],
-            implicit: true,
-        });
+        let decl = Decl { name: name.into(), name_span: span, span, doc: None };
+        let signature = format!("var {name} : {}", if ty.is_some() { "Bool" } else { "?" });
+        let def = self.add_definition(DefKind::Field(kind), decl, signature);
+        self.symbols.definitions[def].implicit = true;
         let id = self.add_field(class, kind, ty, def);
         self.members[class].entry(name).or_insert((Member::Field(id), def));
         id

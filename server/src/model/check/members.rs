@@ -13,14 +13,18 @@ enum Owner {
     Any(VarId),
 }
 
+/// What `owner.name` stands for.
+enum Selected {
+    Field(Expr, FieldId),
+    Value(ExprKind, Type),
+}
+
 impl Checker<'_> {
     pub(super) fn member(&mut self, object: &ast::Expr, name: Range) -> Typed {
-        let owner = self.owner(object)?;
-        let (object, field) = match self.select(owner, object.range, name)? {
-            Ok(field) => field,
-            Err(typed) => return Some(typed),
-        };
-        self.read_field(object, field, name)
+        match self.select(object, name)? {
+            Selected::Field(object, field) => self.read_field(object, field, name),
+            Selected::Value(kind, ty) => Some((kind, ty)),
+        }
     }
 
     /// Like [`Self::infer`], but it admits what is no value by itself.
@@ -33,14 +37,13 @@ impl Checker<'_> {
             return Some(owner);
         }
         if let Written::Member(object, name) = &inner.kind {
-            let owner = self.owner(object)?;
-            let (kind, ty) = match self.select(owner, object.range, *name)? {
-                Ok((object, field)) if self.is_timer(field) => {
+            let (kind, ty) = match self.select(object, *name)? {
+                Selected::Field(object, field) if self.is_timer(field) => {
                     self.refer(*name, self.field_defs[field]);
                     return Some(Owner::Timer(object, field));
                 }
-                Ok((object, field)) => self.read_field(object, field, *name)?,
-                Err(typed) => typed,
+                Selected::Field(object, field) => self.read_field(object, field, *name)?,
+                Selected::Value(kind, ty) => (kind, ty),
             };
             self.symbols.types.push((self.span(range), ty));
             return Some(Owner::Value(Expr { kind, ty, span: self.span(range) }));
@@ -71,47 +74,37 @@ impl Checker<'_> {
         self.model.fields[field].kind == FieldKind::Timer
     }
 
-    /// A field with its object, or else what `owner.name` stands for.
-    fn select(
-        &mut self,
-        owner: Owner,
-        at: Range,
-        name: Range,
-    ) -> Option<Result<(Expr, FieldId), (ExprKind, Type)>> {
+    fn select(&mut self, owner: &ast::Expr, name: Range) -> Option<Selected> {
         let text = self.text(name);
-        match owner {
+        match self.owner(owner)? {
             Owner::Value(object) => {
-                let field = self.field_of(&object, name)?;
-                Some(Ok((object, field)))
+                self.field_of(&object, name).map(|it| Selected::Field(object, it))
             }
             Owner::Enum(id) => {
                 self.expect(name, Expected::ValueOf(id));
-                self.value(id, name).map(Err)
+                self.value(id, name).map(|(kind, ty)| Selected::Value(kind, ty))
             }
             Owner::Any(var) => {
                 self.expect(name, Expected::Member(Type::AnyObject));
                 if text == "executed" {
-                    return Some(Err((ExprKind::Executed(var), Type::Bool)));
+                    return Some(Selected::Value(ExprKind::Executed(var), Type::Bool));
                 }
-                self.unknown(self.only_executed(at, name), |_| vec!["executed"])
+                self.unknown(self.only_executed(owner.range, name), |_| vec!["executed"])
             }
             Owner::Timer(object, timer) => {
                 self.expect(name, Expected::TimerMember);
-                match text {
-                    "active" => {
-                        Some(Err((ExprKind::TimerActive(Box::new(object), timer), Type::Bool)))
-                    }
-                    "remaining" => {
-                        Some(Err((ExprKind::TimerRemaining(Box::new(object), timer), Type::Int)))
-                    }
+                let (kind, ty) = match text {
+                    "active" => (ExprKind::TimerActive(Box::new(object), timer), Type::Bool),
+                    "remaining" => (ExprKind::TimerRemaining(Box::new(object), timer), Type::Int),
                     _ => {
                         let error =
                             self.error("unknown-name", name, format!("a timer has no `{text}`"));
                         let help =
                             "it has `active` and `remaining`; it has run out when `!t.active`";
-                        self.unknown(error.help(help), |_| vec!["active", "remaining"])
+                        return self.unknown(error.help(help), |_| vec!["active", "remaining"]);
                     }
-                }
+                };
+                Some(Selected::Value(kind, ty))
             }
         }
     }
@@ -159,10 +152,8 @@ impl Checker<'_> {
                     self.error("unknown-name", name, format!("`{owner}` has no field `{text}`"));
                 let fields =
                     self.model.classes[class].fields.iter().map(|&f| self.model.field_name(f));
-                let help = format!("it has {}", listed(&fields.collect::<Vec<_>>()));
-                self.unknown(error.help(help), |this| {
-                    names_in(&this.members[class], |member| matches!(member, Member::Field(_)))
-                })
+                let help = format!("it has {}", listed(fields));
+                self.unknown(error.help(help), |this| this.field_names(class))
             }
         }
     }
@@ -189,9 +180,6 @@ impl Checker<'_> {
         let text = self.text(name);
         let error = self.error("misused-name", name, format!("the timer `{text}` is not a value"));
         let error = error.help(format!("read `{text}.active` or `{text}.remaining`"));
-        let parts = ["active", "remaining"].map(|part| format!("{text}.{part}"));
-        self.fail(parts.into_iter().fold(error, |error, part| {
-            error.fix(format!("Change to `{part}`"), self.span(name), part)
-        }))
+        self.fail(error.change_to(format!("{text}.active")).change_to(format!("{text}.remaining")))
     }
 }

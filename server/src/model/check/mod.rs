@@ -19,6 +19,7 @@ mod stmts;
 use std::sync::Arc;
 
 use index_vec::IndexVec;
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::*;
@@ -70,9 +71,8 @@ struct Checker<'a> {
     values: IndexVec<EnumId, Namespace<'a, ValueId>>,
     /// The enums that have a value of each name.
     enums_with: FxHashMap<&'a str, Vec<EnumId>>,
-    /// Constraints, invariants and properties.
-    formulas: Namespace<'a, ()>,
-    configurations: Namespace<'a, ()>,
+    /// The declarations that nothing refers to, by their parent and their kind.
+    unreferenced: FxHashMap<(Option<DefId>, DefKind), Namespace<'a, ()>>,
     field_defs: IndexVec<FieldId, DefId>,
     var_defs: IndexVec<VarId, DefId>,
     /// `None` where an error hides the type.
@@ -155,8 +155,7 @@ impl<'a> Checker<'a> {
             members: IndexVec::new(),
             values: IndexVec::new(),
             enums_with: FxHashMap::default(),
-            formulas: Namespace::default(),
-            configurations: Namespace::default(),
+            unreferenced: FxHashMap::default(),
             field_defs: IndexVec::new(),
             var_defs: IndexVec::new(),
             var_types: IndexVec::new(),
@@ -210,11 +209,7 @@ impl<'a> Checker<'a> {
         item: &Item,
         body: &ast::Expr,
     ) -> (Decl, Expr) {
-        let name = self.text(item.name);
-        let def = self.define(kind, item.name, item.range, format!("{keyword} {name}"));
-        let earlier = register(&mut self.formulas, name, (), def);
-        self.refuse_duplicate(def, earlier);
-        self.scope.parent = Some(def);
+        let def = self.enter(kind, item, format!("{keyword} {}", self.text(item.name)));
         (self.decl(def), self.check(body, Type::Bool))
     }
 
@@ -266,12 +261,7 @@ impl<'a> Checker<'a> {
     }
 
     fn suggest(&self, error: Diagnostic, meant: &str) -> Diagnostic {
-        let span = error.span;
-        error.help(format!("did you mean `{meant}`?")).fix(
-            format!("Change to `{meant}`"),
-            span,
-            meant,
-        )
+        error.help(format!("did you mean `{meant}`?")).change_to(meant)
     }
 
     fn refer(&mut self, name: Range, def: DefId) {
@@ -321,6 +311,6 @@ fn names_in<'a, T: Copy>(names: &Namespace<'a, T>, wanted: impl Fn(T) -> bool) -
 }
 
 /// "`a`, `b` and `c`", cut short if it is long.
-fn listed(names: &[&str]) -> String {
-    phrase::listed_up_to(names.iter().copied().filter(|name| !name.is_empty()), "and", (8, 8))
+fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+    phrase::listed_up_to(names.into_iter().filter(|name| !name.is_empty()), "and", (8, 8))
 }

@@ -77,8 +77,7 @@ impl<'a> Checker<'a> {
         }
         match (self.enums_with(name), expected_enum) {
             (_, Some(id)) if self.values[id].is_empty() => self.value(id, range),
-            ([_, ..], Some(id)) => self.value(id, range),
-            (&[id], None) => self.value(id, range),
+            (&[_, ..], Some(id)) | (&[id], None) => self.value(id, range),
             ([], _) => self.unresolved(range, hint),
             (&[id, ..], None) => match hint {
                 Hint::Is(ty) => self.fail(self.mismatch(range, ty, Type::Enum(id))),
@@ -106,12 +105,10 @@ impl<'a> Checker<'a> {
         let name = self.text(range);
         let enums = self.enums_with(name).iter().map(|&id| self.model.enums[id].decl.name.as_str());
         let enums: Vec<_> = enums.collect();
-        let message = format!("`{name}` is a value of {}", listed(&enums));
+        let message = format!("`{name}` is a value of {}", listed(enums.iter().copied()));
         let error = self.error("ambiguous-name", range, message);
         let error = error.help(format!("say which, as in `{}.{name}`", enums[0]));
-        enums.iter().take(8).map(|of| format!("{of}.{name}")).fold(error, |error, qualified| {
-            error.fix(format!("Change to `{qualified}`"), self.span(range), qualified)
-        })
+        enums.iter().take(8).map(|of| format!("{of}.{name}")).fold(error, Diagnostic::change_to)
     }
 
     fn unresolved(&mut self, range: Range, hint: Hint) -> Typed {
@@ -183,7 +180,7 @@ impl<'a> Checker<'a> {
         names.extend(self.scope.vars.iter().rev().map(|&(name, _)| name));
         match self.scope.class {
             Some(class) => {
-                names.extend(names_in(&self.members[class], |m| matches!(m, Member::Field(_))));
+                names.extend(self.field_names(class));
                 names.push("this");
             }
             None => names.extend(["phase", "All"]),
@@ -199,16 +196,14 @@ impl<'a> Checker<'a> {
 
     pub(super) fn list_values(&self, id: EnumId) -> String {
         let values = self.model.enums[id].values.iter().map(|value| value.name.as_str());
-        format!("`{}` has {}", self.model.enums[id].decl.name, listed(&values.collect::<Vec<_>>()))
+        format!("`{}` has {}", self.model.enums[id].decl.name, listed(values))
     }
 
     pub(super) fn value(&mut self, id: EnumId, name: Range) -> Typed {
         // A fragment does not know its phases, but the formula around one must still be checked.
         let any_phase = self.values[id].is_empty().then_some(ValueId::new(0));
-        Some((
-            ExprKind::Enum(id, self.value_named(id, name, "value").or(any_phase)?),
-            Type::Enum(id),
-        ))
+        let value = self.value_named(id, name, "value").or(any_phase)?;
+        Some((ExprKind::Enum(id, value), Type::Enum(id)))
     }
 
     fn value_named(&mut self, id: EnumId, name: Range, noun: &str) -> Option<ValueId> {

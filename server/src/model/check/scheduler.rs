@@ -27,18 +27,9 @@ impl<'a> Checker<'a> {
             self.errors.push(error.help("remove one, or the import that brings it in"));
         }
 
-        let def = self.symbols.definitions.push(Definition {
-            kind: DefKind::Scheduler,
-            name: "scheduler".into(),
-            name_span: self.span(keyword),
-            span: self.span(whole),
-            doc: self.source().doc(whole.start),
-            signature: "scheduler".into(),
-            parent: None,
-            ty: None,
-            params: vec![],
-            implicit: first.is_none(),
-        });
+        let decl = self.decl_at("scheduler", keyword, whole);
+        let def = self.add_definition(DefKind::Scheduler, decl, "scheduler".into());
+        self.symbols.definitions[def].implicit = first.is_none();
         let members = first.map_or(&[][..], |(_, item)| item.members());
         let phases = members.iter().flat_map(|member| match &member.kind {
             ItemKind::Phases(names) => &names[..],
@@ -60,12 +51,11 @@ impl<'a> Checker<'a> {
         let def = self.symbols.enums[self.model.scheduler.phase_enum];
         self.open_container(item, def);
         let last = self.ends(item);
-        let mut edges = Namespace::default();
         for member in item.members() {
             self.scope = LexicalScope { parent: Some(def), ..LexicalScope::default() };
             match &member.kind {
                 ItemKind::Edge { from, guard, to } => {
-                    self.edge(member, [*from, *to], guard, last, &mut edges);
+                    self.edge(member, [*from, *to], guard, last);
                 }
                 ItemKind::Local { phase, class, condition } => {
                     self.local(member, *phase, *class, condition);
@@ -128,21 +118,11 @@ impl<'a> Checker<'a> {
         Some(value)
     }
 
-    fn edge(
-        &mut self,
-        item: &Item,
-        ends: [ast::Value; 2],
-        guard: &ast::Expr,
-        last: Option<Phase>,
-        taken: &mut Namespace<'a, ()>,
-    ) {
+    fn edge(&mut self, item: &Item, ends: [ast::Value; 2], guard: &ast::Expr, last: Option<Phase>) {
         let name = self.text(item.name);
         let [source, target] = ends.map(|value| self.text(value.name));
         let signature = format!("transition {name} = ({source}, …, {target})");
-        let def = self.define(DefKind::Edge, item.name, item.range, signature);
-        let earlier = register(taken, name, (), def);
-        self.refuse_duplicate(def, earlier);
-        self.scope.parent = Some(def);
+        let def = self.enter(DefKind::Edge, item, signature);
         let (from, guard, to) =
             (self.phase(ends[0]), self.check(guard, Type::Bool), self.phase(ends[1]));
         if from.is_some() && from == last {

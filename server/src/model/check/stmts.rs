@@ -4,43 +4,41 @@ use super::*;
 use ast::StmtKind as Written;
 
 impl Checker<'_> {
-    pub(super) fn block(&mut self, class: ClassId, block: &ast::Block) -> Block {
+    pub(super) fn block(&mut self, block: &ast::Block) -> Block {
         self.expect(block.range, Expected::Statement);
-        let stmts = block.stmts.iter().filter_map(|stmt| {
-            Some(Stmt { kind: self.stmt(class, stmt)?, span: self.span(stmt.range) })
-        });
-        let stmts: Block = stmts.collect();
+        let check = |it: &ast::Stmt| Some(Stmt { kind: self.stmt(it)?, span: self.span(it.range) });
+        let stmts: Block = block.stmts.iter().filter_map(check).collect();
         self.is_partial |= stmts.len() < block.stmts.len();
         stmts
     }
 
-    fn stmt(&mut self, class: ClassId, stmt: &ast::Stmt) -> Option<StmtKind> {
+    fn stmt(&mut self, stmt: &ast::Stmt) -> Option<StmtKind> {
         match &stmt.kind {
-            Written::Assign(assign) => self.assign(class, assign),
+            Written::Assign(assign) => self.assign(assign),
             Written::If(condition, then, otherwise) => Some(StmtKind::If {
                 condition: self.check(condition, Type::Bool),
-                then: self.block(class, then),
-                otherwise: otherwise.as_ref().map_or(vec![], |block| self.block(class, block)),
+                then: self.block(then),
+                otherwise: otherwise.as_ref().map_or(vec![], |block| self.block(block)),
             }),
-            Written::Forall(name, set, body) => self.assign_all(class, *name, set, body),
+            Written::Forall(name, set, body) => self.assign_all(*name, set, body),
             Written::Assume(condition) => Some(StmtKind::Assume(self.check(condition, Type::Bool))),
-            Written::Assert(condition) => self.assert(class, stmt.range, condition),
+            Written::Assert(condition) => self.assert(stmt.range, condition),
             Written::Call(call) => self.method_call(call),
         }
     }
 
-    fn assert(&mut self, class: ClassId, range: Range, condition: &ast::Expr) -> Option<StmtKind> {
+    fn assert(&mut self, range: Range, condition: &ast::Expr) -> Option<StmtKind> {
         self.scope.asserts += 1;
+        let class = self.scope.class?;
         let (owner, place) = (self.model.class_name(class), &self.symbols[self.scope.parent?].name);
         let name = format!("{owner}.{place}.assert{}", self.scope.asserts);
-        let span = self.span(range);
-        let decl = Decl { name, name_span: span, span, doc: self.source().doc(range.start) };
+        let decl = self.decl_at(&name, range, range);
         let claim = self.model.claims.push(Claim { decl, kind: ClaimKind::Assert(class) });
         Some(StmtKind::Assert(claim, self.check(condition, Type::Bool)))
     }
 
-    fn assign(&mut self, class: ClassId, assign: &ast::Assign) -> Option<StmtKind> {
-        let target = self.target(class, assign);
+    fn assign(&mut self, assign: &ast::Assign) -> Option<StmtKind> {
+        let target = self.target(assign);
         let field = target.as_ref().map(|(_, field)| *field);
         let value = match &assign.value {
             Ok(value) => value,
@@ -99,8 +97,8 @@ impl Checker<'_> {
     }
 
     /// The object and the field that are assigned, if that is allowed.
-    fn target(&mut self, class: ClassId, assign: &ast::Assign) -> Option<(Expr, FieldId)> {
-        let name = assign.field;
+    fn target(&mut self, assign: &ast::Assign) -> Option<(Expr, FieldId)> {
+        let (class, name) = (self.scope.class?, assign.field);
         let (object, field) = match &assign.object {
             Some(object) => {
                 let object = self.receiver(object, name)?;
@@ -109,7 +107,7 @@ impl Checker<'_> {
             }
             None => {
                 self.expect(name, Expected::Statement);
-                self.refuse_variable(class, name)?;
+                self.refuse_variable(name)?;
                 (self.implicit_this(class, name), self.field_named(class, name)?)
             }
         };
@@ -130,12 +128,12 @@ impl Checker<'_> {
         self.fail(self.error("not-assignable", name, message).help(help))
     }
 
-    fn refuse_variable(&mut self, class: ClassId, name: Range) -> Option<()> {
+    fn refuse_variable(&mut self, name: Range) -> Option<()> {
         let text = self.text(name);
         let help = match self.variable(text) {
             Some(var) => {
                 self.refer(name, self.var_defs[var]);
-                match self.own_field(class, text) {
+                match self.own_field(self.scope.class?, text) {
                     Some(_) => format!("for the field of that name, write `this.{text}`"),
                     None => "only fields can be assigned".into(),
                 }
@@ -148,13 +146,7 @@ impl Checker<'_> {
         )
     }
 
-    fn assign_all(
-        &mut self,
-        class: ClassId,
-        name: Range,
-        set: &ast::Expr,
-        body: &ast::Block,
-    ) -> Option<StmtKind> {
+    fn assign_all(&mut self, name: Range, set: &ast::Expr, body: &ast::Block) -> Option<StmtKind> {
         let set = if self.text(set.range) == "All" {
             let error = self.error("global-in-class", set.range, "a class cannot mention `All`");
             self.fail(error.help("give the class a `set` of the instances that it assigns"))
@@ -165,7 +157,7 @@ impl Checker<'_> {
         let var =
             self.declare_var(DefKind::Variable, name, ty, body.range, &mut Namespace::default());
         self.scope.vars.push((self.text(name), var));
-        let stmts = self.block(class, body);
+        let stmts = self.block(body);
         self.scope.vars.pop();
 
         let x = self.text(name);

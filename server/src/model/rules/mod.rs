@@ -6,7 +6,7 @@ use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
 use super::calls::CallOrder;
-use super::{Domain, Expr, ExprKind, FieldId, FieldKind, Model, PredicateId, Stmt, for_each_stmt};
+use super::{Domain, Expr, ExprKind, FieldId, FieldKind, Model, PredicateId};
 use crate::syntax::{Diagnostic, Span};
 
 /// Something that not every place may read.
@@ -98,11 +98,8 @@ impl Rules<'_> {
         }
         for transition in &model.transitions {
             self.require(&transition.guard, Place::Class);
-            self.effect(&transition.effect);
         }
-        for method in &model.methods {
-            self.effect(&method.body);
-        }
+        model.for_each_stmt(|stmt| stmt.for_each_expr(|expr| self.require(expr, Place::Class)));
         for local in &model.scheduler.locals {
             self.require(&local.condition, Place::Class);
         }
@@ -112,10 +109,6 @@ impl Rules<'_> {
         for constraint in &model.constraints {
             self.require(&constraint.formula, Place::Constraint);
         }
-    }
-
-    fn effect(&mut self, block: &[Stmt]) {
-        for_each_stmt(block, &mut |stmt| stmt.for_each_expr(|e| self.require(e, Place::Class)));
     }
 
     fn require(&mut self, expr: &Expr, place: Place) {
