@@ -71,7 +71,7 @@ pub(crate) async fn confirm(
                 );
                 discredited = true;
             }
-            Verdict::GaveUp(reason) | Verdict::Unanswered(reason) => {
+            Verdict::GaveUp(reason) => {
                 let message = format!("Dafny could not confirm {}: {reason}", contract.what);
                 let help = help(&contract.verdict, "shorten the effect or the guards");
                 report.diagnostics.push(
@@ -106,12 +106,7 @@ pub(crate) async fn confirm(
             if doubts.is_empty() { BTreeSet::new() } else { strict.support([subject]) };
         match doubts.get(&subject).or_else(|| support.iter().find_map(|it| doubts.get(it))) {
             None if contracts_hold => claim.provers.push(Prover::Dafny),
-            Some((
-                lemma,
-                verdict @ (Verdict::Rejected(reason)
-                | Verdict::GaveUp(reason)
-                | Verdict::Unanswered(reason)),
-            )) => {
+            Some((lemma, verdict @ (Verdict::Rejected(reason) | Verdict::GaveUp(reason)))) => {
                 let ((what, span), when) =
                     (wording::title(model, subject), wording::occasion(model, &[lemma]));
                 let message = format!("Z3 proves {what}, but Dafny could not confirm it");
@@ -133,8 +128,8 @@ pub(crate) async fn confirm(
 /// What to do about something that Dafny could not confirm.
 fn help(verdict: &Verdict, simplify: &str) -> String {
     match verdict {
-        Verdict::GaveUp(_) => format!("raise the budget or the timeout, or {simplify}"),
-        Verdict::Unanswered(_) => format!(
+        _ if verdict.ran_out() => format!("raise the budget or the timeout, or {simplify}"),
+        Verdict::GaveUp(_) => format!(
             "that is no refutation; {simplify}, and if that does not help, please report it with the model"
         ),
         Verdict::Rejected(_) | Verdict::Proved | Verdict::NotAsked => format!(

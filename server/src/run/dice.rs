@@ -14,7 +14,7 @@ pub(crate) struct Dice<'m> {
     rng: Rng,
     /// Sorted, and never empty. Numbers beyond 64 bits are left out, since C could not take them.
     constants: Arc<[i64]>,
-    /// Whether to favour small numbers and the constants themselves.
+    /// Whether to favour small numbers and the constants and their neighbours.
     searches: bool,
 }
 
@@ -28,7 +28,8 @@ impl<'m> Dice<'m> {
 
     /// For a search, which is the same every time.
     pub fn for_search(model: &'m Model) -> Self {
-        let mut constants = vec![];
+        // Even a model without numbers needs a few, as for ids that differ.
+        let mut constants = [1, 2].map(Int::from).to_vec();
         model.core().walk(&mut |it| constants.extend(literal(it)));
         Self::seeded(model, 1, true).with(&constants)
     }
@@ -102,7 +103,7 @@ impl<'m> Dice<'m> {
         let gap = self.constants.get(index + 1).and_then(|next| next.checked_sub(constant));
         let offset = match gap {
             _ if self.searches && self.one_in(3) => return self.rng.i64(0..4),
-            _ if self.searches => self.rng.i64(-2..=2) / 2,
+            _ if self.searches => self.rng.i64(-1..=1),
             Some(gap) if self.rng.u8(..3) == 0 => self.rng.i64(0..gap),
             _ => self.rng.i64(-2..=2),
         };

@@ -102,13 +102,12 @@ impl<'a> Answers<'a> {
     /// The worst verdict on any of its units.
     pub fn verdict(&self, check: &Check) -> Verdict {
         let Ok(units) = check else {
-            return Verdict::Unanswered("it is too large to write out".into());
+            return Verdict::GaveUp("it is too large to write out".into());
         };
         let severity = |verdict: &&Verdict| match verdict {
             Verdict::Proved => 0,
             Verdict::NotAsked => 1,
-            Verdict::GaveUp(_) => 2,
-            Verdict::Unanswered(_) => 3,
+            Verdict::GaveUp(_) => 3 - u8::from(verdict.ran_out()),
             Verdict::Rejected(_) => 4,
         };
         let verdicts = units.iter().map(|(key, _)| &self.known[key].verdict);
@@ -128,7 +127,7 @@ impl<'a> Answers<'a> {
         let status = match verdict {
             Verdict::Proved => Status::Proved,
             Verdict::Rejected(_) => rejected,
-            Verdict::GaveUp(_) | Verdict::Unanswered(_) => Status::Unknown,
+            Verdict::GaveUp(_) => Status::Unknown,
             Verdict::NotAsked if cost.asked => Status::Unknown,
             Verdict::NotAsked => return verdict,
         };

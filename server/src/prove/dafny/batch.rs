@@ -31,12 +31,20 @@ pub enum Verdict {
     Proved,
     /// Dafny finished, and says that it might not hold.
     Rejected(String),
-    /// It ran out of budget or time.
+    /// It ran out of budget or time, or gave no answer for another reason.
     GaveUp(String),
-    /// It gave no answer, for a reason that no budget mends.
-    Unanswered(String),
     /// It belongs to another shard, or was to be recalled and is not in the cache.
     NotAsked,
+}
+
+const OUT_OF_BUDGET: &str = "the budget ran out";
+const OUT_OF_TIME: &str = "the time ran out";
+
+impl Verdict {
+    /// Whether a larger budget or timeout might help.
+    pub(crate) fn ran_out(&self) -> bool {
+        matches!(self, Self::GaveUp(why) if why == OUT_OF_BUDGET || why == OUT_OF_TIME)
+    }
 }
 
 /// What the cache keeps of a unit.
@@ -185,7 +193,7 @@ impl<'a> Runner<'a> {
             if self.crashes.fetch_add(1, Ordering::Relaxed) >= MAX_CRASHES {
                 return Err(fault);
             }
-            return Ok(vec![(Answer::free(Verdict::Unanswered(fault.to_string())), false)]);
+            return Ok(vec![(Answer::free(Verdict::GaveUp(fault.to_string())), false)]);
         }
         let (first, second) = units.split_at(units.len() / 2);
         let (first, second) =
@@ -220,23 +228,20 @@ impl<'a> Runner<'a> {
         let answer = |(name, lines): &(String, Range<usize>)| {
             let (time, resource_count) = results.cost(name);
             let gave_up = |why: &str| Verdict::GaveUp(why.to_owned());
-            let unanswered = |why: &str| Verdict::Unanswered(why.to_owned());
             let (verdict, is_lasting) = match results.outcome(name) {
-                None => (unanswered("Dafny gave no result for it"), false),
+                None => (gave_up("Dafny gave no result for it"), false),
                 Some(Outcome::Verified) => (Verdict::Proved, true),
                 Some(outcome)
                     if outcome == Outcome::OutOfResource
                         || resource_count >= self.limits.resources =>
                 {
-                    (gave_up("the budget ran out"), true)
+                    (gave_up(OUT_OF_BUDGET), true)
                 }
-                Some(_) if results.is_late(name, self.limits.time) => {
-                    (gave_up("the time ran out"), false)
-                }
+                Some(_) if results.is_late(name, self.limits.time) => (gave_up(OUT_OF_TIME), false),
                 Some(Outcome::NotProved) => {
                     (Verdict::Rejected(reason(&results, &file.text, lines)), true)
                 }
-                Some(_) => (unanswered("its solver stopped without an answer"), false),
+                Some(_) => (gave_up("its solver stopped without an answer"), false),
             };
             (Answer { verdict, millis: time.as_secs_f64() * 1000.0, resource_count }, is_lasting)
         };
