@@ -90,9 +90,6 @@ const IMPURE_CALLS: &[&str] = &[
     "println",
 ];
 
-/// Groups of modules that still import each other. Break a new cycle instead of adding it here.
-const KNOWN_CYCLES: &[&str] = &[];
-
 static SERVER: LazyLock<Crate> =
     LazyLock::new(|| Crate::read(&Path::new(env!("CARGO_MANIFEST_DIR")).join("server/src")));
 
@@ -126,11 +123,7 @@ fn a_layer_uses_only_those_below_it() {
 
 #[test]
 fn files_do_not_import_each_other_in_a_cycle() {
-    let known: BTreeSet<BTreeSet<&str>> =
-        KNOWN_CYCLES.iter().map(|cycle| cycle.split_whitespace().collect()).collect();
-    // Part of a known cycle is progress.
-    let is_known = |cycle: &BTreeSet<&str>| known.iter().any(|known| cycle.is_subset(known));
-    assert_none(SERVER.cycles().into_iter().filter(|cycle| !is_known(cycle)).map(|cycle| {
+    assert_none(SERVER.cycles().into_iter().map(|cycle| {
         let inside = SERVER.imports().filter(|it| cycle.contains(it.0) && cycle.contains(it.1));
         let lines = inside.map(|(from, to, item)| format!("\n  {from} uses `{item}` of {to}"));
         format!("{cycle:?}{}", lines.collect::<String>())

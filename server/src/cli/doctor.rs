@@ -57,10 +57,9 @@ fn about_prover(Health { tool, program, fault }: Health) -> Finding {
         }
         Some(fault) => {
             let help = match fault.problem {
-                Problem::Missing
-                | Problem::CannotStart { .. }
-                | Problem::NoTemporaryFolder { .. }
-                | Problem::Unsupported(_) => fault.help(),
+                Problem::Missing | Problem::CannotStart { .. } | Problem::Unsupported(_) => {
+                    fault.help()
+                }
                 _ => format!("install {tool} afresh, or set {} to one that works", tool.variable()),
             };
             (Status::Error, Some(fault.to_string()), Some(help))

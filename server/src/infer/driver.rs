@@ -114,8 +114,11 @@ impl Driver<'_> {
                 tracing::debug!(tier.number, growth, "searching");
                 search.set_growth(growth);
                 let reached = search.pursue(&roots).await?;
-                let mut reached_goals = goals.iter().filter(|it| reached.contains(&it.1));
-                if reached_goals.all(|it| findings.verdicts.contains_key(&it.0)) {
+                let are_decided = |findings: &Findings| {
+                    let mut goals = goals.iter().filter(|it| reached.contains(&it.1));
+                    goals.all(|it| findings.verdicts.contains_key(&it.0))
+                };
+                if are_decided(findings) {
                     break;
                 }
                 // What holds for two instances often fails for three, which is cheaper to see here.
@@ -128,8 +131,7 @@ impl Driver<'_> {
                 search.clock = deadline;
                 if rejected.as_ref() != Some(&lemmas) {
                     self.confirm(search, &lemmas, goals, findings).await?;
-                    let mut reached_goals = goals.iter().filter(|it| reached.contains(&it.1));
-                    if reached_goals.all(|it| findings.verdicts.contains_key(&it.0)) {
+                    if are_decided(findings) {
                         break;
                     }
                     rejected = Some(lemmas);

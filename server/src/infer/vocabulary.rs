@@ -193,7 +193,7 @@ impl Vocabulary<'_> {
                 let mut terms: Vec<&Term> = assumed.chain(asserted).chain([&case.guard]).collect();
                 terms.iter().for_each(|term| self.harvest(term, true));
                 for (field, update) in &case.updates {
-                    for value in update.own.iter().chain([&update.others]) {
+                    for value in update.terms() {
                         self.assigned(*field, value);
                         terms.push(value);
                     }

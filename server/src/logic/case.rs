@@ -21,9 +21,14 @@ pub struct Update {
 }
 
 impl Update {
-    pub(super) fn unchanged(model: &Model, field: FieldId) -> Self {
+    pub(crate) fn unchanged(model: &Model, field: FieldId) -> Self {
         let class = model.fields[field].class;
         Self { class, own: None, others: Term::field(field, Var::each(class).term()) }
+    }
+
+    /// Every value that it gives.
+    pub(crate) fn terms(&self) -> impl Iterator<Item = &Term> {
+        self.own.iter().chain([&self.others])
     }
 
     /// Whether it leaves the field alone in every object but `this`.

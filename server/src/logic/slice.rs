@@ -9,7 +9,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::{
-    Case, Check, Hypothesis, Kind, Obligation, Reads, Source, Step, Subject, Term, Theory,
+    Case, Check, Hypothesis, Kind, Obligation, Reads, Source, Step, Subject, Term, Theory, Update,
 };
 use crate::model::{FieldId, FieldKind, Model, Quantifier};
 
@@ -184,10 +184,7 @@ fn is_state(model: &Model, field: FieldId) -> bool {
 impl Reads {
     fn add_case(&mut self, case: &Case) {
         self.add(&case.condition());
-        case.updates
-            .values()
-            .flat_map(|it| it.own.iter().chain([&it.others]))
-            .for_each(|term| self.add(term));
+        case.updates.values().flat_map(Update::terms).for_each(|term| self.add(term));
     }
 }
 

@@ -1,5 +1,6 @@
 //! The ways in which a prover fails to answer, worded for the person who has to mend it.
 
+use std::env::temp_dir;
 use std::fmt;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -27,12 +28,8 @@ pub struct Fault {
 pub enum Problem {
     /// Nobody named a program, and the search found none.
     Missing,
+    /// The path is the program's, or that of the temporary folder if its input cannot be written.
     CannotStart {
-        path: PathBuf,
-        reason: String,
-    },
-    /// Its text cannot be written to the system's temporary folder.
-    NoTemporaryFolder {
         path: PathBuf,
         reason: String,
     },
@@ -58,13 +55,13 @@ impl Fault {
             Problem::Missing => {
                 format!("run `sra setup` to install it, or set {variable} to its path")
             }
-            Problem::CannotStart { .. } => format!(
-                "correct the path in {variable} or in the editor's settings, or remove it and run `sra setup`"
-            ),
-            Problem::NoTemporaryFolder { .. } => {
+            Problem::CannotStart { path, .. } if *path == temp_dir() => {
                 let variable = if cfg!(windows) { "TMP" } else { "TMPDIR" };
                 format!("set {variable} to a folder that exists and that you can write to")
             }
+            Problem::CannotStart { .. } => format!(
+                "correct the path in {variable} or in the editor's settings, or remove it and run `sra setup`"
+            ),
             Problem::Unsupported(_) => "run `sra setup` to install a supported version".into(),
             Problem::TimedOut(_) => {
                 format!("allow more time with `--timeout`, or check {tool} with `sra doctor`")
@@ -85,15 +82,12 @@ impl fmt::Display for Fault {
         let tool = self.tool;
         match &self.problem {
             Problem::Missing => write!(f, "{tool} is not installed"),
+            Problem::CannotStart { path, reason } if *path == temp_dir() => {
+                let path = path.display();
+                write!(f, "cannot write {tool}'s input to the temporary folder `{path}`: {reason}")
+            }
             Problem::CannotStart { path, reason } => {
                 write!(f, "cannot run {tool} at `{}`: {reason}", path.display())
-            }
-            Problem::NoTemporaryFolder { path, reason } => {
-                write!(
-                    f,
-                    "cannot write {tool}'s input to the temporary folder `{}`: {reason}",
-                    path.display()
-                )
             }
             Problem::Unsupported(version) => {
                 let needed = match tool {

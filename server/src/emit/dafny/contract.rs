@@ -50,10 +50,8 @@ impl Printer<'_> {
         phase: Phase,
         transition: Option<TransitionId>,
     ) -> Option<&Case> {
-        self.theory.contracts[class].exec[phase]
-            .iter()
-            .find(|case| case.transition == transition)
-            .map(|case| &**case)
+        let mut cases = self.theory.contracts[class].exec[phase].iter();
+        cases.find(|case| case.transition == transition).map(|case| &**case)
     }
 
     fn method(&self, class: ClassId) -> (Writer<'_>, Terms) {
@@ -88,22 +86,12 @@ impl Printer<'_> {
         let mut body = Vec::new();
         for timer in self.timers(class) {
             let left = writer.field(timer, &Phrase::this());
-            let next = Phrase::choice(
-                &left.infix(Op::AT_MOST, &one),
-                &zero,
-                &left.infix(Op::Arith(ArithOp::Sub), &one),
-            );
+            let less = left.infix(Op::Arith(ArithOp::Sub), &one);
+            let next = Phrase::choice(&left.infix(Op::AT_MOST, &one), &zero, &less);
             body.push(writer.store(&Phrase::this(), timer, &next));
         }
         let update = |(timer, next): &(FieldId, Term)| {
-            (
-                *timer,
-                Update {
-                    class,
-                    own: Some(next.clone()),
-                    others: Term::field(*timer, Var::each(class).term()),
-                },
-            )
+            (*timer, Update { own: Some(next.clone()), ..Update::unchanged(self.model, *timer) })
         };
         let updates: BTreeMap<_, _> =
             self.theory.contracts[class].tick.iter().map(update).collect();
@@ -202,11 +190,8 @@ impl Printer<'_> {
         if !allowed.is_true() {
             body.push(statement("assert", &terms.term(&mut writer, &allowed)));
         }
-        body.push(writer.store(
-            &Phrase::this(),
-            model.classes[class].executed,
-            &Phrase::bool(true),
-        ));
+        let executed = model.classes[class].executed;
+        body.push(writer.store(&Phrase::this(), executed, &Phrase::bool(true)));
         let ensures = state(&mut writer, &terms, class, &updates);
         specify(&mut writer, class, ensures);
         let (name, phase) = (model.class_name(class), model.phase_name(phase));

@@ -267,10 +267,8 @@ impl<'w, 'a> Effect<'w, 'a> {
                 lines
                     .push(format!("// {name}: the formula that its obligation proves implies it."));
                 let proved = self.terms.old(self.writer, &proved);
-                lines.push(statement(
-                    "assert",
-                    &proved.infix(Op::Implies, &names.expr(self.writer, test)),
-                ));
+                let holds = proved.infix(Op::Implies, &names.expr(self.writer, test));
+                lines.push(statement("assert", &holds));
                 Code::straight(lines)
             }
             StmtKind::Call { method, args } => {
@@ -458,16 +456,12 @@ impl<'w, 'a> Effect<'w, 'a> {
                     let head = format!("map {name}: {ty} {} | {}", trigger(&inside), inside.text());
                     let (saved, of) =
                         (self.writer.local("values"), self.writer.ty(model.fields[*field].ty));
-                    lines.push(assignment(
-                        &format!("var {saved}: map<{ty}, {of}>"),
-                        &Phrase::binding(&head, &value),
-                    ));
+                    let target = format!("var {saved}: map<{ty}, {of}>");
+                    lines.push(assignment(&target, &Phrase::binding(&head, &value)));
                     value = Phrase::atom(format!("{saved}[{name}]"));
                 }
-                writes.push(block(
-                    &format!("forall {name}: {ty} | {}", inside.text()),
-                    &self.assign(&x, *field, &value).lines,
-                ));
+                let head = format!("forall {name}: {ty} | {}", inside.text());
+                writes.push(block(&head, &self.assign(&x, *field, &value).lines));
                 written.insert(*field);
             }
         }

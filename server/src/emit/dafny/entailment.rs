@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::phrase::{Op, Phrase};
 use super::sets::trigger;
-use super::state::values;
+use super::state::{value_at, values};
 use super::term::Terms;
 use super::unit::Need;
 use super::writer::Writer;
@@ -84,11 +84,8 @@ impl Printer<'_> {
             writer.ensures(goal);
         }
         let id = obligation.id(model);
-        writer.finish(
-            &id.replace(['(', ')'], ""),
-            format!("{id}\n{}", explain(model, obligation)),
-            Vec::new(),
-        )
+        let comment = format!("{id}\n{}", explain(model, obligation));
+        writer.finish(&id.replace(['(', ')'], ""), comment, Vec::new())
     }
 
     /// A lemma that only assumes a constraint.
@@ -112,16 +109,11 @@ fn moves(
         let mut expanded = BTreeMap::new();
         for (&field, it) in updates.iter().filter(|(field, _)| read.contains(field)) {
             let own = it.own.as_ref().map(|own| expansion.apply(own)).transpose()?;
-            expanded.insert(
-                field,
-                Update { class: it.class, own, others: expansion.apply(&it.others)? },
-            );
+            let others = expansion.apply(&it.others)?;
+            expanded.insert(field, Update { class: it.class, own, others });
         }
-        Ok(Move {
-            name: name.to_owned(),
-            condition: expansion.apply(&condition)?,
-            updates: expanded,
-        })
+        let condition = expansion.apply(&condition)?;
+        Ok(Move { name: name.to_owned(), condition, updates: expanded })
     };
     match step {
         Step::None => Ok(Vec::new()),
@@ -143,10 +135,8 @@ fn everywhere(
     let ty = writer.ty(Type::Object(writer.printer.model.fields[field].class));
     writer.bound("x", |writer, x| {
         let value = if is_primed { writer.primed(field, x) } else { writer.field(field, x) };
-        Phrase::binding(
-            &format!("forall {}: {ty} {}", x.text(), trigger(&value)),
-            &body(writer, x, value),
-        )
+        let head = format!("forall {}: {ty} {}", x.text(), trigger(&value));
+        Phrase::binding(&head, &body(writer, x, value))
     })
 }
 
@@ -177,10 +167,6 @@ fn list_values(writer: &mut Writer, terms: &Terms, query: &Query) {
         writer.remark("An enum has no other values.");
     }
     facts.into_iter().for_each(|fact| writer.requires(fact));
-}
-
-fn value_at(field: FieldId, update: Option<&Update>, object: &Var) -> Term {
-    update.map_or_else(|| Term::field(field, object.term()), |it| it.at(&object.term()))
 }
 
 fn definition(
@@ -215,17 +201,12 @@ fn write_global(writer: &mut Writer, terms: &Terms, moves: &[Move]) {
 fn write_exec(writer: &mut Writer, terms: &Terms, moves: &[Move], changed: &BTreeSet<FieldId>) {
     let names: Vec<&str> = moves.iter().map(|it| it.name.as_str()).collect();
     for (index, line) in names.chunks(6).enumerate() {
-        writer.remark(&format!(
-            "{}{}",
-            if index == 0 { "The step of self: " } else { "  " },
-            line.join(", ")
-        ));
+        let lead = if index == 0 { "The step of self: " } else { "  " };
+        writer.remark(&format!("{lead}{}", line.join(", ")));
     }
     let is_own = |field: &FieldId| {
-        moves
-            .iter()
-            .filter_map(|it| it.updates.get(field))
-            .all(|it| it.own.is_some() && it.is_own_only(*field))
+        let mut updates = moves.iter().filter_map(|it| it.updates.get(field));
+        updates.all(|it| it.own.is_some() && it.is_own_only(*field))
     };
     let own: BTreeSet<FieldId> = changed.iter().copied().filter(is_own).collect();
     let mut cases = Vec::new();

@@ -33,10 +33,8 @@ impl Printer<'_> {
                 continue;
             }
             let needs = own().flat_map(|(_, unit)| unit.needs.iter().cloned()).collect();
-            file.text += &format!(
-                "\nmodule {module:?} {{\n{}\n",
-                hang("  ", &self.declarations(module, &needs))
-            );
+            let declarations = hang("  ", &self.declarations(module, &needs));
+            file.text += &format!("\nmodule {module:?} {{\n{declarations}\n");
             let mut line = file.text.lines().count() + 1;
             for (index, unit) in own() {
                 let name = unused(&unit.name, |name| {
@@ -44,13 +42,8 @@ impl Printer<'_> {
                 });
                 let keyword =
                     if module == Module::Code { "method" } else { "lemma {:induction false}" };
-                let text = format!(
-                    "\n{}\n",
-                    hang(
-                        "  ",
-                        &format!("{}{keyword} {name}{}", comment(&unit.comment), unit.text())
-                    )
-                );
+                let text = format!("{}{keyword} {name}{}", comment(&unit.comment), unit.text());
+                let text = format!("\n{}\n", hang("  ", &text));
                 let start = line;
                 line += text.lines().count();
                 file.text += &text;
@@ -63,12 +56,8 @@ impl Printer<'_> {
 
     /// All that Dafny's answer for a unit depends on. Its name and what stands around it are left out.
     pub fn content(&self, unit: &Unit) -> String {
-        format!(
-            "{:?}\n{}\n{}",
-            unit.module,
-            self.declarations(unit.module, &unit.needs),
-            unit.text()
-        )
+        let declarations = self.declarations(unit.module, &unit.needs);
+        format!("{:?}\n{declarations}\n{}", unit.module, unit.text())
     }
 
     fn declarations(&self, module: Module, needs: &BTreeSet<Need>) -> String {
@@ -81,12 +70,9 @@ impl Printer<'_> {
         for need in needs {
             match (need, module) {
                 (Need::Enum(id), _) => {
-                    let values: Vec<_> =
-                        names.values[*id].raw.chunks(6).map(|line| line.join(" | ")).collect();
-                    lines.push(hang(
-                        &format!("datatype {} = ", names.enums[*id]),
-                        &values.join("\n| "),
-                    ));
+                    let rows = names.values[*id].raw.chunks(6).map(|row| row.join(" | "));
+                    let head = format!("datatype {} = ", names.enums[*id]);
+                    lines.push(hang(&head, &Vec::from_iter(rows).join("\n| ")));
                 }
                 (Need::Function(name, class, ty), _) => lines.push(function(name, *class, *ty)),
                 (Need::Class(class), Module::Code) => lines.push(self.class(*class, needs)),
@@ -95,11 +81,8 @@ impl Printer<'_> {
                     lines.push(format!("type {}(==, !new)", names.classes[*class]))
                 }
                 (Need::Universe(class), _) => {
-                    lines.push(format!(
-                        "{ghost}function {}(): {}",
-                        names.universes[*class],
-                        self.type_name(Type::Set(*class))
-                    ));
+                    let ty = self.type_name(Type::Set(*class));
+                    lines.push(format!("{ghost}function {}(): {ty}", names.universes[*class]));
                 }
                 (Need::Field(id) | Need::Places(id) | Need::Primed(id), _) => {
                     let prime = if matches!(need, Need::Primed(_)) { "'" } else { "" };
@@ -138,15 +121,12 @@ impl Printer<'_> {
             }
             Need::Places(id) => {
                 let Type::Set(members) = self.model.fields[id].ty else { return Vec::new() };
-                let places = self.names.places.get(&id).into_iter().flatten();
-                places
-                    .flat_map(|it| {
-                        it.filled
-                            .iter()
-                            .map(|name| (name, Type::Bool))
-                            .chain([(&it.slot, Type::Object(members))])
-                    })
-                    .collect()
+                let mut storage = Vec::new();
+                for place in self.names.places.get(&id).into_iter().flatten() {
+                    storage.extend(place.filled.iter().map(|name| (name, Type::Bool)));
+                    storage.push((&place.slot, Type::Object(members)));
+                }
+                storage
             }
             _ => Vec::new(),
         }

@@ -4,7 +4,8 @@
 //! contracts put that literal for the set. One for each formula about the set shows that it keeps
 //! its meaning in the grounded form that the entailment checks use.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 use super::phrase::{Op, Phrase};
 use super::printer::{About, Printer};
@@ -31,11 +32,8 @@ impl Printer<'_> {
     }
 
     fn title(&self, set: FieldId) -> String {
-        format!(
-            "{}.{}",
-            self.model.class_name(self.model.fields[set].class),
-            self.model.field_name(set)
-        )
+        let owner = self.model.class_name(self.model.fields[set].class);
+        format!("{owner}.{}", self.model.field_name(set))
     }
 
     fn members(&self, set: FieldId) -> ClassId {
@@ -100,9 +98,9 @@ impl Printer<'_> {
         let comment =
             format!("Grounding: a formula about {title} is equivalent to its grounded form.");
         let mut units = Vec::new();
-        for (vars, atom) in self.atoms(set) {
+        for atom in self.atoms(set) {
             let mut writer = self.lemma();
-            if let Some(body) = self.equivalence(&mut writer, set, &vars, &atom)? {
+            if let Some(body) = self.equivalence(&mut writer, set, &atom)? {
                 units.push(writer.finish(&name, comment.clone(), body)?);
             }
         }
@@ -119,7 +117,6 @@ impl Printer<'_> {
         &self,
         writer: &mut Writer,
         set: FieldId,
-        vars: &[Var],
         atom: &Term,
     ) -> Result<Option<Vec<String>>, TooLarge> {
         let model = self.model;
@@ -136,7 +133,7 @@ impl Printer<'_> {
         // Parameters stand for its variables: Dafny would assume a copy of a quantifier here, and
         // follow that round any ring of links. Their names tell their types, for the sake of bundles.
         let mut terms = Terms::default();
-        for var in vars {
+        for var in &Term::free_vars([atom]) {
             let ty = writer.ty(Type::Object(var.class));
             let name = format!("o{}'{ty}", writer.parameters.len() + 1);
             terms = terms.with(var, &Phrase::atom(&name));
@@ -172,23 +169,18 @@ impl Printer<'_> {
             let slots = writer.places(set, x).into_iter().map(|(_, slot)| slot);
             slots.chain([writer.field(set, x)]).collect()
         };
-        writer.quantified(
-            &Binder { triggers: Some(&triggers), ..Binder::forall("x", owner) },
-            &all,
-            &|writer, x| {
-                let (whole, places) = (writer.field(set, x), writer.places(set, x));
-                let (members, held) = (self.members(set), Set::Members(places.clone()));
-                let all = writer.universe(members);
-                let inside = writer.quantified(&Binder::forall("m", members), &held, &|_, it| {
-                    it.infix(Op::In, &all)
-                });
-                Phrase::all(vec![link(writer, &whole, places, members), inside])
-            },
-        )
+        let binder = Binder { triggers: Some(&triggers), ..Binder::forall("x", owner) };
+        writer.quantified(&binder, &all, &|writer, x| {
+            let (whole, places) = (writer.field(set, x), writer.places(set, x));
+            let (members, held) = (self.members(set), Set::Members(places.clone()));
+            let (each, all) = (Binder::forall("m", members), writer.universe(members));
+            let inside = writer.quantified(&each, &held, &|_, it| it.infix(Op::In, &all));
+            Phrase::all(vec![link(writer, &whole, places, members), inside])
+        })
     }
 
-    /// The smallest formulas of the theory that grounding this set changes, with their free variables.
-    fn atoms(&self, set: FieldId) -> Vec<(Vec<Var>, Term)> {
+    /// The smallest formulas of the theory that grounding this set changes.
+    fn atoms(&self, set: FieldId) -> Vec<Term> {
         let theory = self.theory;
         let hypotheses = theory.legality().chain(&theory.guards).chain(theory.facts.values());
         let mut formulas: Vec<&Term> = hypotheses.map(|it| &it.formula).collect();
@@ -207,21 +199,13 @@ impl Printer<'_> {
         {
             collect_atoms(self.model, formula, set, &mut found);
         }
-        let mut seen = FxHashSet::default();
-        let mut atoms = Vec::new();
-        for atom in found {
+        let in_each_phase = |atom| {
             // A symbol's meaning has atoms of its own, so here it may be any value.
             let atom = without_meanings(self, atom);
             let phases = self.model.phases().take(if atom.reads().phase { usize::MAX } else { 1 });
-            for atom in phases.map(|phase| atom.in_phase(self.model, phase)) {
-                let mut vars = Vec::new();
-                free_vars(&atom, &atom, &mut vars);
-                if seen.insert(atom.clone()) {
-                    atoms.push((vars, atom));
-                }
-            }
-        }
-        atoms
+            phases.map(move |phase| atom.in_phase(self.model, phase))
+        };
+        found.into_iter().flat_map(in_each_phase).unique().collect()
     }
 }
 
@@ -252,9 +236,7 @@ fn mentions_of_ranges(term: &Term) -> Vec<Term> {
             found.insert(0, Term::compare(CompareOp::Ge, size, Term::int(0)));
         }
     }
-    let mut seen = FxHashSet::default();
-    found.retain(|it| seen.insert(it.clone()));
-    found
+    found.into_iter().unique().collect()
 }
 
 fn collect_atoms<'t>(model: &Model, term: &'t Term, set: FieldId, found: &mut Vec<&'t Term>) {
@@ -266,11 +248,8 @@ fn collect_atoms<'t>(model: &Model, term: &'t Term, set: FieldId, found: &mut Ve
             && term.kind().children().any(|it| is_built_from(model, it, set))
     }
     let uses = |child: &Term| {
-        is_built_from(
-            model,
-            if let Kind::Size(counted) = child.kind() { counted } else { child },
-            set,
-        )
+        let child = if let Kind::Size(counted) = child.kind() { counted } else { child };
+        is_built_from(model, child, set)
     };
     if term.kind().children().any(uses) {
         found.push(term);
@@ -286,21 +265,8 @@ fn without_meanings(printer: &Printer, term: &Term) -> Term {
         let free = || {
             Symbol::new(format!("any_{}", printer.type_name(symbol.ty)), symbol.ty, Meaning::Free)
         };
-        Some(Term::new(Kind::Symbol(
-            stand_ins.entry(symbol.clone()).or_insert_with(free).clone(),
-            argument.clone(),
-        )))
+        let stand_in = stand_ins.entry(symbol.clone()).or_insert_with(free).clone();
+        Some(Term::new(Kind::Symbol(stand_in, argument.clone())))
     })
     .apply(term)
-}
-
-/// The variables of `part` that are free in `whole`.
-fn free_vars(whole: &Term, part: &Term, free: &mut Vec<Var>) {
-    if let Kind::Var(var) = part.kind()
-        && !free.contains(var)
-        && whole.mentions(var)
-    {
-        free.push(var.clone());
-    }
-    part.kind().children().for_each(|child| free_vars(whole, child, free));
 }

@@ -3,10 +3,11 @@
 use std::fmt::Write;
 
 use index_vec::IndexVec;
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::logic::Grounding;
-use crate::model::{ClassId, EnumId, FieldId, Model, ValueId};
+use crate::model::{ClassId, Enum, EnumId, FieldId, Model, ValueId};
 
 /// The keywords of every supported version, and the names that the generated text has for itself.
 const RESERVED: &str = "ORDINAL abstract allocated array as assert assigned assume bool break by calc case char \
@@ -41,14 +42,8 @@ pub fn legal(name: &str) -> String {
 }
 
 /// [`legal`], with a number after it for as long as it is taken.
-pub fn unused(name: &str, mut is_taken: impl FnMut(&str) -> bool) -> String {
-    let stem = legal(name);
-    let (mut name, mut number) = (stem.clone(), 1);
-    while is_taken(&name) {
-        number += 1;
-        name = format!("{stem}_{number}");
-    }
-    name
+pub fn unused(name: &str, is_taken: impl FnMut(&str) -> bool) -> String {
+    crate::syntax::phrase::unused(&legal(name), "_", is_taken)
 }
 
 /// A field is a member of its class in code, and a function of the object in lemmas.
@@ -88,22 +83,16 @@ impl Names {
             model.classes.iter().map(|it| claim(&format!("All_{}", it.decl.name))).collect();
 
         // A name that several owners share gets its owner's in front.
-        let mut uses: FxHashMap<&str, u32> = FxHashMap::default();
         let values = model.enums.iter().flat_map(|it| &it.values);
-        for decl in values.chain(model.fields.iter().map(|it| &it.decl)) {
-            *uses.entry(&decl.name).or_default() += 1;
-        }
+        let decls = values.chain(model.fields.iter().map(|it| &it.decl));
+        let uses = decls.counts_by(|decl| decl.name.as_str());
         let qualified = |owner: &str, name: &str| {
             if uses[name] > 1 { format!("{owner}_{name}") } else { name.to_owned() }
         };
-        let values = (model.enums.iter())
-            .map(|it| {
-                it.values
-                    .iter()
-                    .map(|value| claim(&qualified(&it.decl.name, &value.name)))
-                    .collect()
-            })
-            .collect();
+        let mut name_values = |of: &Enum| {
+            of.values.iter().map(|it| claim(&qualified(&of.decl.name, &it.name))).collect()
+        };
+        let values = model.enums.iter().map(&mut name_values).collect();
 
         let mut members = FxHashSet::default();
         let mut name_field = |id: FieldId, suffix: &str| {

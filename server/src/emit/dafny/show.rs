@@ -44,12 +44,8 @@ impl Printer<'_> {
             }
             Topic::Class(class) => {
                 let name = model.class_name(*class);
-                (
-                    name,
-                    format!("The contracts of class `{name}`, checked against its code."),
-                    self.contract_parts(*class),
-                    Vec::new(),
-                )
+                let heading = format!("The contracts of class `{name}`, checked against its code.");
+                (name, heading, self.contract_parts(*class), Vec::new())
             }
             Topic::Transition(id) => {
                 let it = &model.transitions[*id];
@@ -63,12 +59,9 @@ impl Printer<'_> {
             Topic::Claim(id) => {
                 let claim = &model.claims[*id];
                 let lemmas = those(&|it| it.subject.claim() == Some(*id));
-                let reaching = lemmas.iter().filter_map(|it| {
-                    if let Check::Assert(id) = it.check {
-                        Some(About::Transition(id))
-                    } else {
-                        None
-                    }
+                let reaching = lemmas.iter().filter_map(|it| match it.check {
+                    Check::Assert(id) => Some(About::Transition(id)),
+                    _ => None,
                 });
                 let heading = format!(
                     "The obligations of {} `{}`.\nA step that cannot change it needs no lemma, and a lemma has only the hypotheses and\nthe parts of a contract that it needs. What it assumes has obligations of its own.",
@@ -85,21 +78,14 @@ impl Printer<'_> {
                 let heading = format!(
                     "The constraint `{name}`, and the proofs that rest on it.\nA constraint is assumed, never proved. Z3 alone checks that the constraints can be met."
                 );
-                (
-                    name,
-                    heading,
-                    parts,
-                    those(&|it| {
-                        it.hypotheses.iter().any(|it| it.source == Source::Constraint(*id))
-                    }),
-                )
+                let source = Source::Constraint(*id);
+                let resting = those(&|it| it.hypotheses.iter().any(|it| it.source == source));
+                (name, heading, parts, resting)
             }
-            Topic::Obligation(id) => (
-                id.as_str(),
-                format!("The obligation {id}."),
-                Vec::new(),
-                those(&|it| it.id(model) == *id),
-            ),
+            Topic::Obligation(id) => {
+                let lemmas = those(&|it| it.id(model) == *id);
+                (id.as_str(), format!("The obligation {id}."), Vec::new(), lemmas)
+            }
         };
         units.extend(self.all_units(&parts, &lemmas));
         Artifact { name: file_stem(name) + ".dfy", text: self.text(&heading, &units) }
@@ -109,38 +95,22 @@ impl Printer<'_> {
         let model = self.model;
         let mut files = Vec::new();
         for (class, it) in model.classes.iter_enumerated() {
-            files.push((
-                format!("class_{}", it.decl.name),
-                self.show(&Topic::Class(class), &[]).text,
-            ));
+            let name = format!("class_{}", it.decl.name);
+            files.push((name, self.show(&Topic::Class(class), &[]).text));
         }
         for (claim, it) in model.claims.iter_enumerated() {
-            files.push((
-                format!("{}_{}", it.kind.keyword(), it.decl.name),
-                self.show(&Topic::Claim(claim), obligations).text,
-            ));
+            let name = format!("{}_{}", it.kind.keyword(), it.decl.name);
+            files.push((name, self.show(&Topic::Claim(claim), obligations).text));
         }
+        let mut add = |name: &str, heading, units: Vec<_>| {
+            files.extend((!units.is_empty()).then(|| (name.into(), self.text(heading, &units))));
+        };
+        let grounding = self.all_units(&self.grounding_parts(), &[]);
+        add("grounding", "The lemmas that justify quantifier grounding.", grounding);
         let is_local =
             |it: &&Obligation| matches!(it.subject, Subject::Local(_) | Subject::NotExecuted(..));
-        let others = [
-            (
-                "grounding",
-                "The lemmas that justify quantifier grounding.",
-                self.grounding_parts(),
-                Vec::new(),
-            ),
-            (
-                "local_conditions",
-                "Establishment and stability of the local conditions.",
-                Vec::new(),
-                obligations.iter().filter(is_local).collect(),
-            ),
-        ];
-        for (name, heading, parts, lemmas) in
-            others.into_iter().filter(|it| !it.2.is_empty() || !it.3.is_empty())
-        {
-            files.push((name.to_owned(), self.text(heading, &self.all_units(&parts, &lemmas))));
-        }
+        let local = self.all_units(&[], &Vec::from_iter(obligations.iter().filter(is_local)));
+        add("local_conditions", "Establishment and stability of the local conditions.", local);
         // Some file systems ignore case.
         let mut taken = rustc_hash::FxHashSet::default();
         let named = |(name, text): (String, String)| Artifact {

@@ -13,7 +13,12 @@ use crate::model::{ClassId, FieldId, Type};
 
 /// Every term of some updates.
 pub fn values(updates: &BTreeMap<FieldId, Update>) -> impl Iterator<Item = &Term> {
-    updates.values().flat_map(|update| update.own.iter().chain([&update.others]))
+    updates.values().flat_map(Update::terms)
+}
+
+/// The value of a field after an update, or without one.
+pub fn value_at(field: FieldId, update: Option<&Update>, object: &Var) -> Term {
+    update.map_or_else(|| Term::field(field, object.term()), |it| it.at(&object.term()))
 }
 
 /// For each field that the code has written or the updates change, that it has the value they give
@@ -30,11 +35,9 @@ pub fn state(
     for field in &fields - &writer.frame.skipped {
         let (owner, update) = (writer.printer.model.fields[field].class, updates.get(&field));
         let holds = |writer: &mut Writer, var: &Var, object: &Phrase| {
-            let value =
-                update.map_or_else(|| Term::field(field, var.term()), |it| it.at(&var.term()));
-            writer
-                .current(field, object)
-                .infix(Op::Eq, &terms.with(var, object).old(writer, &value))
+            let stored = writer.current(field, object);
+            stored
+                .infix(Op::Eq, &terms.with(var, object).old(writer, &value_at(field, update, var)))
         };
         let is_own = writer.frame.written.get(&field) != Some(&Storage::Anywhere)
             && update.is_none_or(|it| it.class == class && it.is_own_only(field));

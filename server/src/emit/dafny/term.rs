@@ -12,7 +12,7 @@ use super::sets::{Binder, Set};
 use super::triggers;
 use super::unit::{Module, Need, Parameter};
 use super::writer::Writer;
-use crate::logic::{Kind, Meaning, Symbol, Term, Var};
+use crate::logic::{Kind, Meaning, Symbol, Term, Var, no_set};
 use crate::model::{ClassId, FieldId, Type};
 
 /// What the variables, symbols and fields of a term stand for.
@@ -239,28 +239,7 @@ impl Terms {
                 let object = self.term(writer, object);
                 writer.set_field(*field, &object)
             }
-            Kind::Bool(_)
-            | Kind::Int(_)
-            | Kind::Enum(..)
-            | Kind::Phase
-            | Kind::Var(_)
-            | Kind::Instance(..)
-            | Kind::Symbol(..)
-            | Kind::NextInput(..)
-            | Kind::Slot(..)
-            | Kind::Filled(..)
-            | Kind::Not(_)
-            | Kind::And(_)
-            | Kind::Or(_)
-            | Kind::Implies(..)
-            | Kind::Eq(..)
-            | Kind::Compare(..)
-            | Kind::Arith(..)
-            | Kind::Quantified(..)
-            | Kind::Member(..)
-            | Kind::Subset(..)
-            | Kind::Disjoint(..)
-            | Kind::Size(_) => unreachable!("no other term is a set"),
+            no_set!() => unreachable!("no other term is a set"),
         }
     }
 }

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use itertools::Itertools;
+
 use super::statement::{block, hang, places};
 use crate::model::{ClassId, EnumId, FieldId, Type};
 
@@ -117,12 +119,12 @@ impl Unit {
             name: "Bundle".into(),
             comment: String::new(),
             needs: units.iter().flat_map(|unit| unit.needs.iter().cloned()).collect(),
-            parameters: Vec::from_iter(
-                units
-                    .iter()
-                    .flat_map(|unit| unit.parameters.iter().cloned())
-                    .collect::<BTreeSet<_>>(),
-            ),
+            parameters: units
+                .iter()
+                .flat_map(|it| it.parameters.clone())
+                .sorted()
+                .dedup()
+                .collect(),
             results: Vec::new(),
             clauses: Vec::new(),
             body: Vec::new(),
@@ -142,10 +144,8 @@ impl Unit {
                     Clause::Ensures(formula) => after.push(hang("assert ", formula) + ";"),
                 }
             }
-            bundle.body.push(block(
-                "if *",
-                &[before, unit.body.clone(), after, vec!["return;".into()]].concat(),
-            ));
+            let branch = [before, unit.body.clone(), after, vec!["return;".into()]].concat();
+            bundle.body.push(block("if *", &branch));
         }
         if !modified.is_empty() {
             bundle.clauses.push(Clause::Modifies(Vec::from_iter(modified)));

@@ -210,15 +210,6 @@ impl<'a> Writer<'a> {
             return Err(TooLarge);
         }
         let Self { module, needs, parameters, results, clauses, .. } = self;
-        Ok(Unit {
-            module,
-            name: name.to_owned(),
-            comment,
-            needs,
-            parameters,
-            results,
-            clauses,
-            body,
-        })
+        Ok(Unit { module, name: name.into(), comment, needs, parameters, results, clauses, body })
     }
 }

@@ -33,8 +33,8 @@ impl Possible {
             for case in &cases {
                 if possible.of(&case.guard) & TRUE != 0 {
                     for (&field, update) in &case.updates {
-                        let written = update.own.iter().chain([&update.others]);
-                        possible.0[field] |= written.fold(0, |all, it| all | possible.of(it));
+                        possible.0[field] |=
+                            update.terms().fold(0, |all, it| all | possible.of(it));
                     }
                 }
             }

@@ -44,18 +44,11 @@ pub struct Answers<'a> {
 impl<'a> Answers<'a> {
     pub fn new(cx: &'a Context, program: &Program, work: Work) -> Self {
         let resources = cx.request.budget.saturating_mul(BUDGET_FACTOR);
-        Self {
-            cx,
-            dafny: Dafny { program: program.clone(), z3: cx.z3.clone() },
-            limits: Limits { resources, time: cx.request.timeout },
-            work,
-            setting: format!(
-                "dafny {} z3 {} resources {resources}",
-                program.version, cx.z3.version
-            ),
-            known: FxHashMap::default(),
-            fresh: FxHashSet::default(),
-        }
+        let dafny = Dafny { program: program.clone(), z3: cx.z3.clone() };
+        let limits = Limits { resources, time: cx.request.timeout };
+        let setting =
+            format!("dafny {} z3 {} resources {resources}", program.version, cx.z3.version);
+        Self { cx, dafny, limits, work, setting, known: <_>::default(), fresh: <_>::default() }
     }
 
     pub fn keyed(&self, printer: &Printer, units: Result<Vec<Unit>, TooLarge>) -> Check {

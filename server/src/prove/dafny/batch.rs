@@ -71,10 +71,8 @@ fn millis((_, unit): &Job) -> usize {
 /// Batches of about equal work, and as many for each core. Neighbours stay together, since they
 /// share their declarations.
 pub fn split<'j, 'a>(jobs: &'j [Job<'a>], cores: usize) -> Vec<&'j [Job<'a>]> {
-    shares(&jobs.iter().map(millis).collect::<Vec<_>>(), cores)
-        .into_iter()
-        .map(|range| &jobs[range])
-        .collect()
+    let costs: Vec<_> = jobs.iter().map(millis).collect();
+    shares(&costs, cores).into_iter().map(|range| &jobs[range]).collect()
 }
 
 fn shares(costs: &[usize], cores: usize) -> Vec<Range<usize>> {
@@ -131,15 +129,8 @@ impl<'a> Runner<'a> {
         limits: Limits,
         doubted: FxHashSet<Key>,
     ) -> Self {
-        Self {
-            cx,
-            printer,
-            dafny,
-            limits,
-            doubted,
-            is_healthy: OnceCell::new(),
-            crashes: AtomicUsize::new(0),
-        }
+        let (is_healthy, crashes) = Default::default();
+        Self { cx, printer, dafny, limits, doubted, is_healthy, crashes }
     }
 
     /// Verifies a batch, and caches the answers that another run would repeat. A bundle can only
@@ -168,14 +159,9 @@ impl<'a> Runner<'a> {
                 answer.millis /= jobs.len() as f64;
                 answer.resource_count /= jobs.len() as u64;
                 for (key, _) in jobs {
-                    answers.push((
-                        key,
-                        if is_lasting {
-                            self.cx.cache().put(&key, answer.clone())
-                        } else {
-                            answer.clone()
-                        },
-                    ));
+                    let answer = answer.clone();
+                    let kept = if is_lasting { self.cx.cache().put(&key, answer) } else { answer };
+                    answers.push((key, kept));
                 }
             }
         }
@@ -254,11 +240,8 @@ fn reason(results: &Results, text: &str, lines: &Range<usize>) -> String {
     let error =
         results.errors.iter().find(|error| error.lines.iter().any(|line| lines.contains(line)));
     let Some(error) = error else { return "it could not be proved".into() };
-    let line = error
-        .lines
-        .iter()
-        .rfind(|line| lines.contains(*line))
-        .and_then(|line| text.lines().nth(line - 1));
+    let number = error.lines.iter().rfind(|line| lines.contains(*line));
+    let line = number.and_then(|number| text.lines().nth(number - 1));
     let line = line.unwrap_or_default().trim();
     let complaint = error.text.trim_end_matches('.');
     // The start of a long formula says nothing.

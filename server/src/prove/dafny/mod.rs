@@ -123,17 +123,10 @@ fn describe(theory: &Theory, part: About) -> (Topic, String, Span) {
     let model = &theory.model;
     let (kind, class, name, what, decl) = match part {
         About::Init(class) | About::Tick(class) => {
-            let (method, decl) = (
-                if part == About::Init(class) { "init" } else { "tick" },
-                &model.classes[class].decl,
-            );
-            (
-                "contract",
-                class,
-                method.to_owned(),
-                format!("the contract of `{method}` in `{}`", decl.name),
-                decl,
-            )
+            let method = if part == About::Init(class) { "init" } else { "tick" };
+            let decl = &model.classes[class].decl;
+            let what = format!("the contract of `{method}` in `{}`", decl.name);
+            ("contract", class, method.to_owned(), what, decl)
         }
         About::Exec(class, phase) => {
             let (phase, decl) = (model.phase_name(phase), &model.classes[class].decl);
@@ -143,19 +136,12 @@ fn describe(theory: &Theory, part: About) -> (Topic, String, Span) {
         About::Transition(id) => {
             let it = &model.transitions[id];
             let name = format!("exec/{}/{}", model.phase_name(it.phase), it.decl.name);
-            (
-                "contract",
-                it.class,
-                name,
-                format!("the contract of transition `{}`", it.decl.name),
-                &it.decl,
-            )
+            let what = format!("the contract of transition `{}`", it.decl.name);
+            ("contract", it.class, name, what, &it.decl)
         }
         About::Places(set) | About::Equivalence(set) => {
-            let (lemma, it) = (
-                if part == About::Places(set) { "places" } else { "equivalence" },
-                &model.fields[set],
-            );
+            let lemma = if part == About::Places(set) { "places" } else { "equivalence" };
+            let it = &model.fields[set];
             let what = format!("the {lemma} lemma for the grounding of `{}`", it.decl.name);
             ("grounding", it.class, format!("{}/{lemma}", it.decl.name), what, &it.decl)
         }

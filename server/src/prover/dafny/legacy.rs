@@ -4,6 +4,8 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::time::Duration;
 
+use itertools::chain;
+
 use super::results::{FILE, Outcome, Procedure, Results};
 use crate::prover::Fault;
 use crate::prover::process::Output;
@@ -13,12 +15,7 @@ pub fn arguments(z3: &Path, resources: u64, seconds: u64) -> Vec<OsString> {
     solver.push(z3);
     let fixed = [FILE, "/compile:0", "/trace", "/noinfer", "/errorLimit:1", "/errorTrace:0"];
     let limits = [format!("/rlimit:{resources}"), format!("/timeLimit:{seconds}")];
-    fixed
-        .map(OsString::from)
-        .into_iter()
-        .chain(limits.map(OsString::from))
-        .chain([solver])
-        .collect()
+    chain!(fixed.map(OsString::from), limits.map(OsString::from), [solver]).collect()
 }
 
 pub fn read(output: &Output, limit: Duration) -> Result<Results, Fault> {

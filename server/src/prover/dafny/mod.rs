@@ -54,7 +54,7 @@ impl Dafny {
             .map_err(|error| {
                 let (path, reason) = (std::env::temp_dir(), error.kind().to_string());
                 let reason = if path.exists() { reason } else { "it does not exist".into() };
-                Tool::Dafny.fault(Problem::NoTemporaryFolder { path, reason })
+                Tool::Dafny.fault(Problem::CannotStart { path, reason })
             })?;
         let mut command = command(&self.program.path);
         command.args(self.arguments(limits)).current_dir(folder.path());
