@@ -17,8 +17,12 @@ pub(super) fn hang(head: impl Into<String>, body: Doc) -> Doc {
     RcDoc::text(head.into()).append(RcDoc::line().append(body).nest(2).group())
 }
 
+pub(super) fn enclosed(open: impl Into<String>, doc: Doc, close: &'static str) -> Doc {
+    RcDoc::text(open.into()).append(doc).append(close)
+}
+
 pub(super) fn parenthesized(doc: Doc, needed: bool) -> Doc {
-    if needed { RcDoc::text("(").append(doc.nest(1)).append(")") } else { doc }
+    if needed { enclosed("(", doc.nest(1), ")") } else { doc }
 }
 
 /// As many pieces on each line as fit. `lead` begins every line but the first.

@@ -1,5 +1,7 @@
 //! Expressions and statements of the typed model, printed as SRA on one line.
 
+use itertools::Itertools;
+
 use crate::model::{
     BinaryOp, Domain, Expr, ExprKind, FieldId, FieldKind, Model, Quantifier, Stmt, StmtKind, VarId,
 };
@@ -18,6 +20,19 @@ pub(super) enum Level {
     Product,
     Prefix,
     Atom,
+}
+
+impl Level {
+    /// The loosest forms that need no brackets to the left and to the right of an operator.
+    pub(super) fn operands(self) -> (Self, Self) {
+        match self {
+            Self::Iff => (Self::Implies, Self::Implies),
+            Self::Implies => (Self::Or, Self::Implies),
+            Self::Sum => (Self::Sum, Self::Product),
+            Self::Product => (Self::Product, Self::Prefix),
+            _ => (Self::Sum, Self::Sum),
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -50,7 +65,7 @@ impl<'m> Printer<'m> {
 
     /// The statements, without braces around them.
     pub fn block(&self, block: &[Stmt]) -> String {
-        block.iter().map(|stmt| self.statement(stmt)).collect::<Vec<_>>().join(" ")
+        block.iter().map(|stmt| self.statement(stmt)).join(" ")
     }
 
     pub fn statement(&self, stmt: &Stmt) -> String {
@@ -105,7 +120,7 @@ impl<'m> Printer<'m> {
         let model = self.model;
         let atom = |text| (Level::Atom, text);
         let chain = |parts: &[Expr], least, operator| {
-            parts.iter().map(|part| self.at(least, part)).collect::<Vec<_>>().join(operator)
+            parts.iter().map(|part| self.at(least, part)).join(operator)
         };
         match &expr.kind {
             ExprKind::Bool(b) => atom(b.to_string()),
@@ -127,12 +142,9 @@ impl<'m> Printer<'m> {
             ExprKind::Or(parts) => (Level::Or, chain(parts, Level::Comparison, " || ")),
             ExprKind::Binary(op, left, right) => {
                 let (symbol, level) = operator(*op);
-                let (on_left, on_right) = match level {
-                    Level::Iff | Level::Implies => (Level::Or, level.max(Level::Implies)),
-                    Level::Comparison => (Level::Sum, Level::Sum),
-                    Level::Sum => (Level::Sum, Level::Product),
-                    _ => (Level::Product, Level::Prefix),
-                };
+                let (on_left, on_right) = level.operands();
+                // `==>` inside `<==>` gets brackets on the left, where it would mislead.
+                let on_left = on_left.max(Level::Or);
                 (level, format!("{} {symbol} {}", self.at(on_left, left), self.at(on_right, right)))
             }
             ExprKind::If(condition, then, otherwise) => {
@@ -141,7 +153,7 @@ impl<'m> Printer<'m> {
             }
             ExprKind::Quantified { quantifier, vars, domain, body } => {
                 let word = if *quantifier == Quantifier::Forall { "forall" } else { "exists" };
-                let vars = vars.iter().map(|&var| self.var(var)).collect::<Vec<_>>().join(", ");
+                let vars = vars.iter().map(|&var| self.var(var)).join(", ");
                 let domain = match domain {
                     Domain::All => "All".to_owned(),
                     Domain::Set(set) => self.at(Level::Sum, set),
@@ -171,7 +183,7 @@ impl<'m> Printer<'m> {
     }
 
     fn list(&self, items: &[Expr]) -> String {
-        items.iter().map(|item| self.expr(item)).collect::<Vec<_>>().join(", ")
+        items.iter().map(|item| self.expr(item)).join(", ")
     }
 }
 

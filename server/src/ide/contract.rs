@@ -2,10 +2,12 @@
 
 use std::sync::{Arc, OnceLock};
 
+use itertools::Itertools;
+
 use super::subject::Subject;
 use crate::emit::notation;
 use crate::logic::Theory;
-use crate::model::{ClassId, Model, Phase, TransitionId};
+use crate::model::{ClassId, Model, Phase, Transition, TransitionId};
 use crate::syntax::Diagnostic;
 
 /// A T(p) with more transitions than this is too long for a hover, which then shows one of them.
@@ -32,13 +34,12 @@ impl Contracts {
         self.print(|theory| match subject {
             Subject::Class(id) => notation::class_contracts(theory, id),
             Subject::Transition(id) => notation::transition_contract(theory, id),
-            _ => {
-                let classes = self.model.classes.indices();
-                classes
-                    .map(|id| notation::class_contracts(theory, id))
-                    .collect::<Vec<_>>()
-                    .join("\n")
-            }
+            _ => self
+                .model
+                .classes
+                .indices()
+                .map(|id| notation::class_contracts(theory, id))
+                .join("\n"),
         })
     }
 
@@ -60,18 +61,15 @@ impl Contracts {
 
     /// The T(p) that a transition is part of. Of a long one, only the case of that transition.
     pub fn of_phase(&self, id: TransitionId) -> String {
-        let (model, transition) = (&self.model, &self.model.transitions[id]);
-        self.print(|theory| match self.cases(transition.class, transition.phase) {
-            ..=MOST_CASES => notation::exec_contract(theory, transition.class, transition.phase),
-            cases => {
-                let (class, phase) = (model.class_name(transition.class), model.phase_name(transition.phase));
-                format!(
-                    "// {class}.exec({phase}) ensures T({phase}), and changes no other field:\n{}\
-                     || … // {} more transitions and the stutter: use the code action \"Show contract\"\n",
-                    notation::transition_contract(theory, id),
-                    cases - 1
-                )
-            }
+        let Transition { class, phase, .. } = self.model.transitions[id];
+        self.print(|theory| match self.cases(class, phase) {
+..=MOST_CASES => notation::exec_contract(theory, class, phase),
+cases => format!(
+"{}{}|| … // {} more transitions and the stutter: use the code action \"Show contract\"\n",
+                notation::exec_heading(&self.model, class, phase),
+                notation::transition_contract(theory, id),
+                cases - 1
+            ),
         })
     }
 

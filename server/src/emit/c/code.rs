@@ -21,9 +21,8 @@ impl Code {
     /// A file that starts with what it is for, and with the warning not to edit it.
     pub fn file(purpose: &str) -> Self {
         let mut code = Self::default();
-        code.comment(&format!(
-            "{purpose}\nWritten by `sra export c`. Change the model, not this file."
-        ));
+        let warning = "Written by `sra export c`. Change the model, not this file.";
+        code.comment(&format!("{purpose}\n{warning}"));
         code.blank();
         code
     }
@@ -77,9 +76,19 @@ impl Code {
         if short.len() <= WIDTH {
             return self.line(short);
         }
+        self.rows(head, items);
+    }
+
+    /// As [`Self::table`], with an item on each line in any case.
+    pub fn rows(&mut self, head: &str, items: &[String]) {
         self.open(format!("{head} ="));
         items.iter().for_each(|item| self.line(format!("{item},")));
         self.close("};");
+    }
+
+    pub fn section(&mut self, title: &str) {
+        self.comment(&format!("---- {title} ----"));
+        self.blank();
     }
 
     /// An include guard, and C linkage for C++, around what `contents` writes.
@@ -124,10 +133,8 @@ fn inert(text: &str) -> String {
     let mut safe = String::new();
     for c in text.chars() {
         let is_bidi = matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
-        if matches!(
-            (safe.chars().last(), c),
-            (Some('*'), '/') | (Some('/'), '*') | (Some('?'), '?')
-        ) {
+        let pair = safe.chars().last().map(|last| [last, c]);
+        if matches!(pair, Some(['*', '/'] | ['/', '*'] | ['?', '?'])) {
             safe.push(' ');
         }
         safe.push(if is_bidi || (c.is_control() && c != '\n') { ' ' } else { c });
@@ -153,18 +160,9 @@ pub fn integer(n: &BigInt, span: Span, errors: &mut Vec<Diagnostic>) -> String {
         // A decimal constant takes the first type that holds it.
         Some(n) => n.to_string(),
         None => {
-            errors.push(
-                Diagnostic::error(
-                    "integer-too-large",
-                    span,
-                    format!("{n} does not fit the 64 bits of an integer in C"),
-                )
-                .help(format!(
-                    "keep numbers between {} and {}",
-                    i64::MIN,
-                    i64::MAX
-                )),
-            );
+            let message = format!("{n} does not fit the 64 bits of an integer in C");
+            let help = format!("keep numbers between {} and {}", i64::MIN, i64::MAX);
+            errors.push(Diagnostic::error("integer-too-large", span, message).help(help));
             "0".to_owned()
         }
     }

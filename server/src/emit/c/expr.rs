@@ -1,5 +1,7 @@
 //! Expressions in C. Operands are evaluated as the interpreter does, so both overflow alike.
 
+use itertools::Itertools;
+
 use super::code::integer;
 use super::program::{Function, Program};
 use crate::core::{ArithOp, BinaryOp, Expr, ExprKind, SetOp};
@@ -97,7 +99,7 @@ impl Program<'_> {
     /// C has no loops in expressions, so a quantifier is a function of what it mentions.
     fn quantifier(&mut self, function: &mut Function, expr: &Expr, kind: Quantifier) -> String {
         let word = if kind == Quantifier::Forall { "forall" } else { "exists" };
-        let stem = function.title.splitn(3, '.').take(2).collect::<Vec<_>>().join(".");
+        let stem = function.title.splitn(3, '.').take(2).join(".");
         let mut inner = Function::new(format!("{stem}.{word}"), function.class);
         self.result(&mut inner, expr);
         inner.class = inner.class.filter(|_| inner.uses_self);
@@ -105,12 +107,10 @@ impl Program<'_> {
         let this = inner.uses_self.then(|| "self".to_owned());
         function.uses_self |= inner.uses_self;
         function.used.extend(&params);
-        self.comment(&self.quote(expr));
+        self.code.comment(&self.quote(expr));
         let callee = self.define(inner, Some(Type::Bool), &params);
-        function.call(
-            &callee,
-            this.into_iter().chain(params.iter().map(|&v| self.names.vars[v].clone())),
-        )
+        let args = params.iter().map(|&var| self.names.vars[var].clone());
+        function.call(&callee, this.into_iter().chain(args))
     }
 
     fn chain<'e>(
@@ -124,7 +124,7 @@ impl Program<'_> {
             Form(own, text) if own == level => text,
             other => other.at(Level::Comparison),
         };
-        Form(level, parts.into_iter().map(part).collect::<Vec<_>>().join(operator))
+        Form(level, parts.into_iter().map(part).join(operator))
     }
 
     fn binary(

@@ -18,8 +18,7 @@ pub fn file(model: &Model, names: &Names) -> String {
             code.blank();
         }
         for class in model.classes.indices() {
-            code.comment(&format!("---- {} ----", model.class_name(class)));
-            code.blank();
+            code.section(model.class_name(class));
             structs(model, names, class, code);
             accessors(model, names, class, code);
         }
@@ -59,23 +58,17 @@ fn structs(model: &Model, names: &Names, id: ClassId, code: &mut Code) {
     let class = &model.classes[id];
     let member = |code: &mut Code, id: FieldId| {
         let (field, name) = (&model.fields[id], &names.fields[id].member);
-        let (declaration, remark) = match (field.ty, field.kind) {
-            (Type::Set(of), _) => {
-                (format!("sra_set {name}"), format!("Of {}.", names.classes[of].ty))
-            }
-            (ty, FieldKind::Input) => (names.declare(ty, name), "An input.".to_owned()),
-            (ty, FieldKind::Event) => (names.declare(ty, name), "An event.".to_owned()),
-            (ty, FieldKind::Timer) => {
-                (names.declare(ty, name), "A timer: the cycles that remain.".to_owned())
-            }
-            (ty, _) => (names.declare(ty, name), String::new()),
+        let remark = match field.kind {
+            FieldKind::Input => " /* An input. */",
+            FieldKind::Event => " /* An event. */",
+            FieldKind::Timer => " /* A timer: the cycles that remain. */",
+            _ => "",
         };
         code.doc(&field.decl.doc);
-        code.line(
-            declaration
-                + ";"
-                + &if remark.is_empty() { remark } else { format!(" /* {remark} */") },
-        );
+        code.line(match field.ty {
+            Type::Set(of) => format!("sra_set {name}; /* Of {}. */", names.classes[of].ty),
+            ty => format!("{};{remark}", names.declare(ty, name)),
+        });
     };
     let (state, settings): (Vec<_>, Vec<_>) = (class.fields.iter())
         .filter(|&&field| field != class.executed)
@@ -90,10 +83,9 @@ fn structs(model: &Model, names: &Names, id: ClassId, code: &mut Code) {
     code.doc(&class.decl.doc);
     code.open(format!("struct {}", names.classes[id].ty));
     code.line("sra_object object;");
-    names.classes[id]
-        .config
-        .iter()
-        .for_each(|config| code.line(format!("const {config} *config;")));
+    if let Some(config) = &names.classes[id].config {
+        code.line(format!("const {config} *config;"));
+    }
     state.iter().for_each(|&field| member(code, field));
     for field in state {
         if let Some(name) = names.pending.get(&field) {

@@ -65,13 +65,12 @@ fn tables(model: &Model, names: &Names, code: &mut Code) {
     }
     code.blank();
     for (id, class) in names.classes.iter_enumerated() {
-        code.open(format!("static const sra_field fields_of_{}[] =", class.ty));
-        for field in variables(model, id).map(|field| &model.fields[field]) {
+        let rows = variables(model, id).map(|field| &model.fields[field]).map(|field| {
             let (name, is_input) = (string(&field.decl.name), field.kind == FieldKind::Input);
-            code.line(format!("{{{name}, {is_input}, {}}},", values_of(field.ty)));
-        }
-        code.line("{NULL, false, NULL},");
-        code.close("};");
+            format!("{{{name}, {is_input}, {}}}", values_of(field.ty))
+        });
+        let rows: Vec<_> = rows.chain(["{NULL, false, NULL}".to_owned()]).collect();
+        code.rows(&format!("static const sra_field fields_of_{}[]", class.ty), &rows);
         code.blank();
     }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::code::{Code, string};
@@ -10,7 +11,7 @@ use super::names::Names;
 use crate::core::Expr;
 use crate::emit::source::Printer;
 use crate::model::{
-    self, ClassId, Decl, FieldKind, MethodId, Model, PredicateId, TransitionId, Type, VarId,
+    self, ClassId, FieldId, FieldKind, MethodId, Model, PredicateId, TransitionId, Type, VarId,
 };
 use crate::syntax::{Diagnostic, Span};
 
@@ -21,7 +22,7 @@ pub struct Program<'a> {
     /// Some comparison may have sides that a compiler sees to be the same.
     pub has_tautology: bool,
     /// Finished functions. Each is written when first called, so it comes before its callers.
-    code: Code,
+    pub code: Code,
     predicates: FxHashMap<PredicateId, Callee>,
     methods: FxHashMap<MethodId, Callee>,
     /// What the user wrote at each place, for comments and messages.
@@ -68,11 +69,7 @@ impl Function {
 
     pub fn call(&mut self, callee: &Callee, args: impl IntoIterator<Item = String>) -> String {
         let system = callee.takes_system.then(|| self.system().to_owned());
-        format!(
-            "{}({})",
-            callee.name,
-            system.into_iter().chain(args).collect::<Vec<_>>().join(", ")
-        )
+        format!("{}({})", callee.name, system.into_iter().chain(args).join(", "))
     }
 }
 
@@ -92,12 +89,12 @@ impl<'a> Program<'a> {
     pub fn source(mut self) -> String {
         let (mut inits, mut execs, mut ticks) = (vec![], vec![], vec![]);
         for class in self.model.classes.indices() {
-            self.section(self.model.class_name(class));
+            self.code.section(self.model.class_name(class));
             inits.push((class, self.init(class)));
             execs.extend(self.exec(class).map(|callee| (class, callee)));
             ticks.extend(self.tick(class).map(|callee| (class, callee)));
         }
-        self.section("The scheduler");
+        self.code.section("The scheduler");
         self.scheduler();
         self.dispatch(Entry::Init, &inits);
         self.dispatch(Entry::Exec, &execs);
@@ -116,7 +113,7 @@ impl<'a> Program<'a> {
     pub fn function(&mut self, id: PredicateId) -> Callee {
         if !self.predicates.contains_key(&id) {
             let predicate = &self.model.core().functions[id];
-            let mut function = self.start(predicate.class, &predicate.decl);
+            let mut function = self.named(predicate.class, &predicate.decl.name);
             self.result(&mut function, &predicate.body);
             self.code.doc(&predicate.decl.doc);
             let text = self.quote(&predicate.body);
@@ -130,7 +127,7 @@ impl<'a> Program<'a> {
     pub fn method(&mut self, id: MethodId) -> Callee {
         if !self.methods.contains_key(&id) {
             let method = &self.model.core().methods[id];
-            let mut function = self.start(method.class, &method.decl);
+            let mut function = self.named(method.class, &method.decl.name);
             self.block(&mut function, &method.body);
             self.code.doc(&method.decl.doc);
             self.code.comment(&format!("method {}", method.decl.name));
@@ -138,10 +135,6 @@ impl<'a> Program<'a> {
             self.methods.insert(id, callee);
         }
         self.methods[&id].clone()
-    }
-
-    pub fn comment(&mut self, text: &str) {
-        self.code.comment(text);
     }
 
     /// Its parameters are the system if it is used, `self` if it has a class, and `params`.
@@ -174,18 +167,9 @@ impl<'a> Program<'a> {
         Callee { name, takes_system: function.uses_system }
     }
 
-    fn start(&self, class: Option<ClassId>, decl: &Decl) -> Function {
-        self.named(class, &decl.name)
-    }
-
     fn named(&self, class: Option<ClassId>, name: &str) -> Function {
         let owner = class.map_or("model", |class| self.model.class_name(class));
         Function::new(format!("{owner}.{name}"), class)
-    }
-
-    fn section(&mut self, title: &str) {
-        self.code.comment(&format!("---- {title} ----"));
-        self.code.blank();
     }
 
     fn init(&mut self, class: ClassId) -> Callee {
@@ -212,15 +196,15 @@ impl<'a> Program<'a> {
     fn transition(&mut self, id: TransitionId) -> Callee {
         let model = self.model;
         let (decl, transition) = (&model.transitions[id].decl, &model.core().transitions[id]);
-        let mut function = self.start(Some(transition.class), decl);
+        let mut function = self.named(Some(transition.class), &decl.name);
         function.uses_self = true;
         let locations = model.location_enum(transition.class);
         let values = &self.names.values[locations];
-        let sources: Vec<_> =
-            transition.from.iter().map(|&it| format!("self->location == {}", values[it])).collect();
-        let mut condition = sources.join(" || ");
+        let from = || transition.from.iter().copied();
+        let mut condition =
+            from().map(|it| format!("self->location == {}", values[it])).join(" || ");
         if !transition.guard.is_true() {
-            condition = if sources.len() > 1 { format!("({condition})") } else { condition };
+            condition = if from().count() > 1 { format!("({condition})") } else { condition };
             condition += &format!(" && {}", self.conjunct(&mut function, &transition.guard));
         }
         function.body.open(format!("if ({condition})"));
@@ -236,9 +220,7 @@ impl<'a> Program<'a> {
         function.body.line("return false;");
 
         self.code.doc(&decl.doc);
-        let from: Vec<_> =
-            transition.from.iter().map(|&it| model.value_name(locations, it)).collect();
-        let from = from.join(", ");
+        let from = from().map(|it| model.value_name(locations, it)).join(", ");
         let to = transition.to.map_or(&*from, |to| model.value_name(locations, to));
         let mut title = format!("transition {}: {from} -> {to}", decl.name);
         if !transition.guard.is_true() {
@@ -255,10 +237,8 @@ impl<'a> Program<'a> {
         (function.uses_system, function.uses_self) = (true, true);
         function.body.open("switch (sys->phase)");
         for phase in model.phases().filter(|&p| model.transitions_in(class, p).next().is_some()) {
-            function.body.outdented(format!(
-                "case {}:",
-                self.names.values[model.scheduler.phase_enum][phase]
-            ));
+            let value = &self.names.values[model.scheduler.phase_enum][phase];
+            function.body.outdented(format!("case {value}:"));
             for id in model.transitions_in(class, phase) {
                 let call = function.call(&self.transition(id), ["self".to_owned()]);
                 let name = string(&model.transitions[id].decl.name);
@@ -278,14 +258,11 @@ impl<'a> Program<'a> {
 
     fn tick(&mut self, class: ClassId) -> Option<Callee> {
         let mut function = self.named(Some(class), "tick");
-        for timer in
-            variables(self.model, class).filter(|&f| self.model.fields[f].kind == FieldKind::Timer)
-        {
+        let is_timer = |&field: &FieldId| self.model.fields[field].kind == FieldKind::Timer;
+        for timer in variables(self.model, class).filter(is_timer) {
+            let member = &self.names.fields[timer].member;
             function.uses_self = true;
-            function.body.line(format!(
-                "self->{0} = sra_timer(self->{0} - 1);",
-                self.names.fields[timer].member
-            ));
+            function.body.line(format!("self->{member} = sra_timer(self->{member} - 1);"));
         }
         function.uses_self.then(|| self.define(function, None, &[]))
     }
@@ -314,17 +291,11 @@ impl<'a> Program<'a> {
         self.code.table("const char *const sra_phase_names[]", &names);
         self.code.blank();
         let phases = &self.names.values[model.scheduler.phase_enum];
-        self.code.open("const sra_edge sra_model_edges[] =");
-        for edge in &model.scheduler.edges {
-            self.code.line(format!(
-                "{{{}, {}, {}}},",
-                string(&edge.decl.name),
-                phases[edge.from],
-                phases[edge.to]
-            ));
-        }
-        self.code.line("{NULL, 0, 0},");
-        self.code.close("};");
+        let rows = model.scheduler.edges.iter().map(|edge| {
+            format!("{{{}, {}, {}}}", string(&edge.decl.name), phases[edge.from], phases[edge.to])
+        });
+        let rows: Vec<_> = rows.chain(["{NULL, 0, 0}".to_owned()]).collect();
+        self.code.rows("const sra_edge sra_model_edges[]", &rows);
         self.code.blank();
         self.code.function("bool sra_model_guard(sra_system *sys, size_t edge)", &guards.body);
     }
@@ -350,11 +321,8 @@ impl<'a> Program<'a> {
                 false => format!("case {id}: {call}; break;"),
             });
         }
-        function.body.outdented(if has_result {
-            "default: return NULL;"
-        } else {
-            "default: break;"
-        });
+        let otherwise = if has_result { "return NULL" } else { "break" };
+        function.body.outdented(format!("default: {otherwise};"));
         function.body.close("}");
         self.code.function(head, &function.body);
     }

@@ -26,10 +26,8 @@ impl Program<'_> {
             _ => 0,
         };
         let system = function.system();
-        self.names.narrow(
-            ty,
-            &format!("sra_choose({system}, &{object}->object, {name}, {current}, {limit})"),
-        )
+        let call = format!("sra_choose({system}, &{object}->object, {name}, {current}, {limit})");
+        self.names.narrow(ty, &call)
     }
 
     fn statement(&mut self, function: &mut Function, stmt: &Stmt) {
@@ -53,10 +51,9 @@ impl Program<'_> {
                 return self.otherwise(function, otherwise);
             }
             StmtKind::Assume(condition) => {
-                let owner = function.title.clone();
                 let text: String = self.quote(condition).chars().take(60).collect();
-                let (what, condition) =
-                    (string(&format!("{owner}: {text}")), self.value(function, condition));
+                let what = string(&format!("{}: {text}", function.title));
+                let condition = self.value(function, condition);
                 format!("sra_assume({}, {condition}, {what});", function.system())
             }
             StmtKind::Assert(claim, condition) => {
@@ -118,10 +115,8 @@ impl Program<'_> {
             for (field, _) in assignments {
                 let (object, next) =
                     (this.var(function, var), this.names.pending(this.model, *field));
-                function.body.line(format!(
-                    "{object}->{} = {object}->{next};",
-                    this.names.fields[*field].member
-                ));
+                let member = &this.names.fields[*field].member;
+                function.body.line(format!("{object}->{member} = {object}->{next};"));
             }
         });
         function.body.close("}");

@@ -57,29 +57,23 @@ impl Table<'_> {
 
     fn define(&mut self, errors: &mut Vec<Diagnostic>) {
         let (model, title) = (self.system.model, &self.configuration.decl.name);
-        self.code.comment(&format!("---- {title} ----"));
-        self.code.blank();
+        self.code.section(title);
         self.instances.indices().for_each(|instance| self.instance(instance, errors));
 
         let instances = self.set("instances", &self.system.instances().clone());
-        let classes: Vec<_> = (model.classes.iter_enumerated())
-            .map(|(id, class)| {
-                let set = self.set(
-                    &format!("All_{}", class.decl.name),
-                    &self.system.instances_of(id).clone(),
-                );
-                format!("[{}] = {set}", self.names.classes[id].id)
-            })
-            .collect();
+        let mut classes = vec![];
+        for id in model.classes.indices() {
+            let members = self.system.instances_of(id).clone();
+            let set = self.set(&format!("All_{}", model.class_name(id)), &members);
+            classes.push(format!("[{}] = {set}", self.names.classes[id].id));
+        }
         let mut by_class = "NULL".to_owned();
         if !classes.is_empty() {
             by_class = self.private("by_class");
             self.code.table(&format!("static const sra_set {by_class}[]"), &classes);
         }
-        self.code.table(
-            &format!("const sra_configuration {}", self.name),
-            &[string(title), instances, by_class],
-        );
+        let head = format!("const sra_configuration {}", self.name);
+        self.code.table(&head, &[string(title), instances, by_class]);
         self.code.blank();
     }
 

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::Artifact;
@@ -99,7 +100,7 @@ impl Diagram {
     }
 
     fn arrow(&mut self, from: ValueId, to: ValueId, lines: &[String]) {
-        let label = lines.iter().map(|line| escape(line)).collect::<Vec<_>>().join("<br/>");
+        let label = lines.iter().map(|line| escape(line)).join("<br/>");
         if from == to {
             self.loops.entry(from).or_default().push(label);
         } else {

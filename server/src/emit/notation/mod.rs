@@ -3,9 +3,10 @@
 
 mod term;
 
+use itertools::Itertools;
 use pretty::RcDoc;
 
-use super::layout::{Doc, hang};
+use super::layout::{Doc, enclosed, hang};
 use super::source::Level;
 use crate::logic::{Case, CompareOp, Meaning, Term, Theory, Update, Var};
 use crate::model::{ClassId, FieldId, FieldKind, Model, Phase, TransitionId, Type};
@@ -56,13 +57,13 @@ fn own_values(
 /// T(p): a disjunction with one case for each transition, and one for the stutter.
 pub fn exec_contract(theory: &Theory, class: ClassId, phase: Phase) -> String {
     let model = &*theory.model;
-    let cases: Vec<String> =
-        theory.contracts[class].exec[phase].iter().map(|it| case(model, class, it)).collect();
+    let cases = theory.contracts[class].exec[phase].iter().map(|it| case(model, class, it));
+    exec_heading(model, class, phase) + &cases.format("||\n").to_string()
+}
+
+pub(crate) fn exec_heading(model: &Model, class: ClassId, phase: Phase) -> String {
     let (class, phase) = (model.class_name(class), model.phase_name(phase));
-    format!(
-        "// {class}.exec({phase}) ensures T({phase}), and changes no other field:\n{}",
-        cases.join("||\n")
-    )
+    format!("// {class}.exec({phase}) ensures T({phase}), and changes no other field:\n")
 }
 
 /// The case of T(p) for one transition.
@@ -70,10 +71,8 @@ pub fn transition_contract(theory: &Theory, id: TransitionId) -> String {
     let model = &*theory.model;
     let transition = &model.transitions[id];
     let cases = theory.contracts[transition.class].exec[transition.phase].iter();
-    cases
-        .filter(|it| it.transition == Some(id))
-        .map(|it| case(model, transition.class, it))
-        .collect()
+    let own = cases.filter(|it| it.transition == Some(id));
+    own.map(|it| case(model, transition.class, it)).collect()
 }
 
 fn case(model: &Model, class: ClassId, case: &Case) -> String {
@@ -104,46 +103,32 @@ fn case(model: &Model, class: ClassId, case: &Case) -> String {
         lines.push(notation.before(&case.guard));
     }
     for (rival, disabled) in case.yields.iter().filter(|(_, term)| !term.is_true()) {
-        lines.push(
-            notation
-                .before(disabled)
-                .append(format!(" // not {}", model.transitions[*rival].decl.name)),
-        );
+        let rival = &model.transitions[*rival].decl.name;
+        lines.push(notation.before(disabled).append(format!(" // not {rival}")));
     }
-    lines.extend(
-        assumptions.iter().map(|it| notation.at(it, Level::Comparison).append(" // assumed")),
-    );
+    for assumption in &assumptions {
+        lines.push(notation.at(assumption, Level::Comparison).append(" // assumed"));
+    }
     let mut updates: Vec<_> = case.updates.iter().collect();
     updates.sort_by_key(|(field, update)| {
         (model.fields[**field].kind == FieldKind::Executed, update.class != class)
     });
     for (&field, update) in updates {
-        lines.extend(update_lines(&mut notation, class, field, update));
+        if let Some(own) = &update.own {
+            lines.push(equation(&mut notation, field, &Var::this(class).term(), own));
+        }
+        if !update.is_own_only(field) {
+            lines.push(update_of_others(&mut notation, field, update));
+        }
     }
     text + &conjunction(lines.into_iter())
 }
 
-fn update_lines(
-    notation: &mut Notation,
-    class: ClassId,
-    field: FieldId,
-    update: &Update,
-) -> Vec<Doc> {
-    let mut lines: Vec<Doc> = update
-        .own
-        .iter()
-        .map(|own| equation(notation, field, &Var::this(class).term(), own))
-        .collect();
-    if !update.is_own_only(field) {
-        let each = Var::each(update.class);
-        let (name, body) =
-            notation.bind(&each, |it| equation(it, field, &each.term(), &update.others));
-        let except = if update.own.is_some() { " - {this}" } else { "" };
-        let head =
-            format!("(forall {name} in All_{}{except} :", notation.model.class_name(update.class));
-        lines.push(hang(head, body).append(")"));
-    }
-    lines
+fn update_of_others(notation: &mut Notation, field: FieldId, update: &Update) -> Doc {
+    let (each, class) = (Var::each(update.class), notation.model.class_name(update.class));
+    let (name, body) = notation.bind(&each, |it| equation(it, field, &each.term(), &update.others));
+    let except = if update.own.is_some() { " - {this}" } else { "" };
+    hang(format!("(forall {name} in All_{class}{except} :"), body).append(")")
 }
 
 /// That a field has a value after the step.
@@ -158,18 +143,16 @@ fn equation(notation: &mut Notation, field: FieldId, object: &Term, value: &Term
         now.at(&Term::compare(CompareOp::Le, target, value.clone()), Level::Comparison)
     } else if declared.ty == Type::Bool {
         let value = hang(" <==>", notation.at(value, Level::Implies));
-        RcDoc::text("(").append(now.at(&target, Level::Atom)).append(value).append(")")
+        enclosed("(", now.at(&target, Level::Atom).append(value), ")")
     } else {
-        now.at(&target, Level::Atom).append(hang(" ==", notation.expecting(value, Level::Sum)))
+        now.at(&target, Level::Atom).append(hang(" ==", notation.operand(value, Level::Sum, true)))
     }
 }
 
 fn conjunction(lines: impl Iterator<Item = Doc>) -> String {
     let line = |(index, line): (usize, Doc)| {
-        format!(
-            "{}\n",
-            RcDoc::text(if index == 0 { "   " } else { "&& " }).append(line.nest(3)).pretty(WIDTH)
-        )
+        let lead = RcDoc::text(if index == 0 { "   " } else { "&& " });
+        format!("{}\n", lead.append(line.nest(3)).pretty(WIDTH))
     };
     let text: String = lines.enumerate().map(line).collect();
     if text.is_empty() { "   true\n".to_owned() } else { text }

@@ -3,7 +3,7 @@
 use num_traits::{Signed, Zero};
 use pretty::RcDoc;
 
-use crate::emit::layout::{Doc, parenthesized};
+use crate::emit::layout::{Doc, enclosed, hang, parenthesized};
 use crate::emit::source::Level;
 use crate::logic::{ArithOp, CompareOp, Kind, SetOp, Term, Var};
 use crate::model::{FieldId, FieldKind, Model, Quantifier, Type};
@@ -32,55 +32,42 @@ impl<'m> Notation<'m> {
         if !term.reads_any(&|field| self.model.fields[field].kind.is_mutable()) {
             return self.at(term, Level::Comparison);
         }
-        RcDoc::text("old(").append(self.after().at(term, Level::Open).nest(4)).append(")")
+        enclosed("old(", self.after().at(term, Level::Open).nest(4), ")")
     }
 
     /// Prints under a variable, whose name hides no other name.
     pub fn bind(&mut self, var: &Var, body: impl FnOnce(&mut Self) -> Doc) -> (String, Doc) {
-        let model = self.model;
-        let declared = |name: &str| {
-            model.fields.iter().any(|it| it.decl.name == name)
-                || model.enums.iter().any(|it| it.values.iter().any(|value| value.name == name))
+        let is_taken = |name: &str| {
+            self.model.fields.iter().any(|it| it.decl.name == name)
+                || self.enums_with(name) > 0
+                || self.bound.iter().any(|it| it.1 == name)
         };
-        let name = unused(&var.name, "", |name| {
-            declared(name) || self.bound.iter().any(|it| it.1 == name)
-        });
+        let name = unused(&var.name, "", is_taken);
         self.bound.push((var.clone(), name.clone()));
         let body = body(self);
         self.bound.pop();
         (name, body)
     }
 
+    /// How many enums have a value of this name.
+    fn enums_with(&self, name: &str) -> usize {
+        self.model.enums.iter().filter(|it| it.values.iter().any(|it| it.name == name)).count()
+    }
+
     pub fn at(&mut self, term: &Term, least: Level) -> Doc {
-        let (level, doc) = self.node(term, false);
+        self.operand(term, least, false)
+    }
+
+    /// Where the place is `typed`, a value needs no enum before it.
+    pub fn operand(&mut self, term: &Term, least: Level, typed: bool) -> Doc {
+        let (level, doc) = self.node(term, typed);
         parenthesized(doc, level < least)
     }
 
-    /// For a place whose type is known, where a value needs no enum before it.
-    pub fn expecting(&mut self, term: &Term, least: Level) -> Doc {
-        let (level, doc) = self.node(term, true);
-        parenthesized(doc, level < least)
-    }
-
-    fn infix(
-        &mut self,
-        level: Level,
-        a: (&Term, Level),
-        op: &str,
-        b: (&Term, Level),
-    ) -> (Level, Doc) {
-        let typed = !matches!(a.0.kind(), Kind::Enum(..) | Kind::Ite(..));
-        let right = if typed { self.expecting(b.0, b.1) } else { self.at(b.0, b.1) };
-        (
-            level,
-            self.at(a.0, a.1)
-                .append(format!(" {op}"))
-                .append(RcDoc::line().append(right).nest(2).group()),
-        )
-    }
-
-    fn comparison(&mut self, a: &Term, op: &str, b: &Term) -> (Level, Doc) {
-        self.infix(Level::Comparison, (a, Level::Sum), op, (b, Level::Sum))
+    fn infix(&mut self, level: Level, a: &Term, op: &str, b: &Term) -> (Level, Doc) {
+        let (on_left, on_right) = level.operands();
+        let right = self.operand(b, on_right, !matches!(a.kind(), Kind::Enum(..) | Kind::Ite(..)));
+        (level, self.at(a, on_left).append(hang(format!(" {op}"), right)))
     }
 
     fn chain(&mut self, level: Level, parts: &[Term], op: &'static str) -> (Level, Doc) {
@@ -99,7 +86,7 @@ impl<'m> Notation<'m> {
         } else {
             self.at(object, Level::Atom).append(format!(".{name}"))
         };
-        (Level::Atom, if wrapped { RcDoc::text("old(").append(doc).append(")") } else { doc })
+        (Level::Atom, if wrapped { enclosed("old(", doc, ")") } else { doc })
     }
 
     fn is_timer(&self, field: FieldId) -> bool {
@@ -116,34 +103,24 @@ impl<'m> Notation<'m> {
             Kind::Int(value) => atom(value.to_string()),
             Kind::Enum(id, value) => {
                 let name = model.value_name(*id, *value);
-                let shared = || {
-                    model
-                        .enums
-                        .iter()
-                        .filter(|it| it.values.iter().any(|value| value.name == name))
-                        .count()
-                        > 1
-                };
-                atom(if !typed && shared() {
-                    format!("{}.{name}", model.enums[*id].decl.name)
-                } else {
+                let is_clear = typed || self.enums_with(name) == 1;
+                atom(if is_clear {
                     name.to_owned()
+                } else {
+                    format!("{}.{name}", model.enums[*id].decl.name)
                 })
             }
             Kind::Phase => atom("phase".to_owned()),
-            Kind::Var(var) => atom(
-                self.bound
-                    .iter()
-                    .rfind(|it| it.0 == *var)
-                    .map_or(var.name.to_string(), |it| it.1.clone()),
-            ),
+            Kind::Var(var) => {
+                let bound = self.bound.iter().rfind(|it| it.0 == *var);
+                atom(bound.map_or(var.name.to_string(), |it| it.1.clone()))
+            }
             Kind::Instance(class, number) => atom(format!("{}#{number}", model.class_name(*class))),
             Kind::Symbol(symbol, None) => atom(symbol.name.clone()),
-            Kind::Symbol(symbol, Some(argument)) => (
-                Level::Atom,
-                RcDoc::text(symbol.name.clone())
-                    .append(parenthesized(self.at(argument, Level::Open), true)),
-            ),
+            Kind::Symbol(symbol, Some(argument)) => {
+                let argument = parenthesized(self.at(argument, Level::Open), true);
+                (Level::Atom, RcDoc::text(symbol.name.clone()).append(argument))
+            }
             Kind::Field(field, object) => {
                 self.field(*field, object, if self.is_timer(*field) { ".remaining" } else { "" })
             }
@@ -152,22 +129,18 @@ impl<'m> Notation<'m> {
             Kind::Filled(field, n, object) => self.field(*field, object, &format!("[{n}].filled")),
             Kind::Not(inner) => {
                 if let Kind::Eq(a, b) = inner.kind() {
-                    self.comparison(a, "!=", b)
+                    self.infix(Level::Comparison, a, "!=", b)
                 } else if let Kind::Member(a, b) = inner.kind() {
-                    self.comparison(a, "!in", b)
+                    self.infix(Level::Comparison, a, "!in", b)
                 } else {
                     prefix("!", self.at(inner, Level::Atom))
                 }
             }
             Kind::And(parts) => self.chain(Level::And, parts, " &&"),
             Kind::Or(parts) => self.chain(Level::Or, parts, " ||"),
-            Kind::Implies(a, b) => {
-                self.infix(Level::Implies, (a, Level::Or), "==>", (b, Level::Implies))
-            }
-            Kind::Eq(a, b) if a.ty(model) == Type::Bool => {
-                self.infix(Level::Iff, (a, Level::Implies), "<==>", (b, Level::Implies))
-            }
-            Kind::Eq(a, b) => self.comparison(a, "==", b),
+            Kind::Implies(a, b) => self.infix(Level::Implies, a, "==>", b),
+            Kind::Eq(a, b) if a.ty(model) == Type::Bool => self.infix(Level::Iff, a, "<==>", b),
+            Kind::Eq(a, b) => self.infix(Level::Comparison, a, "==", b),
             Kind::Compare(op, a, b) => {
                 if let (CompareOp::Gt | CompareOp::Le, Kind::Field(timer, object)) = (op, a.kind())
                     && self.is_timer(*timer)
@@ -176,25 +149,23 @@ impl<'m> Notation<'m> {
                     let active = self.field(*timer, object, ".active");
                     return if *op == CompareOp::Gt { active } else { prefix("!", active.1) };
                 }
-                self.comparison(a, op.symbol(), b)
+                self.infix(Level::Comparison, a, op.symbol(), b)
             }
             Kind::Arith(ArithOp::Sub, a, b) if *a == Term::int(0) => {
                 prefix("-", self.at(b, Level::Atom))
             }
             Kind::Arith(ArithOp::Add, a, b) | Kind::SetOp(SetOp::Union, a, b) => {
-                self.infix(Level::Sum, (a, Level::Sum), "+", (b, Level::Product))
+                self.infix(Level::Sum, a, "+", b)
             }
             Kind::Arith(ArithOp::Sub, a, b) | Kind::SetOp(SetOp::Difference, a, b) => {
-                self.infix(Level::Sum, (a, Level::Sum), "-", (b, Level::Product))
+                self.infix(Level::Sum, a, "-", b)
             }
             Kind::Arith(ArithOp::Mul, a, b) | Kind::SetOp(SetOp::Intersection, a, b) => {
-                self.infix(Level::Product, (a, Level::Product), "*", (b, Level::Prefix))
+                self.infix(Level::Product, a, "*", b)
             }
             Kind::Ite(condition, a, b) => {
                 let condition = RcDoc::text("if ").append(self.at(condition, Level::Iff).nest(3));
-                let mut branch = |term, least| {
-                    if typed { self.expecting(term, least) } else { self.at(term, least) }
-                };
+                let mut branch = |term, least| self.operand(term, least, typed);
                 let then = RcDoc::line().append("then ").append(branch(a, Level::Iff).nest(5));
                 let otherwise = RcDoc::line().append("else ").append(branch(b, Level::Open));
                 (Level::Open, condition.append(then).append(otherwise).group())
@@ -203,23 +174,18 @@ impl<'m> Notation<'m> {
                 let keyword = if *quantifier == Quantifier::Forall { "forall" } else { "exists" };
                 let set = self.at(set, Level::Sum);
                 let (name, body) = self.bind(var, |it| it.at(body, Level::Open));
-                let head = RcDoc::text(format!("{keyword} {name} in ")).append(set).append(" :");
-                (Level::Open, head.append(RcDoc::line().append(body).nest(2).group()))
+                let head = RcDoc::text(format!("{keyword} {name} in ")).append(set);
+                (Level::Open, head.append(hang(" :", body)))
             }
-            Kind::Member(a, b) => self.comparison(a, "in", b),
-            Kind::Subset(a, b) => self.comparison(a, "<=", b),
-            Kind::Disjoint(a, b) => self.comparison(a, "!!", b),
+            Kind::Member(a, b) => self.infix(Level::Comparison, a, "in", b),
+            Kind::Subset(a, b) => self.infix(Level::Comparison, a, "<=", b),
+            Kind::Disjoint(a, b) => self.infix(Level::Comparison, a, "!!", b),
             Kind::AllOf(class) => atom(format!("All_{}", model.class_name(*class))),
             Kind::SetLiteral(_, members) => {
-                let members: Vec<Doc> = members.iter().map(|it| self.at(it, Level::Open)).collect();
-                (
-                    Level::Atom,
-                    RcDoc::text("{").append(RcDoc::intersperse(members, ", ")).append("}"),
-                )
+                let members = members.iter().map(|it| self.at(it, Level::Open));
+                (Level::Atom, enclosed("{", RcDoc::intersperse(members, ", "), "}"))
             }
-            Kind::Size(set) => {
-                (Level::Atom, RcDoc::text("|").append(self.at(set, Level::Sum)).append("|"))
-            }
+            Kind::Size(set) => (Level::Atom, enclosed("|", self.at(set, Level::Sum), "|")),
         }
     }
 }

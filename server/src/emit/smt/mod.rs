@@ -8,7 +8,8 @@ use std::fmt::Write;
 use super::Artifact;
 use crate::logic::{Plan, Query, Source};
 use crate::model::Model;
-use printer::{Printer, escape};
+pub(crate) use printer::Writer;
+use printer::escape;
 
 /// A query as text. It depends on what the query says, and not on where the model says it.
 #[derive(Clone, Debug, Default)]
@@ -29,42 +30,31 @@ pub fn tracked_index(name: &str) -> Option<usize> {
 }
 
 pub fn script(model: &Model, query: &Query) -> Script {
-    commented_script(&mut Printer::new(model), query, |_| None)
+    Writer::new(model).script(query)
 }
 
-/// Writes queries for one context of a solver, so that each name is declared once.
-pub(crate) struct Writer<'m>(Printer<'m>);
-
-impl<'m> Writer<'m> {
-    pub fn new(model: &'m Model) -> Self {
-        Self(Printer::new(model))
-    }
-
+impl Writer<'_> {
     pub fn script(&mut self, query: &Query) -> Script {
-        commented_script(&mut self.0, query, |_| None)
+        self.commented(query, |_| None)
     }
-}
 
-fn commented_script(
-    printer: &mut Printer,
-    query: &Query,
-    comment: impl Fn(usize) -> Option<String>,
-) -> Script {
-    printer.declare(query.terms());
-    let mut assertions = String::new();
-    for (index, term) in query.tracked.iter().enumerate().filter(|(_, term)| !term.is_true()) {
-        if let Some(comment) = comment(index) {
-            let _ = writeln!(assertions, "; {}", escape(&comment));
+    fn commented(&mut self, query: &Query, comment: impl Fn(usize) -> Option<String>) -> Script {
+        self.declare(query.terms());
+        let mut assertions = String::new();
+        for (index, term) in query.tracked.iter().enumerate().filter(|(_, term)| !term.is_true()) {
+            if let Some(comment) = comment(index) {
+                let _ = writeln!(assertions, "; {}", escape(&comment));
+            }
+            let term = self.print(term);
+            let _ = writeln!(assertions, "(assert (! {term} :named {TRACKED}{index}))");
         }
-        let _ =
-            writeln!(assertions, "(assert (! {} :named {TRACKED}{index}))", printer.print(term));
+        let tracks = !assertions.is_empty();
+        for term in &query.asserted {
+            let _ = writeln!(assertions, "(assert {})", self.print(term));
+        }
+        let observed = query.observed.iter().map(|term| self.print(term)).collect();
+        Script { commands: std::mem::take(&mut self.declarations) + &assertions, tracks, observed }
     }
-    let tracks = !assertions.is_empty();
-    for term in &query.asserted {
-        let _ = writeln!(assertions, "(assert {})", printer.print(term));
-    }
-    let observed = query.observed.iter().map(|term| printer.print(term)).collect();
-    Script { commands: printer.declarations() + &assertions, tracks, observed }
 }
 
 /// One file for each obligation, which Z3 answers with `unsat` if it holds, and one for Γ.
@@ -74,9 +64,7 @@ pub fn export(plan: &Plan) -> Vec<Artifact> {
     let file = |number: usize, id: &str, meaning: &str, commands: Option<String>| {
         let stem: String =
             id.chars().take(100).map(|c| if c.is_ascii_alphanumeric() { c } else { '-' }).collect();
-        let body = commands.map_or("; Too large to write out.\n".to_owned(), |commands| {
-            commands + "(check-sat)\n"
-        });
+        let body = commands.map_or("; Too large to write out.\n".into(), |it| it + "(check-sat)\n");
         Artifact {
             name: format!("{number:04}-{stem}.smt2"),
             text: format!("; {}\n; {meaning}\n{body}", escape(id)),
@@ -88,10 +76,8 @@ pub fn export(plan: &Plan) -> Vec<Artifact> {
         vec![file(0, "constraints", "`sat` means that some configuration is legal.", legal)];
     for obligation in &plan.obligations {
         let comment = |index: usize| Some(describe(model, obligation.hypotheses[index].source));
-        let commands = obligation
-            .query(model, grounding)
-            .ok()
-            .map(|query| commented_script(&mut Printer::new(model), &query, comment).commands);
+        let query = obligation.query(model, grounding).ok();
+        let commands = query.map(|query| Writer::new(model).commented(&query, comment).commands);
         let meaning = "`unsat` means that it holds: the named assertions are its hypotheses, and the next is its violation.";
         files.push(file(files.len(), &obligation.id(model), meaning, commands));
     }

@@ -3,14 +3,15 @@
 //! Every generated name has one of `$ ! ?` in it, which no SRA name and no SMT-LIB keyword has.
 
 use std::borrow::Cow;
-use std::fmt::Write;
+use std::fmt::{Display, Write};
 use std::sync::Arc;
 
+use itertools::Itertools;
 use num_traits::Signed;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::logic::{ArithOp, CompareOp, Kind, Meaning, SetOp, Symbol, Term, Var, no_set};
-use crate::model::{ClassId, EnumId, FieldId, Model, Quantifier, Type};
+use crate::logic::{ArithOp, Kind, Meaning, SetOp, Symbol, Term, Var, no_set};
+use crate::model::{ClassId, EnumId, FieldId, Model, Quantifier, Type, ValueId};
 
 /// Keeps to printable ASCII. Different names stay different.
 pub(super) fn escape(name: &str) -> Cow<'_, str> {
@@ -23,9 +24,11 @@ pub(super) fn escape(name: &str) -> Cow<'_, str> {
         .collect()
 }
 
-pub(super) struct Printer<'m> {
+/// Writes queries for one context of a solver, so that each name is declared once.
+pub(crate) struct Writer<'m> {
     model: &'m Model,
-    declarations: String,
+    /// Those that no script has yet.
+    pub(super) declarations: String,
     sorts: FxHashMap<Type, String>,
     functions: FxHashSet<String>,
     symbols: FxHashMap<Arc<Symbol>, String>,
@@ -34,7 +37,7 @@ pub(super) struct Printer<'m> {
     instances: Vec<(ClassId, u32)>,
 }
 
-impl<'m> Printer<'m> {
+impl<'m> Writer<'m> {
     pub fn new(model: &'m Model) -> Self {
         Self {
             model,
@@ -49,7 +52,7 @@ impl<'m> Printer<'m> {
     }
 
     /// Must come before the terms are printed.
-    pub fn declare<'t>(&mut self, terms: impl IntoIterator<Item = &'t Term>) {
+    pub(super) fn declare<'t>(&mut self, terms: impl IntoIterator<Item = &'t Term>) {
         for symbol in Term::symbols(terms) {
             if !self.symbols.contains_key(&symbol) {
                 self.define(symbol);
@@ -57,12 +60,7 @@ impl<'m> Printer<'m> {
         }
     }
 
-    /// Those that are new since the last call.
-    pub fn declarations(&mut self) -> String {
-        std::mem::take(&mut self.declarations)
-    }
-
-    pub fn print(&mut self, term: &Term) -> String {
+    pub(super) fn print(&mut self, term: &Term) -> String {
         let mut out = String::new();
         self.term(term, &mut out);
         out
@@ -75,24 +73,21 @@ impl<'m> Printer<'m> {
         let name = match ty {
             Type::Int => "Int".to_owned(),
             Type::Enum(id) => {
-                let values: String = self.model.enums[id]
+                let declared = &self.model.enums[id];
+                let values = declared
                     .values
                     .indices()
                     .map(|it| format!("({})", self.value(id, it)))
-                    .collect();
+                    .join("");
                 // A warm Z3 knows a datatype by its name even after `pop`, so an edited enum needs a new one.
-                let name = format!(
-                    "${}${}",
-                    escape(&self.model.enums[id].decl.name),
-                    &blake3::hash(values.as_bytes()).to_hex()[..12]
-                );
-                let _ =
-                    writeln!(self.declarations, "(declare-datatypes (({name} 0)) (({values})))");
+                let hash = blake3::hash(values.as_bytes()).to_hex();
+                let name = format!("${}${}", escape(&declared.decl.name), &hash[..12]);
+                self.add(format_args!("(declare-datatypes (({name} 0)) (({values})))"));
                 name
             }
             Type::Object(class) => {
-                let name = format!("${}", escape(self.model.class_name(class)));
-                let _ = writeln!(self.declarations, "(declare-sort {name} 0)");
+                let name = format!("${}", self.class(class));
+                self.add(format_args!("(declare-sort {name} 0)"));
                 name
             }
             Type::Bool | Type::Set(_) | Type::AnyObject => "Bool".to_owned(),
@@ -101,20 +96,22 @@ impl<'m> Printer<'m> {
         name
     }
 
-    fn value(&self, of: EnumId, value: crate::model::ValueId) -> String {
-        format!(
-            "{}${}",
-            escape(&self.model.enums[of].decl.name),
-            escape(self.model.value_name(of, value))
-        )
+    fn add(&mut self, declaration: impl Display) {
+        let _ = writeln!(self.declarations, "{declaration}");
+    }
+
+    fn class(&self, class: ClassId) -> Cow<'m, str> {
+        escape(self.model.class_name(class))
+    }
+
+    fn value(&self, of: EnumId, value: ValueId) -> String {
+        let value = escape(self.model.value_name(of, value));
+        format!("{}${value}", escape(&self.model.enums[of].decl.name))
     }
 
     fn field(&self, field: FieldId) -> String {
-        format!(
-            "{}${}",
-            escape(self.model.class_name(self.model.fields[field].class)),
-            escape(self.model.field_name(field))
-        )
+        let class = self.class(self.model.fields[field].class);
+        format!("{class}${}", escape(self.model.field_name(field)))
     }
 
     fn define(&mut self, symbol: Arc<Symbol>) {
@@ -134,18 +131,16 @@ impl<'m> Printer<'m> {
                 format!("(define-fun {name} ((x?0 {domain})) {sort} {body})")
             }
         };
-        let _ = writeln!(self.declarations, "{declaration}");
+        self.add(declaration);
         self.symbols.insert(symbol, name);
     }
 
     /// An uninterpreted function, declared at its first use.
     fn call(&mut self, name: &str, args: &[&Term], result: Type, out: &mut String) {
         if !self.functions.contains(name) {
-            let domain: Vec<String> =
-                args.iter().map(|arg| self.sort(arg.ty(self.model))).collect();
+            let domain = args.iter().map(|arg| self.sort(arg.ty(self.model))).join(" ");
             let range = self.sort(result);
-            let _ =
-                writeln!(self.declarations, "(declare-fun {name} ({}) {range})", domain.join(" "));
+            self.add(format_args!("(declare-fun {name} ({domain}) {range})"));
             self.functions.insert(name.to_owned());
         }
         if args.is_empty() {
@@ -178,13 +173,13 @@ impl<'m> Printer<'m> {
     }
 
     fn instance(&mut self, class: ClassId, number: u32, out: &mut String) {
-        let class_name = escape(self.model.class_name(class));
-        self.call(&format!("{class_name}${number}"), &[], Type::Object(class), out);
+        let name = self.class(class);
+        self.call(&format!("{name}${number}"), &[], Type::Object(class), out);
         if !self.instances.contains(&(class, number)) {
             for (_, other) in self.instances.iter().filter(|it| it.0 == class) {
                 let _ = writeln!(
                     self.declarations,
-                    "(assert (distinct {class_name}${number} {class_name}${other}))"
+                    "(assert (distinct {name}${number} {name}${other}))"
                 );
             }
             self.instances.push((class, number));
@@ -193,12 +188,9 @@ impl<'m> Printer<'m> {
 
     fn member(&mut self, object: &Term, set: &Term, out: &mut String) {
         match set.kind() {
-            Kind::AllOf(class) => self.call(
-                &format!("{}$$all", escape(self.model.class_name(*class))),
-                &[object],
-                Type::Bool,
-                out,
-            ),
+            Kind::AllOf(class) => {
+                self.call(&format!("{}$$all", self.class(*class)), &[object], Type::Bool, out)
+            }
             Kind::Field(field, owner) => {
                 self.call(&self.field(*field), &[owner, object], Type::Bool, out)
             }
@@ -211,10 +203,10 @@ impl<'m> Printer<'m> {
     /// Names the pattern of a set in prefix form, and collects the objects in it.
     fn pattern<'t>(&self, set: &'t Term, name: &mut String, objects: &mut Vec<&'t Term>) {
         let _ = match set.kind() {
-            Kind::AllOf(class) => write!(name, "/{}", escape(self.model.class_name(*class))),
+            Kind::AllOf(class) => write!(name, "/{}", self.class(*class)),
             Kind::Field(field, _) => write!(name, "/{}", self.field(*field)),
             Kind::SetLiteral(class, members) => {
-                write!(name, "/{}${}", escape(self.model.class_name(*class)), members.len())
+                write!(name, "/{}${}", self.class(*class), members.len())
             }
             Kind::SetOp(op, a, b) => {
                 name.push_str(match op {
@@ -259,12 +251,8 @@ impl<'m> Printer<'m> {
                 return self.call(&format!("{}$slot{n}", self.field(*field)), &[object], ty(), out);
             }
             Kind::Filled(field, n, object) => {
-                return self.call(
-                    &format!("{}$filled{n}", self.field(*field)),
-                    &[object],
-                    ty(),
-                    out,
-                );
+                let name = format!("{}$filled{n}", self.field(*field));
+                return self.call(&name, &[object], ty(), out);
             }
             Kind::Member(object, set) => return self.member(object, set, out),
             Kind::Size(set) => {
@@ -279,10 +267,7 @@ impl<'m> Printer<'m> {
             Kind::Implies(..) => "=>",
             Kind::Eq(..) => "=",
             Kind::Ite(..) => "ite",
-            Kind::Compare(CompareOp::Lt, ..) => "<",
-            Kind::Compare(CompareOp::Le, ..) => "<=",
-            Kind::Compare(CompareOp::Gt, ..) => ">",
-            Kind::Compare(CompareOp::Ge, ..) => ">=",
+            Kind::Compare(op, ..) => op.symbol(),
             Kind::Arith(ArithOp::Add, ..) => "+",
             Kind::Arith(ArithOp::Sub, ..) => "-",
             Kind::Arith(ArithOp::Mul, ..) => "*",
@@ -306,13 +291,8 @@ impl<'m> Printer<'m> {
         {
             // The set lies outside the variable's scope, so the variable is bound under a stand-in first.
             let stand_in = Var::fresh(&var.name, var.class);
-            let _ = write!(
-                binders,
-                "({}?{} {})",
-                escape(&var.name),
-                self.bound.len(),
-                self.sort(Type::Object(var.class))
-            );
+            let sort = self.sort(Type::Object(var.class));
+            let _ = write!(binders, "({}?{} {sort})", escape(&var.name), self.bound.len());
             self.bound.push(stand_in.clone());
             let mut range = String::new();
             self.member(&stand_in.term(), set, &mut range);

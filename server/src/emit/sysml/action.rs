@@ -61,10 +61,8 @@ impl Writer<'_> {
     /// The attribute that stays true for as long as an assert has held.
     pub fn held(&self, claim: ClaimId) -> String {
         let name = &self.model.claims[claim].decl.name;
-        self.names.own(
-            &format!("{}_held", name.split_once('.').map_or(&**name, |(_, rest)| rest))
-                .replace('.', "_"),
-        )
+        let name = name.split_once('.').map_or(&**name, |(_, rest)| rest);
+        self.names.own(&format!("{}_held", name.replace('.', "_")))
     }
 
     pub fn block(&mut self, sequence: &mut Sequence, block: &[Stmt]) {
@@ -91,9 +89,8 @@ impl Writer<'_> {
                 return self.assign_all(sequence, *var, set, assignments);
             }
             StmtKind::If { condition, then, otherwise } => {
-                self.text.open(
-                    sequence.step(format!("if {}", self.at(place, Level::Implies, condition))),
-                );
+                let condition = self.at(place, Level::Implies, condition);
+                self.text.open(sequence.step(format!("if {condition}")));
                 self.block(&mut sequence.nested(), then);
                 if !otherwise.is_empty() {
                     self.text.reopen("else");
@@ -131,17 +128,15 @@ impl Writer<'_> {
     ) {
         let place = &sequence.place;
         let (x, set) = (self.var_name(var), self.at(place, Level::Atom, set));
-        let pass = |step: &dyn Fn(FieldId, &Expr) -> (String, String)| -> Vec<_> {
-            assignments.iter().map(|(field, value)| step(*field, value)).collect()
-        };
-        let passes = if reads_what_it_wrote(self.model, var, assignments) {
-            vec![
-                pass(&|field, value| (self.next(field), self.expr(place, value))),
-                pass(&|field, _| (self.field_name(field), format!("{x}.{}", self.next(field)))),
-            ]
-        } else {
-            vec![pass(&|field, value| (self.field_name(field), self.expr(place, value)))]
-        };
+        let is_staged = reads_what_it_wrote(self.model, var, assignments);
+        let target = |field| if is_staged { self.next(field) } else { self.field_name(field) };
+        let computed = assignments.iter().map(|(f, value)| (target(*f), self.expr(place, value)));
+        let mut passes = vec![computed.collect::<Vec<_>>()];
+        if is_staged {
+            let store =
+                |&(field, _): &_| (self.field_name(field), format!("{x}.{}", target(field)));
+            passes.push(assignments.iter().map(store).collect());
+        }
         for pass in passes {
             self.text.open(sequence.step(format!("for {x} in {set}")));
             let mut inner = sequence.nested();

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::Writer;
 use super::expr::Place;
 use super::names::Kind;
-use crate::core::{Block, Expr, ExprKind, StmtKind, for_each_stmt};
+use crate::core::{Expr, ExprKind, Stmt, StmtKind, for_each_stmt};
 use crate::emit::simultaneous::reads_what_it_wrote;
 use crate::emit::source::Level;
 use crate::model::{
@@ -16,18 +16,11 @@ use crate::model::{
 impl Writer<'_> {
     pub fn class(&mut self, id: ClassId) {
         let (core, class) = (self.core, &self.model.classes[id]);
-        self.text.blank();
-        self.text.open(format!(
-            "part def {} :> {}",
-            self.class_name(id),
-            self.names.own("Process")
-        ));
-        self.text.doc_of(&class.decl);
-        class
-            .fields
-            .iter()
-            .filter(|&&field| field != class.executed)
-            .for_each(|&field| self.field(field));
+        let head = format!("part def {} :> {}", self.class_name(id), self.names.own("Process"));
+        self.text.element(head, class.decl.doc.as_ref());
+        for &field in class.fields.iter().filter(|&&field| field != class.executed) {
+            self.field(field);
+        }
         self.auxiliaries(id);
         for function in core.functions.indices().filter(|&f| core.functions[f].class == Some(id)) {
             self.function(function);
@@ -42,11 +35,10 @@ impl Writer<'_> {
     pub fn function(&mut self, id: PredicateId) {
         let function = &self.core.functions[id];
         let keyword = if self.is_definition(id) { "calc def" } else { "calc" };
-        self.text.blank();
-        self.text.open(format!("{keyword} {}", self.function_name(id)));
-        self.text.doc_of(&function.decl);
+        self.text
+            .element(format!("{keyword} {}", self.function_name(id)), function.decl.doc.as_ref());
         self.parameters(&function.params);
-        let (ty, body) = (self.ty(function.body.ty), self.expr(&Place::default(), &function.body));
+        let (ty, body) = (self.ty(function.body.ty), self.formula(&function.body));
         self.text.line(format!("return : {ty} = {body};"));
         self.text.close();
     }
@@ -63,10 +55,8 @@ impl Writer<'_> {
 
     fn parameters(&mut self, params: &[VarId]) {
         for &param in params {
-            self.text.line(format!(
-                "in {};",
-                self.declare(&self.var_name(param), self.model.vars[param].ty)
-            ));
+            let declaration = self.declare(&self.var_name(param), self.model.vars[param].ty);
+            self.text.line(format!("in {declaration};"));
         }
     }
 
@@ -74,9 +64,7 @@ impl Writer<'_> {
         let field = &self.model.fields[id];
         let (name, start) = (self.field_name(id), self.core.start_values[id].as_ref());
         let declaration = self.declare(&name, field.ty);
-        let start = start
-            .map(|init| format!(" := {}", self.expr(&Place::default(), init)))
-            .unwrap_or_default();
+        let start = start.map_or_else(String::new, |init| format!(" := {}", self.formula(init)));
         let (head, remark) = match field.kind {
             FieldKind::Input => (format!("in {declaration}"), None),
             FieldKind::Timer => (
@@ -97,16 +85,14 @@ impl Writer<'_> {
     fn auxiliaries(&mut self, class: ClassId) {
         let model = self.model;
         let (mut havocked, mut staged) = (BTreeSet::new(), BTreeSet::new());
-        for (_, block) in self.core.blocks() {
-            for_each_stmt(block, &mut |stmt| {
-                if let StmtKind::Havoc { field, .. } = stmt.kind {
-                    havocked.insert(field);
-                } else if let StmtKind::AssignAll { var, assignments, .. } = &stmt.kind
-                    && reads_what_it_wrote(model, *var, assignments)
-                {
-                    staged.extend(assignments.iter().map(|(field, _)| *field));
-                }
-            });
+        for stmt in statements(model, |_| true) {
+            if let StmtKind::Havoc { field, .. } = stmt.kind {
+                havocked.insert(field);
+            } else if let StmtKind::AssignAll { var, assignments, .. } = &stmt.kind
+                && reads_what_it_wrote(model, *var, assignments)
+            {
+                staged.extend(assignments.iter().map(|(field, _)| *field));
+            }
         }
         let is_own = |field: &FieldId| model.fields[*field].class == class;
         for field in havocked.into_iter().filter(is_own) {
@@ -119,9 +105,8 @@ impl Writer<'_> {
                 .comment("Lets a quantified assignment work out every value before it stores any.");
             self.text.line(self.declare(&self.next(field), model.fields[field].ty) + ";");
         }
-        let asserts = (model.claims.indices()).filter(
-            |&claim| matches!(model.claims[claim].kind, ClaimKind::Assert(of) if of == class),
-        );
+        let is_here = |kind: &ClaimKind| matches!(*kind, ClaimKind::Assert(of) if of == class);
+        let asserts = model.claims.indices().filter(|&claim| is_here(&model.claims[claim].kind));
         let assumes = has_assume(model, class).then(|| self.names.own("assumptionsHeld"));
         for name in asserts.map(|claim| self.held(claim)).chain(assumes).collect::<Vec<_>>() {
             self.text.line(format!("attribute {name} : Boolean := true;"));
@@ -134,9 +119,8 @@ impl Writer<'_> {
 
     fn method(&mut self, class: ClassId, id: MethodId) {
         let method = &self.core.methods[id];
-        self.text.blank();
-        self.text.open(format!("abstract action {}", self.method_name(id)));
-        self.text.doc_of(&method.decl);
+        self.text
+            .element(format!("abstract action {}", self.method_name(id)), method.decl.doc.as_ref());
         self.parameters(&method.params);
         self.block(&mut self.sequence(class, Some(id)), &method.body);
         self.text.close();
@@ -155,11 +139,10 @@ impl Writer<'_> {
             self.text.comment("The guards of the transitions that take priority over others.");
         }
         for &t in ranked {
-            let guard = self.expr(&Place::default(), &transitions[t].guard);
+            let guard = self.formula(&transitions[t].guard);
             self.text.line(format!("attribute {} : Boolean = {guard};", self.guard_name(t)));
         }
-        self.text.blank();
-        self.text.open(format!("exhibit state {}", self.names.own("behavior")));
+        self.text.element(format!("exhibit state {}", self.names.own("behavior")), None);
         if let Some(Expr { kind: ExprKind::Enum(_, start), .. }) =
             self.core.start_values[class.location]
         {
@@ -197,11 +180,8 @@ impl Writer<'_> {
         } else if !transition.guard.is_true() {
             guard.push(self.at(&Place::default(), Level::And, &transition.guard));
         }
-        self.text.blank();
         let kind = Kind::Transition((transition.from.len() > 1).then_some(from));
-        self.text.line(format!("transition {}", self.names.of(kind, &decl.name)));
-        self.text.indented(1);
-        self.text.line(format!("first {}", self.state_name(locations, from)));
+        self.text.transition(self.names.of(kind, &decl.name), self.state_name(locations, from));
         self.text.line(format!("accept {}", self.signal(phase)));
         if !guard.is_empty() {
             self.text.line(format!("if {}", guard.join(" and ")));
@@ -214,8 +194,7 @@ impl Writer<'_> {
             self.text.line(sequence.step(format!("assign {} := false;", self.field_name(event))));
         }
         self.text.close();
-        self.text.documented(format!("then {}", self.state_name(locations, to)), &decl.doc);
-        self.text.indented(-1);
+        self.text.target(self.state_name(locations, to), &decl.doc);
     }
 }
 
@@ -224,16 +203,17 @@ fn rivals(model: &Model, id: TransitionId, from: ValueId) -> impl Iterator<Item 
     model.transitions_from(model.transitions[id].class, model.transitions[id].phase, from)
 }
 
-fn blocks(model: &Model, class: ClassId) -> impl Iterator<Item = &Block> {
-    model.core().blocks().filter_map(move |(owner, block)| (owner == class).then_some(block))
+/// Every statement of the classes that are `wanted`.
+fn statements(model: &Model, wanted: impl Fn(ClassId) -> bool) -> Vec<&Stmt> {
+    let mut all = vec![];
+    for (_, block) in model.core().blocks().filter(|(owner, _)| wanted(*owner)) {
+        for_each_stmt(block, &mut |stmt| all.push(stmt));
+    }
+    all
 }
 
 pub fn has_assume(model: &Model, class: ClassId) -> bool {
-    let mut found = false;
-    for block in blocks(model, class) {
-        for_each_stmt(block, &mut |stmt| found |= matches!(stmt.kind, StmtKind::Assume(_)));
-    }
-    found
+    statements(model, |it| it == class).iter().any(|it| matches!(it.kind, StmtKind::Assume(_)))
 }
 
 /// Whether the class uses `this` as a value, and not only to reach its own members.
@@ -241,13 +221,11 @@ fn mentions_this(model: &Model, class: ClassId) -> bool {
     let is_this = |expr: &Expr| i32::from(matches!(expr.kind, ExprKind::This));
     let mut roots: Vec<&Expr> = vec![];
     let mut uses = 0;
-    for block in blocks(model, class) {
-        for_each_stmt(block, &mut |stmt| {
-            stmt.for_each_expr(|expr| roots.push(expr));
-            if let StmtKind::Assign { object, .. } | StmtKind::Havoc { object, .. } = &stmt.kind {
-                uses -= is_this(object);
-            }
-        });
+    for stmt in statements(model, |it| it == class) {
+        stmt.for_each_expr(|expr| roots.push(expr));
+        if let StmtKind::Assign { object, .. } | StmtKind::Havoc { object, .. } = &stmt.kind {
+            uses -= is_this(object);
+        }
     }
     let (core, declared) = (model.core(), &model.classes[class]);
     roots.extend(declared.transitions.iter().map(|&t| &core.transitions[t].guard));

@@ -1,5 +1,6 @@
 //! Expressions in SysML.
 
+use itertools::Itertools;
 use num_traits::{Signed, Zero};
 
 use super::Writer;
@@ -23,6 +24,11 @@ pub struct Place {
 impl Writer<'_> {
     pub fn expr(&self, place: &Place, expr: &Expr) -> String {
         self.form(place, expr).1
+    }
+
+    /// Where every name can be written as it is.
+    pub fn formula(&self, expr: &Expr) -> String {
+        self.expr(&Place::default(), expr)
     }
 
     pub fn at(&self, place: &Place, least: Level, expr: &Expr) -> String {
@@ -101,8 +107,7 @@ impl Writer<'_> {
     fn form(&self, place: &Place, expr: &Expr) -> (Level, String) {
         let own = |prefix: &str, name| format!("{prefix}{}", self.names.own(name));
         let chain = |parts: &[Expr], operator| {
-            let parts = parts.iter().map(|part| self.at(place, Level::Comparison, part));
-            parts.collect::<Vec<_>>().join(operator)
+            parts.iter().map(|part| self.at(place, Level::Comparison, part)).join(operator)
         };
         let text = match &expr.kind {
             ExprKind::Bool(b) => b.to_string(),
@@ -118,11 +123,12 @@ impl Writer<'_> {
             ExprKind::Field(object, field) => self.owner(place, object) + &self.field_name(*field),
             ExprKind::Executed(var) => self.var_name(*var) + ".executed",
             ExprKind::AllOf(class) => place.system.clone() + &self.all_of(*class),
-            ExprKind::SetLiteral(members) => (members
-                .iter()
-                .map(|member| self.at(place, Level::Atom, member)))
-            .reduce(|set, member| format!("{}({set}, {member})", own(&place.package, "union")))
-            .unwrap_or_else(|| "()".to_owned()),
+            ExprKind::SetLiteral(members) => {
+                let members = members.iter().map(|member| self.at(place, Level::Atom, member));
+                let union =
+                    |set, member| format!("{}({set}, {member})", own(&place.package, "union"));
+                members.reduce(union).unwrap_or_else(|| "()".to_owned())
+            }
             ExprKind::Size(set) => {
                 format!("{}({})", own(&place.package, "count"), self.expr(place, set))
             }
@@ -166,20 +172,17 @@ impl Writer<'_> {
                     None if self.needs_system(*function) => place.system.clone(),
                     None => place.package.clone(),
                 };
-                let args: Vec<_> = args.iter().map(|arg| self.expr(place, arg)).collect();
-                format!("{owner}{}({})", self.function_name(*function), args.join(", "))
+                let args = args.iter().map(|arg| self.expr(place, arg)).join(", ");
+                format!("{owner}{}({args})", self.function_name(*function))
             }
         };
         (Level::Atom, text)
     }
 
     fn infix(&self, place: &Place, level: Level, [a, b]: [&Expr; 2], op: &str) -> (Level, String) {
-        let (on_left, on_right) = match level {
-            Level::Implies => (Level::Or, Level::Or),
-            Level::Sum => (Level::Sum, Level::Product),
-            Level::Product => (Level::Product, Level::Prefix),
-            _ => (Level::Sum, Level::Sum),
-        };
+        let (on_left, on_right) = level.operands();
+        // Unlike `==>`, `implies` groups to the left.
+        let on_right = on_right.max(Level::Or);
         (level, format!("{} {op} {}", self.at(place, on_left, a), self.at(place, on_right, b)))
     }
 

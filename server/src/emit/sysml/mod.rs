@@ -14,7 +14,7 @@ use super::Artifact;
 use super::capture::capturing_variables;
 use crate::core::Core;
 use crate::model::{Model, Phase, VarId};
-use names::{Kind, Names};
+use names::Names;
 use text::Text;
 
 pub fn export(model: &Model) -> Vec<Artifact> {
@@ -22,7 +22,7 @@ pub fn export(model: &Model) -> Vec<Artifact> {
     let mut writer =
         Writer { model, core, capturing, names: Names::new(model), text: Text::default() };
     writer.package();
-    vec![Artifact { name: "model.sysml".to_owned(), text: writer.text.finish() }]
+    vec![Artifact { name: "model.sysml".to_owned(), text: writer.text.text }]
 }
 
 struct Writer<'m> {
@@ -57,11 +57,8 @@ impl Writer<'_> {
     }
 
     fn enums(&mut self) {
-        for each in &self.model.enums {
-            self.text.blank();
-            self.text
-                .open(format!("enum def {}", self.names.of(Kind::Definition, &each.decl.name)));
-            self.text.doc_of(&each.decl);
+        for (id, each) in self.model.enums.iter_enumerated() {
+            self.text.element(format!("enum def {}", self.enum_name(id)), each.decl.doc.as_ref());
             for value in &each.values {
                 self.text.documented(format!("enum {}", names::quoted(&value.name)), &value.doc);
             }
@@ -79,8 +76,7 @@ impl Writer<'_> {
         }) {
             self.text.line(format!("attribute def {};", self.signal(phase)));
         }
-        self.text.blank();
-        self.text.open(format!("abstract part def {}", self.names.own("Process")));
+        self.text.element(format!("abstract part def {}", self.names.own("Process")), None);
         self.text.line("attribute executed : Boolean := false;");
         self.text.close();
     }
@@ -106,8 +102,7 @@ impl Writer<'_> {
         ];
         for (name, operands, result, body) in operations {
             if self.names.is_used(name) {
-                self.text.blank();
-                self.text.open(format!("calc def {}", self.names.own(name)));
+                self.text.element(format!("calc def {}", self.names.own(name)), None);
                 operands.iter().for_each(|it| self.text.line(format!("in ref {it} : {set};")));
                 self.text.line(format!("return : {result} = {body};"));
                 self.text.close();

@@ -1,5 +1,7 @@
 //! The system as a whole: its parts, scheduler and constraints, the claims, and the configurations.
 
+use itertools::Itertools;
+
 use super::Writer;
 use super::action::Sequence;
 use super::class::has_assume;
@@ -12,19 +14,15 @@ use crate::run::{System, Value};
 impl Writer<'_> {
     pub fn system(&mut self) {
         let (model, scheduler) = (self.model, &self.model.scheduler);
-        self.text.blank();
-        self.text.open(format!("part def {}", self.names.own("System")));
+        self.text.element(format!("part def {}", self.names.own("System")), None);
         let (phases, phase) = (scheduler.phase_enum, self.names.own("phase"));
         let initial = self.value(phases, scheduler.initial);
         self.text.line(format!("attribute {phase} : {} := {initial};", self.enum_name(phases)));
         let all = self.names.own("All");
         self.text.line(format!("abstract part {all} : {}[0..*];", self.names.own("Process")));
         for class in model.classes.indices() {
-            self.text.line(format!(
-                "part {} : {}[0..*] :> {all};",
-                self.all_of(class),
-                self.class_name(class)
-            ));
+            let (set, class) = (self.all_of(class), self.class_name(class));
+            self.text.line(format!("part {set} : {class}[0..*] :> {all};"));
         }
         for id in self.core.functions.indices() {
             if self.needs_system(id) {
@@ -32,18 +30,13 @@ impl Writer<'_> {
             }
         }
         for (constraint, formula) in model.constraints.iter().zip(&self.core.constraints) {
-            self.text.blank();
-            self.text.open(format!(
-                "assert constraint {}",
-                self.names.of(Kind::Formula, &constraint.decl.name)
-            ));
-            self.text.doc_of(&constraint.decl);
-            self.text.line(self.expr(&Place::default(), formula));
+            let name = self.names.of(Kind::Formula, &constraint.decl.name);
+            self.text.element(format!("assert constraint {name}"), constraint.decl.doc.as_ref());
+            self.text.line(self.formula(formula));
             self.text.close();
         }
 
-        self.text.blank();
-        self.text.open(format!("exhibit state {}", self.names.own("scheduler")));
+        self.text.element(format!("exhibit state {}", self.names.own("scheduler")), None);
         self.text.line(format!("entry; then {};", self.state_name(phases, scheduler.initial)));
         self.text.doc(
             "In a round the instances have their turns in any order. Each finishes its step before \
@@ -51,13 +44,9 @@ impl Writer<'_> {
         );
         self.states(phases);
         scheduler.edges.indices().for_each(|edge| self.edge(edge));
-        self.text.blank();
-        self.text.line(format!("transition {}", self.names.own("newCycle")));
-        self.text.indented(1);
-        self.text.line(format!("first {}", self.state_name(phases, scheduler.last)));
+        self.text.transition(self.names.own("newCycle"), self.state_name(phases, scheduler.last));
         self.text.line(format!("do assign {phase} := {initial}"));
-        self.text.line(format!("then {};", self.state_name(phases, scheduler.initial)));
-        self.text.indented(-1);
+        self.text.target(self.state_name(phases, scheduler.initial), &None);
         self.text.close();
         self.text.close();
     }
@@ -66,11 +55,8 @@ impl Writer<'_> {
         let (edge, guard) = (&self.model.scheduler.edges[id], &self.core.edge_guards[id]);
         let (model, phases) = (self.model, self.model.scheduler.phase_enum);
         let (each, all) = (self.names.own("each"), self.names.own("All"));
-        self.text.blank();
-        self.text
-            .line(format!("transition {}", self.names.of(Kind::Transition(None), &edge.decl.name)));
-        self.text.indented(1);
-        self.text.line(format!("first {}", self.state_name(phases, edge.from)));
+        let name = self.names.of(Kind::Transition(None), &edge.decl.name);
+        self.text.transition(name, self.state_name(phases, edge.from));
         self.text.line(format!("if {}", self.at(&Place::default(), Level::Implies, guard)));
         self.text.open("do action");
         let mut sequence = Sequence::new(Place::default());
@@ -82,25 +68,20 @@ impl Writer<'_> {
         } else {
             let to = self.value(phases, edge.to);
             self.text.line(sequence.step(format!("assign {} := {to};", self.names.own("phase"))));
-            self.text.line(
-                sequence
-                    .step(format!("for {each} in {all} {{ assign {each}.executed := false; }}")),
-            );
+            let reset = format!("for {each} in {all} {{ assign {each}.executed := false; }}");
+            self.text.line(sequence.step(reset));
         }
-        for timer in model.fields.indices().filter(|&f| model.fields[f].kind == FieldKind::Timer) {
-            if edge.to == model.scheduler.last {
-                let (set, timer) = (
-                    self.all_of(model.fields[timer].class),
-                    format!("{each}.{}", self.field_name(timer)),
-                );
+        for (id, field) in model.fields.iter_enumerated() {
+            if field.kind == FieldKind::Timer && edge.to == model.scheduler.last {
+                let set = self.all_of(field.class);
+                let timer = format!("{each}.{}", self.field_name(id));
                 self.text.open(sequence.step(format!("for {each} in {set}")));
                 self.text.line(format!("if {timer} > 0 {{ assign {timer} := {timer} - 1; }}"));
                 self.text.close();
             }
         }
         self.text.close();
-        self.text.documented(format!("then {}", self.state_name(phases, edge.to)), &edge.decl.doc);
-        self.text.indented(-1);
+        self.text.target(self.state_name(phases, edge.to), &edge.decl.doc);
     }
 
     pub fn requirements(&mut self) {
@@ -108,10 +89,8 @@ impl Writer<'_> {
         let subject = self.names.own("system");
         let place = Place { system: format!("{subject}."), ..Place::default() };
         for (id, claim) in model.claims.iter_enumerated() {
-            self.text.blank();
-            self.text
-                .open(format!("requirement {}", self.names.of(Kind::Formula, &claim.decl.name)));
-            self.text.doc_of(&claim.decl);
+            let name = self.names.of(Kind::Formula, &claim.decl.name);
+            self.text.element(format!("requirement {name}"), claim.decl.doc.as_ref());
             let formula = || self.core.claims[id].iter().map(|it| self.expr(&place, it)).collect();
             let (meaning, formula): (_, String) = match claim.kind {
                 ClaimKind::Invariant(_) => ("An invariant: holds after every step.", formula()),
@@ -126,10 +105,8 @@ impl Writer<'_> {
             self.text.line(format!("subject {subject} : {};", self.names.own("System")));
             if let ClaimKind::Property(_) = claim.kind {
                 let last = self.value(scheduler.phase_enum, scheduler.last);
-                self.text.line(format!(
-                    "assume constraint {{ {subject}.{} == {last} }}",
-                    self.names.own("phase")
-                ));
+                let phase = self.names.own("phase");
+                self.text.line(format!("assume constraint {{ {subject}.{phase} == {last} }}"));
             }
             for class in model.classes.indices().filter(|&class| has_assume(model, class)) {
                 let held = self.in_all(class, &self.names.own("assumptionsHeld"));
@@ -154,31 +131,22 @@ impl Writer<'_> {
     pub fn configuration(&mut self, configuration: &Configuration) {
         let (model, system) = (self.model, System::of(self.model, configuration));
         let name = self.names.of(Kind::Configuration, &configuration.decl.name);
-        self.text.blank();
-        self.text.open(format!("part {name} : {}", self.names.own("System")));
-        self.text.doc_of(&configuration.decl);
+        let head = format!("part {name} : {}", self.names.own("System"));
+        self.text.element(head, configuration.decl.doc.as_ref());
         for &instance in system.instances().iter() {
             let class = system.class_of(instance);
             let name = |instance: InstanceId| self.names.of(Kind::Instance, system.name(instance));
-            let head = format!(
-                "part {} : {}[1] :> {}",
-                name(instance),
-                self.class_name(class),
-                self.all_of(class)
-            );
+            let (own, ty) = (name(instance), self.class_name(class));
+            let head = format!("part {own} : {ty}[1] :> {}", self.all_of(class));
             let settings: Vec<_> = (model.classes[class].fields.iter())
                 .filter(|&&field| !model.fields[field].kind.is_mutable())
                 .map(|&field| {
                     let (kind, value) = match system.setting(instance, field) {
                         Value::Enum(of, value) => ("attribute", self.value(*of, *value)),
                         Value::Object(other) => ("ref part", name(*other)),
-                        Value::Set(set) => (
-                            "ref part",
-                            format!(
-                                "({})",
-                                set.iter().copied().map(name).collect::<Vec<_>>().join(", ")
-                            ),
-                        ),
+                        Value::Set(set) => {
+                            ("ref part", format!("({})", set.iter().copied().map(name).join(", ")))
+                        }
                         scalar => ("attribute", system.show(scalar)),
                     };
                     format!("{kind} :>> {} = {value};", self.field_name(field))

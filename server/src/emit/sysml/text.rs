@@ -3,13 +3,12 @@
 use std::fmt::Write;
 
 use crate::emit::layout::{self, Doc};
-use crate::model::Decl;
 
 const WIDTH: usize = 100;
 
 #[derive(Default)]
 pub struct Text {
-    text: String,
+    pub text: String,
     depth: usize,
 }
 
@@ -43,8 +42,24 @@ impl Text {
         self.open(format!("}} {}", head.as_ref()));
     }
 
-    pub fn indented(&mut self, by: isize) {
-        self.depth = self.depth.saturating_add_signed(by);
+    /// Opens an element that is set apart from the one before.
+    pub fn element(&mut self, head: String, doc: Option<&String>) {
+        self.blank();
+        self.open(head);
+        doc.into_iter().for_each(|doc| self.doc(doc));
+    }
+
+    /// Starts a transition. Its further clauses follow, up to [`Self::target`].
+    pub fn transition(&mut self, name: String, source: String) {
+        self.blank();
+        self.line(format!("transition {name}"));
+        self.depth += 1;
+        self.line(format!("first {source}"));
+    }
+
+    pub fn target(&mut self, state: String, doc: &Option<String>) {
+        self.documented(format!("then {state}"), doc);
+        self.depth -= 1;
     }
 
     /// A declaration that has a body only if it has documentation.
@@ -59,23 +74,13 @@ impl Text {
         }
     }
 
-    pub fn doc_of(&mut self, decl: &Decl) {
-        decl.doc.iter().for_each(|doc| self.doc(doc));
-    }
-
     pub fn doc(&mut self, text: &str) {
-        self.write(
-            Doc::text("doc /* ").append(layout::fill(&inert(text), "     * ")).append(" */"),
-        );
+        self.write(layout::enclosed("doc /* ", layout::fill(&inert(text), "     * "), " */"));
     }
 
     /// A note, which unlike a comment is no element and may stand anywhere.
     pub fn comment(&mut self, text: &str) {
         self.write(Doc::text("// ").append(layout::fill(&inert(text), "// ")));
-    }
-
-    pub fn finish(self) -> String {
-        self.text
     }
 
     fn write(&mut self, doc: Doc) {
