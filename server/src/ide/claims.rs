@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use itertools::Itertools;
 use serde::Serialize;
 
 use super::code;
@@ -153,13 +154,12 @@ impl ClaimState {
     pub fn label(&self) -> String {
         match self.standing {
             Standing::Proved => {
-                let names = self.report.provers.iter().map(|prover| match prover {
+                let mut names = self.report.provers.iter().map(|prover| match prover {
                     Prover::Z3 => "Z3",
                     Prover::Dafny => "Dafny",
                 });
-                let names = names.collect::<Vec<_>>().join(" and ");
                 let pending = if self.confirming { " · Dafny is checking…" } else { "" };
-                format!("✓ proved by {names}{pending}")
+                format!("✓ proved by {}{pending}", names.join(" and "))
             }
             Standing::Stale => "○ not verified".into(),
             Standing::Running => "◌ verifying…".into(),

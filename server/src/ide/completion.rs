@@ -1,6 +1,6 @@
 //! What can be written at the cursor, best first.
 
-use std::collections::HashSet;
+use itertools::Itertools;
 
 use super::Cursor;
 use super::expectation::expected;
@@ -69,10 +69,8 @@ pub fn complete(cursor: Cursor, importable: impl FnOnce() -> Vec<String>) -> Opt
     }
     let mut completer = Completer { cursor, symbols: &cursor.analysis.symbols, items: vec![] };
     completer.fill(expected(cursor, replace.start));
-    let mut items = completer.items;
-    items.sort_by_key(|item| item.rank);
-    let mut seen = HashSet::new();
-    items.retain(|item| seen.insert(item.label.clone()));
+    let ranked = completer.items.into_iter().sorted_by_key(|item| item.rank);
+    let items = ranked.unique_by(|item| item.label.clone()).collect();
     Some(Completions { replace, items })
 }
 
@@ -219,9 +217,9 @@ impl Completer<'_> {
             let stop = |(index, &id): (usize, &DefId)| {
                 format!("${{{}:{}}}", index + 1, self.symbols[id].name)
             };
-            let stops: Vec<_> = definition.params.iter().enumerate().map(stop).collect();
+            let stops = definition.params.iter().enumerate().map(stop).join(", ");
             let end = if definition.kind == DefKind::Method { ";" } else { "" };
-            format!("{}({}){end}", definition.name, stops.join(", "))
+            format!("{}({stops}){end}", definition.name)
         });
         self.items.push(Item {
             label: definition.name.clone(),

@@ -19,17 +19,13 @@ fn by_tokens(cursor: Cursor, checked: Expected) -> Option<Expected> {
     let last = before.next()?;
     let mut operand = || meaning(cursor, before.next()?, before.next());
     match cursor.text(last) {
-        "." => match operand()? {
-            Definition { kind: DefKind::Field(FieldKind::Timer), .. } => {
-                Some(Expected::TimerMember)
+        "." => match operand().map(|it| (it.kind, it.ty))? {
+            (DefKind::Field(FieldKind::Timer), _) => Some(Expected::TimerMember),
+            (DefKind::Enum | DefKind::Scheduler, Some(Type::Enum(id))) => {
+                Some(Expected::ValueOf(id))
             }
-            Definition {
-                kind: DefKind::Enum | DefKind::Scheduler,
-                ty: Some(Type::Enum(id)),
-                ..
-            } => Some(Expected::ValueOf(*id)),
-            Definition { kind: DefKind::Class, .. } => None,
-            other => other.ty.map(Expected::Member),
+            (DefKind::Class, _) => None,
+            (_, ty) => ty.map(Expected::Member),
         },
         ":=" => Some(match operand() {
             Some(Definition { kind: DefKind::Field(FieldKind::Timer), .. }) => Expected::TimerValue,

@@ -38,15 +38,14 @@ pub fn folds(analysis: &Analysis, file: FileId) -> Vec<Fold> {
     // Several instances share one declaration, and its braces are folded already.
     for (_, it) in declarations(&analysis.symbols, file).filter(|it| it.1.kind != DefKind::Instance)
     {
-        folds.push(code_fold(source, Range { start: it.span.start, end: it.span.end }));
+        folds.push(code_fold(source, it.span.into()));
     }
 
     let comments = source.tokens().iter().filter(|token| token.kind.is_comment());
     let comments = comments.map(|token| token.range).filter(|it| starts_line(source, it.start));
     folds.extend(runs(source, comments, FoldKind::Comment));
     let imports = analysis.imports.iter().filter(|import| import.span.file == file);
-    let imports = imports.map(|import| Range { start: import.span.start, end: import.span.end });
-    folds.extend(runs(source, imports, FoldKind::Imports));
+    folds.extend(runs(source, imports.map(|import| import.span.into()), FoldKind::Imports));
 
     folds.retain(|fold| fold.first < fold.last);
     folds.sort_by_key(|fold| (fold.first, Reverse(fold.last)));

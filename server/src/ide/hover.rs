@@ -1,5 +1,7 @@
 //! Hover: what a name is, the contract of a class or a transition, and how a claim stands.
 
+use itertools::Itertools;
+
 use super::claims::{Checked, ClaimState, Standing};
 use super::keywords::{self, Place};
 use super::subject::Subject;
@@ -62,9 +64,8 @@ fn definition(cursor: Cursor, checked: &Checked, span: Span, id: DefId) -> Vec<S
     }
     let doc = definition.doc.as_deref().map(markdown::text);
     let about = doc.or_else(|| meaning(definition.kind).map(str::to_owned));
-    let head = [Some(markdown::block("sra", &code)), about].into_iter().flatten();
-    let contract = contract(checked, span, id);
-    [head.collect::<Vec<_>>().join("\n\n")].into_iter().chain(contract).collect()
+    let head = [markdown::block("sra", &code)].into_iter().chain(about).join("\n\n");
+    [head].into_iter().chain(contract(checked, span, id)).collect()
 }
 
 /// The declaration as written, if it is short.
@@ -78,7 +79,6 @@ fn excerpt(cursor: Cursor, id: DefId) -> Option<String> {
 }
 
 fn meaning(kind: DefKind) -> Option<&'static str> {
-    let field = |word| keywords::meaning(word, Place::Class);
     match kind {
         DefKind::Field(FieldKind::Location) => {
             Some("Where the instance is in its state machine. Only a transition changes it.")
@@ -86,11 +86,8 @@ fn meaning(kind: DefKind) -> Option<&'static str> {
         DefKind::Field(FieldKind::Executed) => {
             Some("Whether the instance has had its turn in this phase.")
         }
-        DefKind::Field(FieldKind::Input) => field("input"),
-        DefKind::Field(FieldKind::Event) => field("event"),
-        DefKind::Field(FieldKind::Timer) => field("timer"),
-        DefKind::Field(FieldKind::Param) => field("param"),
-        DefKind::Field(FieldKind::Set) => field("set"),
+        DefKind::Field(FieldKind::Var) => None,
+        DefKind::Field(kind) => keywords::meaning(kind.keyword(), Place::Class),
         DefKind::Edge => keywords::meaning("transition", Place::Scheduler),
         DefKind::Scheduler => keywords::meaning("scheduler", Place::Top),
         DefKind::Constraint => keywords::meaning("constraint", Place::Top),
@@ -98,13 +95,9 @@ fn meaning(kind: DefKind) -> Option<&'static str> {
     }
 }
 
-fn contract(
-    Checked { analysis, contracts, .. }: &Checked,
-    span: Span,
-    id: DefId,
-) -> Option<String> {
-    let (model, contracts) = (analysis.model.as_ref()?, contracts.as_ref()?);
-    let definition = &analysis.symbols[id];
+fn contract(checked: &Checked, span: Span, id: DefId) -> Option<String> {
+    let (model, contracts) = (checked.analysis.model.as_ref()?, checked.contracts.as_ref()?);
+    let definition = &checked.analysis.symbols[id];
     let mut transitions = model.transitions.iter_enumerated();
     let text = match (definition.kind, definition.ty) {
         (DefKind::Class, Some(Type::Object(class))) => contracts.of_class(class),

@@ -62,7 +62,7 @@ pub fn extend(known: &mut BTreeSet<Occurrence>, analysis: &Analysis) {
 fn occurrences_of(analysis: &Analysis, meant: HashSet<DefId>) -> impl Iterator<Item = Occurrence> {
     names(analysis).filter(move |(_, id, _)| meant.contains(id)).map(|(span, _, role)| Occurrence {
         path: analysis.files[span.file].path().to_owned(),
-        range: Range { start: span.start, end: span.end },
+        range: span.into(),
         role,
     })
 }

@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use itertools::Itertools;
+
 use crate::model::{DefId, DefKind, Definition, Symbols};
 use crate::syntax::FileId;
 
@@ -20,10 +22,7 @@ pub fn declarations(symbols: &Symbols, file: FileId) -> impl Iterator<Item = (De
 
 /// In the order written.
 pub fn outline(symbols: &Symbols, file: FileId) -> Vec<Entry<'_>> {
-    let mut members = HashMap::<_, Vec<_>>::new();
-    for (id, definition) in declarations(symbols, file) {
-        members.entry(definition.parent).or_default().push(id);
-    }
+    let members = declarations(symbols, file).map(|(id, it)| (it.parent, id)).into_group_map();
     entries(symbols, &members, None)
 }
 
@@ -34,9 +33,8 @@ fn entries<'a>(
 ) -> Vec<Entry<'a>> {
     let entry =
         |&id| Entry { definition: &symbols[id], children: entries(symbols, members, Some(id)) };
-    let mut entries: Vec<Entry> = members.get(&parent).into_iter().flatten().map(entry).collect();
-    entries.sort_by_key(|entry| entry.definition.name_span);
-    entries
+    let children = members.get(&parent).into_iter().flatten();
+    children.sorted_by_key(|&&id| symbols[id].name_span).map(entry).collect()
 }
 
 /// How well a name matches a search, less being better: whole, start, part, scattered letters.

@@ -1,7 +1,9 @@
 //! Renaming. A new name is tried on a copy of each model, so the checker decides what clashes.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeSet, HashSet};
 use std::sync::Arc;
+
+use itertools::Itertools;
 
 use super::navigation::{Occurrence, names};
 use super::{Cursor, place};
@@ -69,10 +71,7 @@ pub fn check(before: &Analysis, places: &BTreeSet<Occurrence>, name: &str) -> Re
     }
     let after = renamed(before, places, name);
 
-    let mut excused = HashMap::<_, usize>::new();
-    for error in before.diagnostics.iter().filter(|it| it.is_error()) {
-        *excused.entry(error.code).or_default() += 1;
-    }
+    let mut excused = before.diagnostics.iter().filter(|it| it.is_error()).counts_by(|it| it.code);
     for error in after.diagnostics.iter().filter(|it| it.is_error()) {
         let left = excused.entry(error.code).or_default();
         *left = left.checked_sub(1).ok_or_else(|| {

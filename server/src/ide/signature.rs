@@ -105,12 +105,9 @@ fn listing<'a>(
         if !parameters.is_empty() {
             label += ", ";
         }
-        parameters.push(Parameter {
-            label: label.len()..label.len() + text.len(),
-            documentation,
-            ty,
-        });
+        let start = label.len();
         label += text;
+        parameters.push(Parameter { label: start..label.len(), documentation, ty });
     }
     Signature { label: label + ")", documentation: None, parameters, active }
 }

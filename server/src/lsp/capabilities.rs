@@ -85,69 +85,34 @@ impl Capabilities {
 }
 
 pub(super) fn of_server(client: Capabilities, legend: SemanticTokensLegend) -> ServerCapabilities {
-    let strings = |texts: &[&str]| Some(texts.iter().map(|&text| text.to_owned()).collect());
-    let sync = TextDocumentSyncOptions {
-        open_close: Some(true),
-        change: Some(TextDocumentSyncKind::INCREMENTAL),
-        save: Some(TextDocumentSyncSaveOptions::Supported(true)),
-        ..Default::default()
-    };
-    let tokens = SemanticTokensOptions {
-        legend,
-        range: Some(true),
-        full: Some(SemanticTokensFullOptions::Bool(true)),
-        ..Default::default()
-    };
-    let folders = WorkspaceFoldersServerCapabilities {
-        supported: Some(true),
-        change_notifications: Some(OneOf::Left(true)),
-    };
-    ServerCapabilities {
-        position_encoding: Some(match client.encoding {
-            PositionEncoding::Utf8 => PositionEncodingKind::UTF8,
-            PositionEncoding::Utf16 => PositionEncodingKind::UTF16,
-        }),
-        text_document_sync: Some(sync.into()),
-        hover_provider: Some(true.into()),
-        completion_provider: Some(CompletionOptions {
-            trigger_characters: strings(&[".", "\""]),
-            ..Default::default()
-        }),
-        signature_help_provider: Some(SignatureHelpOptions {
-            trigger_characters: strings(&["(", ","]),
-            ..Default::default()
-        }),
-        definition_provider: Some(OneOf::Left(true)),
-        references_provider: Some(OneOf::Left(true)),
-        document_highlight_provider: Some(OneOf::Left(true)),
-        document_symbol_provider: Some(OneOf::Left(true)),
-        workspace_symbol_provider: Some(OneOf::Left(true)),
-        document_formatting_provider: Some(OneOf::Left(true)),
-        rename_provider: Some(match client.prepare_rename {
-            true => OneOf::Right(RenameOptions {
-                prepare_provider: Some(true),
-                work_done_progress_options: Default::default(),
-            }),
-            false => OneOf::Left(true),
-        }),
-        code_action_provider: Some(true.into()),
-        code_lens_provider: Some(CodeLensOptions { resolve_provider: None }),
-        document_link_provider: Some(DocumentLinkOptions {
-            resolve_provider: None,
-            work_done_progress_options: Default::default(),
-        }),
-        folding_range_provider: Some(true.into()),
-        semantic_tokens_provider: Some(tokens.into()),
-        execute_command_provider: Some(ExecuteCommandOptions {
-            commands: Action::ALL.map(|action| action.command().to_owned()).into(),
-            ..Default::default()
-        }),
-        workspace: Some(WorkspaceServerCapabilities {
-            workspace_folders: Some(folders),
-            file_operations: None,
-        }),
-        ..Default::default()
-    }
+    let commands = Action::ALL.map(|(_, command)| command);
+    let prepared = json!({ "prepareProvider": true });
+    let capabilities = json!({
+        "positionEncoding": client.encoding,
+        "textDocumentSync": {
+            "openClose": true,
+            "change": TextDocumentSyncKind::INCREMENTAL,
+            "save": true,
+        },
+        "hoverProvider": true,
+        "completionProvider": { "triggerCharacters": [".", "\""] },
+        "signatureHelpProvider": { "triggerCharacters": ["(", ","] },
+        "definitionProvider": true,
+        "referencesProvider": true,
+        "documentHighlightProvider": true,
+        "documentSymbolProvider": true,
+        "workspaceSymbolProvider": true,
+        "documentFormattingProvider": true,
+        "renameProvider": if client.prepare_rename { prepared } else { json!(true) },
+        "codeActionProvider": true,
+        "codeLensProvider": {},
+        "documentLinkProvider": {},
+        "foldingRangeProvider": true,
+        "semanticTokensProvider": { "legend": legend, "range": true, "full": true },
+        "executeCommandProvider": { "commands": commands },
+        "workspace": { "workspaceFolders": { "supported": true, "changeNotifications": true } },
+    });
+    serde_json::from_value(capabilities).expect("the capabilities are well formed")
 }
 
 /// The notifications that a client sends only if it is asked to.

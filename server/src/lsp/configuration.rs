@@ -17,7 +17,7 @@ pub(super) struct Configuration {
     /// Those of `initializationOptions`, until the client sends or is asked for others.
     initial: Map<String, Value>,
     /// Counts what was asked for or sent, so that a late reply does not undo newer settings.
-    turn: u64,
+    pub turn: u64,
     known: CancellationToken,
 }
 
@@ -52,26 +52,15 @@ impl Configuration {
     }
 
     /// Asks for the section `sra`. The first reply adds to the initial settings.
-    pub(super) fn pull(&mut self, outbox: &Outbox) -> impl Future<Output = Reply> + use<> {
+    pub(super) fn pull(&mut self, outbox: &Outbox) -> impl Future<Output = Option<Value>> + use<> {
         self.turn += 1;
-        let (turn, mut settings) = (self.turn, std::mem::take(&mut self.initial));
+        let mut settings = std::mem::take(&mut self.initial);
         let items = vec![ConfigurationItem { scope_uri: None, section: Some("sra".into()) }];
         let reply = outbox.ask::<WorkspaceConfiguration>(ConfigurationParams { items });
         async move {
-            let Some(Value::Object(given)) = reply.await.and_then(|mut it| it.pop()) else {
-                return Reply { turn, section: None };
-            };
+            let Value::Object(given) = reply.await?.pop()? else { return None };
             settings.extend(given.into_iter().filter(|(_, value)| !value.is_null()));
-            Reply { turn, section: Some(settings.into()) }
+            Some(settings.into())
         }
     }
-
-    pub(super) fn is_latest(&self, reply: &Reply) -> bool {
-        reply.turn == self.turn
-    }
-}
-
-pub(super) struct Reply {
-    turn: u64,
-    pub section: Option<Value>,
 }

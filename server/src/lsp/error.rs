@@ -31,12 +31,6 @@ impl From<&str> for RequestError {
     }
 }
 
-impl From<tokio::task::JoinError> for RequestError {
-    fn from(_: tokio::task::JoinError) -> Self {
-        Self::Internal
-    }
-}
-
 impl From<RequestError> for Error {
     fn from(error: RequestError) -> Self {
         let code = match error {

@@ -6,12 +6,12 @@ use std::sync::Arc;
 
 use tower_lsp::lsp_types::{self as lsp, Location, Url};
 
+use super::capabilities::Capabilities;
 use super::disk::Disk;
 use super::imports::{Graph, Header, Node};
 use super::paths::{Route, canonical, file_path};
-use super::positions::PositionEncoding;
 use crate::model::{Analysis, Gathered, Unreadable, beside, find_import, gather, written_imports};
-use crate::syntax::{Range, SourceFile, Span};
+use crate::syntax::{SourceFile, Span};
 
 /// One version of an open document.
 pub(super) struct Buffer {
@@ -42,7 +42,8 @@ pub(super) struct Files {
     pub open: HashMap<PathBuf, Arc<Buffer>>,
     pub disk: Arc<Disk>,
     pub folders: Vec<Folder>,
-    pub encoding: PositionEncoding,
+    /// It decides in what form places and findings are given.
+    pub client: Capabilities,
     /// The paths by which imports lead to files, where those are not the canonical ones.
     pub aliases: HashMap<PathBuf, PathBuf>,
 }
@@ -109,10 +110,8 @@ impl Files {
                 queue.extend(imports.iter().cloned());
                 let is_incomplete =
                     header.has_damaged_import || imports.len() < header.imports.len();
-                nodes.insert(
-                    route,
-                    Node { imports, is_incomplete, has_scheduler: header.has_scheduler },
-                );
+                let has_scheduler = header.has_scheduler;
+                nodes.insert(route, Node { imports, is_incomplete, has_scheduler });
             }
         }
         Graph::new(nodes)
@@ -175,7 +174,7 @@ impl Files {
     }
 
     pub(super) fn range(&self, analysis: &Analysis, span: Span) -> lsp::Range {
-        self.encoding.range(&analysis.files[span.file], Range { start: span.start, end: span.end })
+        self.client.encoding.range(&analysis.files[span.file], span.into())
     }
 
     pub(super) fn location(&self, analysis: &Analysis, span: Span) -> Option<Location> {

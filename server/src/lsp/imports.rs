@@ -3,6 +3,8 @@
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
+use itertools::Itertools;
+
 use crate::core::reachable;
 
 use super::paths::Route;
@@ -47,14 +49,11 @@ pub(super) struct Graph {
 
 impl Graph {
     pub(super) fn new(nodes: HashMap<Route, Node>) -> Self {
-        let (mut importers, mut routes) =
-            (HashMap::<_, Vec<_>>::new(), HashMap::<_, Vec<_>>::new());
-        for (route, node) in &nodes {
-            routes.entry(route.file.clone()).or_default().push(route.clone());
-            for imported in &node.imports {
-                importers.entry(imported.clone()).or_default().push(route.clone());
-            }
-        }
+        let routes = nodes.keys().cloned().into_group_map_by(|route| route.file.clone());
+        let imports = nodes
+            .iter()
+            .flat_map(|(route, node)| node.imports.iter().map(|it| (it.clone(), route.clone())));
+        let importers = imports.into_group_map();
         Self { nodes, importers, routes }
     }
 

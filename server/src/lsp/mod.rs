@@ -63,7 +63,7 @@ pub async fn serve() -> ExitCode {
     };
     let mut dispatch = None;
     let service = LspService::build(|client| {
-        dispatch = Some(dispatcher.run(client));
+        dispatch = Some(dispatcher(client));
         Server { session: running.0.clone(), outbox }
     })
     .custom_method("window/workDoneProgress/cancel", Server::cancel_progress)

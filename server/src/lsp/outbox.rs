@@ -13,12 +13,16 @@ type Message = Box<dyn FnOnce(Client) -> BoxFuture<'static, ()> + Send>;
 #[derive(Clone)]
 pub(super) struct Outbox(mpsc::UnboundedSender<Message>);
 
-pub(super) struct Dispatcher(mpsc::UnboundedReceiver<Message>);
-
 impl Outbox {
-    pub(super) fn new() -> (Self, Dispatcher) {
-        let (sender, receiver) = mpsc::unbounded_channel();
-        (Self(sender), Dispatcher(receiver))
+    /// Also gives the loop that delivers the messages.
+    pub(super) fn new() -> (Self, impl AsyncFnOnce(Client)) {
+        let (sender, mut receiver) = mpsc::unbounded_channel::<Message>();
+        let dispatcher = async move |client: Client| {
+            while let Some(message) = receiver.recv().await {
+                message(client.clone()).await;
+            }
+        };
+        (Self(sender), dispatcher)
     }
 
     /// Notifications arrive in the order in which they are sent.
@@ -48,13 +52,5 @@ impl Outbox {
     fn send(&self, message: Message) {
         // The dispatcher ends only with the server.
         self.0.send(message).ok();
-    }
-}
-
-impl Dispatcher {
-    pub(super) async fn run(mut self, client: Client) {
-        while let Some(message) = self.0.recv().await {
-            message(client.clone()).await;
-        }
     }
 }

@@ -1,15 +1,20 @@
 //! Between offsets and LSP's lines and columns. Whatever is out of range is clamped.
 
+use std::borrow::Cow;
+use std::iter::repeat_n;
+
 use ropey::Rope;
 use tower_lsp::lsp_types::{Position, Range};
 
 use crate::syntax::{self, SourceFile};
 
 /// What the client counts columns in.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
 pub(super) enum PositionEncoding {
+    #[serde(rename = "utf-8")]
     Utf8,
     #[default]
+    #[serde(rename = "utf-16")]
     Utf16,
 }
 
@@ -29,45 +34,31 @@ impl PositionEncoding {
         Position { line, character: self.width(&text[..column]) }
     }
 
-    pub(super) fn range(
-        self,
-        source: &SourceFile,
-        syntax::Range { start, end }: syntax::Range,
-    ) -> Range {
-        Range { start: self.position(source, start), end: self.position(source, end) }
+    pub(super) fn range(self, source: &SourceFile, range: syntax::Range) -> Range {
+        Range::new(self.position(source, range.start), self.position(source, range.end))
     }
 
     pub(super) fn offset(self, source: &SourceFile, position: Position) -> u32 {
         let line = source.lines().range(position.line);
-        let text = line.of(source.text());
-        let (wanted, mut passed) = (position.character as usize, 0);
-        let column = match self {
-            Self::Utf8 => boundary(text, wanted),
-            Self::Utf16 => {
-                let beyond = |(_, c): &(usize, char)| {
-                    passed += c.len_utf16();
-                    passed > wanted
-                };
-                text.char_indices().find(beyond).map_or(text.len(), |(column, _)| column)
-            }
-        };
-        line.start + column as u32
+        line.start + self.column(line.of(source.text()), position.character) as u32
     }
 
     /// The index of a character of `rope`.
-    pub(super) fn index(self, rope: &Rope, position: Position) -> usize {
-        let Some(line) = rope.get_line(position.line as usize) else {
+    pub(super) fn index(self, rope: &Rope, Position { line, character }: Position) -> usize {
+        let Some(text) = rope.get_line(line as usize).map(Cow::from) else {
             return rope.len_chars();
         };
-        let backwards = line.chars_at(line.len_chars()).reversed();
-        let line_end = backwards.take_while(|c| matches!(c, '\r' | '\n')).count();
-        let (line, column) =
-            (line.slice(..line.len_chars() - line_end), position.character as usize);
-        rope.line_to_char(position.line as usize)
-            + match self {
-                Self::Utf8 => line.byte_to_char(column.min(line.len_bytes())),
-                Self::Utf16 => line.utf16_cu_to_char(column.min(line.len_utf16_cu())),
-            }
+        let column = self.column(text.trim_end_matches(['\r', '\n']), character);
+        rope.byte_to_char(rope.line_to_byte(line as usize) + column)
+    }
+
+    /// The offset in a line of what the client calls its `character`.
+    fn column(self, line: &str, character: u32) -> usize {
+        if self == Self::Utf8 || line.is_ascii() {
+            return boundary(line, character as usize);
+        }
+        let mut units = line.char_indices().flat_map(|(at, c)| repeat_n(at, c.len_utf16()));
+        units.nth(character as usize).unwrap_or(line.len())
     }
 }
 

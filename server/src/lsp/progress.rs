@@ -14,55 +14,36 @@ use super::outbox::Outbox;
 
 const BETWEEN_REPORTS: Duration = Duration::from_millis(100);
 
-/// Names one piece of background work, to the session and as its progress token.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct TaskId(pub u64);
-
-impl TaskId {
-    pub(super) fn token(self) -> ProgressToken {
-        ProgressToken::String(format!("sra/{}", self.0))
-    }
-}
-
-#[derive(Clone, Default)]
-struct State {
-    message: Option<String>,
-    percentage: Option<u32>,
-}
-
 pub(super) struct ProgressBar {
     pub title: String,
     /// Work that is over by then gets no bar.
     pub delay: Duration,
-    pub has_percentage: bool,
+    /// Where it starts, if it has one.
+    pub percentage: Option<u32>,
 }
 
-/// The bar ends when the last clone is dropped.
-#[derive(Clone)]
-pub(super) struct Progress(watch::Sender<State>);
+/// The bar ends when the last clone is dropped. The default one shows nothing.
+#[derive(Clone, Default)]
+pub(super) struct Progress(watch::Sender<WorkDoneProgressReport>);
 
 impl Progress {
-    /// For a client that shows no progress.
-    pub(super) fn hidden() -> Self {
-        Self(watch::Sender::default())
-    }
-
-    pub(super) fn start(outbox: Outbox, task_id: TaskId, bar: ProgressBar) -> Self {
-        let (progress, states) = watch::channel(State::default());
-        tokio::spawn(show(outbox, task_id, bar, states));
-        Self(progress)
+    pub(super) fn start(outbox: Outbox, token: ProgressToken, bar: ProgressBar) -> Self {
+        let progress = Self::default();
+        tokio::spawn(show(outbox, token, bar, progress.0.subscribe()));
+        progress
     }
 
     pub(super) fn report(&self, message: String, percentage: Option<u32>) {
-        self.0.send_replace(State { message: Some(message), percentage });
+        let (cancellable, message) = (Some(true), Some(message));
+        self.0.send_replace(WorkDoneProgressReport { cancellable, message, percentage });
     }
 }
 
 async fn show(
     outbox: Outbox,
-    task_id: TaskId,
-    ProgressBar { title, delay, has_percentage }: ProgressBar,
-    mut states: watch::Receiver<State>,
+    token: ProgressToken,
+    ProgressBar { title, delay, percentage }: ProgressBar,
+    mut states: watch::Receiver<WorkDoneProgressReport>,
 ) {
     if !delay.is_zero() {
         tokio::time::sleep(delay).await;
@@ -70,26 +51,18 @@ async fn show(
             return;
         }
     }
-    let create = WorkDoneProgressCreateParams { token: task_id.token() };
+    let create = WorkDoneProgressCreateParams { token: token.clone() };
     if outbox.ask::<WorkDoneProgressCreate>(create).await.is_none() {
         return;
     }
     let send = |progress| {
         let value = ProgressParamsValue::WorkDone(progress);
-        outbox.notify::<ProgressNotification>(ProgressParams { token: task_id.token(), value });
+        outbox.notify::<ProgressNotification>(ProgressParams { token: token.clone(), value });
     };
-    let cancellable = Some(true);
-    let begin = WorkDoneProgressBegin {
-        title,
-        cancellable,
-        message: None,
-        percentage: has_percentage.then_some(0),
-    };
+    let begin = WorkDoneProgressBegin { title, cancellable: Some(true), message: None, percentage };
     send(WorkDoneProgress::Begin(begin));
     while states.changed().await.is_ok() {
-        let State { message, percentage } = states.borrow_and_update().clone();
-
-        send(WorkDoneProgress::Report(WorkDoneProgressReport { cancellable, message, percentage }));
+        send(WorkDoneProgress::Report(states.borrow_and_update().clone()));
         tokio::time::sleep(BETWEEN_REPORTS).await;
     }
     send(WorkDoneProgress::End(WorkDoneProgressEnd::default()));

@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::progress::TaskId;
+use tower_lsp::lsp_types::ProgressToken;
+
 use super::settings::{Settings, Trigger};
 use super::tasks::Task;
 use crate::ide::claims::Checked;
@@ -129,8 +130,8 @@ impl Project {
         proof.running = Some(Running { task, depth, stage: Stage::Proving });
     }
 
-    pub(super) fn task_id(&self) -> Option<TaskId> {
-        Some(self.proof.as_ref()?.running.as_ref()?.task.id)
+    pub(super) fn is_running(&self, token: &ProgressToken) -> bool {
+        self.proof.iter().flat_map(|proof| &proof.running).any(|it| it.task.token == *token)
     }
 
     pub(super) fn enter(&mut self, stage: Stage) {

@@ -39,42 +39,27 @@ pub(super) enum Action {
 }
 
 impl Action {
-    pub(super) const ALL: [Self; 10] = [
-        Self::Verify,
-        Self::Cancel,
-        Self::Show(PageKind::Obligation),
-        Self::Show(PageKind::Contract),
-        Self::Show(PageKind::Run),
-        Self::Show(PageKind::Diagrams),
-        Self::GenerateConfiguration,
-        Self::InferInvariants,
-        Self::Export,
-        Self::ApplyFix,
+    pub(super) const ALL: [(Self, &str); 10] = [
+        (Self::Verify, "sra.verify"),
+        (Self::Cancel, "sra.cancel"),
+        (Self::Show(PageKind::Obligation), "sra.showObligation"),
+        (Self::Show(PageKind::Contract), "sra.showContract"),
+        (Self::Show(PageKind::Run), "sra.showRun"),
+        (Self::Show(PageKind::Diagrams), "sra.showDiagrams"),
+        (Self::GenerateConfiguration, "sra.generateConfiguration"),
+        (Self::InferInvariants, "sra.inferInvariants"),
+        (Self::Export, "sra.export"),
+        (Self::ApplyFix, "sra.applyFix"),
     ];
 
-    pub(super) fn command(self) -> &'static str {
-        match self {
-            Self::Verify => "sra.verify",
-            Self::Cancel => "sra.cancel",
-            Self::Show(PageKind::Obligation) => "sra.showObligation",
-            Self::Show(PageKind::Contract) => "sra.showContract",
-            Self::Show(PageKind::Run) => "sra.showRun",
-            Self::Show(PageKind::Diagrams) => "sra.showDiagrams",
-            Self::GenerateConfiguration => "sra.generateConfiguration",
-            Self::InferInvariants => "sra.inferInvariants",
-            Self::Export => "sra.export",
-            Self::ApplyFix => "sra.applyFix",
-        }
+    pub(super) fn command(self, title: String, argument: impl Serialize) -> Command {
+        let (_, name) =
+            Self::ALL.into_iter().find(|it| it.0 == self).expect("each action is listed");
+        Command::new(title, name.into(), Some(vec![serde_json::json!(argument)]))
     }
 
-    pub(super) fn on(
-        self,
-        uri: &Url,
-        subject: Option<String>,
-        title: impl Into<String>,
-    ) -> Command {
-        let target = serde_json::json!(Target { uri: uri.clone(), position: None, subject });
-        Command::new(title.into(), self.command().into(), Some(vec![target]))
+    pub(super) fn on(self, uri: &Url, subject: Option<String>, title: String) -> Command {
+        self.command(title, Target { uri: uri.clone(), position: None, subject })
     }
 }
 

@@ -6,7 +6,6 @@ use tower_lsp::lsp_types::notification::PublishDiagnostics;
 use tower_lsp::lsp_types::request::{CodeLensRefresh, SemanticTokensRefresh};
 use tower_lsp::lsp_types::{PublishDiagnosticsParams, Url};
 
-use super::capabilities::Capabilities;
 use super::diagnostics;
 use super::files::Files;
 use super::outbox::Outbox;
@@ -15,8 +14,8 @@ use super::status::status;
 use super::view::View;
 use crate::ide::claims::Checked;
 
+#[derive(Default)]
 pub(super) struct Publisher {
-    outbox: Outbox,
     diagnostics: HashMap<Url, PublishDiagnosticsParams>,
     statuses: HashMap<Url, Status>,
     /// For each open document, its version and a count of the names that its model resolves.
@@ -24,30 +23,21 @@ pub(super) struct Publisher {
 }
 
 impl Publisher {
-    pub(super) fn new(outbox: Outbox) -> Self {
-        Self {
-            outbox,
-            diagnostics: HashMap::new(),
-            statuses: HashMap::new(),
-            names: HashMap::new(),
-        }
-    }
-
     /// Diagnostics go first, so that a status is never ahead of them.
     pub(super) fn publish(
         &mut self,
+        to: &Outbox,
         files: &Files,
-        client: Capabilities,
         models: &[Checked],
         views: &[View],
     ) {
-        self.publish_diagnostics(files, client, models);
-        self.publish_statuses(views);
-        self.refresh_tokens(views);
+        self.publish_diagnostics(to, files, models);
+        self.publish_statuses(to, views);
+        self.refresh_tokens(to, views);
     }
 
-    fn publish_diagnostics(&mut self, files: &Files, client: Capabilities, models: &[Checked]) {
-        let mut found = diagnostics::by_file(files, client, models);
+    fn publish_diagnostics(&mut self, to: &Outbox, files: &Files, models: &[Checked]) {
+        let mut found = diagnostics::by_file(files, models);
         for path in files.open.keys() {
             found.entry(path.clone()).or_default();
         }
@@ -57,44 +47,40 @@ impl Publisher {
             let params =
                 PublishDiagnosticsParams::new(uri.clone(), diagnostics, files.version(&path));
             if before.remove(&uri).as_ref() != Some(&params) {
-                self.outbox.notify::<PublishDiagnostics>(params.clone());
+                to.notify::<PublishDiagnostics>(params.clone());
             }
             self.diagnostics.insert(uri, params);
         }
         for uri in before.into_keys() {
-            self.outbox.notify::<PublishDiagnostics>(PublishDiagnosticsParams::new(
-                uri,
-                vec![],
-                None,
-            ));
+            to.notify::<PublishDiagnostics>(PublishDiagnosticsParams::new(uri, vec![], None));
         }
     }
 
-    fn publish_statuses(&mut self, views: &[View]) {
+    fn publish_statuses(&mut self, to: &Outbox, views: &[View]) {
         let before = std::mem::take(&mut self.statuses);
         let mut lenses_changed = false;
         for view in views {
             let status = status(view);
             let was = before.get(&status.uri);
             if was != Some(&status) {
-                self.outbox.notify::<StatusNotification>(serde_json::json!(status));
+                to.notify::<StatusNotification>(serde_json::json!(status));
                 let labels =
                     |it: &Status| it.claims.iter().map(|it| it.label.clone()).collect::<Vec<_>>();
-                lenses_changed |= view.client.refresh_lenses
+                lenses_changed |= view.client().refresh_lenses
                     && was.is_some_and(|was| labels(was) != labels(&status));
             }
             self.statuses.insert(status.uri.clone(), status);
         }
         if lenses_changed {
-            drop(self.outbox.ask::<CodeLensRefresh>(()));
+            drop(to.ask::<CodeLensRefresh>(()));
         }
     }
 
     /// An edit to one file can give meaning to the names in another, or take it away.
-    fn refresh_tokens(&mut self, views: &[View]) {
+    fn refresh_tokens(&mut self, to: &Outbox, views: &[View]) {
         let before = std::mem::take(&mut self.names);
         let mut changed = false;
-        for view in views.iter().filter(|view| view.client.refresh_tokens) {
+        for view in views.iter().filter(|view| view.client().refresh_tokens) {
             let references = view.analysis().symbols.references.iter();
             let count = references.filter(|it| it.span.file == view.main().file).count();
             let (uri, version) = (&view.buffer.uri, view.buffer.version);
@@ -102,7 +88,7 @@ impl Publisher {
             self.names.insert(uri.clone(), (version, count));
         }
         if changed {
-            drop(self.outbox.ask::<SemanticTokensRefresh>(()));
+            drop(to.ask::<SemanticTokensRefresh>(()));
         }
     }
 

@@ -11,10 +11,11 @@ use super::capabilities::{self, Capabilities};
 use super::error::{Answer, NOT_OPEN, RequestError};
 use super::mailbox::Mailbox;
 use super::outbox::Outbox;
+use super::protocol::Target;
 use super::requests;
 use super::session::Session;
 use super::settings::Settings;
-use super::view::View;
+use super::view::{Resolved, View};
 
 #[derive(Clone)]
 pub(super) struct Server {
@@ -22,15 +23,18 @@ pub(super) struct Server {
     pub outbox: Outbox,
 }
 
+/// Runs work on a thread of its own.
+pub(super) async fn compute<T: Send + 'static>(
+    work: impl FnOnce() -> T + Send + 'static,
+) -> Answer<T> {
+    tokio::task::spawn_blocking(work).await.map_err(|_| RequestError::Internal)
+}
+
 impl Server {
-    /// Answers from a frozen view of an open document, on a thread of its own.
-    pub(super) async fn with_view<T: Send + 'static>(
-        &self,
-        uri: Url,
-        answer: impl FnOnce(&View) -> Answer<T> + Send + 'static,
-    ) -> Answer<T> {
-        let view = self.view(uri).await?;
-        tokio::task::spawn_blocking(move || answer(&view)).await?
+    /// Finds what a command is about, in a frozen view of its document.
+    pub(super) async fn resolve(&self, target: Target) -> Answer<Resolved> {
+        let view = self.view(target.uri.clone()).await?;
+        compute(move || view.resolve(&target)).await?
     }
 
     pub(super) async fn view(&self, uri: Url) -> Answer<View> {
@@ -45,17 +49,14 @@ impl Server {
         self.about(text_document, move |view| answer(view, position)).await
     }
 
-    /// As `with_view`, but a document that is not open is no error.
+    /// Answers from a frozen view of a document. One that is not open is no error.
     async fn about<T: Send + 'static>(
         &self,
         document: TextDocumentIdentifier,
         answer: impl FnOnce(&View) -> Option<T> + Send + 'static,
     ) -> Result<Option<T>> {
-        let Some(view) = self.session.call(move |session| session.view(&document.uri)).await?
-        else {
-            return Ok(None);
-        };
-        Ok(tokio::task::spawn_blocking(move || answer(&view)).await.map_err(RequestError::from)?)
+        let view = self.session.call(move |session| session.view(&document.uri)).await?;
+        Ok(compute(move || answer(&view?)).await?)
     }
 
     pub(super) async fn cancel_progress(&self, params: WorkDoneProgressCancelParams) {
@@ -67,9 +68,7 @@ impl Server {
     pub(super) async fn panic(&self, params: Value) -> Result<()> {
         match params["on"].as_str() {
             Some("session") => Ok(self.session.call(|_| panic!("as asked")).await?),
-            Some("worker") => Ok(tokio::task::spawn_blocking(|| panic!("as asked"))
-                .await
-                .map_err(RequestError::from)?),
+            Some("worker") => Ok(compute(|| panic!("as asked")).await?),
             _ => panic!("as asked"),
         }
     }
@@ -95,7 +94,7 @@ impl LanguageServer for Server {
     async fn initialized(&self, _: InitializedParams) {
         let outbox = self.outbox.clone();
         self.session.post(move |session| {
-            let registrations = capabilities::registrations(session.client);
+            let registrations = capabilities::registrations(session.files.client);
             if !registrations.is_empty() {
                 drop(outbox.ask::<RegisterCapability>(RegistrationParams { registrations }));
             }
@@ -199,11 +198,12 @@ impl LanguageServer for Server {
         &self,
         params: WorkspaceSymbolParams,
     ) -> Result<Option<Vec<SymbolInformation>>> {
-        let (files, client) = self.session.call(|it| (it.files(), it.client)).await?;
-        let found = tokio::task::spawn_blocking(move || {
-            requests::workspace_symbols(&files, &params.query, client.all_workspace_symbol_kinds)
+        let files = self.session.call(|session| {
+            session.settle();
+            session.files.clone()
         });
-        Ok(Some(found.await.map_err(RequestError::from)?))
+        let files = files.await?;
+        Ok(Some(compute(move || requests::workspace_symbols(&files, &params.query)).await?))
     }
 
     async fn document_link(&self, params: DocumentLinkParams) -> Result<Option<Vec<DocumentLink>>> {
@@ -245,6 +245,7 @@ impl LanguageServer for Server {
     }
 
     async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {
-        Ok(Some(self.execute(&params.command, params.arguments.into_iter().next()).await?))
+        let argument = params.arguments.into_iter().next().unwrap_or_default();
+        Ok(Some(self.execute(&params.command, argument).await?))
     }
 }

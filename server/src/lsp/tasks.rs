@@ -1,16 +1,14 @@
 //! Work in the background, each piece with a progress bar and a way to stop it.
 
-use std::time::Duration;
-
 use tokio_util::sync::{CancellationToken, DropGuard};
 use tower_lsp::lsp_types::{ProgressToken, Url};
 
 use super::outbox::Outbox;
-use super::progress::{Progress, ProgressBar, TaskId};
+use super::progress::{Progress, ProgressBar};
 
 /// Dropping this stops the work, which ends the provers that are busy with it.
 pub(super) struct Task {
-    pub id: TaskId,
+    pub token: ProgressToken,
     stop: DropGuard,
 }
 
@@ -30,19 +28,19 @@ impl Tasks {
     pub(super) fn spawn<F>(
         &mut self,
         bar: ProgressBar,
-        start: impl FnOnce(TaskId, Progress) -> F,
+        start: impl FnOnce(ProgressToken, Progress) -> F,
     ) -> Task
     where
         F: Future<Output = ()> + Send + 'static,
     {
         self.started += 1;
-        let id = TaskId(self.started);
+        let token = ProgressToken::String(format!("sra/{}", self.started));
         let progress = match self.shows_progress {
-            true => Progress::start(self.outbox.clone(), id, bar),
-            false => Progress::hidden(),
+            true => Progress::start(self.outbox.clone(), token.clone(), bar),
+            false => Progress::default(),
         };
-        let (stop, future) = (CancellationToken::new(), start(id, progress));
-        let task = Task { id, stop: stop.clone().drop_guard() };
+        let (stop, future) = (CancellationToken::new(), start(token.clone(), progress));
+        let task = Task { token, stop: stop.clone().drop_guard() };
         tokio::spawn(async move {
             stop.run_until_cancelled(future).await;
             stop.cancel();
@@ -50,18 +48,8 @@ impl Tasks {
         task
     }
 
-    /// Starts work for a document that ends by itself, when cancelled, or when the document closes.
-    pub(super) fn start_command<F>(
-        &mut self,
-        uri: Url,
-        title: &str,
-        job: impl FnOnce(Progress) -> F,
-    ) where
-        F: Future<Output = ()> + Send + 'static,
-    {
-        let bar =
-            ProgressBar { title: title.to_owned(), delay: Duration::ZERO, has_percentage: false };
-        let task = self.spawn(bar, |_, progress| job(progress));
+    /// Keeps a document's task until it ends by itself, is cancelled, or the document closes.
+    pub(super) fn add_command(&mut self, uri: Url, task: Task) {
         self.commands.retain(|(_, task)| !task.stop.token().is_cancelled());
         self.commands.push((uri, task));
     }
@@ -72,6 +60,6 @@ impl Tasks {
     }
 
     pub(super) fn stop_command(&mut self, token: &ProgressToken) {
-        self.commands.retain(|(_, task)| task.id.token() != *token);
+        self.commands.retain(|(_, task)| task.token != *token);
     }
 }

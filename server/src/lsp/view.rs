@@ -1,8 +1,6 @@
 //! One open document and its models, frozen, so that requests are answered off the session's thread.
 
 use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use tower_lsp::lsp_types::{self as lsp, *};
@@ -16,7 +14,7 @@ use crate::ide::claims::{Checked, ClaimState, Standing};
 use crate::ide::subject::Subject;
 use crate::ide::{Cursor, place};
 use crate::model::{Analysis, Model};
-use crate::syntax::{self, FileId};
+use crate::syntax::{self, FileId, SourceFile};
 
 /// A model that has the document among its files.
 #[derive(Clone)]
@@ -32,21 +30,25 @@ pub(super) struct Context {
 #[derive(Clone)]
 pub(super) struct View {
     pub files: Arc<Files>,
-    pub client: Capabilities,
     pub buffer: Arc<Buffer>,
     /// Never empty. The most useful one is first.
     pub contexts: Vec<Context>,
 }
 
 /// What a command is about.
-#[derive(Clone, Copy)]
-pub(super) struct Resolved<'a> {
-    pub checked: &'a Checked,
-    pub model: &'a Arc<Model>,
+pub(super) struct Resolved {
+    pub uri: Url,
+    pub files: Arc<Files>,
+    pub checked: Checked,
+    pub model: Arc<Model>,
     pub subject: Subject,
 }
 
 impl View {
+    pub(super) fn client(&self) -> Capabilities {
+        self.files.client
+    }
+
     pub(super) fn main(&self) -> &Context {
         &self.contexts[0]
     }
@@ -56,11 +58,11 @@ impl View {
     }
 
     pub(super) fn offset(&self, position: Position) -> u32 {
-        self.files.encoding.offset(&self.buffer.source, position)
+        self.client().encoding.offset(&self.buffer.source, position)
     }
 
     pub(super) fn range(&self, range: syntax::Range) -> lsp::Range {
-        self.files.encoding.range(&self.buffer.source, range)
+        self.client().encoding.range(&self.buffer.source, range)
     }
 
     pub(super) fn cursor(&self, position: Position) -> Cursor<'_> {
@@ -77,17 +79,14 @@ impl View {
                 {
                     continue;
                 }
-                match worst.entry(claim.name_span.start) {
-                    Entry::Vacant(entry) => drop(entry.insert((claim, context))),
-                    Entry::Occupied(mut entry) => {
-                        let (known, _) = entry.get_mut();
-                        if claim.standing > known.standing {
-                            entry.insert((claim, context));
-                        } else if known.standing == Standing::Proved {
+                match worst.get_mut(&claim.name_span.start) {
+                    Some((known, _)) if known.standing >= claim.standing => {
+                        if known.standing == Standing::Proved {
                             known.report.provers.retain(|it| claim.report.provers.contains(it));
                             known.confirming |= claim.confirming;
                         }
                     }
+                    _ => drop(worst.insert(claim.name_span.start, (claim, context))),
                 }
             }
         }
@@ -104,12 +103,23 @@ impl View {
     }
 
     pub(super) fn check_is_model(&self) -> Answer<()> {
-        resolve(self.main(), None, None).map(drop)
+        self.main().model().map(drop)
     }
 
-    pub(super) fn resolve(&self, target: &Target) -> Answer<Resolved<'_>> {
-        let offset = target.position.map(|position| self.offset(position));
-        let resolve_in = |context| resolve(context, target.subject.as_deref(), offset);
+    pub(super) fn resolve(&self, target: &Target) -> Answer<Resolved> {
+        let resolve_in = |context: &Context| {
+            let model = context.model()?.clone();
+            let subject = match (&target.subject, target.position) {
+                (Some(key), _) => Subject::with_key(&model, key)
+                    .ok_or_else(|| format!("The model has no {key} any more."))?,
+                (None, Some(position)) => {
+                    Subject::at(&model, context.cursor(self.offset(position)))
+                }
+                (None, None) => Subject::Model,
+            };
+            let (uri, files) = (target.uri.clone(), self.files.clone());
+            Answer::Ok(Resolved { uri, files, checked: context.checked.clone(), model, subject })
+        };
         let first = resolve_in(self.main())?;
         match first.subject {
             Subject::Claim(id) if first.model.claims[id].decl.span.file == self.main().file => {
@@ -119,18 +129,20 @@ impl View {
         }
     }
 
-    pub(super) fn edit(
+    /// Each edit replaces a range of a file by a text.
+    pub(super) fn edit<'a>(
         &self,
-        edits: impl IntoIterator<Item = (PathBuf, TextEdit)>,
+        edits: impl IntoIterator<Item = (&'a SourceFile, syntax::Range, &'a str)>,
     ) -> WorkspaceEdit {
         let mut by_file = BTreeMap::<_, Vec<_>>::new();
-        for (path, edit) in edits {
-            by_file.entry(path).or_default().push(edit);
+        for (source, range, text) in edits {
+            let edit = TextEdit::new(self.client().encoding.range(source, range), text.to_owned());
+            by_file.entry(source.path()).or_default().push(edit);
         }
         let by_file = by_file.into_iter().filter_map(|(path, edits)| {
-            Some((self.files.uri(&path)?, self.files.version(&path), edits))
+            Some((self.files.uri(path)?, self.files.version(path), edits))
         });
-        if !self.client.versioned_edits {
+        if !self.client().versioned_edits {
             return WorkspaceEdit::new(by_file.map(|(uri, _, edits)| (uri, edits)).collect());
         }
         let changes = by_file.map(|(uri, version, edits)| TextDocumentEdit {
@@ -146,28 +158,16 @@ impl Context {
     pub(super) fn cursor(&self, offset: u32) -> Cursor<'_> {
         Cursor { analysis: &self.checked.analysis, file: self.file, offset }
     }
-}
 
-fn resolve<'a>(
-    context: &'a Context,
-    key: Option<&str>,
-    offset: Option<u32>,
-) -> Answer<Resolved<'a>> {
-    let checked = &context.checked;
-    let model = checked.analysis.model.as_ref().ok_or_else(|| no_model(&checked.analysis))?;
-    let subject = match (key, offset) {
-        (Some(key), _) => Subject::with_key(model, key)
-            .ok_or_else(|| format!("The model has no {key} any more."))?,
-        (None, Some(offset)) => Subject::at(model, context.cursor(offset)),
-        (None, None) => Subject::Model,
-    };
-    Ok(Resolved { checked, model, subject })
-}
-
-fn no_model(analysis: &Analysis) -> String {
-    match analysis.diagnostics.iter().find(|diagnostic| diagnostic.is_error()) {
-        Some(error) => format!("Mend the errors first. {}", describe(analysis, error)),
-        None => "This file has no scheduler, and no model in the workspace imports it.".into(),
+    fn model(&self) -> Answer<&Arc<Model>> {
+        let analysis = &self.checked.analysis;
+        if let Some(model) = &analysis.model {
+            return Ok(model);
+        }
+        let error = analysis.diagnostics.iter().find(|diagnostic| diagnostic.is_error());
+        let error =
+            error.ok_or("This file has no scheduler, and no model in the workspace imports it.")?;
+        Err(format!("Mend the errors first. {}", describe(analysis, error)).into())
     }
 }
 

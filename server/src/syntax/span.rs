@@ -32,6 +32,12 @@ pub struct Range {
     pub end: u32,
 }
 
+impl From<Span> for Range {
+    fn from(Span { start, end, .. }: Span) -> Self {
+        Self { start, end }
+    }
+}
+
 impl Range {
     pub fn empty(offset: u32) -> Self {
         Self { start: offset, end: offset }

@@ -6,21 +6,25 @@ use tower_lsp::jsonrpc::Result;
 use crate::emit::mermaid;
 use crate::emit::source::Printer;
 use crate::lsp::protocol::Target;
-use crate::lsp::server::Server;
-use crate::lsp::view::{Resolved, View};
-use crate::model::{EnumId, ExprKind, Model, ValueId};
+use crate::lsp::server::{Server, compute};
+use crate::lsp::view::Resolved;
+use crate::model::{EnumId, ExprKind, ValueId};
 
 impl Server {
     pub(crate) async fn diagrams(&self, target: Target) -> Result<Value> {
-        let answer = self.with_view(target.uri.clone(), move |view| {
-            Ok(json!({ "diagrams": diagrams(view, &view.resolve(&target)?) }))
-        });
-        Ok(answer.await?)
+        let resolved = self.resolve(target).await?;
+        Ok(compute(move || json!({ "diagrams": diagrams(&resolved) })).await?)
     }
 }
 
-fn diagrams(view: &View, Resolved { checked, model, .. }: &Resolved) -> Vec<Value> {
-    let location = |span| view.files.location(&checked.analysis, span);
+fn diagrams(Resolved { files, checked, model, .. }: &Resolved) -> Vec<Value> {
+    let location = |span| files.location(&checked.analysis, span);
+    let states = |of: EnumId, initial: Option<ValueId>, last: Option<ValueId>| {
+        let states = model.enums[of].values.iter_enumerated().map(|(id, it)| {
+json!({ "name": it.name, "initial": Some(id) == initial, "final": Some(id) == last })
+});
+        states.collect::<Vec<_>>()
+    };
     let printer = Printer::new(model);
     let classes = model.classes.iter_enumerated().map(|(id, class)| {
         let locations = model.location_enum(id);
@@ -41,7 +45,7 @@ fn diagrams(view: &View, Resolved { checked, model, .. }: &Resolved) -> Vec<Valu
             "name": class.decl.name,
             "kind": "class",
             "location": location(class.decl.name_span),
-            "states": states(model, locations, initial, None),
+            "states": states(locations, initial, None),
             "transitions": transitions.collect::<Vec<_>>(),
             "mermaid": mermaid::class(model, id),
         })
@@ -62,22 +66,9 @@ fn diagrams(view: &View, Resolved { checked, model, .. }: &Resolved) -> Vec<Valu
         "name": "scheduler",
         "kind": "scheduler",
         "location": location(scheduler.span),
-        "states": states(model, scheduler.phase_enum, Some(scheduler.initial), Some(scheduler.last)),
+        "states": states(scheduler.phase_enum, Some(scheduler.initial), Some(scheduler.last)),
         "transitions": edges.collect::<Vec<_>>(),
         "mermaid": mermaid::scheduler(model),
     });
     classes.chain([scheduler]).collect()
-}
-
-fn states(
-    model: &Model,
-    of: EnumId,
-    initial: Option<ValueId>,
-    last: Option<ValueId>,
-) -> Vec<Value> {
-    let values = model.enums[of].values.iter_enumerated();
-    let states = values.map(|(id, it)| {
-        json!({ "name": it.name, "initial": Some(id) == initial, "final": Some(id) == last })
-    });
-    states.collect()
 }

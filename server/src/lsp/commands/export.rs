@@ -2,16 +2,18 @@
 
 use std::path::PathBuf;
 
+use itertools::Itertools;
 use serde_json::{Value, json};
 use tower_lsp::lsp_types::Url;
 
 use super::pages::stem;
 use super::{uri_of, write};
+use crate::ide::claims::Checked;
 use crate::lsp::error::Answer;
 use crate::lsp::paths::file_path;
 use crate::lsp::protocol::ExportParams;
 use crate::lsp::server::Server;
-use crate::lsp::view::describe;
+use crate::lsp::view::{Resolved, describe};
 use crate::verify::export::{Language, export};
 
 impl Server {
@@ -27,11 +29,10 @@ impl Server {
                 "There is no format `{format}`, only dafny, smt, c, sysml and mermaid."
             ))?,
         };
-        let view = self.view(target.uri.clone()).await?;
-        let resolved = view.resolve(&target)?;
-        let (model, analysis) = (resolved.model.clone(), resolved.checked.analysis.clone());
+        let Resolved { files, checked: Checked { analysis, .. }, model, .. } =
+            self.resolve(target).await?;
         let root = &analysis.files[0];
-        let folder = match (out, view.files.uri(root.path()).as_ref().and_then(file_path)) {
+        let folder = match (out, files.uri(root.path()).as_ref().and_then(file_path)) {
             (Some(out), _) => folder(&out)?,
             (None, Some(file)) => file.with_file_name(format!("{}-{format}", stem(root.name()))),
             (None, None) => Err("Save the model first, or choose a folder for the export.")?,
@@ -40,8 +41,8 @@ impl Server {
             export(&engine, model, language, request).await
         });
         let artifacts = artifacts.await?.map_err(|faults| {
-            let faults: Vec<_> = faults.iter().map(|fault| describe(&analysis, fault)).collect();
-            format!("Cannot export this model. {}", faults.join("\n"))
+            let faults = faults.iter().map(|fault| describe(&analysis, fault)).join("\n");
+            format!("Cannot export this model. {faults}")
         })?;
         let paths = write(folder.clone(), artifacts).await?;
         if let Some(first) = paths.first().filter(|_| show != Some(false)) {

@@ -2,8 +2,10 @@
 
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
+use std::time::Duration;
 
 use futures::FutureExt;
+use itertools::Itertools;
 use tower_lsp::lsp_types::request::ShowMessageRequest;
 use tower_lsp::lsp_types::*;
 
@@ -11,10 +13,11 @@ use super::pages::run_page;
 use crate::ide::insertion::{last_paragraph, paragraph};
 use crate::ide::subject::Subject;
 use crate::lsp::error::{Answer, RequestError};
-use crate::lsp::progress::Progress;
-use crate::lsp::protocol::{Page, Target};
+use crate::lsp::progress::{Progress, ProgressBar};
+use crate::lsp::protocol::Page;
 use crate::lsp::server::Server;
-use crate::model::{Analysis, ClaimKind, DefKind};
+use crate::lsp::view::Resolved;
+use crate::model::{ClaimId, ClaimKind, DefKind};
 use crate::verify::explain::example_configuration;
 use crate::verify::infer::{Inference, Obstacle, Options, Verdict, infer};
 use crate::verify::{Engine, ProverChoice, Request};
@@ -22,83 +25,69 @@ use crate::verify::{Engine, ProverChoice, Request};
 /// What the search works with.
 struct Generation {
     server: Server,
-    uri: Url,
-    analysis: Arc<Analysis>,
+    resolved: Resolved,
     engine: Arc<Engine>,
     request: Request,
     progress: Progress,
 }
 
 impl Server {
-    pub(super) async fn generate_configuration(&self, target: Target) -> Answer<()> {
-        let view = self.view(target.uri.clone()).await?;
-        let resolved = view.resolve(&target)?;
-        let (model, analysis) = (resolved.model.clone(), resolved.checked.analysis.clone());
-        self.start(target.uri, analysis, "Generating a configuration", |job| async move {
-            let block = example_configuration(&job.engine, &model, "example").await?;
+    pub(super) fn generate_configuration(&self, resolved: Resolved) {
+        self.start(resolved, "Generating a configuration", |job| async move {
+            let block = example_configuration(&job.engine, &job.resolved.model, "example").await?;
             job.insert(&block, None, "Add an example configuration").await
         });
-        Ok(())
     }
 
-    pub(super) async fn infer_invariants(&self, target: Target) -> Answer<()> {
-        let view = self.view(target.uri.clone()).await?;
-        let resolved = view.resolve(&target)?;
+    pub(super) fn infer_invariants(&self, resolved: Resolved) {
+        let is_goal =
+            |id: ClaimId| !matches!(resolved.model.claims[id].kind, ClaimKind::Invariant(_));
         let only = match resolved.subject {
-            Subject::Claim(id)
-                if !matches!(resolved.model.claims[id].kind, ClaimKind::Invariant(_)) =>
-            {
-                Some(id)
-            }
+            Subject::Claim(id) if is_goal(id) => Some(id),
             _ => None,
         };
-        let analysis = resolved.checked.analysis.clone();
-        self.start(target.uri, analysis, "Inferring invariants", move |job| async move {
+        self.start(resolved, "Inferring invariants", move |job| async move {
             // Dafny has its turn when the result is saved.
             let request = Request { provers: ProverChoice::Z3, ..job.request.clone() };
-            let (options, progress) =
-                (Options { only, request, ..Options::default() }, job.progress.clone());
-            let report = move |stage: crate::verify::infer::Progress| {
-                progress.report(stage.to_string(), None)
-            };
-            let inference = infer(&job.engine, &job.analysis, options, report).await;
+            let options = Options { only, request, ..Options::default() };
+            let progress = job.progress.clone();
+            let report = move |stage: _| progress.report(format!("{stage}"), None);
+            let inference =
+                infer(&job.engine, &job.resolved.checked.analysis, options, report).await;
             job.conclude(inference.map_err(obstacle)?).await
         });
-        Ok(())
     }
 
-    fn start<F>(
+    fn start<F: Future<Output = Answer<()>> + Send + 'static>(
         &self,
-        uri: Url,
-        analysis: Arc<Analysis>,
-        title: &'static str,
+        resolved: Resolved,
+        title: &str,
         work: impl FnOnce(Generation) -> F + Send + 'static,
-    ) where
-        F: Future<Output = Answer<()>> + Send + 'static,
-    {
-        let (server, outbox) = (self.clone(), self.outbox.clone());
+    ) {
+        let (server, outbox, uri) = (self.clone(), self.outbox.clone(), resolved.uri.clone());
+        let bar = ProgressBar { title: title.to_owned(), delay: Duration::ZERO, percentage: None };
         self.session.post(move |session| {
             let (engine, request) = (session.engine.clone(), session.settings.request());
-            session.tasks.start_command(uri.clone(), title, |progress| async move {
-                let job = Generation { server, uri, analysis, engine, request, progress };
+            let task = session.tasks.spawn(bar, |_, progress| async move {
+                let job = Generation { server, resolved, engine, request, progress };
                 let outcome = AssertUnwindSafe(work(job)).catch_unwind().await;
                 if let Err(error) = outcome.unwrap_or(Err(RequestError::Internal)) {
                     outbox.tell(MessageType::WARNING, error.to_string());
                 }
             });
+            session.tasks.add_command(uri, task);
         });
     }
 }
 
 impl Generation {
     async fn conclude(mut self, inference: Inference) -> Answer<()> {
-        self.progress = Progress::hidden();
+        self.progress = Progress::default();
         let (outbox, summary) = (&self.server.outbox, inference.summary());
         let wanted = if inference.proves_all() || inference.invariants.is_empty() {
-            outbox.tell(
-                if inference.proves_all() { MessageType::INFO } else { MessageType::WARNING },
-                summary,
-            );
+            let kind =
+                if inference.proves_all() { MessageType::INFO } else { MessageType::WARNING };
+            outbox.tell(kind, summary);
             !inference.invariants.is_empty()
         } else {
             let insert =
@@ -111,15 +100,14 @@ impl Generation {
             outbox.ask::<ShowMessageRequest>(offer).await.flatten().is_some()
         };
         if wanted {
-            let texts: Vec<_> = inference.invariants.iter().map(|it| it.text.as_str()).collect();
+            let text = inference.invariants.iter().map(|it| &it.text).join("\n");
             let goal = inference.goals.last().map(|goal| goal.name.as_str());
-            self.insert(&texts.join("\n"), goal, "Add the inferred invariants").await?;
+            self.insert(&text, goal, "Add the inferred invariants").await?;
         }
-        let mut verdicts = inference.goals.iter().map(|goal| &goal.verdict);
-        if let Some(Verdict::Violated(run, _)) =
-            verdicts.find(|it| matches!(it, Verdict::Violated(..)))
-        {
-            self.server.open_page(self.uri.clone(), run_page(run)).await?;
+        for goal in &inference.goals {
+            if let Verdict::Violated(run, _) = &goal.verdict {
+                return self.server.open_page(self.resolved.uri, run_page(run)).await.map(drop);
+            }
         }
         Ok(())
     }
@@ -127,12 +115,12 @@ impl Generation {
     /// Adds declarations after a property, or at the end. The user may have typed on meanwhile, so
     /// the place is found only now.
     async fn insert(&self, declarations: &str, after: Option<&str>, label: &str) -> Answer<()> {
-        let (view, root) =
-            (self.server.view(self.uri.clone()).await?, self.analysis.files[0].path());
+        let Resolved { uri, checked, .. } = &self.resolved;
+        let (view, root) = (self.server.view(uri.clone()).await?, checked.analysis.files[0].path());
         let not_inserted = || format!("This could not be inserted:\n{declarations}");
         let mut models = view.contexts.iter().map(|context| &context.checked.analysis);
         let analysis = models.find(|it| it.files[0].path() == root).ok_or_else(not_inserted)?;
-        let source = &analysis.files[0];
+        let (source, name) = (&analysis.files[0], analysis.files[0].name());
         let property = analysis.symbols.definitions.iter().find(|it| {
             it.kind == DefKind::Property && it.span.file == 0 && Some(it.name.as_str()) == after
         });
@@ -140,23 +128,18 @@ impl Generation {
             Some(property) => paragraph(source, property.span.end, declarations),
             None => last_paragraph(source, declarations),
         };
-        let edit = view.edit([(
-            root.to_owned(),
-            TextEdit::new(view.files.encoding.range(source, range), text),
-        )]);
+        let edit = view.edit([(&**source, range, text.as_str())]);
         let params = ApplyWorkspaceEditParams { label: Some(label.into()), edit };
         if !self.server.apply_edit(params).await? {
-            let (name, text) =
-                ("declarations.sra".into(), format!("{}\n", declarations.trim_end()));
-            let page = Page { name, language_id: "sra", text, subject: None };
-            self.server.open_page(self.uri.clone(), page).await?;
-            let advice = format!(
-                "The editor did not change {}. Copy declarations.sra into it.",
-                source.name()
-            );
+            let text = format!("{}\n", declarations.trim_end());
+            let page =
+                Page { name: "declarations.sra".into(), language_id: "sra", text, subject: None };
+            self.server.open_page(uri.clone(), page).await?;
+            let advice =
+                format!("The editor did not change {name}. Copy declarations.sra into it.");
             self.server.outbox.tell(MessageType::INFO, advice);
         } else if root != view.buffer.source.path() {
-            self.server.outbox.tell(MessageType::INFO, format!("Added to {}.", source.name()));
+            self.server.outbox.tell(MessageType::INFO, format!("Added to {name}."));
         }
         Ok(())
     }

@@ -17,7 +17,8 @@ use tower_lsp::lsp_types::{ApplyWorkspaceEditParams, MessageType, ShowDocumentPa
 
 use super::error::{Answer, NOT_OPEN, RequestError};
 use super::protocol::{Action, Target};
-use super::server::Server;
+use super::server::{Server, compute};
+use super::session::Session;
 use super::settings::Trigger;
 use crate::emit::Artifact;
 use crate::verify::{self, Engine, Request};
@@ -26,37 +27,32 @@ use crate::verify::{self, Engine, Request};
 const REPLY_TIMEOUT: Duration = Duration::from_secs(2);
 
 impl Server {
-    pub(super) async fn execute(&self, command: &str, argument: Option<Value>) -> Answer<Value> {
-        let action = Action::ALL.into_iter().find(|action| action.command() == command);
+    pub(super) async fn execute(&self, command: &str, argument: Value) -> Answer<Value> {
+        let action = Action::ALL.into_iter().find(|(_, name)| *name == command).map(|it| it.0);
+        let target = || read::<Target>(command, &argument);
+        let document = || Answer::Ok(read::<Option<Target>>(command, &argument)?.map(|it| it.uri));
         match action.ok_or_else(|| format!("There is no command `{command}`."))? {
             Action::Verify => {
-                let uri = read::<Option<Target>>(command, argument)?.map(|target| target.uri);
-                let verify = self.session.call(move |session| {
-                    session.trigger(uri.as_ref(), Trigger::Command);
-                    if session.settings.provers.is_none() {
-                        return Err(
-                            "No prover is chosen: the setting `sra.provers` is \"none\".".into()
-                        );
-                    }
-                    match uri {
-                        Some(uri) => session.view(&uri).ok_or(NOT_OPEN)?.check_is_model(),
-                        None => Ok(()),
-                    }
-                });
-                verify.await??;
+                let uri = document()?;
+                self.session.call(move |session| verify(session, uri)).await??;
             }
             Action::Cancel => {
-                let uri = read::<Option<Target>>(command, argument)?.map(|target| target.uri);
+                let uri = document()?;
                 self.session.call(move |session| session.cancel(uri.as_ref())).await?;
             }
-            Action::Show(kind) => return self.show_page(read(command, argument)?, kind).await,
-            Action::GenerateConfiguration => {
-                self.generate_configuration(read(command, argument)?).await?
+            Action::Show(kind) => {
+                let resolved = self.resolve(target()?).await?;
+                return self
+                    .open_page(resolved.uri.clone(), self.make_page(resolved, kind).await?)
+                    .await;
             }
-            Action::InferInvariants => self.infer_invariants(read(command, argument)?).await?,
-            Action::Export => return self.export(read(command, argument)?).await,
+            Action::GenerateConfiguration => {
+                self.generate_configuration(self.resolve(target()?).await?)
+            }
+            Action::InferInvariants => self.infer_invariants(self.resolve(target()?).await?),
+            Action::Export => return self.export(read(command, &argument)?).await,
             Action::ApplyFix => {
-                if !self.apply_edit(read(command, argument)?).await? {
+                if !self.apply_edit(read(command, &argument)?).await? {
                     Err("The editor did not apply the fix.")?;
                 }
             }
@@ -76,12 +72,12 @@ impl Server {
             self.session.call(|it| (it.engine.clone(), it.settings.request())).await?;
         let mut task = JoinSet::new();
         task.spawn(work(engine, request));
-        Ok(task.join_next().await.ok_or(RequestError::Internal)??)
+        task.join_next().await.and_then(Result::ok).ok_or(RequestError::Internal)
     }
 
     /// Whether the client has made the edit.
     async fn apply_edit(&self, params: ApplyWorkspaceEditParams) -> Answer<bool> {
-        let is_supported = self.session.call(|session| session.client.apply_edit).await?;
+        let is_supported = self.session.call(|session| session.files.client.apply_edit).await?;
         Ok(is_supported
             && self.outbox.ask::<ApplyWorkspaceEdit>(params).await.is_some_and(|it| it.applied))
     }
@@ -90,7 +86,7 @@ impl Server {
     async fn show(&self, path: &Path) -> Answer<Url> {
         let uri = uri_of(path)?;
         let mut shown = false;
-        if self.session.call(|session| session.client.show_document).await? {
+        if self.session.call(|session| session.files.client.show_document).await? {
             let params = ShowDocumentParams {
                 uri: uri.clone(),
                 external: None,
@@ -108,8 +104,17 @@ impl Server {
     }
 }
 
-fn read<T: DeserializeOwned>(command: &str, argument: Option<Value>) -> Answer<T> {
-    let read = serde_json::from_value(argument.unwrap_or_default());
+fn verify(session: &mut Session, uri: Option<Url>) -> Answer<()> {
+    session.trigger(uri.as_ref(), Trigger::Command);
+    session
+        .settings
+        .provers
+        .ok_or("No prover is chosen: the setting `sra.provers` is \"none\".")?;
+    uri.map_or(Ok(()), |uri| session.view(&uri).ok_or(NOT_OPEN)?.check_is_model())
+}
+
+fn read<T: DeserializeOwned>(command: &str, argument: &Value) -> Answer<T> {
+    let read = T::deserialize(argument);
     Ok(read.map_err(|error| format!("`{command}` cannot use this argument: {error}."))?)
 }
 
@@ -118,6 +123,6 @@ fn uri_of(path: &Path) -> Answer<Url> {
 }
 
 async fn write(folder: PathBuf, artifacts: Vec<Artifact>) -> Answer<Vec<PathBuf>> {
-    let written = tokio::task::spawn_blocking(move || verify::export::write(&folder, &artifacts));
+    let written = compute(move || verify::export::write(&folder, &artifacts));
     Ok(written.await?.map_err(|reason| format!("Cannot write the files: {reason}."))?)
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::Url;
@@ -14,20 +15,15 @@ use crate::ide::markdown;
 use crate::ide::subject::{Subject, claim_key};
 use crate::lsp::error::Answer;
 use crate::lsp::protocol::{Page, PageKind, PageParams, Target};
-use crate::lsp::server::Server;
+use crate::lsp::server::{Server, compute};
 use crate::lsp::view::{Resolved, describe};
 use crate::model::Model;
 use crate::verify::explain::{Run, Step};
-use crate::verify::{Engine, Request};
+use crate::verify::{ClaimReport, Engine, Request};
 
 impl Server {
     pub(crate) async fn page(&self, PageParams { target, kind }: PageParams) -> Result<Page> {
-        Ok(self.make_page(target, kind).await?)
-    }
-
-    pub(super) async fn show_page(&self, target: Target, kind: PageKind) -> Answer<Value> {
-        let document = target.uri.clone();
-        self.open_page(document, self.make_page(target, kind).await?).await
+        Ok(self.make_page(self.resolve(target).await?, kind).await?)
     }
 
     pub(super) async fn open_page(&self, document: Url, page: Page) -> Answer<Value> {
@@ -39,72 +35,60 @@ impl Server {
     }
 
     pub(crate) async fn run(&self, target: Target) -> Result<Value> {
-        let answer = self.with_view(target.uri.clone(), move |view| {
-            let resolved = view.resolve(&target)?;
-            let claim = explained(&resolved)?;
-            let (run, counterexample) = (claim.report.run.as_deref(), claim.report.counterexample.as_deref());
-            let (steps, violation): (Vec<&Step>, _) = match (run, counterexample) {
-                (Some(run), _) => (run.steps().collect(), Some(&run.violation)),
-                (None, it) => (it.iter().flat_map(|it| &it.step).collect(), it.map(|it| &it.violation)),
-            };
-            let (_, shift) = resolved.checked.findings.as_ref().ok_or("The model is not verified yet.")?;
-            let location = |span| view.files.location(&resolved.checked.analysis, shift.span(span));
-            Ok(json!({
-                "claim": claim.name,
-                "subject": claim_key(&claim.name),
-                "run": run,
-                "counterexample": counterexample,
-                "text": explanation(&claim),
-                "locations": steps.iter().map(|step| step.span.and_then(location)).collect::<Vec<_>>(),
-                "violationLocation": violation.and_then(|violation| location(violation.span)),
-            }))
-        });
-        Ok(answer.await?)
+        let resolved = self.resolve(target).await?;
+        Ok(compute(move || run(&resolved)).await??)
     }
 
-    async fn make_page(&self, target: Target, kind: PageKind) -> Answer<Page> {
-        let view = self.view(target.uri.clone()).await?;
-        let page = self.with_engine(|engine, request| async move {
-            let resolved = view.resolve(&target)?;
-            let Resolved { checked, model, mut subject } = resolved;
-            let (extension, language_id, text) = match kind {
-                PageKind::Obligation => {
-                    ("dfy", "dafny", obligation(&engine, request, resolved).await?)
-                }
-                PageKind::Contract => {
-                    if !matches!(subject, Subject::Class(_) | Subject::Transition(_)) {
-                        subject = Subject::Model;
-                    }
-                    (
-                        "contract.sra",
-                        "sra",
-                        checked.contracts.iter().map(|it| it.of(subject)).collect(),
-                    )
-                }
-                PageKind::Run => {
-                    let claim = explained(&resolved)?;
-                    subject = claim.id.map_or(subject, Subject::Claim);
-                    ("run.txt", "plaintext", explanation(&claim))
-                }
-                PageKind::Diagrams => {
-                    subject = Subject::Model;
-                    ("diagrams.md", "markdown", diagrams(model))
-                }
-            };
-            let stem =
-                subject.name(model).unwrap_or_else(|| stem(checked.analysis.files[0].name()));
-            let name = file_name(&stem, extension);
-            Ok(Page { name, language_id, text, subject: subject.key(model) })
-        });
-        page.await?
+    pub(super) async fn make_page(&self, resolved: Resolved, kind: PageKind) -> Answer<Page> {
+        self.with_engine(|engine, request| page(engine, request, resolved, kind)).await?
     }
 }
 
-async fn obligation(
-    engine: &Arc<Engine>,
-    request: Request,
-    resolved: Resolved<'_>,
-) -> Answer<String> {
+fn run(resolved: &Resolved) -> Answer<Value> {
+    let (Resolved { files, checked, .. }, claim) = (resolved, explained(resolved)?);
+    let ClaimReport { run, counterexample, .. } = &claim.report;
+    let (steps, violation): (Vec<&Step>, _) = match (run, counterexample.as_deref()) {
+        (Some(run), _) => (run.steps().collect(), Some(&run.violation)),
+        (None, it) => (it.iter().flat_map(|it| &it.step).collect(), it.map(|it| &it.violation)),
+    };
+    let (_, shift) = checked.findings.as_ref().ok_or("The model is not verified yet.")?;
+    let location = |span| files.location(&checked.analysis, shift.span(span));
+    Ok(json!({
+        "claim": claim.name,
+        "subject": claim_key(&claim.name),
+        "run": run,
+        "counterexample": counterexample,
+        "text": explanation(&claim),
+        "locations": steps.iter().map(|step| step.span.and_then(location)).collect::<Vec<_>>(),
+        "violationLocation": violation.and_then(|violation| location(violation.span)),
+    }))
+}
+
+async fn page(engine: Arc<Engine>, request: Request, of: Resolved, kind: PageKind) -> Answer<Page> {
+    let (checked, model, mut subject) = (&of.checked, &of.model, of.subject);
+    let (extension, language_id, text) = match kind {
+        PageKind::Obligation => ("dfy", "dafny", obligation(&engine, request, &of).await?),
+        PageKind::Contract => {
+            if !matches!(subject, Subject::Class(_) | Subject::Transition(_)) {
+                subject = Subject::Model;
+            }
+            ("contract.sra", "sra", checked.contracts.iter().map(|it| it.of(subject)).collect())
+        }
+        PageKind::Run => {
+            let claim = explained(&of)?;
+            subject = claim.id.map_or(subject, Subject::Claim);
+            ("run.txt", "plaintext", explanation(&claim))
+        }
+        PageKind::Diagrams => {
+            subject = Subject::Model;
+            ("diagrams.md", "markdown", diagrams(model))
+        }
+    };
+    let stem = subject.name(model).unwrap_or_else(|| stem(checked.analysis.files[0].name()));
+    Ok(Page { name: file_name(&stem, extension), language_id, text, subject: subject.key(model) })
+}
+
+async fn obligation(engine: &Arc<Engine>, request: Request, resolved: &Resolved) -> Answer<String> {
     let (plan, installed) =
         tokio::join!(engine.plan(resolved.model.clone(), request), engine.dafny());
     let plan = plan.map_err(|fault| describe(&resolved.checked.analysis, &fault))?;
@@ -130,14 +114,12 @@ fn explained(Resolved { checked, subject, .. }: &Resolved) -> Answer<ClaimState>
         let first = checked.claims().into_iter().find(ClaimState::has_explanation);
         return Ok(first.ok_or("No claim has a run or a counterexample to show.")?);
     };
-    match checked.claim(*id).ok_or("The model has errors.")? {
-        claim if claim.has_explanation() => Ok(claim),
-        ClaimState { name, standing, .. } => Err(format!(
-            "There is no run to show for `{name}`. Its status is: {}.",
-            standing.word()
-        )
-        .into()),
+    let claim = checked.claim(*id).ok_or("The model has errors.")?;
+    if !claim.has_explanation() {
+        let (name, status) = (&claim.name, claim.standing.word());
+        Err(format!("There is no run to show for `{name}`. Its status is: {status}."))?;
     }
+    Ok(claim)
 }
 
 fn explanation(ClaimState { name, report, .. }: &ClaimState) -> String {
@@ -168,9 +150,5 @@ fn diagrams(model: &Model) -> String {
     let section = |(name, diagram): (_, String)| {
         format!("## {}\n\n{}\n", markdown::text(name), markdown::block("mermaid", &diagram))
     };
-    classes
-        .chain([("scheduler", mermaid::scheduler(model))])
-        .map(section)
-        .collect::<Vec<_>>()
-        .join("\n")
+    classes.chain([("scheduler", mermaid::scheduler(model))]).map(section).join("\n")
 }

@@ -40,8 +40,7 @@ pub(crate) fn code_actions(view: &View, params: &CodeActionParams) -> Option<Cod
     let mut actions: Vec<_> =
         mendable.flat_map(|diagnostic| fixes(view, context, diagnostic)).collect();
     if let Some(model) = &analysis.model {
-        let about: Vec<_> =
-            failures.iter().map(|it| convert(&view.files, view.client, analysis, it)).collect();
+        let about: Vec<_> = failures.iter().map(|it| convert(&view.files, analysis, it)).collect();
         // A selection may start before the declaration that it is meant for.
         let places =
             [start].into_iter().chain(failures.iter().map(|it| it.span.start)).chain([end]);
@@ -55,7 +54,7 @@ pub(crate) fn code_actions(view: &View, params: &CodeActionParams) -> Option<Cod
             |kind: &CodeActionKind| kinds.iter().any(|it| kind.as_str().starts_with(it.as_str()));
         actions.retain(|action| is_wanted(action.kind.as_ref().unwrap_or(&CodeActionKind::EMPTY)));
     }
-    Some(match view.client.action_literals {
+    Some(match view.client().action_literals {
         true => actions.into_iter().map(Into::into).collect(),
         false => {
             actions.into_iter().filter_map(|it| as_command(view, it)).map(Into::into).collect()
@@ -66,29 +65,23 @@ pub(crate) fn code_actions(view: &View, params: &CodeActionParams) -> Option<Cod
 /// For a client that takes only commands. An edit then needs `workspace/applyEdit`.
 fn as_command(view: &View, CodeAction { title, edit, command, .. }: CodeAction) -> Option<Command> {
     command.or_else(|| {
-        let edit = edit.filter(|_| view.client.apply_edit)?;
-        let argument =
-            serde_json::json!(ApplyWorkspaceEditParams { label: Some(title.clone()), edit });
-        Some(Command::new(title, Action::ApplyFix.command().into(), Some(vec![argument])))
+        let edit = edit.filter(|_| view.client().apply_edit)?;
+        let label = Some(title.clone());
+        Some(Action::ApplyFix.command(title, ApplyWorkspaceEditParams { label, edit }))
     })
 }
 
 fn fixes(view: &View, context: &Context, diagnostic: &Diagnostic) -> Vec<CodeAction> {
     let analysis = &context.checked.analysis;
     let actions = diagnostic.fixes.iter().enumerate().map(|(index, fix)| {
-        let edits = fix.edits.iter().map(|edit| {
-            let range = view.files.range(analysis, edit.span);
-            (
-                analysis.files[edit.span.file].path().to_owned(),
-                TextEdit::new(range, edit.text.clone()),
-            )
-        });
+        let edits = fix.edits.iter();
+        let edits = edits.map(|it| (&*analysis.files[it.span.file], it.span.into(), &*it.text));
         CodeAction {
             title: fix.title.clone(),
             kind: Some(CodeActionKind::QUICKFIX),
-            diagnostics: Some(vec![convert(&view.files, view.client, analysis, diagnostic)]),
+            diagnostics: Some(vec![convert(&view.files, analysis, diagnostic)]),
             edit: Some(view.edit(edits)),
-            is_preferred: view.client.preferred_actions.then_some(index == 0),
+            is_preferred: view.client().preferred_actions.then_some(index == 0),
             ..Default::default()
         }
     });
@@ -115,7 +108,7 @@ fn commands(
     is_failing: bool,
 ) -> Vec<Command> {
     let command =
-        |action: Action, title: &str| action.on(&view.buffer.uri, subject.key(model), title);
+        |action: Action, title: &str| action.on(&view.buffer.uri, subject.key(model), title.into());
     let of = subject.name(model).map(|name| format!(" for {name}")).unwrap_or_default();
     let obligation =
         command(Action::Show(PageKind::Obligation), &format!("Show Dafny obligation{of}"));
@@ -127,12 +120,9 @@ fn commands(
         Subject::Claim(id) => {
             let claim = context.checked.claim(id);
             let explained = claim.as_ref().filter(|claim| claim.has_explanation()).map(|claim| {
-                let title = if claim.report.run.is_some() {
-                    "Show the violating run"
-                } else {
-                    "Show the counterexample"
-                };
-                command(Action::Show(PageKind::Run), title)
+                let what =
+                    if claim.report.run.is_some() { "violating run" } else { "counterexample" };
+                command(Action::Show(PageKind::Run), &format!("Show the {what}"))
             });
             let infer = claim
                 .filter(|claim| may_need_invariants(claim.standing, &model.claims[id].kind))
@@ -144,10 +134,8 @@ fn commands(
         Subject::Model => {
             let cursor = context.cursor(offset);
             let mut definitions = cursor.analysis.symbols.definitions.iter();
-            match definitions
-                .find(|it| it.parent.is_none() && cursor.is_on(it.span))
-                .map(|it| it.kind)
-            {
+            let around = definitions.find(|it| it.parent.is_none() && cursor.is_on(it.span));
+            match around.map(|it| it.kind) {
                 Some(DefKind::Configuration) => vec![configuration],
                 Some(DefKind::Scheduler) => vec![obligation, diagrams, configuration],
                 _ if is_failing => vec![obligation],

@@ -34,14 +34,14 @@ pub(crate) fn legend() -> SemanticTokensLegend {
 }
 
 pub(crate) fn semantic_tokens(view: &View, within: Option<Range>) -> SemanticTokens {
-    let (source, encoding) = (&view.buffer.source, view.files.encoding);
+    let (source, encoding) = (&view.buffer.source, view.client().encoding);
     let (from, to) =
         within.map_or((0, u32::MAX), |it| (view.offset(it.start), view.offset(it.end)));
     let mut data = vec![];
     // Where the last token starts.
     let (mut last_line, mut last_start) = (0, 0);
     for (range, colour) in highlight(view.analysis(), view.main().file) {
-        let is_wanted = matches!(colour, Colour::Name(..)) || !view.client.has_grammar;
+        let is_wanted = matches!(colour, Colour::Name(..)) || !view.client().has_grammar;
         if !is_wanted || range.end <= from || range.start >= to {
             continue;
         }

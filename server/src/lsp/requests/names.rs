@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use std::sync::Arc;
 
+use itertools::Itertools;
 use tower_lsp::lsp_types::*;
 
 use crate::ide::navigation::{self, Occurrence, Role};
@@ -14,6 +15,7 @@ use crate::lsp::imports::Graph;
 use crate::lsp::paths::Route;
 use crate::lsp::view::View;
 use crate::model::{Analysis, analyze_gathered};
+use crate::syntax::SourceFile;
 
 pub(crate) fn definition(view: &View, position: Position) -> Option<GotoDefinitionResponse> {
     let span = navigation::definition(view.cursor(position))?;
@@ -25,12 +27,8 @@ pub(crate) fn links(view: &View) -> Option<Vec<DocumentLink>> {
     let own = analysis.imports.iter().filter(|import| import.span.file == view.main().file);
     let links = own.filter_map(|import| {
         let target = Some(view.files.uri(analysis.files[import.file?].path())?);
-        Some(DocumentLink {
-            range: view.files.range(analysis, import.span),
-            target,
-            tooltip: None,
-            data: None,
-        })
+        let range = view.files.range(analysis, import.span);
+        Some(DocumentLink { range, target, tooltip: None, data: None })
     });
     Some(links.collect())
 }
@@ -56,8 +54,10 @@ pub(crate) fn references(
 ) -> Option<Vec<Location>> {
     let uses = Uses::find(view, position);
     let wanted = uses.places().filter(|(it, _)| with_definition || it.role != Role::Definition);
-    let locations =
-        wanted.filter_map(|(it, range)| Some(Location::new(uses.view.files.uri(&it.path)?, range)));
+    let locations = wanted.filter_map(|(it, source)| {
+        let range = view.client().encoding.range(source, it.range);
+        Some(Location::new(uses.view.files.uri(&it.path)?, range))
+    });
     Some(locations.collect())
 }
 
@@ -83,9 +83,7 @@ pub(crate) fn rename(view: &View, position: Position, name: &str) -> Answer<Work
     for gathered in doubtful.iter().filter_map(|root| view.files.gather(root)) {
         check_all_found(&analyze_gathered(gathered), &uses.found, old)?;
     }
-    let edits =
-        uses.places().map(|(it, range)| (it.path.clone(), TextEdit::new(range, name.into())));
-    Ok(uses.view.edit(edits))
+    Ok(uses.view.edit(uses.places().map(|(it, source)| (source, it.range, name))))
 }
 
 /// The occurrences of a name in the whole workspace.
@@ -123,11 +121,10 @@ impl Uses {
     }
 
     /// Each place once, even if it has several roles.
-    fn places(&self) -> impl Iterator<Item = (&Occurrence, Range)> {
+    fn places(&self) -> impl Iterator<Item = (&Occurrence, &SourceFile)> {
         let files = self.models.values().flat_map(|analysis| &analysis.files);
         let sources: BTreeMap<_, _> = files.map(|file| (file.path(), file)).collect();
-        let (encoding, mut seen) = (self.view.files.encoding, BTreeSet::new());
-        let distinct = self.found.iter().filter(move |it| seen.insert((&it.path, it.range)));
-        distinct.map(move |it| (it, encoding.range(sources[it.path.as_path()], it.range)))
+        let distinct = self.found.iter().dedup_by(|a, b| (&a.path, a.range) == (&b.path, b.range));
+        distinct.map(move |it| (it, &**sources[it.path.as_path()]))
     }
 }

@@ -15,9 +15,9 @@ const MOST_MATCHES: usize = 500;
 
 pub(crate) fn document_symbols(view: &View) -> Option<DocumentSymbolResponse> {
     let (analysis, file) = (view.analysis(), view.main().file);
-    Some(match view.client.symbol_tree {
+    Some(match view.client().symbol_tree {
         true => tree(view, outline(&analysis.symbols, file)).into(),
-        false => list(&view.files, analysis, file, view.client.all_document_symbol_kinds).into(),
+        false => list(&view.files, analysis, file, view.client().all_document_symbol_kinds).into(),
     })
 }
 
@@ -29,7 +29,7 @@ fn tree(view: &View, entries: Vec<Entry>) -> Vec<DocumentSymbol> {
         DocumentSymbol {
             name: definition.name.clone(),
             detail: detail(definition),
-            kind: kind(definition.kind, view.client.all_document_symbol_kinds),
+            kind: kind(definition.kind, view.client().all_document_symbol_kinds),
             // Editors drop the whole outline if one name lies outside its range.
             range: Range::new(start.min(selection_range.start), end.max(selection_range.end)),
             selection_range,
@@ -75,11 +75,8 @@ fn list(
     symbols.collect()
 }
 
-pub(crate) fn workspace_symbols(
-    files: &Files,
-    query: &str,
-    all_kinds: bool,
-) -> Vec<SymbolInformation> {
+pub(crate) fn workspace_symbols(files: &Files, query: &str) -> Vec<SymbolInformation> {
+    let all_kinds = files.client.all_workspace_symbol_kinds;
     files.search();
     let of_source = |source: Arc<SourceFile>| {
         list(files, &analyze(source, |_: &_| Err(String::new())), FileId::new(0), all_kinds)
@@ -94,9 +91,8 @@ pub(crate) fn workspace_symbols(
         consider(&of_source(buffer.source.clone()));
     }
     for (path, summary) in files.disk.known().iter().filter(|it| !files.open.contains_key(&it.0)) {
-        consider(
-            summary.symbols.get_or_init(|| files.load(path).map(of_source).unwrap_or_default()),
-        );
+        let read = || files.load(path).map(of_source).unwrap_or_default();
+        consider(summary.symbols.get_or_init(read));
     }
     matches.sort_by(|(a, x), (b, y)| {
         (a, &x.name, &x.location.uri).cmp(&(b, &y.name, &y.location.uri))

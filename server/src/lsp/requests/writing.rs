@@ -6,6 +6,7 @@ use std::path::Path;
 use tower_lsp::lsp_types::*;
 
 use crate::ide::completion::{Item, Kind, complete};
+use crate::ide::markdown::plain;
 use crate::ide::{self, insertion};
 use crate::lsp::view::View;
 use crate::model::{DefKind, FieldKind};
@@ -14,19 +15,15 @@ use crate::syntax;
 fn markup(markdown: String, is_supported: bool) -> MarkupContent {
     match is_supported {
         true => MarkupContent { kind: MarkupKind::Markdown, value: markdown },
-        false => {
-            MarkupContent { kind: MarkupKind::PlainText, value: ide::markdown::plain(&markdown) }
-        }
+        false => MarkupContent { kind: MarkupKind::PlainText, value: plain(&markdown) },
     }
 }
 
-fn documentation(markdown: String, is_supported: bool) -> Documentation {
-    let content = markup(markdown, is_supported);
-    if is_supported {
-        Documentation::MarkupContent(content)
-    } else {
-        Documentation::String(content.value)
-    }
+fn documentation(markdown: Option<String>, is_supported: bool) -> Option<Documentation> {
+    Some(match markup(markdown?, is_supported) {
+        content if is_supported => Documentation::MarkupContent(content),
+        content => Documentation::String(content.value),
+    })
 }
 
 pub(crate) fn hover(view: &View, position: Position) -> Option<Hover> {
@@ -34,7 +31,7 @@ pub(crate) fn hover(view: &View, position: Position) -> Option<Hover> {
     let context = view.context_at(offset);
     let hover = ide::hover::hover(context.cursor(offset), &context.checked)?;
     let range = Some(view.files.range(&context.checked.analysis, hover.span));
-    let contents = HoverContents::Markup(markup(hover.markdown, view.client.markdown_hover));
+    let contents = HoverContents::Markup(markup(hover.markdown, view.client().markdown_hover));
     Some(Hover { contents, range })
 }
 
@@ -42,13 +39,11 @@ pub(crate) fn completion(view: &View, position: Position) -> Option<CompletionRe
     let completions = complete(view.cursor(position), || importable(view))?;
     let range = view.range(completions.replace);
     let convert = |(index, item): (usize, Item)| {
-        let snippet = item.snippet.filter(|_| view.client.snippets);
+        let snippet = item.snippet.filter(|_| view.client().snippets);
         CompletionItem {
-            kind: Some(completion_kind(item.kind, view.client.all_completion_kinds)),
+            kind: Some(completion_kind(item.kind, view.client().all_completion_kinds)),
             detail: item.detail,
-            documentation: item
-                .documentation
-                .map(|it| documentation(it, view.client.markdown_completion)),
+            documentation: documentation(item.documentation, view.client().markdown_completion),
             sort_text: Some(format!("{index:05}")),
             insert_text_format: snippet.is_some().then_some(InsertTextFormat::SNIPPET),
             text_edit: Some(
@@ -58,9 +53,7 @@ pub(crate) fn completion(view: &View, position: Position) -> Option<CompletionRe
             ..Default::default()
         }
     };
-    Some(CompletionResponse::Array(
-        completions.items.into_iter().enumerate().map(convert).collect(),
-    ))
+    Some(completions.items.into_iter().enumerate().map(convert).collect::<Vec<_>>().into())
 }
 
 /// The other files of the workspace, relative to this one and nearest first.
@@ -99,11 +92,11 @@ fn completion_kind(kind: Kind, knows_all: bool) -> CompletionItemKind {
 
 pub(crate) fn signature_help(view: &View, position: Position) -> Option<SignatureHelp> {
     let signature = ide::signature::signature(view.cursor(position))?;
-    let (label, width) = (&signature.label, |text| view.files.encoding.width(text));
+    let (label, width) = (&signature.label, |text| view.client().encoding.width(text));
     let parameters = signature.parameters.iter().map(|parameter| {
         let std::ops::Range { start, end } = parameter.label;
         ParameterInformation {
-            label: match view.client.parameter_offsets {
+            label: match view.client().parameter_offsets {
                 true => {
                     ParameterLabel::LabelOffsets([width(&label[..start]), width(&label[..end])])
                 }
@@ -115,9 +108,7 @@ pub(crate) fn signature_help(view: &View, position: Position) -> Option<Signatur
     let information = SignatureInformation {
         parameters: Some(parameters.collect()),
         label: signature.label,
-        documentation: signature
-            .documentation
-            .map(|it| documentation(it, view.client.markdown_signature)),
+        documentation: documentation(signature.documentation, view.client().markdown_signature),
         active_parameter: None,
     };
     Some(SignatureHelp {
@@ -132,9 +123,6 @@ pub(crate) fn formatting(view: &View) -> Option<Vec<TextEdit>> {
     let formatted = syntax::format(&view.buffer.source).ok()?;
     let change = insertion::difference(view.buffer.source.text(), &formatted);
     Some(
-        change
-            .map(|(range, text)| TextEdit::new(view.range(range), text.into()))
-            .into_iter()
-            .collect(),
+        change.iter().map(|&(range, text)| TextEdit::new(view.range(range), text.into())).collect(),
     )
 }

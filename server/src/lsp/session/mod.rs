@@ -20,7 +20,7 @@ use super::mailbox::Mailbox;
 use super::models::Models;
 use super::outbox::Outbox;
 use super::paths::{Route, canonical, file_path, short_name};
-use super::progress::{ProgressBar, TaskId};
+use super::progress::ProgressBar;
 use super::project::{Depth, Project};
 use super::publish::Publisher;
 use super::scratch::Scratch;
@@ -28,7 +28,7 @@ use super::settings::{Settings, Trigger};
 use super::tasks::Tasks;
 use super::verification::{Update, Verification};
 use super::view::View;
-use crate::syntax;
+use crate::syntax::{Range, Span};
 use crate::verify::{Engine, ProverChoice, Request};
 
 /// Shorter than the gap between most keystrokes, but a needless start is cheap to cancel.
@@ -40,14 +40,13 @@ const PROGRESS_DELAY: Duration = Duration::from_millis(500);
 pub(super) struct Session {
     mailbox: Mailbox<Self>,
     outbox: Outbox,
-    pub client: Capabilities,
     pub settings: Settings,
     configuration: Configuration,
     pub engine: Arc<Engine>,
     pub scratch: Scratch,
     /// The one edited last is first. Of two buffers for one file, the first stands for it.
     documents: Vec<Document>,
-    files: Arc<Files>,
+    pub files: Arc<Files>,
     models: Models,
     pub tasks: Tasks,
     /// How often a search of the disk was asked for since the one under way began.
@@ -64,10 +63,9 @@ impl Session {
         let settings = Settings::default();
         Self {
             mailbox,
-            publisher: Publisher::new(outbox.clone()),
+            publisher: Publisher::default(),
             tasks: Tasks::new(outbox.clone()),
             outbox,
-            client: Capabilities::default(),
             engine: Engine::new(settings.engine.clone()),
             settings,
             configuration: Configuration::default(),
@@ -87,9 +85,8 @@ impl Session {
         let section = Settings::section(&options);
         self.configuration = Configuration::new(section, client.configuration);
         section.into_iter().for_each(|section| self.configure(section));
-        self.client = client;
         self.tasks.shows_progress = client.progress;
-        Arc::make_mut(&mut self.files).encoding = client.encoding;
+        Arc::make_mut(&mut self.files).client = client;
         self.change_folders(folders, vec![]);
         self.start_polling();
     }
@@ -103,14 +100,15 @@ impl Session {
     }
 
     pub(super) fn pull_settings(&mut self) {
-        if !self.client.configuration {
+        if !self.files.client.configuration {
             return;
         }
         let (reply, mailbox) = (self.configuration.pull(&self.outbox), self.mailbox.clone());
+        let turn = self.configuration.turn;
         tokio::spawn(async move {
-            let reply = reply.await;
-            mailbox.post(move |session| match &reply.section {
-                _ if !session.configuration.is_latest(&reply) => {}
+            let section = reply.await;
+            mailbox.post(move |session| match &section {
+                _ if session.configuration.turn != turn => {}
                 Some(section) => session.take_settings(section),
                 None => session.configuration.settle(),
             });
@@ -162,7 +160,7 @@ impl Session {
 
     pub(super) fn change(&mut self, params: DidChangeTextDocumentParams) {
         let VersionedTextDocumentIdentifier { uri, version } = params.text_document;
-        let encoding = self.client.encoding;
+        let encoding = self.files.client.encoding;
         if let Some(document) = self.bring_to_front(&uri) {
             document.change(version, params.content_changes, encoding);
             self.trigger(Some(&uri), Trigger::Typing);
@@ -210,9 +208,8 @@ impl Session {
     }
 
     pub(super) fn cancel_progress(&mut self, token: &ProgressToken) {
-        let is_it = |task_id: TaskId| task_id.token() == *token;
         let projects = self.models.projects.values_mut();
-        projects.filter(|project| project.task_id().is_some_and(is_it)).for_each(Project::stop);
+        projects.filter(|project| project.is_running(token)).for_each(Project::stop);
         self.tasks.stop_command(token);
         self.needs_publishing = true;
     }
@@ -222,11 +219,6 @@ impl Session {
         self.tasks.stop_commands(None);
         (self.models, self.needs_refresh, self.needs_publishing) =
             (Models::default(), false, false);
-    }
-
-    pub(super) fn files(&mut self) -> Arc<Files> {
-        self.settle();
-        self.files.clone()
     }
 
     /// Publishes first, so that a stream of requests cannot hold the diagnostics back.
@@ -240,7 +232,7 @@ impl Session {
     fn view_of(&self, path: &Path) -> Option<View> {
         let contexts = Some(self.models.contexts(path)).filter(|contexts| !contexts.is_empty())?;
         let buffer = self.files.open.get(path)?.clone();
-        Some(View { files: self.files.clone(), client: self.client, buffer, contexts })
+        Some(View { files: self.files.clone(), buffer, contexts })
     }
 
     /// Brings the client up to date.
@@ -249,7 +241,7 @@ impl Session {
         if std::mem::take(&mut self.needs_publishing) {
             let models: Vec<_> = self.models.projects.values().map(Project::checked).collect();
             let views: Vec<_> = self.files.open.keys().filter_map(|it| self.view_of(it)).collect();
-            self.publisher.publish(&self.files, self.client, &models, &views);
+            self.publisher.publish(&self.outbox, &self.files, &models, &views);
         }
     }
 
@@ -286,7 +278,7 @@ impl Session {
             let events = files.filter_map(|(file, it)| Some((file, events.get(it.path())?)));
             let focus = events
                 .clone()
-                .find_map(|(file, &(_, focus))| Some(syntax::Range::empty(focus?).in_file(file)));
+                .find_map(|(file, &(_, focus))| Some(Range::empty(focus?).in_file(file)));
             // With no event, a file has changed on disk, which is a save.
             let on_disk = changed.iter().any(|it| it.contains(root)).then_some(Trigger::Saving);
             let trigger = events.map(|(_, &(trigger, _))| trigger).max().or(on_disk)?;
@@ -297,12 +289,7 @@ impl Session {
         }
     }
 
-    fn verify(
-        &mut self,
-        root: &Route,
-        trigger: Trigger,
-        focus: Option<syntax::Span>,
-    ) -> Option<()> {
+    fn verify(&mut self, root: &Route, trigger: Trigger, focus: Option<Span>) -> Option<()> {
         let plan = self.models.projects.get_mut(root)?.plan(trigger, &self.settings)?;
         let request = self.settings.provers.map(|chosen| Request {
             provers: if plan.depth == Depth::AllProvers { chosen } else { ProverChoice::Z3 },
@@ -311,21 +298,17 @@ impl Session {
             ..self.settings.request()
         });
         let pause = if trigger == Trigger::Typing { TYPING_PAUSE } else { Duration::ZERO };
-        let delay = if trigger == Trigger::Typing || request.is_none() {
-            PROGRESS_DELAY
-        } else {
-            Duration::ZERO
-        };
+        let is_quick = trigger == Trigger::Typing || request.is_none();
+        let delay = if is_quick { PROGRESS_DELAY } else { Duration::ZERO };
         let (engine, contracts, mailbox) =
             (self.engine.clone(), plan.contracts.clone(), self.mailbox.clone());
-        let bar = ProgressBar {
-            title: format!("Verifying {}", short_name(root.via())),
-            delay,
-            has_percentage: true,
-        };
-        let task = self.tasks.spawn(bar, |task_id, progress| {
-            let send =
-                move |update| mailbox.post(move |session| session.on_update(task_id, update));
+        let title = format!("Verifying {}", short_name(root.via()));
+        let bar = ProgressBar { title, delay, percentage: Some(0) };
+        let task = self.tasks.spawn(bar, |token, progress| {
+            let send = move |update| {
+                let token = token.clone();
+                mailbox.post(move |session| session.on_update(&token, update));
+            };
             let verification = Verification { engine, contracts, request, pause, progress };
             self.configuration.known().then(|()| verification.run(send))
         });
@@ -334,9 +317,9 @@ impl Session {
     }
 
     /// Takes in what a verification has found, unless it has been stopped since.
-    fn on_update(&mut self, task_id: TaskId, update: Update) {
+    fn on_update(&mut self, token: &ProgressToken, update: Update) {
         let mut projects = self.models.projects.values_mut();
-        let Some(project) = projects.find(|project| project.task_id() == Some(task_id)) else {
+        let Some(project) = projects.find(|project| project.is_running(token)) else {
             return;
         };
         self.needs_publishing = true;
