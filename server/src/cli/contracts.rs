@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use itertools::Itertools;
+
 use super::{Exit, Failure, Outcome, Project, terminal};
 use crate::emit::notation::{class_contracts, exec_contract};
 use crate::logic::Theory;
@@ -29,11 +31,11 @@ pub async fn run(args: Args) -> Outcome {
     let phases = || model.phases().map(|phase| (model.phase_name(phase), phase)).collect();
     let phase = args.phase.map(|name| find("phase", &name, phases())).transpose()?;
     let theory = Theory::new(model.clone()).map_err(|error| project.refuse(&[*error]))?;
-    let contracts = classes.into_iter().map(|class| match phase {
+    let mut contracts = classes.into_iter().map(|class| match phase {
         Some(phase) => exec_contract(&theory, class, phase),
         None => class_contracts(&theory, class),
     });
-    terminal::println(contracts.collect::<Vec<_>>().join("\n").trim_end())?;
+    terminal::println(contracts.join("\n").trim_end())?;
     Ok(Exit::Success)
 }
 

@@ -18,26 +18,17 @@ pub struct Args {
 }
 
 pub async fn run(args: Args) -> Outcome {
-    let (mut refused, mut unformatted) = (false, false);
+    let mut exit = Exit::Success;
     for path in &args.files {
-        match format_file(path, args.check) {
-            Ok(differs) => unformatted |= differs && args.check,
+        exit = exit.max(match format_file(path, args.check) {
             Err(failure) if failure.exit == Exit::OutputClosed => return Err(failure),
-            Err(failure) => {
-                terminal::report_failure(failure);
-                refused = true;
-            }
-        }
+            outcome => outcome.unwrap_or_else(terminal::report_failure),
+        });
     }
-    Ok(match (refused, unformatted) {
-        (true, _) => Exit::Invalid,
-        (_, true) => Exit::Unproved,
-        _ => Exit::Success,
-    })
+    Ok(exit)
 }
 
-/// Whether the file differed from its formatted text.
-fn format_file(path: &Path, check: bool) -> Result<bool, Failure> {
+fn format_file(path: &Path, check: bool) -> Outcome {
     let file = read_named(path)?;
     let formatted = format(&file).map_err(|errors| {
         for error in &errors {
@@ -46,7 +37,7 @@ fn format_file(path: &Path, check: bool) -> Result<bool, Failure> {
         Failure::invalid(format!("`{}` cannot be formatted until that is mended", file.name()))
     })?;
     if formatted == file.text() {
-        return Ok(false);
+        return Ok(Exit::Success);
     }
     if check {
         let same = file.text().bytes().zip(formatted.bytes()).take_while(|(a, b)| a == b).count();
@@ -56,5 +47,5 @@ fn format_file(path: &Path, check: bool) -> Result<bool, Failure> {
         rewrite(&file, &formatted)?;
         terminal::println(format!("formatted {}", file.name()))?;
     }
-    Ok(true)
+    Ok(if check { Exit::Unproved } else { Exit::Success })
 }

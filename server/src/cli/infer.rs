@@ -30,18 +30,11 @@ pub async fn run(args: Args) -> Outcome {
     options.timeout = args.timeout.unwrap_or(options.timeout);
     let (engine, spinner) = (Engine::new(EngineConfig::default()), spinner());
     let progress = move |stage: _| spinner.set_message(format!("{stage}"));
-    let inference = match infer(&engine, &project.analysis, options, progress).await {
-        Ok(inference) => inference,
-        Err(Obstacle::Model(errors)) => {
-            return Err(Failure { exit: Exit::Unproved, ..project.refuse(&errors) });
-        }
-        Err(Obstacle::Prover(notice)) => {
-            return Err(Failure {
-                help: notice.help,
-                ..Failure::new(Exit::Prover, notice.message)
-            });
-        }
-    };
+    let inference = infer(&engine, &project.analysis, options, progress).await;
+    let inference = inference.map_err(|obstacle| match obstacle {
+        Obstacle::Model(errors) => Failure { exit: Exit::Unproved, ..project.refuse(&errors) },
+        Obstacle::Prover(it) => Failure { help: it.help, ..Failure::new(Exit::Prover, it.message) },
+    })?;
     for goal in &inference.goals {
         if let Verdict::Violated(run, diagnostic) = &goal.verdict {
             diagnostic.iter().for_each(|it| terminal::eprintln(project.render(it)));

@@ -9,7 +9,6 @@ mod export;
 mod fmt;
 mod infer;
 mod json;
-mod lsp;
 mod outcome;
 mod project;
 mod render;
@@ -54,7 +53,11 @@ enum Command {
     /// Format models in place
     Fmt(fmt::Args),
     /// Serve an editor over the Language Server Protocol
-    Lsp(lsp::Args),
+    Lsp {
+        /// Talk on standard input and output (the default, and the only way)
+        #[arg(long)]
+        stdio: bool,
+    },
     /// Install the provers that are missing
     Setup(setup::Args),
     /// Say which provers are installed, and whether they work
@@ -71,7 +74,7 @@ fn start_log(usual: Level) {
 pub fn main() -> ExitCode {
     let command = Command::parse();
     // The language server's library warns of what editors do every day.
-    start_log(if matches!(command, Command::Lsp(_)) { Level::ERROR } else { Level::WARN });
+    start_log(if matches!(command, Command::Lsp { .. }) { Level::ERROR } else { Level::WARN });
     runtime::run(move || async move {
         let outcome = match command {
             Command::Check(args) => check::run(args).await,
@@ -81,7 +84,7 @@ pub fn main() -> ExitCode {
             Command::Export(args) => export::run(args).await,
             Command::Cosim(args) => cosim::run(args).await,
             Command::Fmt(args) => fmt::run(args).await,
-            Command::Lsp(args) => return lsp::run(args).await,
+            Command::Lsp { .. } => return crate::lsp::serve().await,
             Command::Setup(args) => setup::run(args).await,
             Command::Doctor(args) => doctor::run(args).await,
         };

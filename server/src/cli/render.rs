@@ -1,6 +1,7 @@
 //! Diagnostics as compiler-style reports with source excerpts.
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use itertools::Itertools;
 
 use crate::syntax::{Diagnostic, FileId, Severity, SourceFile};
 
@@ -19,13 +20,7 @@ pub fn diagnostic<'a>(
     let marks: Vec<_> = std::iter::once(primary)
         .chain(labels.map(|label| (label.span, AnnotationKind::Context, Some(&*label.message))))
         .collect();
-    let mut files: Vec<FileId> = vec![];
-    for (span, ..) in &marks {
-        if !files.contains(&span.file) {
-            files.push(span.file);
-        }
-    }
-    let snippets = files.into_iter().map(|file| {
+    let snippets = marks.iter().map(|(span, ..)| span.file).unique().map(|file| {
         let text = source(file).text();
         let boundary =
             |offset: u32| (0..=offset as usize).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0);

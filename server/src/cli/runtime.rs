@@ -20,18 +20,17 @@ where
     F: Future<Output = ExitCode>,
 {
     let thread = std::thread::Builder::new().stack_size(STACK).spawn(|| drive(command()));
-    match thread.map(|thread| thread.join()) {
-        Ok(Ok(Ok(code))) => code,
-        Ok(Err(_panic)) => terminal::report_failure(
+    let failure = match thread.map(|thread| thread.join()) {
+        Ok(Ok(Ok(code))) => return code,
+        Ok(Err(_panic)) => {
             Failure::invalid("internal error: sra stopped unexpectedly, and has proved nothing")
-                .help("please report this, with the model and the lines above"),
-        )
-        .into(),
-        Err(error) | Ok(Ok(Err(error))) => {
-            terminal::report_failure(Failure::invalid(format!("cannot start a thread: {error}")))
-                .into()
+                .help("please report this, with the model and the lines above")
         }
-    }
+        Err(error) | Ok(Ok(Err(error))) => {
+            Failure::invalid(format!("cannot start a thread: {error}"))
+        }
+    };
+    terminal::report_failure(failure).into()
 }
 
 fn drive(command: impl Future<Output = ExitCode>) -> std::io::Result<ExitCode> {

@@ -7,6 +7,7 @@ use crate::cli::{Failure, terminal};
 use crate::model::{FieldKind, TransitionId};
 use crate::run::simulation::{Cycle, Ending};
 use crate::run::{Action, Exec};
+use crate::syntax::phrase;
 use crate::verify::explain::{Fact, StepKind};
 
 const WIDTH: usize = 100;
@@ -40,8 +41,7 @@ pub fn print(context: &Context, cycles: impl Iterator<Item = Cycle>) -> Result<(
     if !idle.is_empty() {
         terminal::println(format!("never taken: {}", some_of(&idle)))?;
     }
-    let cycles = if count == 1 { "cycle" } else { "cycles" };
-    terminal::println(format!("{subject}: {count} {cycles}, no claim violated"))
+    terminal::println(format!("{subject}: {}, no claim violated", phrase::count(count, "cycle")))
 }
 
 fn lines(context: &Context, cycle: &Cycle) -> Vec<String> {

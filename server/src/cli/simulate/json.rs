@@ -40,16 +40,6 @@ struct End {
     diagnostics: Vec<json::Diagnostic>,
 }
 
-impl End {
-    fn new(context: &Context, diagnostics: &[Diagnostic]) -> Self {
-        Self {
-            outcome: diagnostics.last().map_or("completed", |it| it.code),
-            violated: vec![],
-            diagnostics: diagnostics.iter().map(|it| context.project.json(it)).collect(),
-        }
-    }
-}
-
 fn drain<S: Serializer>(
     cycles: &RefCell<&mut dyn Iterator<Item = CycleWithState>>,
     serializer: S,
@@ -65,9 +55,14 @@ pub fn print(
 ) -> Result<(), Failure> {
     let (system, mut cycles) = (context.system, cycles.peekable());
     let initial = cycles.peek().map_or(vec![], |first| context.facts(first, FieldKind::Var));
-    let end = RefCell::new(End::new(context, breaches));
+    let ended_by = |diagnostics: &[Diagnostic]| End {
+        outcome: diagnostics.last().map_or("completed", |it| it.code),
+        violated: vec![],
+        diagnostics: diagnostics.iter().map(|it| context.project.json(it)).collect(),
+    };
+    let end = RefCell::new(ended_by(breaches));
     let mut cycles = cycles.map(|cycle| {
-        end.replace(End::new(context, &cycle.diagnostics(system)));
+        end.replace(ended_by(&cycle.diagnostics(system)));
         if let Some(Ending::Violated(claims)) = &cycle.ending {
             let names = claims.iter().map(|(id, _)| system.model.claims[*id].decl.name.clone());
             end.borrow_mut().violated = names.collect();

@@ -8,6 +8,7 @@ mod waveform;
 use std::path::{Path, PathBuf};
 
 use annotate_snippets::Level;
+use itertools::Itertools;
 
 use super::{Exit, Failure, Outcome, Project, terminal};
 use crate::model::{Configuration, FieldKind, Model};
@@ -96,22 +97,21 @@ pub async fn run(args: Args) -> Outcome {
 impl Subject {
     pub fn configuration<'m>(&self, model: &'m Model) -> Result<&'m Configuration, Failure> {
         let all = model.configurations.as_slice();
-        let names: Vec<_> = all.iter().map(|each| format!("`{}`", each.decl.name)).collect();
-        let choices = format!("give `--configuration` one of {}", names.join(", "));
-        match (&self.configuration, all) {
-            (_, []) => Err(Failure::invalid(format!(
-                "`{}` has no configuration to run",
-                self.file.display()
-            ))
-            .help("add a block such as `configuration small { a, b : Sensor }`")),
-            (None, [only]) => Ok(only),
-            (None, _) => {
-                Err(Failure::invalid("the model has several configurations").help(choices))
-            }
-            (Some(name), _) => all.iter().find(|each| each.decl.name == *name).ok_or_else(|| {
-                Failure::invalid(format!("the model has no configuration `{name}`")).help(choices)
-            }),
+        if all.is_empty() {
+            let message = format!("`{}` has no configuration to run", self.file.display());
+            let help = "add a block such as `configuration small { a, b : Sensor }`";
+            return Err(Failure::invalid(message).help(help));
         }
+        let chosen = match &self.configuration {
+            None => all.iter().exactly_one().map_err(|_| "several configurations".to_owned()),
+            Some(name) => all
+                .iter()
+                .find(|it| it.decl.name == *name)
+                .ok_or(format!("no configuration `{name}`")),
+        };
+        let names = all.iter().map(|it| &it.decl.name).join("`, `");
+        let help = format!("give `--configuration` one of `{names}`");
+        chosen.map_err(|what| Failure::invalid(format!("the model has {what}")).help(help))
     }
 }
 
