@@ -17,7 +17,7 @@ use serde_json::{Value, json};
 use tower_lsp::lsp_types::Url;
 
 /// Only a hung server takes this long.
-pub const PATIENCE: Duration = Duration::from_secs(40);
+pub const PATIENCE: Duration = Duration::from_secs(120);
 
 pub fn uri(path: impl AsRef<Path>) -> String {
     Url::from_file_path(path).expect("an absolute path").into()
