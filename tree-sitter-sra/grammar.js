@@ -4,13 +4,26 @@
  *
  * It has no conflicts, so a parse stops at the first token that cannot continue the text. The
  * messages of `sra` rely on that. Rules that read better as a message than as "expected …" (what
- * may be assigned, comparisons in a chain) are left to the checker.
+ * may be assigned, operators in a chain, where `leadsto` may stand) are left to the checker.
  */
 
 /// <reference types="tree-sitter-cli/dsl" />
 // @ts-check
 
-const PREC = { open: 0, iff: 1, implies: 2, or: 3, and: 4, compare: 5, add: 6, multiply: 7, prefix: 8 };
+const PREC = {
+  quantifier: 0,
+  leadsto: 1,
+  conditional: 2,
+  iff: 3,
+  implies: 4,
+  since: 5,
+  or: 6,
+  and: 7,
+  compare: 8,
+  add: 9,
+  multiply: 10,
+  prefix: 11,
+};
 
 /** @param {RuleOrLiteral} rule */
 const commas = (rule) => seq(rule, repeat(seq(',', rule)));
@@ -26,7 +39,7 @@ export default grammar({
 
   word: ($) => $.identifier,
 
-  // Every other keyword is one only where a declaration can start, and is a name elsewhere.
+  // Every other keyword is one only where no name could stand, and is a name elsewhere.
   reserved: {
     global: (_) => ['if', 'then', 'else', 'forall', 'exists', 'in', 'true', 'false', 'this', 'assume', 'assert'],
   },
@@ -39,7 +52,16 @@ export default grammar({
     $.block_comment,
   ],
 
-  inline: ($) => [$._declaration, $._class_member, $._scheduler_member, $._type, $._statement, $._name],
+  inline: ($) => [
+    $._declaration,
+    $._class_member,
+    $._scheduler_member,
+    $._type,
+    $._type_name,
+    $._statement,
+    $._name,
+    $._word,
+  ],
 
   rules: {
     source_file: ($) => declarations($._declaration),
@@ -50,10 +72,14 @@ export default grammar({
         $.enum_declaration,
         $.class_declaration,
         $.scheduler_declaration,
+        $.const_declaration,
         $.predicate_declaration,
+        $.function_declaration,
         $.constraint_declaration,
+        $.assumption_declaration,
         $.invariant_declaration,
         $.property_declaration,
+        $.reachable_declaration,
         $.configuration_declaration,
       ),
 
@@ -64,24 +90,45 @@ export default grammar({
     enum_declaration: ($) => seq('enum', $._name, field('body', $.enum_body)),
     enum_body: ($) => seq('{', commas(field('value', $.identifier)), optional(','), '}'),
 
+    const_declaration: ($) => seq('const', $._name, '=', field('value', $._expression)),
+
     predicate_declaration: ($) =>
       seq('predicate', $._name, field('parameters', $.parameters), '=', field('body', $._expression)),
+    function_declaration: ($) =>
+      seq(
+        'function', $._name, field('parameters', $.parameters),
+        ':', field('type', $._type), '=', field('body', $._expression),
+      ),
     parameters: ($) => seq('(', list($.parameter), ')'),
     parameter: ($) => seq($._name, ':', field('type', $._type)),
 
     constraint_declaration: ($) => seq('constraint', $._name, ':', field('body', $._expression)),
+    assumption_declaration: ($) => seq('assumption', $._name, ':', field('body', $._expression)),
     invariant_declaration: ($) => seq('invariant', $._name, ':', field('body', $._expression)),
     property_declaration: ($) => seq('property', $._name, ':', field('body', $._expression)),
+    reachable_declaration: ($) => seq('reachable', $._name, ':', field('body', $._expression)),
 
-    _type: ($) => choice(alias($.identifier, $.type_identifier), $.set_type),
+    _type: ($) => choice($._type_name, $.set_type, $.list_type, $.optional_type, $.range_type),
+    // A class or an enum may be called `List`.
+    _type_name: ($) => choice(alias($.identifier, $.type_identifier), alias('List', $.type_identifier)),
     set_type: ($) => seq('Set', '<', field('element', alias($.identifier, $.type_identifier)), '>'),
+    list_type: ($) => seq('List', '<', field('element', alias($.identifier, $.type_identifier)), '>'),
+    optional_type: ($) => seq(field('element', $._type_name), '?'),
+    range_type: ($) =>
+      seq(field('base', $._type_name), '[', field('low', $._expression), '..', field('high', $._expression), ']'),
 
     // Classes
 
     class_declaration: ($) => seq('class', $._name, field('body', $.class_body)),
     class_body: ($) => seq('{', declarations($._class_member), '}'),
     _class_member: ($) =>
-      choice($.field_declaration, $.predicate_declaration, $.method_declaration, $.transition_declaration),
+      choice(
+        $.field_declaration,
+        $.predicate_declaration,
+        $.function_declaration,
+        $.method_declaration,
+        $.transition_declaration,
+      ),
 
     field_declaration: ($) =>
       seq(
@@ -97,12 +144,14 @@ export default grammar({
     transition_declaration: ($) =>
       seq(
         'transition', $._name, '=', '(',
-        field('from', $._value), ',',
+        field('from', choice($._value, $.location_set, $.any_location)), ',',
         field('guard', $._expression), ',',
-        field('to', $._value), ',',
+        field('to', choice($._value, $.any_location)), ',',
         field('effect', $.block), ',',
         field('phase', $._value), ')',
       ),
+    location_set: ($) => seq('{', commas($._value), optional(','), '}'),
+    any_location: (_) => '*',
 
     _value: ($) => choice($.identifier, $.qualified_value),
     qualified_value: ($) => seq(field('enum', alias($.identifier, $.type_identifier)), '.', $._name),
@@ -112,11 +161,19 @@ export default grammar({
     scheduler_declaration: ($) => seq('scheduler', field('body', $.scheduler_body)),
     scheduler_body: ($) => seq('{', declarations($._scheduler_member), '}'),
     _scheduler_member: ($) =>
-      choice($.phases_declaration, $.initial_declaration, $.final_declaration, $.scheduler_transition, $.local_declaration),
+      choice(
+        $.phases_declaration,
+        $.initial_declaration,
+        $.final_declaration,
+        $.scheduler_transition,
+        $.local_declaration,
+        $.terminates_declaration,
+      ),
 
     phases_declaration: ($) => seq('phases', commas(field('phase', $.identifier))),
     initial_declaration: ($) => seq('initial', field('phase', $._value)),
     final_declaration: ($) => seq('final', field('phase', $._value)),
+    terminates_declaration: (_) => 'terminates',
 
     scheduler_transition: ($) =>
       seq(
@@ -150,14 +207,26 @@ export default grammar({
 
     block: ($) => seq('{', repeat($._statement), '}'),
     _statement: ($) =>
-      choice($.assignment, $.if_statement, $.forall_statement, $.assume_statement, $.assert_statement, $.call_statement),
+      choice(
+        $.assignment,
+        $.let_statement,
+        $.if_statement,
+        $.forall_statement,
+        $.assume_statement,
+        $.assert_statement,
+        $.call_statement,
+      ),
 
     assignment: ($) =>
       seq(
-        field('target', choice($.identifier, $.field_expression)),
+        field('target', choice($._word, $.field_expression)),
         ':=', field('value', choice($._expression, $.havoc)), ';',
       ),
     havoc: (_) => '*',
+
+    let_statement: ($) => seq('let', $._name, '=', field('value', $._expression), ';'),
+    // A name that may start a statement. `let` is a keyword there only if another name follows.
+    _word: ($) => choice($.identifier, alias('let', $.identifier)),
 
     if_statement: ($) =>
       seq(
@@ -180,21 +249,31 @@ export default grammar({
         $.integer,
         $.boolean,
         $.set_expression,
+        $.filter_expression,
+        $.list_expression,
         $.size_expression,
         $.unary_expression,
         $.binary_expression,
         $.if_expression,
         $.quantified_expression,
+        $.leadsto_expression,
       ),
 
-    _primary: ($) => choice($.identifier, $.this, $.field_expression, $.call_expression, $.parenthesized_expression),
+    _primary: ($) => choice($._word, $.this, $.field_expression, $.call_expression, $.parenthesized_expression),
 
     parenthesized_expression: ($) => seq('(', $._expression, ')'),
     field_expression: ($) => seq(field('object', $._primary), '.', field('field', $.identifier)),
     call_expression: ($) =>
-      seq(field('callee', choice($.identifier, $.field_expression)), field('arguments', $.arguments)),
+      seq(field('callee', choice($._word, $.field_expression)), field('arguments', $.arguments)),
     arguments: ($) => seq('(', list($._expression), ')'),
     set_expression: ($) => seq('{', list($._expression), '}'),
+    // `{x in` always starts a filter: a set holds no conditions.
+    filter_expression: ($) =>
+      seq(
+        '{', prec(1, seq(field('variable', $._word), 'in')), field('domain', $._expression),
+        ':', field('condition', $._expression), '}',
+      ),
+    list_expression: ($) => seq('[', list($._expression), ']'),
     size_expression: ($) => seq('|', $._expression, '|'),
 
     unary_expression: ($) =>
@@ -207,11 +286,12 @@ export default grammar({
       return choice(
         prec.left(PREC.iff, binary('<==>')),
         prec.right(PREC.implies, binary('==>')),
+        prec.left(PREC.since, binary('since')),
         prec.left(PREC.or, binary('||')),
         prec.left(PREC.and, binary('&&')),
         prec.left(PREC.compare, binary(choice('==', '!=', '<', '<=', '>', '>=', 'in', $.not_in, '!!'))),
         prec.left(PREC.add, binary(choice('+', '-'))),
-        prec.left(PREC.multiply, binary('*')),
+        prec.left(PREC.multiply, binary(choice('*', '/', '%'))),
       );
     },
     // Two tokens, or `!inside` would be read as `!in side`.
@@ -219,7 +299,7 @@ export default grammar({
 
     if_expression: ($) =>
       prec.right(
-        PREC.open,
+        PREC.conditional,
         seq(
           'if', field('condition', $._expression),
           'then', field('consequence', $._expression),
@@ -229,12 +309,23 @@ export default grammar({
 
     quantified_expression: ($) =>
       prec.right(
-        PREC.open,
+        PREC.quantifier,
         seq(
           field('quantifier', choice('forall', 'exists')), commas(field('variable', $.identifier)),
           'in', field('domain', $._expression), ':', field('body', $._expression),
         ),
       ),
+
+    leadsto_expression: ($) =>
+      prec.right(
+        PREC.leadsto,
+        seq(
+          field('trigger', $._expression), 'leadsto', field('response', $._expression),
+          optional(seq('within', field('deadline', $._expression))),
+          optional(seq('decreases', $._measures)),
+        ),
+      ),
+    _measures: ($) => prec.right(PREC.leadsto, seq(field('measure', $._expression), optional(seq(',', $._measures)))),
 
     // Tokens
 

@@ -7,6 +7,7 @@ mod cases;
 mod conflicts;
 mod docs;
 mod encodings;
+mod exported_tree;
 mod format;
 mod grammar;
 mod limits;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::outcome::{Insertion, Invariant};
 use crate::model::{Analysis, Gathered, Model, analyze_gathered};
-use crate::syntax::ast::ItemKind;
+use crate::syntax::surface::ItemKind;
 use crate::syntax::{SourceFile, TokenKind};
 
 pub struct Draft {
@@ -32,9 +32,10 @@ impl Draft {
     /// The start of the line after the last claim, unless something else begins on the claim's line.
     fn after_claims(&self) -> Option<u32> {
         let (root, text) = (&self.root, self.root.text());
-        let is_claim =
-            |kind: &ItemKind| matches!(kind, ItemKind::Invariant(_) | ItemKind::Property(_));
-        let end = root.ast().items.iter().rfind(|item| is_claim(&item.kind))?.range.end;
+        let is_claim = |kind: &ItemKind| {
+            matches!(kind, ItemKind::Invariant(_) | ItemKind::Property(_) | ItemKind::Reachable(_))
+        };
+        let end = root.surface().items.iter().rfind(|item| is_claim(&item.kind))?.range.end;
         let line_end = end as usize + text[end as usize..].find(['\r', '\n'])?;
         let rest =
             root.tokens().iter().filter(|it| (end..line_end as u32).contains(&it.range.start));

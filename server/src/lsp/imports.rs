@@ -10,7 +10,7 @@ use crate::core::reachable;
 use super::paths::Route;
 use crate::model::written_imports;
 use crate::syntax::SourceFile;
-use crate::syntax::ast::ItemKind;
+use crate::syntax::surface::ItemKind;
 
 /// What a file's text says of its place in a model.
 #[derive(Default, PartialEq)]
@@ -24,11 +24,11 @@ pub(super) struct Header {
 impl Header {
     pub(super) fn of(source: &SourceFile) -> Self {
         let imports: Vec<_> = written_imports(source).map(|(_, written)| written).collect();
-        let ast = source.ast();
+        let surface = source.surface();
         let keywords = source.tokens().iter().filter(|it| it.range.of(source.text()) == "import");
         Self {
-            has_damaged_import: !ast.errors.is_empty() && keywords.count() > imports.len(),
-            has_scheduler: ast.items.iter().any(|it| matches!(it.kind, ItemKind::Scheduler(_))),
+            has_damaged_import: !surface.errors.is_empty() && keywords.count() > imports.len(),
+            has_scheduler: surface.items.iter().any(|it| matches!(it.kind, ItemKind::Scheduler(_))),
             imports,
         }
     }

@@ -62,7 +62,7 @@ pub(crate) fn analyze_gathered(Gathered { files, imports, errors }: Gathered) ->
     growth::check(&model, &order, &mut errors);
     diagnostics.extend(outside_repairs(&files, errors));
     for (id, file) in files.iter_enumerated() {
-        diagnostics.extend(file.ast().errors.iter().map(|error| error.in_file(id)));
+        diagnostics.extend(file.surface().errors.iter().map(|error| error.in_file(id)));
     }
 
     // A stand-in is `true`, so one that no error accounts for could end in a wrong "proved".
@@ -89,7 +89,7 @@ fn outside_repairs(
     errors: Vec<Diagnostic>,
 ) -> impl Iterator<Item = Diagnostic> {
     errors.into_iter().filter(|error| {
-        let mut items = &files[error.span.file].ast().items[..];
+        let mut items = &files[error.span.file].surface().items[..];
         let mut damaged = false;
         while let Some(item) = items[..items.partition_point(|i| i.range.start <= error.span.start)]
             .last()

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
-use crate::syntax::ast::ItemKind;
+use crate::syntax::surface::ItemKind;
 use crate::syntax::{Diagnostic, FileId, Range, SourceFile, Span};
 
 const MAX_FILES: usize = 10_000;
@@ -80,7 +80,7 @@ pub fn imports_of(source: &SourceFile, file: FileId) -> impl Iterator<Item = (Sp
 
 /// The imports of one file, each with its path as written.
 pub(crate) fn written_imports(source: &SourceFile) -> impl Iterator<Item = (Range, String)> {
-    source.ast().items.iter().filter_map(move |item| match item.kind {
+    source.surface().items.iter().filter_map(move |item| match item.kind {
         ItemKind::Import(quoted) if !item.damaged => {
             // So that a model written on Windows reads the same elsewhere.
             Some((quoted, quoted.of(source.text()).trim_matches('"').replace('\\', "/")))

@@ -1,6 +1,6 @@
 //! From the nodes of a tree to the typed view.
 
-use super::ast::*;
+use super::surface::*;
 use super::tree::Node;
 use super::{Range, SyntaxError};
 
@@ -34,7 +34,7 @@ struct Lowering<'e> {
 impl Lowering<'_> {
     fn item(mut self, node: Node) -> Item {
         let part = |index| node.part(index);
-        let mut name = part(0).range();
+        let mut name = node.parts().next().unwrap_or(node).range();
         let mut nameless = |kind| {
             name = node.child(0).range();
             kind
@@ -45,21 +45,29 @@ impl Lowering<'_> {
             "class_declaration" => ItemKind::Class(self.members(part(1))),
             "scheduler_declaration" => nameless(ItemKind::Scheduler(self.members(part(0)))),
             "configuration_declaration" => ItemKind::Configuration(self.members(part(1))),
-            "predicate_declaration" => ItemKind::Predicate(params(part(1)), self.expr(part(2))),
+            "const_declaration" => ItemKind::Const(self.expr(part(1))),
+            "predicate_declaration" => {
+                ItemKind::Predicate(self.params(part(1)), self.expr(part(2)))
+            }
+            "function_declaration" => {
+                ItemKind::Function(self.params(part(1)), self.ty(part(2)), self.expr(part(3)))
+            }
+            "assumption_declaration" => ItemKind::Assumption(self.expr(part(1))),
+            "reachable_declaration" => ItemKind::Reachable(self.expr(part(1))),
             "constraint_declaration" => ItemKind::Constraint(self.expr(part(1))),
             "invariant_declaration" => ItemKind::Invariant(self.expr(part(1))),
             "property_declaration" => ItemKind::Property(self.expr(part(1))),
             "field_declaration" => ItemKind::Field(Field {
                 keyword: node.child(0).kind(),
                 keyword_range: node.child(0).range(),
-                ty: ty(part(1)),
+                ty: self.ty(part(1)),
                 value: node.parts().nth(2).map(|value| self.expr(value)),
             }),
-            "method_declaration" => ItemKind::Method(params(part(1)), self.block(part(2))),
+            "method_declaration" => ItemKind::Method(self.params(part(1)), self.block(part(2))),
             "transition_declaration" => ItemKind::Transition(Box::new(Transition {
-                from: value(part(1)),
+                from: origin(part(1)),
                 guard: self.expr(part(2)),
-                to: value(part(3)),
+                to: destination(part(3)),
                 effect: self.block(part(4)),
                 phase: value(part(5)),
             })),
@@ -76,6 +84,7 @@ impl Lowering<'_> {
                 let condition = self.expr(part(1 + usize::from(class.is_some())));
                 nameless(ItemKind::Local { phase: value(part(0)), class, condition })
             }
+            "terminates_declaration" => ItemKind::Terminates,
             "instance_declaration" => ItemKind::Instances(self.instances(node)),
             other => unreachable!("`{other}` is not a declaration"),
         };
@@ -96,6 +105,22 @@ impl Lowering<'_> {
             braces: braces.map(Node::range),
             settings: settings.map(|s| (s.part(0).range(), self.expr(s.part(1)))).collect(),
         }
+    }
+
+    fn params(&mut self, node: Node) -> Vec<Param> {
+        node.parts().map(|p| Param { name: p.part(0).range(), ty: self.ty(p.part(1)) }).collect()
+    }
+
+    fn ty(&mut self, node: Node) -> Type {
+        let kind = match node.kind() {
+            "type_identifier" => TypeKind::Named,
+            "set_type" => TypeKind::Set,
+            "list_type" => TypeKind::List,
+            "optional_type" => TypeKind::Optional,
+            "range_type" => TypeKind::Range(self.operand(node, 1), self.operand(node, 2)),
+            other => unreachable!("`{other}` is not a type"),
+        };
+        Type { range: node.range(), name: node.parts().next().unwrap_or(node).range(), kind }
     }
 
     fn refuse(&mut self, error: SyntaxError) {
@@ -142,6 +167,7 @@ impl Lowering<'_> {
                 let value = if is_havoc { Err(part(1).range()) } else { Ok(self.expr(part(1))) };
                 StmtKind::Assign(Assign { object, field, value })
             }
+            "let_statement" => StmtKind::Let(part(0).range(), self.expr(part(1))),
             "if_statement" => StmtKind::If(
                 self.expr(part(0)),
                 self.block(part(1)),
@@ -190,6 +216,13 @@ impl Lowering<'_> {
             "field_expression" => ExprKind::Member(self.operand(node, 0), node.part(1).range()),
             "call_expression" => ExprKind::Call(self.call(node)),
             "set_expression" => ExprKind::Set(node.parts().map(|e| self.expr(e)).collect()),
+            "list_expression" => ExprKind::List(node.parts().map(|e| self.expr(e)).collect()),
+            "filter_expression" => ExprKind::Filter {
+                var: node.part(0).range(),
+                domain: self.operand(node, 1),
+                condition: self.operand(node, 2),
+            },
+            "leadsto_expression" => self.leads_to(node),
             "size_expression" => ExprKind::Size(self.operand(node, 0)),
             "unary_expression" if node.child(0).kind() == "!" => {
                 ExprKind::Not(self.operand(node, 0))
@@ -210,6 +243,19 @@ impl Lowering<'_> {
             }
             other => unreachable!("`{other}` is not an expression"),
         }
+    }
+
+    fn leads_to(&mut self, node: Node) -> ExprKind {
+        let mut rest = node.parts().skip(2);
+        let has_deadline = node.children().any(|child| child.kind() == "within");
+        let deadline = if has_deadline { rest.next() } else { None };
+        ExprKind::LeadsTo(Box::new(LeadsTo {
+            trigger: self.expr(node.part(0)),
+            keyword: node.child(1).range(),
+            response: self.expr(node.part(1)),
+            deadline: deadline.map(|deadline| self.expr(deadline)),
+            measures: rest.map(|measure| self.expr(measure)).collect(),
+        }))
     }
 
     fn integer(&mut self, range: Range) -> ExprKind {
@@ -247,13 +293,19 @@ fn names(node: Node) -> Vec<Name> {
     node.parts().take_while(|part| part.kind() == "identifier").map(Node::range).collect()
 }
 
-fn params(node: Node) -> Vec<Param> {
-    node.parts().map(|p| Param { name: p.part(0).range(), ty: ty(p.part(1)) }).collect()
+fn origin(node: Node) -> Origin {
+    match node.kind() {
+        "any_location" => Origin::Any(node.range()),
+        "location_set" => Origin::Several(node.range(), node.parts().map(value).collect()),
+        _ => Origin::One(value(node)),
+    }
 }
 
-fn ty(node: Node) -> Type {
-    let is_set = node.kind() == "set_type";
-    Type { range: node.range(), name: if is_set { node.part(0) } else { node }.range(), is_set }
+fn destination(node: Node) -> Destination {
+    match node.kind() {
+        "any_location" => Destination::Same(node.range()),
+        _ => Destination::Location(value(node)),
+    }
 }
 
 fn value(node: Node) -> Value {

@@ -13,6 +13,7 @@ mod recovery;
 mod source;
 mod span;
 mod spelling;
+pub(crate) mod surface;
 pub(crate) mod table;
 mod token;
 mod tree;

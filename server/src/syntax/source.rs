@@ -7,6 +7,7 @@ use tree_sitter::Tree;
 
 use super::ast::Ast;
 use super::parse::{MAX_FILE_BYTES, Parsed};
+use super::surface::Surface;
 use super::tree::FlatTree;
 use super::{DecodeError, Encoding, LineIndex, Range, SyntaxError, Token, TokenKind};
 use super::{decode, lower, parse, recovery};
@@ -16,6 +17,7 @@ pub struct SourceFile {
     name: String,
     encoding: Encoding,
     parsed: Parsed,
+    surface: OnceLock<Surface>,
     ast: OnceLock<Ast>,
 }
 
@@ -33,6 +35,7 @@ impl SourceFile {
             name: path.display().to_string(),
             encoding: Encoding::default(),
             parsed: Parsed::new(text.into(), tree),
+            surface: OnceLock::new(),
             ast: OnceLock::new(),
             path,
         }
@@ -79,25 +82,32 @@ impl SourceFile {
         &self.parsed.tokens
     }
 
+    /// The declarations that [`Ast`] can express, and all syntax errors.
+    pub fn ast(&self) -> &Ast {
+        self.ast.get_or_init(|| Ast::of(self.surface()))
+    }
+
     /// The declarations and the syntax errors. They follow from the text alone, whatever edits
     /// the tree has been through.
-    pub fn ast(&self) -> &Ast {
-        self.ast.get_or_init(|| {
-            let mut ast = Ast::default();
+    pub(crate) fn surface(&self) -> &Surface {
+        self.surface.get_or_init(|| {
+            let mut surface = Surface::default();
             if self.parsed.text.len() > MAX_FILE_BYTES {
                 let message = format!("this file is larger than {} MiB", MAX_FILE_BYTES >> 20);
                 let error = SyntaxError::new("too-large", Range::default(), message);
-                ast.errors.push(error.help("split it into files that import each other"));
+                surface.errors.push(error.help("split it into files that import each other"));
             } else if self.parsed.is_well_formed() {
                 let tree = FlatTree::new(self.parsed.tree.root_node());
-                ast.items = tree.root().parts().map(|n| lower::item(n, &mut ast.errors)).collect();
+                surface.items =
+                    tree.root().parts().map(|n| lower::item(n, &mut surface.errors)).collect();
             } else {
-                ast = recovery::recover(&self.parsed);
+                surface = recovery::recover(&self.parsed);
                 if self.encoding == Encoding::Latin1 {
-                    ast.errors = ast.errors.into_iter().map(|it| self.with_encoding(it)).collect();
+                    surface.errors =
+                        surface.errors.into_iter().map(|it| self.with_encoding(it)).collect();
                 }
             }
-            ast
+            surface
         })
     }
 

@@ -2,7 +2,7 @@
 
 use super::Range;
 
-/// The words that are never names. Other keywords count only where a declaration can start.
+/// The words that are never names. Other keywords count only where no name could stand.
 pub const RESERVED_WORDS: [&str; 11] =
     ["if", "then", "else", "forall", "exists", "in", "true", "false", "this", "assume", "assert"];
 
@@ -114,10 +114,11 @@ fn next_token(rest: &str, first: char) -> (TokenKind, usize) {
         [b'<', b'=', b'=', b'>', ..] => (TokenKind::Mark, 4),
         [b'=', b'=', b'>', ..] => (TokenKind::Mark, 3),
         [b'=' | b'!' | b'<' | b'>' | b':', b'=', ..]
+        | [b'.', b'.', ..]
         | [b'&', b'&', ..]
         | [b'|', b'|', ..]
         | [b'!', b'!', ..] => (TokenKind::Mark, 2),
-        _ if "(){},;:.=<>+-*!|".contains(first) => (TokenKind::Mark, 1),
+        _ if "(){}[],;:.=<>+-*/%!|?".contains(first) => (TokenKind::Mark, 1),
         _ => (TokenKind::Foreign, first.len_utf8()),
     }
 }

@@ -8,7 +8,7 @@ use crate::syntax::phrase::count;
 type Callee = (Member, Option<Expr>, DefId);
 
 impl Checker<'_> {
-    pub(super) fn predicate_call(&mut self, call: &ast::Call) -> Typed {
+    pub(super) fn predicate_call(&mut self, call: &surface::Call) -> Typed {
         let callee = self.callee(call);
         let args = self.arguments(call, callee.as_ref().map(|callee| callee.2));
         let (Member::Predicate(predicate), receiver, _) = callee? else {
@@ -20,7 +20,7 @@ impl Checker<'_> {
         Some((ExprKind::Call { predicate, receiver, args: args? }, Type::Bool))
     }
 
-    pub(super) fn method_call(&mut self, call: &ast::Call) -> Option<StmtKind> {
+    pub(super) fn method_call(&mut self, call: &surface::Call) -> Option<StmtKind> {
         let callee = self.callee(call);
         let args = self.arguments(call, callee.as_ref().map(|callee| callee.2));
         let name = self.text(call.name);
@@ -42,7 +42,7 @@ impl Checker<'_> {
         self.fail(self.error("misused-name", call.name, message).help(help))
     }
 
-    fn callee(&mut self, call: &ast::Call) -> Option<Callee> {
+    fn callee(&mut self, call: &surface::Call) -> Option<Callee> {
         let name = self.text(call.name);
         let (class, receiver) = match &call.receiver {
             Some(written) => {
@@ -70,7 +70,7 @@ impl Checker<'_> {
         Some(callee)
     }
 
-    fn unknown_callee(&mut self, call: &ast::Call, class: Option<ClassId>) -> Option<Callee> {
+    fn unknown_callee(&mut self, call: &surface::Call, class: Option<ClassId>) -> Option<Callee> {
         let name = self.text(call.name);
         let message = match class.filter(|_| call.receiver.is_some()) {
             Some(class) => format!("`{}` has no predicate `{name}`", self.model.class_name(class)),
@@ -95,7 +95,7 @@ impl Checker<'_> {
         })
     }
 
-    fn arguments(&mut self, call: &ast::Call, callee: Option<DefId>) -> Option<Vec<Expr>> {
+    fn arguments(&mut self, call: &surface::Call, callee: Option<DefId>) -> Option<Vec<Expr>> {
         let params = callee.map_or(&[][..], |def| &self.symbols[def].params);
         let types: Vec<_> = params.iter().map(|&param| self.symbols[param].ty).collect();
         let inside = Range {

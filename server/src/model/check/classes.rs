@@ -86,7 +86,7 @@ impl<'a> Checker<'a> {
         let mut named = vec![];
         for member in item.members() {
             if let ItemKind::Transition(transition) = &member.kind {
-                named.extend([transition.from, transition.to].map(|value| self.text(value.name)));
+                named.extend(ends(transition).map(|value| self.text(value.name)));
             }
         }
         let named = named.into_iter().filter(|name| !name.is_empty()).unique().collect_vec();
@@ -155,11 +155,14 @@ impl<'a> Checker<'a> {
     pub(super) fn member_body(&mut self, item: &'a Item) {
         let (member, def) = self.declared_members[&self.span(item.range)];
         self.scope.parent = Some(def);
-        let in_scope = |params: &[ast::Param], vars: &[VarId]| {
+        let in_scope = |params: &[surface::Param], vars: &[VarId]| {
             params.iter().map(|param| self.text(param.name)).zip(vars.iter().copied()).collect()
         };
         match (member, &item.kind) {
-            (Member::Field(id), ItemKind::Field(field @ ast::Field { value: Some(value), .. })) => {
+            (
+                Member::Field(id),
+                ItemKind::Field(field @ surface::Field { value: Some(value), .. }),
+            ) => {
                 self.initial_value(id, field, value);
             }
             (Member::Predicate(id), ItemKind::Predicate(params, body)) => {
@@ -174,10 +177,11 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn transition(&mut self, class: ClassId, item: &Item, transition: &ast::Transition) {
+    fn transition(&mut self, class: ClassId, item: &Item, transition: &surface::Transition) {
         let name = self.text(item.name);
+        let [source, target] = ends(transition);
         let [from, to, phase] =
-            [transition.from, transition.to, transition.phase].map(|value| self.text(value.name));
+            [source, target, transition.phase].map(|value| self.text(value.name));
         let signature = format!("transition {name} = ({from}, …, {to}, {{ … }}, {phase})");
         let def = self.enter(DefKind::Transition, item, signature);
 
@@ -191,9 +195,9 @@ impl<'a> Checker<'a> {
         let transition = Transition {
             decl: self.decl(def),
             class,
-            from: location(self, transition.from),
+            from: location(self, source),
             guard: self.check(&transition.guard, Type::Bool),
-            to: location(self, transition.to),
+            to: location(self, target),
             consumes: vec![],
             effect: self.block(&transition.effect),
             phase: self.phase(transition.phase).unwrap_or(Phase::new(0)),
@@ -201,5 +205,12 @@ impl<'a> Checker<'a> {
         };
         let id = self.model.transitions.push(transition);
         self.model.classes[class].transitions.push(id);
+    }
+}
+
+fn ends(transition: &surface::Transition) -> [surface::Value; 2] {
+    match (&transition.from, transition.to) {
+        (surface::Origin::One(from), surface::Destination::Location(to)) => [*from, to],
+        _ => todo!("several locations, and `*`"),
     }
 }

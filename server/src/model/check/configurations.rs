@@ -43,7 +43,7 @@ impl<'a> Checker<'a> {
 
     fn settings(
         &mut self,
-        group: &ast::Instances,
+        group: &surface::Instances,
         class: ClassId,
         names: &Instances<'a>,
     ) -> Vec<(FieldId, Setting)> {
@@ -108,8 +108,13 @@ impl<'a> Checker<'a> {
         self.fail(self.error("invalid-setting", name, message).help(help))
     }
 
-    fn setting(&mut self, value: &ast::Expr, ty: Type, names: &Instances<'a>) -> Option<Setting> {
-        use ast::ExprKind as Written;
+    fn setting(
+        &mut self,
+        value: &surface::Expr,
+        ty: Type,
+        names: &Instances<'a>,
+    ) -> Option<Setting> {
+        use surface::ExprKind as Written;
         self.expect(value.range, Expected::Value(Some(ty)));
         let value = value.without_parentheses();
         let help = match ty {

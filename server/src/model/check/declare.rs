@@ -159,7 +159,7 @@ impl<'a> Checker<'a> {
     pub(super) fn declare_predicate(
         &mut self,
         item: &Item,
-        params: &[ast::Param],
+        params: &[surface::Param],
     ) -> (PredicateId, DefId) {
         let (def, params) = self.declare_callable(DefKind::Predicate, item, params);
         self.symbols.definitions[def].ty = Some(Type::Bool);
@@ -174,10 +174,11 @@ impl<'a> Checker<'a> {
         &mut self,
         kind: DefKind,
         item: &Item,
-        params: &[ast::Param],
+        params: &[surface::Param],
     ) -> (DefId, Vec<VarId>) {
         let keyword = if kind == DefKind::Method { "method" } else { "predicate" };
-        let show = |it: &ast::Param| format!("{} : {}", self.text(it.name), self.type_text(it.ty));
+        let show =
+            |it: &surface::Param| format!("{} : {}", self.text(it.name), self.type_text(&it.ty));
         let signature =
             format!("{keyword} {}({})", self.text(item.name), params.iter().map(show).join(", "));
         let def = self.define(kind, item.name, item.range, signature);
@@ -187,7 +188,7 @@ impl<'a> Checker<'a> {
         let outer = self.scope.parent.replace(def);
         let mut taken = Namespace::default();
         let vars = params.iter().map(|param| {
-            let ty = self.parameter_type(param.ty);
+            let ty = self.parameter_type(&param.ty);
             self.declare_var(DefKind::Parameter, param.name, ty, item.range, &mut taken)
         });
         let vars: Vec<_> = vars.collect();
@@ -196,7 +197,7 @@ impl<'a> Checker<'a> {
         (def, vars)
     }
 
-    fn parameter_type(&mut self, ty: ast::Type) -> Option<Type> {
+    fn parameter_type(&mut self, ty: &surface::Type) -> Option<Type> {
         let help = match self.written_type(ty)? {
             Written::Value(ty) => return Some(ty),
             Written::Event => "pass the event's value as a `Bool`, or the instance that has it",
@@ -238,13 +239,13 @@ impl<'a> Checker<'a> {
         self.model.vars.push(Var { name: text.to_owned(), span, ty: ty.unwrap_or(Type::Bool) })
     }
 
-    pub(super) fn type_text(&self, ty: ast::Type) -> String {
+    pub(super) fn type_text(&self, ty: &surface::Type) -> String {
         let name = self.text(ty.name);
-        if ty.is_set { format!("Set<{name}>") } else { name.to_owned() }
+        if is_set(ty) { format!("Set<{name}>") } else { name.to_owned() }
     }
 
-    pub(super) fn written_type(&mut self, ty: ast::Type) -> Option<Written> {
-        if ty.is_set {
+    pub(super) fn written_type(&mut self, ty: &surface::Type) -> Option<Written> {
+        if is_set(ty) {
             return Some(Written::Value(Type::Set(self.class_named(ty.name)?)));
         }
         self.expect(ty.name, Expected::Type);
@@ -303,5 +304,14 @@ impl<'a> Checker<'a> {
                 })
             }
         }
+    }
+}
+
+fn is_set(ty: &surface::Type) -> bool {
+    use surface::TypeKind::*;
+    match ty.kind {
+        Named => false,
+        Set => true,
+        List | Optional | Range(..) => todo!("lists, optional references and ranges"),
     }
 }

@@ -1,7 +1,7 @@
 //! Expressions. The expected type flows down, to settle shared value names and `{}`.
 
 use super::*;
-use ast::ExprKind as Written;
+use surface::ExprKind as Written;
 
 /// An expression before it has its span.
 pub(super) type Typed = Option<(ExprKind, Type)>;
@@ -30,12 +30,16 @@ impl Hint {
 
 impl<'a> Checker<'a> {
     /// An expression of type `ty`: the one written, or a stand-in after an error.
-    pub(super) fn check(&mut self, expr: &ast::Expr, ty: Type) -> Expr {
+    pub(super) fn check(&mut self, expr: &surface::Expr, ty: Type) -> Expr {
         self.check_if_known(expr, Some(ty)).unwrap_or_else(|| self.stand_in(expr.range, ty))
     }
 
     /// Checks against a type that an earlier error may have hidden.
-    pub(super) fn check_if_known(&mut self, expr: &ast::Expr, ty: Option<Type>) -> Option<Expr> {
+    pub(super) fn check_if_known(
+        &mut self,
+        expr: &surface::Expr,
+        ty: Option<Type>,
+    ) -> Option<Expr> {
         let typed = self.infer(expr, Hint::from(ty))?;
         match ty? {
             ty if ty == typed.ty => Some(typed),
@@ -69,7 +73,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The expression with the type it has, which the hint does not force.
-    pub(super) fn infer(&mut self, expr: &ast::Expr, hint: Hint) -> Option<Expr> {
+    pub(super) fn infer(&mut self, expr: &surface::Expr, hint: Hint) -> Option<Expr> {
         self.expect(expr.range, Expected::Value(hint.ty()));
         let typed = self.expr_kind(expr, hint);
         self.is_partial |= typed.is_none();
@@ -79,9 +83,10 @@ impl<'a> Checker<'a> {
         Some(Expr { kind, ty, span })
     }
 
-    fn expr_kind(&mut self, expr: &ast::Expr, hint: Hint) -> Typed {
+    fn expr_kind(&mut self, expr: &surface::Expr, hint: Hint) -> Typed {
         match &expr.kind {
             Written::Invalid => None,
+            Written::List(_) | Written::Filter { .. } | Written::LeadsTo(_) => todo!(),
             Written::Bool(value) => Some((ExprKind::Bool(*value), Type::Bool)),
             Written::Int => Some((ExprKind::Int(self.text(expr.range).parse().ok()?), Type::Int)),
             Written::Not(inner) => self.not(inner),
@@ -110,7 +115,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn not(&mut self, operand: &ast::Expr) -> Typed {
+    fn not(&mut self, operand: &surface::Expr) -> Typed {
         let typed = self.infer(operand, Hint::Is(Type::Bool))?;
         if typed.ty != Type::Bool {
             let help =
@@ -120,7 +125,7 @@ impl<'a> Checker<'a> {
         Some((ExprKind::Not(Box::new(typed)), Type::Bool))
     }
 
-    fn conditions(&mut self, operands: &[ast::Expr]) -> Vec<Expr> {
+    fn conditions(&mut self, operands: &[surface::Expr]) -> Vec<Expr> {
         operands.iter().map(|operand| self.check(operand, Type::Bool)).collect()
     }
 
@@ -136,9 +141,9 @@ impl<'a> Checker<'a> {
 
     fn conditional(
         &mut self,
-        condition: &ast::Expr,
-        then: &ast::Expr,
-        otherwise: &ast::Expr,
+        condition: &surface::Expr,
+        then: &surface::Expr,
+        otherwise: &surface::Expr,
         hint: Hint,
     ) -> Typed {
         let condition = self.check(condition, Type::Bool);
@@ -155,7 +160,7 @@ impl<'a> Checker<'a> {
     }
 
     /// A set, with the class of its members.
-    pub(super) fn set(&mut self, expr: &ast::Expr) -> Option<(Expr, ClassId)> {
+    pub(super) fn set(&mut self, expr: &surface::Expr) -> Option<(Expr, ClassId)> {
         let expr = self.infer(expr, Hint::Any)?;
         let help = match expr.ty {
             Type::Set(class) => return Some((expr, class)),
@@ -178,7 +183,7 @@ impl<'a> Checker<'a> {
         self.fail(Diagnostic::error("type-mismatch", expr.span, message).help(help))
     }
 
-    fn set_literal(&mut self, range: Range, elements: &[ast::Expr], hint: Hint) -> Typed {
+    fn set_literal(&mut self, range: Range, elements: &[surface::Expr], hint: Hint) -> Typed {
         let Some((first, rest)) = elements.split_first() else {
             let error = match hint {
                 Hint::Is(ty @ Type::Set(_)) => return Some((ExprKind::SetLiteral(vec![]), ty)),
@@ -213,8 +218,8 @@ impl<'a> Checker<'a> {
         &mut self,
         universal: bool,
         names: &[Range],
-        set: &ast::Expr,
-        body: &ast::Expr,
+        set: &surface::Expr,
+        body: &surface::Expr,
     ) -> Typed {
         let word = set.without_parentheses().range;
         let (domain, ty) = if self.text(word) == "All" {

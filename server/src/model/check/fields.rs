@@ -8,11 +8,11 @@ impl<'a> Checker<'a> {
         &mut self,
         class: ClassId,
         item: &Item,
-        field: &ast::Field,
+        field: &surface::Field,
     ) -> (FieldId, DefId) {
         self.refuse_built_in(item.name);
         let name = self.text(item.name);
-        let written = self.written_type(field.ty);
+        let written = self.written_type(&field.ty);
         let kind = match (name, field.keyword, written) {
             ("location", ..) => FieldKind::Location,
             ("executed", ..) => FieldKind::Executed,
@@ -24,7 +24,7 @@ impl<'a> Checker<'a> {
             _ => FieldKind::Var,
         };
         let ty = written.and_then(|written| self.field_type(kind, written, field));
-        let signature = format!("{} {name} : {}", field.keyword, self.type_text(field.ty));
+        let signature = format!("{} {name} : {}", field.keyword, self.type_text(&field.ty));
         let def = self.define(DefKind::Field(kind), item.name, item.range, signature);
         (self.add_field(class, kind, ty, def), def)
     }
@@ -79,7 +79,7 @@ impl<'a> Checker<'a> {
         &mut self,
         kind: FieldKind,
         written: Written,
-        field: &ast::Field,
+        field: &surface::Field,
     ) -> Option<Type> {
         use {FieldKind as K, Type::*, Written::Value};
         if matches!(kind, K::Location | K::Executed) && field.keyword != "var" {
@@ -105,7 +105,7 @@ impl<'a> Checker<'a> {
             (K::Timer, _) => "a `timer` must have the type `Timer`",
             (K::Set, _) => "a `set` must have a type `Set<C>`",
         };
-        let shown = self.type_text(field.ty);
+        let shown = self.type_text(&field.ty);
         let error = self.error("invalid-type", field.ty.range, format!("{rule}, not `{shown}`"));
         let keyword = |keyword: &str, help: &str| {
             let span = self.span(field.keyword_range);
@@ -130,7 +130,12 @@ impl<'a> Checker<'a> {
         })
     }
 
-    pub(super) fn initial_value(&mut self, id: FieldId, field: &ast::Field, value: &ast::Expr) {
+    pub(super) fn initial_value(
+        &mut self,
+        id: FieldId,
+        field: &surface::Field,
+        value: &surface::Expr,
+    ) {
         let says = |word| self.text(value.range) == word;
         let help = match self.model.fields[id].kind {
             FieldKind::Var | FieldKind::Location => {

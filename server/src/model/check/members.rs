@@ -2,7 +2,7 @@
 
 use super::exprs::{Hint, Typed};
 use super::*;
-use ast::ExprKind as Written;
+use surface::ExprKind as Written;
 
 /// What stands before a `.`.
 enum Owner {
@@ -20,7 +20,7 @@ enum Selected {
 }
 
 impl Checker<'_> {
-    pub(super) fn member(&mut self, object: &ast::Expr, name: Range) -> Typed {
+    pub(super) fn member(&mut self, object: &surface::Expr, name: Range) -> Typed {
         match self.select(object, name)? {
             Selected::Field(object, field) => self.read_field(object, field, name),
             Selected::Value(kind, ty) => Some((kind, ty)),
@@ -28,7 +28,7 @@ impl Checker<'_> {
     }
 
     /// Like [`Self::infer`], but it admits what is no value by itself.
-    fn owner(&mut self, expr: &ast::Expr) -> Option<Owner> {
+    fn owner(&mut self, expr: &surface::Expr) -> Option<Owner> {
         let inner = expr.without_parentheses();
         let range = inner.range;
         if let Written::Name = inner.kind
@@ -74,7 +74,7 @@ impl Checker<'_> {
         self.model.fields[field].kind == FieldKind::Timer
     }
 
-    fn select(&mut self, owner: &ast::Expr, name: Range) -> Option<Selected> {
+    fn select(&mut self, owner: &surface::Expr, name: Range) -> Option<Selected> {
         let text = self.text(name);
         match self.owner(owner)? {
             Owner::Value(object) => {
@@ -110,7 +110,7 @@ impl Checker<'_> {
     }
 
     /// The object before the `.` of an assignment or a call.
-    pub(super) fn receiver(&mut self, expr: &ast::Expr, name: Range) -> Option<Expr> {
+    pub(super) fn receiver(&mut self, expr: &surface::Expr, name: Range) -> Option<Expr> {
         match self.owner(expr)? {
             Owner::Value(object) => return Some(object),
             Owner::Any(_) => return self.fail(self.only_executed(expr.range, name)),

@@ -23,7 +23,7 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::*;
-use crate::syntax::ast::{self, Item, ItemKind};
+use crate::syntax::surface::{self, Item, ItemKind};
 use crate::syntax::{Diagnostic, FileId, Range, SourceFile, Span, closest, phrase};
 
 /// Looking for near names takes a pass over all of them, so only this many errors get one.
@@ -129,7 +129,7 @@ impl<'a> Checker<'a> {
             edges: IndexVec::new(),
             locals: IndexVec::new(),
         };
-        let skipped = files.iter().flat_map(|f| f.ast().skipped.iter().map(|r| r.of(f.text())));
+        let skipped = files.iter().flat_map(|f| f.surface().skipped.iter().map(|r| r.of(f.text())));
         Self {
             files,
             model: Model {
@@ -161,7 +161,7 @@ impl<'a> Checker<'a> {
             var_types: IndexVec::new(),
             declared_classes: FxHashMap::default(),
             declared_members: FxHashMap::default(),
-            incomplete: !all_read || files.iter().any(|file| file.ast().incomplete),
+            incomplete: !all_read || files.iter().any(|file| file.surface().incomplete),
             skipped: skipped.collect(),
             damaged: FxHashSet::default(),
             scheduler: None,
@@ -173,7 +173,7 @@ impl<'a> Checker<'a> {
     fn for_each_item(&mut self, visit: fn(&mut Self, &'a Item)) {
         for (id, file) in self.files.iter_enumerated() {
             self.file = id;
-            for item in &file.ast().items {
+            for item in &file.surface().items {
                 self.scope = LexicalScope::default();
                 visit(self, item);
             }
@@ -198,6 +198,8 @@ impl<'a> Checker<'a> {
                 let (decl, formula) = self.formula(DefKind::Property, "property", item, body);
                 self.model.claims.push(Claim { decl, kind: ClaimKind::Property(formula) });
             }
+            ItemKind::Const(_) | ItemKind::Function(..) => todo!(),
+            ItemKind::Assumption(_) | ItemKind::Reachable(_) => todo!(),
             _ => {}
         }
     }
@@ -207,7 +209,7 @@ impl<'a> Checker<'a> {
         kind: DefKind,
         keyword: &str,
         item: &Item,
-        body: &ast::Expr,
+        body: &surface::Expr,
     ) -> (Decl, Expr) {
         let def = self.enter(kind, item, format!("{keyword} {}", self.text(item.name)));
         (self.decl(def), self.check(body, Type::Bool))

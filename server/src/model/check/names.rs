@@ -234,7 +234,7 @@ impl<'a> Checker<'a> {
     pub(super) fn value_in(
         &mut self,
         id: EnumId,
-        value: ast::Value,
+        value: surface::Value,
         noun: &str,
     ) -> Option<ValueId> {
         self.expect(value.name, Expected::ValueOf(id));

@@ -2,14 +2,14 @@
 
 use super::exprs::{Hint, Typed};
 use super::*;
-use ast::ExprKind as Written;
+use surface::ExprKind as Written;
 
 impl Checker<'_> {
     pub(super) fn binary(
         &mut self,
-        operator: ast::Operator,
-        left: &ast::Expr,
-        right: &ast::Expr,
+        operator: surface::Operator,
+        left: &surface::Expr,
+        right: &surface::Expr,
         hint: Hint,
     ) -> Typed {
         use BinaryOp::*;
@@ -30,6 +30,7 @@ impl Checker<'_> {
             "+" => (Some(Add), Some(Union)),
             "-" => (Some(Sub), Some(Difference)),
             "*" => (Some(Mul), Some(Intersection)),
+            "/" | "%" | "since" => todo!(),
             other => unreachable!("`{other}` is not a binary operator"),
         };
         let hint = match (on_numbers, hint) {
@@ -50,7 +51,7 @@ impl Checker<'_> {
 
     fn wrong_operand(
         &self,
-        operator: ast::Operator,
+        operator: surface::Operator,
         operand: &Expr,
         on_numbers: Option<BinaryOp>,
         on_sets: Option<BinaryOp>,
@@ -75,8 +76,8 @@ impl Checker<'_> {
     /// Two expressions of the same type.
     pub(super) fn alike(
         &mut self,
-        left: &ast::Expr,
-        right: &ast::Expr,
+        left: &surface::Expr,
+        right: &surface::Expr,
         hint: Hint,
     ) -> Option<(Expr, Expr)> {
         self.pair(left, right, hint, |_, first| Some(first))
@@ -85,8 +86,8 @@ impl Checker<'_> {
     /// The side that can stand alone goes first and, if `admit` lets it, gives the other its type.
     fn pair(
         &mut self,
-        left: &ast::Expr,
-        right: &ast::Expr,
+        left: &surface::Expr,
+        right: &surface::Expr,
         hint: Hint,
         admit: impl FnOnce(&mut Self, Expr) -> Option<Expr>,
     ) -> Option<(Expr, Expr)> {
@@ -97,7 +98,7 @@ impl Checker<'_> {
         if swap { second.zip(first) } else { first.zip(second) }
     }
 
-    fn needs_hint(&self, expr: &ast::Expr) -> bool {
+    fn needs_hint(&self, expr: &surface::Expr) -> bool {
         match &expr.kind {
             Written::Name => !self.has_one_meaning(self.text(expr.range)),
             Written::Set(elements) => elements.is_empty(),
@@ -112,10 +113,11 @@ impl Checker<'_> {
             Written::Member(..) | Written::Call(_) | Written::Size(_) | Written::Not(_) => false,
             Written::Negate(_) | Written::And(_) | Written::Or(_) => false,
             Written::Quantified { .. } => false,
+            Written::List(_) | Written::Filter { .. } | Written::LeadsTo(_) => todo!(),
         }
     }
 
-    fn membership(&mut self, element: &ast::Expr, set: &ast::Expr) -> Option<(Expr, Expr)> {
+    fn membership(&mut self, element: &surface::Expr, set: &surface::Expr) -> Option<(Expr, Expr)> {
         let element = self.infer(element, Hint::Any).and_then(|element| self.as_object(element));
         let set = self.check_if_known(set, element.as_ref().map(|(_, class)| Type::Set(*class)));
         Some((element?.0, set?))

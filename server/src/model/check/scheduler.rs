@@ -7,7 +7,7 @@ impl<'a> Checker<'a> {
     pub(super) fn declare_phases(&mut self) {
         let files = self.files.iter_enumerated();
         let items =
-            files.flat_map(|(id, file)| file.ast().items.iter().map(move |item| (id, item)));
+            files.flat_map(|(id, file)| file.surface().items.iter().map(move |item| (id, item)));
         let mut schedulers = items.filter(|(_, item)| matches!(item.kind, ItemKind::Scheduler(_)));
         let first = schedulers.next();
         let (file, keyword, whole) = match first {
@@ -40,7 +40,7 @@ impl<'a> Checker<'a> {
         self.model.scheduler.phase_enum = self.declare_enum(def, decl, &phases);
     }
 
-    pub(super) fn phase(&mut self, value: ast::Value) -> Option<Phase> {
+    pub(super) fn phase(&mut self, value: surface::Value) -> Option<Phase> {
         self.value_in(self.model.scheduler.phase_enum, value, "phase")
     }
 
@@ -118,7 +118,13 @@ impl<'a> Checker<'a> {
         Some(value)
     }
 
-    fn edge(&mut self, item: &Item, ends: [ast::Value; 2], guard: &ast::Expr, last: Option<Phase>) {
+    fn edge(
+        &mut self,
+        item: &Item,
+        ends: [surface::Value; 2],
+        guard: &surface::Expr,
+        last: Option<Phase>,
+    ) {
         let name = self.text(item.name);
         let [source, target] = ends.map(|value| self.text(value.name));
         let signature = format!("transition {name} = ({source}, …, {target})");
@@ -138,9 +144,9 @@ impl<'a> Checker<'a> {
     fn local(
         &mut self,
         item: &Item,
-        phase: ast::Value,
+        phase: surface::Value,
         class: Option<Range>,
-        condition: &ast::Expr,
+        condition: &surface::Expr,
     ) {
         let phase = self.phase(phase).unwrap_or(Phase::new(0));
         self.scope.every_class = class.is_none();

@@ -1,20 +1,22 @@
 //! Statements, and what an effect may assign.
 
 use super::*;
-use ast::StmtKind as Written;
+use surface::StmtKind as Written;
 
 impl Checker<'_> {
-    pub(super) fn block(&mut self, block: &ast::Block) -> Block {
+    pub(super) fn block(&mut self, block: &surface::Block) -> Block {
         self.expect(block.range, Expected::Statement);
-        let check = |it: &ast::Stmt| Some(Stmt { kind: self.stmt(it)?, span: self.span(it.range) });
+        let check =
+            |it: &surface::Stmt| Some(Stmt { kind: self.stmt(it)?, span: self.span(it.range) });
         let stmts: Block = block.stmts.iter().filter_map(check).collect();
         self.is_partial |= stmts.len() < block.stmts.len();
         stmts
     }
 
-    fn stmt(&mut self, stmt: &ast::Stmt) -> Option<StmtKind> {
+    fn stmt(&mut self, stmt: &surface::Stmt) -> Option<StmtKind> {
         match &stmt.kind {
             Written::Assign(assign) => self.assign(assign),
+            Written::Let(..) => todo!(),
             Written::If(condition, then, otherwise) => Some(StmtKind::If {
                 condition: self.check(condition, Type::Bool),
                 then: self.block(then),
@@ -27,7 +29,7 @@ impl Checker<'_> {
         }
     }
 
-    fn assert(&mut self, range: Range, condition: &ast::Expr) -> Option<StmtKind> {
+    fn assert(&mut self, range: Range, condition: &surface::Expr) -> Option<StmtKind> {
         self.scope.asserts += 1;
         let class = self.scope.class?;
         let (owner, place) = (self.model.class_name(class), &self.symbols[self.scope.parent?].name);
@@ -37,7 +39,7 @@ impl Checker<'_> {
         Some(StmtKind::Assert(claim, self.check(condition, Type::Bool)))
     }
 
-    fn assign(&mut self, assign: &ast::Assign) -> Option<StmtKind> {
+    fn assign(&mut self, assign: &surface::Assign) -> Option<StmtKind> {
         let target = self.target(assign);
         let field = target.as_ref().map(|(_, field)| *field);
         let value = match &assign.value {
@@ -71,20 +73,20 @@ impl Checker<'_> {
     }
 
     /// An `Int`, where `inactive` is 0, also in the branches of an `if`.
-    fn timer_value(&mut self, value: &ast::Expr) -> Expr {
+    fn timer_value(&mut self, value: &surface::Expr) -> Expr {
         self.expect(value.range, Expected::TimerValue);
         let inner = value.without_parentheses();
         let name = self.text(inner.range);
         let is_declared = self.variable(name).is_some()
             || self.bare_field(name).is_some_and(|field| self.type_of(field) == Some(Type::Int));
-        let kind = if matches!(inner.kind, ast::ExprKind::Name) && name == "inactive" {
+        let kind = if matches!(inner.kind, surface::ExprKind::Name) && name == "inactive" {
             if is_declared {
                 let message = "`inactive` is both a variable and what stops a timer";
                 let error = self.error("ambiguous-name", inner.range, message);
                 self.errors.push(error.help("rename the variable"));
             }
             ExprKind::Int(0.into())
-        } else if let ast::ExprKind::If(condition, then, otherwise) = &inner.kind {
+        } else if let surface::ExprKind::If(condition, then, otherwise) = &inner.kind {
             ExprKind::If(
                 Box::new(self.check(condition, Type::Bool)),
                 Box::new(self.timer_value(then)),
@@ -97,7 +99,7 @@ impl Checker<'_> {
     }
 
     /// The object and the field that are assigned, if that is allowed.
-    fn target(&mut self, assign: &ast::Assign) -> Option<(Expr, FieldId)> {
+    fn target(&mut self, assign: &surface::Assign) -> Option<(Expr, FieldId)> {
         let (class, name) = (self.scope.class?, assign.field);
         let (object, field) = match &assign.object {
             Some(object) => {
@@ -146,7 +148,12 @@ impl Checker<'_> {
         )
     }
 
-    fn assign_all(&mut self, name: Range, set: &ast::Expr, body: &ast::Block) -> Option<StmtKind> {
+    fn assign_all(
+        &mut self,
+        name: Range,
+        set: &surface::Expr,
+        body: &surface::Block,
+    ) -> Option<StmtKind> {
         let set = if self.text(set.range) == "All" {
             let error = self.error("global-in-class", set.range, "a class cannot mention `All`");
             self.fail(error.help("give the class a `set` of the instances that it assigns"))

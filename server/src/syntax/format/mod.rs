@@ -19,8 +19,8 @@ const INDENT: isize = 2;
 /// file 0, if there are any.
 pub fn format(file: &SourceFile) -> Result<String, Vec<Diagnostic>> {
     let id = FileId::new(0);
-    if !file.ast().errors.is_empty() {
-        return Err(file.ast().errors.iter().map(|error| error.in_file(id)).collect());
+    if !file.surface().errors.is_empty() {
+        return Err(file.surface().errors.iter().map(|error| error.in_file(id)).collect());
     }
     let arena = Arena::new();
     let comments = file.tokens().iter().copied().filter(|t| t.kind.is_comment()).collect();

@@ -1,8 +1,8 @@
 //! The tokens that recovery works on: no comments, and the notation of mathematics and of other
 //! languages put into SRA's.
 
-use crate::syntax::ast::Ast;
 use crate::syntax::parse::Parsed;
+use crate::syntax::surface::Surface;
 use crate::syntax::{Range, SyntaxError, Token, TokenKind, is_name};
 
 #[derive(Clone, Copy)]
@@ -99,7 +99,11 @@ fn operator_in_sra(marks: &str) -> Option<&'static str> {
     })
 }
 
-pub(super) fn read<'s>(file: &'s Parsed, tokens: &[Token], ast: &mut Ast) -> Vec<Lexeme<'s>> {
+pub(super) fn read<'s>(
+    file: &'s Parsed,
+    tokens: &[Token],
+    surface: &mut Surface,
+) -> Vec<Lexeme<'s>> {
     let (text, lines) = (file.text.as_str(), &file.lines);
     let mut lexemes: Vec<Lexeme> = Vec::with_capacity(tokens.len());
     let (mut line, mut indent) = (Range::default(), 0);
@@ -109,7 +113,7 @@ pub(super) fn read<'s>(file: &'s Parsed, tokens: &[Token], ast: &mut Ast) -> Vec
             continue;
         }
         if token.kind == TokenKind::UnclosedComment {
-            unclosed_comment(text, token.range, ast);
+            unclosed_comment(text, token.range, surface);
         }
         if token.kind.is_comment() {
             continue;
@@ -123,7 +127,7 @@ pub(super) fn read<'s>(file: &'s Parsed, tokens: &[Token], ast: &mut Ast) -> Vec
         let mut lexeme =
             Lexeme { range, first_on_line, indent, ..Lexeme::missing(range.of(text), 0) };
         if let Some((meant, range, error)) = stand_in(text, token, tokens.get(index + 1), line) {
-            ast.errors.push(error);
+            surface.errors.push(error);
             covered = range.end;
             lexeme = Lexeme { text: meant, range, altered: true, ..lexeme };
         }
@@ -197,13 +201,14 @@ fn stand_in(
     }
 }
 
-fn unclosed_comment(text: &str, comment: Range, ast: &mut Ast) {
+fn unclosed_comment(text: &str, comment: Range, surface: &mut Surface) {
     let opening = Range { end: comment.start + 2, ..comment };
     let error = SyntaxError::new("syntax", opening, "this comment is never closed");
-    ast.errors.push(error.help("end it with `*/`"));
+    surface.errors.push(error.help("end it with `*/`"));
     for word in comment.of(text).split(|c| !unicode_ident::is_xid_continue(c)) {
         let start = (word.as_ptr().addr() - text.as_ptr().addr()) as u32;
-        ast.skipped
+        surface
+            .skipped
             .extend((!word.is_empty()).then(|| Range { start, end: start + word.len() as u32 }));
     }
 }

@@ -14,8 +14,8 @@ mod repair;
 
 use rustc_hash::FxHashMap;
 
-use super::ast::{Ast, Item, ItemKind};
 use super::parse::Parsed;
+use super::surface::{Item, ItemKind, Surface};
 use super::tree::FlatTree;
 use super::{Range, SyntaxError, TokenKind, lower};
 use lexeme::Lexeme;
@@ -32,41 +32,41 @@ struct Recovery<'s> {
     /// The declarations that the file's own tree has without error, by their start.
     sound: FxHashMap<u32, tree_sitter::Node<'s>>,
     prober: Prober,
-    ast: Ast,
+    surface: Surface,
 }
 
-pub(super) fn recover(file: &Parsed) -> Ast {
-    let mut ast = Ast::default();
-    let tokens = conflict::first_sides(file, &mut ast);
-    let mut lexemes = lexeme::read(file, &tokens, &mut ast);
-    outline::mark_starts(&mut lexemes, &mut ast.errors);
+pub(super) fn recover(file: &Parsed) -> Surface {
+    let mut surface = Surface::default();
+    let tokens = conflict::first_sides(file, &mut surface);
+    let mut lexemes = lexeme::read(file, &tokens, &mut surface);
+    outline::mark_starts(&mut lexemes, &mut surface.errors);
     let outline = Outline { lexemes: &lexemes };
     let sound = sound_declarations(file);
     let mut recovery =
-        Recovery { file, lexemes: &lexemes, outline, sound, prober: Prober::new(), ast };
+        Recovery { file, lexemes: &lexemes, outline, sound, prober: Prober::new(), surface };
     recovery.top_level();
 
-    let mut ast = recovery.ast;
-    ast.incomplete |= ast.items.iter().any(|item| match item.kind {
+    let mut surface = recovery.surface;
+    surface.incomplete |= surface.items.iter().any(|item| match item.kind {
         ItemKind::Import(_) => item.damaged,
         ItemKind::Class(_) | ItemKind::Enum(_) => item.name.start == item.name.end,
         _ => false,
     });
-    if ast.errors.is_empty() {
+    if surface.errors.is_empty() {
         // The grammar and the tokens disagree, as on a NUL in a comment or a very new letter.
         let at = file.text.find('\0').unwrap_or(0) as u32;
         let message = "this file holds a character that cannot be read";
         let error = SyntaxError::new("syntax", Range::empty(at), message);
-        ast.errors.push(error.help("remove control characters, and save it as UTF-8"));
+        surface.errors.push(error.help("remove control characters, and save it as UTF-8"));
     }
-    ast.errors.sort_by_key(|error| error.range);
-    if let Some(first_left_out) = ast.errors.get(MAX_ERRORS) {
+    surface.errors.sort_by_key(|error| error.range);
+    if let Some(first_left_out) = surface.errors.get(MAX_ERRORS) {
         let message = "there are too many syntax errors to show more";
         let error = SyntaxError::new("syntax", first_left_out.range, message);
-        ast.errors.truncate(MAX_ERRORS);
-        ast.errors.push(error.help("mend those above first"));
+        surface.errors.truncate(MAX_ERRORS);
+        surface.errors.push(error.help("mend those above first"));
     }
-    ast
+    surface
 }
 
 fn sound_declarations(file: &Parsed) -> FxHashMap<u32, tree_sitter::Node<'_>> {
@@ -93,7 +93,7 @@ impl Recovery<'_> {
         let mut at = 0;
         let mut after_error = false;
         while at < self.lexemes.len() {
-            let errors = self.ast.errors.len();
+            let errors = self.surface.errors.len();
             let first = &self.lexemes[at];
             let mut end = self.outline.next_start(at);
             if let Some(container) = self.outline.container(at) {
@@ -102,15 +102,15 @@ impl Recovery<'_> {
                 end = self.outline.end_of_stray_members(at);
                 // After a broken line, they are most likely the members of what it was to open.
                 if !after_error {
-                    self.ast.errors.push(explain::misplaced(first, Context::Top));
+                    self.surface.errors.push(explain::misplaced(first, Context::Top));
                 }
-                self.ast.incomplete |= Context::Class.admits(first.text);
+                self.surface.incomplete |= Context::Class.admits(first.text);
                 self.skip(at..end);
             } else {
                 let items = self.piece(Context::Top, at..end);
-                self.ast.items.extend(items);
+                self.surface.items.extend(items);
             }
-            after_error = self.ast.errors.len() > errors;
+            after_error = self.surface.errors.len() > errors;
             at = end;
         }
     }
@@ -118,19 +118,19 @@ impl Recovery<'_> {
     /// Reads a class, a scheduler or a configuration, and gives the position after it.
     fn container(&mut self, at: usize, container: &Container) -> usize {
         let Container { context, ref body, is_closed } = *container;
-        let errors = self.ast.errors.len();
+        let errors = self.surface.errors.len();
         let mut header = self.lexemes[at..body.start].to_vec();
         let last = header[header.len() - 1];
         header.push(Lexeme::missing("}", last.range.end));
         let mut item = self.parse(Context::Top, header, body.start).into_iter().next();
-        let is_reported = self.ast.errors.len() > errors;
+        let is_reported = self.surface.errors.len() > errors;
 
         let mut members = vec![];
         for piece in self.outline.members(container) {
             let first = &self.lexemes[piece.start];
             if first.starts && !context.admits(first.text) {
-                self.ast.errors.push(explain::misplaced(first, context));
-                self.ast.incomplete |= first.text == "import";
+                self.surface.errors.push(explain::misplaced(first, context));
+                self.surface.incomplete |= first.text == "import";
                 self.skip(piece);
             } else {
                 members.extend(self.piece(context, piece));
@@ -140,9 +140,9 @@ impl Recovery<'_> {
         let mut end = body.end + usize::from(is_closed);
         let last = self.lexemes[end - 1].range;
         // A member that breaks off at the same place is the same mistake.
-        let breaks_off = self.ast.errors[errors..].last().is_some_and(|e| e.range == last);
+        let breaks_off = self.surface.errors[errors..].last().is_some_and(|e| e.range == last);
         if !is_closed && !is_reported && !breaks_off && !self.is_commented_out(end) {
-            self.ast.errors.push(explain::unclosed(self.file, &self.lexemes[at], last));
+            self.surface.errors.push(explain::unclosed(self.file, &self.lexemes[at], last));
         }
         end += usize::from(is_closed && self.lexemes.get(end).is_some_and(|next| next.text == ";"));
         if let Some(Item {
@@ -155,7 +155,7 @@ impl Recovery<'_> {
             range.end = members.last().map_or(range.end, |m| m.range.end).max(last.end);
             *damaged |= !is_closed;
             *own = members;
-            self.ast.items.extend(item);
+            self.surface.items.extend(item);
         } else {
             self.skip(at..end);
         }
@@ -175,7 +175,7 @@ impl Recovery<'_> {
                     && context.has_node(node.kind())
                     && body.iter().all(|lexeme| !lexeme.altered) =>
             {
-                vec![lower::item(FlatTree::new(node).root(), &mut self.ast.errors)]
+                vec![lower::item(FlatTree::new(node).root(), &mut self.surface.errors)]
             }
             _ => self.parse(context, lexemes.to_vec(), piece.end),
         }
@@ -185,20 +185,22 @@ impl Recovery<'_> {
     fn parse(&mut self, context: Context, written: Vec<Lexeme>, end: usize) -> Vec<Item> {
         let mut damage = written.iter().find(|l| l.altered).map(|lexeme| lexeme.range.start);
         let mut tree = self.prober.accept(context, &written);
-        if tree.is_none() && self.ast.errors.len() <= MAX_ERRORS {
+        if tree.is_none() && self.surface.errors.len() <= MAX_ERRORS {
             let repair = repair::repair(&mut self.prober, context, &written);
             let at = repair.failure.at;
             let is_at_end = written.get(at).is_none_or(Lexeme::is_missing);
             let is_cut_off = is_at_end && self.is_commented_out(end);
             if damage.is_none() && !is_cut_off {
                 let next = self.lexemes.get(end);
-                self.ast.errors.push(explain::failure(self.file, context, &written, next, &repair));
+                self.surface
+                    .errors
+                    .push(explain::failure(self.file, context, &written, next, &repair));
             }
             damage = damage.or(Some(written[repair.damage.min(written.len() - 1)].range.start));
             tree = repair.tree;
         }
         let Some(tree) = tree else {
-            self.ast.skipped.extend(written.iter().map(|lexeme| lexeme.range));
+            self.surface.skipped.extend(written.iter().map(|lexeme| lexeme.range));
             return vec![];
         };
 
@@ -210,7 +212,7 @@ impl Recovery<'_> {
                 items.iter_mut().for_each(|item| item.damaged |= item.range.end > damage);
                 self.excuse(&written, &items, damage);
             }
-            None => self.ast.errors.extend(errors),
+            None => self.surface.errors.extend(errors),
         }
         items
     }
@@ -228,11 +230,11 @@ impl Recovery<'_> {
                 },
             )
         });
-        self.ast.skipped.extend(in_doubt);
+        self.surface.skipped.extend(in_doubt);
     }
 
     fn skip(&mut self, positions: Positions) {
-        self.ast.skipped.extend(self.lexemes[positions].iter().map(|lexeme| lexeme.range));
+        self.surface.skipped.extend(self.lexemes[positions].iter().map(|lexeme| lexeme.range));
     }
 
     /// Whether a comment that is never closed hides what would have come at `position`.
