@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use crate::logic::ArithOp;
+use crate::logic::{ArithOp, Division};
 use crate::model::{EnumId, Model, ValueId};
 use crate::run::Int;
 
@@ -26,6 +26,8 @@ pub trait Algebra: Sized {
     fn number(&mut self, value: Int) -> Self::Int;
     fn select_number(&mut self, condition: Self::Bool, a: &Self::Int, b: &Self::Int) -> Self::Int;
     fn calculate(&mut self, op: ArithOp, a: &Self::Int, b: &Self::Int) -> Self::Int;
+    /// The divisor is positive.
+    fn divide(&mut self, part: Division, a: &Self::Int, b: &Self::Int) -> Self::Int;
     fn equal(&mut self, a: &Self::Int, b: &Self::Int) -> Self::Bool;
     fn at_most(&mut self, a: &Self::Int, b: &Self::Int) -> Self::Bool;
 

@@ -99,6 +99,7 @@ impl Unrolling<'_, '_> {
         let (theory, model) = (self.encoding.theory, self.encoding.model());
         if let Some(made) = self.offer(model.scheduler.last, TRUE) {
             self.offers.push((Offer::NewCycle, made, self.encoding.inputs()));
+            self.encoding.admit_inputs(made);
             self.schedule(Check::NewCycle, made);
         }
         for phase in phase_order(model) {

@@ -4,7 +4,7 @@ use index_vec::{IndexVec, define_index_type};
 use rustc_hash::FxHashMap;
 
 use super::algebra::Algebra;
-use crate::logic::ArithOp;
+use crate::logic::{ArithOp, Division};
 use crate::model::Type;
 use crate::run::Int;
 
@@ -24,6 +24,7 @@ pub enum Op {
     Eq,
     Le,
     Arith(ArithOp),
+    Divide(Division),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -160,6 +161,11 @@ impl Algebra for Circuit {
     fn calculate(&mut self, op: ArithOp, &a: &Node, &b: &Node) -> Node {
         let folded = self.constants(a, b).and_then(|(a, b)| calculate(op, a, b));
         self.share(folded.map_or_else(|| Gate::Apply(Op::Arith(op), vec![a, b]), Gate::Int))
+    }
+
+    fn divide(&mut self, part: Division, &a: &Node, &b: &Node) -> Node {
+        let folded = self.constants(a, b).map(|(a, b)| a.divided(part, b));
+        self.share(folded.map_or_else(|| Gate::Apply(Op::Divide(part), vec![a, b]), Gate::Int))
     }
 
     fn equal(&mut self, &a: &Node, &b: &Node) -> Node {

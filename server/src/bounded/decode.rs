@@ -36,6 +36,13 @@ impl<'a, 'm> Decoder<'a, 'm> {
         for (instance, field) in it.system.settings() {
             let value = it.field(frame, instance, field);
             it.system.configure(instance, field, value);
+            if let Some(order) = model.hidden.orders.get(&field) {
+                let mut members = it.system.members(instance, field);
+                members.sort_by_cached_key(|&member| {
+                    it.entry(frame, order.field, &[instance, member])
+                });
+                it.system.configure_members(instance, field, members);
+            }
         }
         it
     }
@@ -51,6 +58,10 @@ impl<'a, 'm> Decoder<'a, 'm> {
         for (instance, field) in self.system.variables() {
             self.system.set(&mut state, instance, field, self.field(frame, instance, field));
         }
+        for &memory in self.system.core.memories.keys() {
+            let values = self.system.entries(memory).map(|it| self.entry(frame, memory, &it));
+            self.system.store(&mut state, memory, values.collect());
+        }
         state
     }
 
@@ -61,7 +72,8 @@ impl<'a, 'm> Decoder<'a, 'm> {
         machine.step(&self.system, next, |Choice { instance, field, .. }| {
             let ty = self.system.model.fields[field].ty;
             let havoc = happening.next().filter(|it| it.ty == ty);
-            let value = havoc.map_or(Value::blank(ty), |it| self.value(ty, &it.value));
+            let value =
+                havoc.map_or_else(|| self.system.plain(field), |it| self.value(ty, &it.value));
             chosen.push(Chosen { instance, field, value: value.clone() });
             value
         });
@@ -73,9 +85,20 @@ impl<'a, 'm> Decoder<'a, 'm> {
     }
 
     fn field(&self, frame: &Frame<Circuit>, instance: InstanceId, field: FieldId) -> Value {
-        let peers = self.system.instances_of(self.system.class_of(instance));
-        let value = &frame.fields[field][peers.partition_point(|&peer| peer < instance)];
-        self.value(self.system.model.fields[field].ty, value)
+        self.entry(frame, field, &[instance])
+    }
+
+    fn entry(&self, frame: &Frame<Circuit>, field: FieldId, instances: &[InstanceId]) -> Value {
+        let system = &self.system;
+        let classes: Vec<_> = instances.iter().map(|&it| system.class_of(it)).collect();
+        let slot = |(it, class): (&InstanceId, &ClassId)| {
+            system.instances_of(*class).partition_point(|peer| peer < it)
+        };
+        let slots: Vec<_> = instances.iter().zip(&classes).map(slot).collect();
+        self.value(
+            system.model.fields[field].ty,
+            &frame.fields[field][frame.index(&classes, &slots)],
+        )
     }
 
     fn value(&self, ty: Type, value: &Val<Circuit>) -> Value {
@@ -118,6 +141,7 @@ impl<'a, 'm> Decoder<'a, 'm> {
                     Op::Ite => at(if self.is_true(parts[0]) { 1 } else { 2 }),
                     Op::Eq => truth(at(0) == at(1)),
                     Op::Le => truth(at(0) <= at(1)),
+                    Op::Divide(part) => at(0).divided(part, &at(1)),
                     Op::Arith(op) => calculate(op, &at(0), &at(1)).unwrap_or(i64::MAX.into()),
                 }
             }

@@ -8,7 +8,7 @@ use index_vec::IndexVec;
 use super::algebra::{Algebra, Val};
 use super::circuit::{Circuit, Node, TRUE};
 use super::evaluate::{Choices, Evaluator, Frame};
-use crate::logic::{Case, Kind, Term, Theory, Update, Var};
+use crate::logic::{Case, Form, Hypothesis, Source, Term, Theory, Update, Var};
 use crate::model::{ClassId, FieldId, FieldKind, Model, Phase, Type};
 
 /// How many instances each class may have.
@@ -47,10 +47,15 @@ impl<'m> Encoding<'m> {
         let present = bounds.iter().map(&mut prefix).collect();
         let phase = Val::any_of_enum(&mut circuit, model, model.scheduler.phase_enum);
         let mut before = Frame { present, phase, fields: IndexVec::new() };
-        for field in &model.fields {
-            let values =
-                (0..bounds[field.class]).map(|_| before.any(&mut circuit, model, field.ty));
-            let values = values.collect();
+        for (id, field) in model.fields.iter_enumerated() {
+            let count =
+                model.owners(id).iter().fold(1usize, |all, &it| all.saturating_mul(bounds[it]));
+            let mut values = Vec::new();
+            while values.len() < count {
+                // A memory of many instances can have more entries than the circuit may have gates.
+                let spare = values.last().filter(|_| circuit.is_too_large()).cloned();
+                values.push(spare.unwrap_or_else(|| before.any(&mut circuit, model, field.ty)));
+            }
             before.fields.push(values);
         }
         let (after, choices) = (before.clone(), Choices::new(0));
@@ -105,10 +110,28 @@ impl<'m> Encoding<'m> {
         }
         self.enter(when, model.scheduler.initial);
         self.write(when, &updates);
+        // What is left is about the memories and the open values.
+        let is_more = |it: &&Hypothesis| {
+            let has_range =
+                |&field: &FieldId| model.range(field).is_some() || model.is_hidden(field);
+            !matches!(it.source, Source::Initial(_)) || it.reads.fields.iter().any(has_range)
+        };
+        for it in self.theory.initial().iter().filter(is_more) {
+            let holds = self.evaluator_after().holds(&it.formula);
+            self.facts.push(self.circuit.implies(when, holds));
+        }
+    }
+
+    /// Where `when` holds, the next inputs are such that a cycle can start with them.
+    pub fn admit_inputs(&mut self, when: Node) {
+        for it in self.theory.new_inputs() {
+            let holds = self.holds(&it.formula);
+            self.facts.push(self.circuit.implies(when, holds));
+        }
     }
 
     pub fn enter(&mut self, when: Node, phase: Phase) {
-        let phase = Term::new(Kind::Enum(self.model().scheduler.phase_enum, phase));
+        let phase = Term::new(Form::Enum(self.model().scheduler.phase_enum, phase));
         let phase = self.evaluator().value(&phase);
         self.after.phase = Val::select(&mut self.circuit, when, &phase, &self.after.phase);
     }
@@ -116,6 +139,10 @@ impl<'m> Encoding<'m> {
     /// Where `when` holds, the state after has these updates of the state before.
     pub fn write(&mut self, when: Node, updates: &BTreeMap<FieldId, Update>) {
         for (&field, update) in updates {
+            if self.model().is_hidden(field) {
+                self.write_memory(when, field, &update.others);
+                continue;
+            }
             let others = Some(&update.others).filter(|_| !update.is_own_only(field));
             for slot in 0..self.before.present[update.class].len() {
                 let own = update.own.as_ref().filter(|_| slot == self.choices.this);
@@ -125,6 +152,16 @@ impl<'m> Encoding<'m> {
                 let target = &mut self.after.fields[field][slot];
                 *target = Val::select(&mut self.circuit, when, &value, target);
             }
+        }
+    }
+
+    fn write_memory(&mut self, when: Node, memory: FieldId, value: &Term) {
+        let vars = Var::arguments(self.model(), memory);
+        for (index, slots) in self.before.tuples(&self.model().owners(memory)).iter().enumerate() {
+            let bound = vars.iter().cloned().zip(slots.iter().copied()).collect();
+            let value = Evaluator { bound, ..self.evaluator() }.value(value);
+            let target = &mut self.after.fields[memory][index];
+            *target = Val::select(&mut self.circuit, when, &value, target);
         }
     }
 

@@ -4,10 +4,11 @@
 use std::sync::Arc;
 
 use index_vec::IndexVec;
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::algebra::{Algebra, Val};
-use crate::logic::{CompareOp, Kind, Meaning, SetOp, Symbol, Term, Var};
+use crate::logic::{CompareOp, Form, Meaning, SetOp, Symbol, Term, Var};
 use crate::model::{ClassId, FieldId, Model, Quantifier, Type, ValueId};
 use crate::run::Int;
 
@@ -16,6 +17,7 @@ pub struct Frame<A: Algebra> {
     /// Whether each slot holds one. Those that do come first.
     pub present: IndexVec<ClassId, Arc<[A::Bool]>>,
     pub phase: Val<A>,
+    /// By slot. A hidden field has a value for each of its [`Frame::tuples`].
     pub fields: IndexVec<FieldId, Vec<Val<A>>>,
 }
 
@@ -30,6 +32,17 @@ impl<A: Algebra> Clone for Frame<A> {
 }
 
 impl<A: Algebra> Frame<A> {
+    /// Every choice of a slot in each of some classes, the last changing fastest.
+    pub fn tuples(&self, classes: &[ClassId]) -> Vec<Vec<usize>> {
+        classes.iter().map(|&it| 0..self.present[it].len()).multi_cartesian_product().collect()
+    }
+
+    /// The position of a choice among the [`Self::tuples`].
+    pub fn index(&self, classes: &[ClassId], slots: &[usize]) -> usize {
+        let widths = classes.iter().map(|&it| self.present[it].len());
+        widths.zip(slots).fold(0, |index, (width, slot)| index * width + slot)
+    }
+
     /// Any value of a type.
     pub fn any(&self, algebra: &mut A, model: &Model, ty: Type) -> Val<A> {
         match ty {
@@ -86,40 +99,53 @@ impl<A: Algebra> Evaluator<'_, A> {
 
     pub fn value(&mut self, term: &Term) -> Val<A> {
         let (model, frame) = (self.model, self.frame);
-        Val::Bool(match term.kind() {
-            Kind::Bool(value) => A::truth(*value),
-            Kind::Int(value) => return Val::Int(self.algebra.number(value.into())),
-            Kind::Enum(of, value) => return Val::of_enum(self.algebra, model, *of, *value),
-            Kind::Phase => return frame.phase.clone(),
-            Kind::Var(var) => match self.slot(var) {
+        Val::Bool(match term.form() {
+            Form::Bool(value) => A::truth(*value),
+            Form::Int(value) => return Val::Int(self.algebra.number(value.into())),
+            Form::Enum(of, value) => return Val::of_enum(self.algebra, model, *of, *value),
+            Form::Phase => return frame.phase.clone(),
+            Form::Var(var) => match self.slot(var) {
                 Some(slot) => return Val::one_of(frame.present[var.class].len(), slot),
                 None => return self.unknown(Unknown::Var(var.clone()), Type::Object(var.class)),
             },
-            Kind::Instance(class, slot) => {
+            Form::Instance(class, slot) => {
                 return Val::one_of(frame.present[*class].len(), *slot as usize);
             }
-            Kind::Field(field, object) => {
+            Form::Field(field, object) => {
                 return self.at(term, object, |_, slot| frame.fields[*field][slot].clone());
             }
-            Kind::NextInput(field, object) => {
+            Form::Entry(field, instances) => return self.entry(term, *field, instances, 0),
+            Form::Divide(part, a, b) => {
+                let (a, b) = (self.value(a), self.value(b));
+                return Val::Int(self.algebra.divide(*part, a.int(), b.int()));
+            }
+            Form::Filter(var, set, body) => {
+                let set = self.value(set);
+                let passes = |(slot, &member): (usize, &A::Bool)| {
+                    let member = if self.algebra.spend() { member } else { A::FALSE };
+                    self.guarded(false, member, |it| it.with(var, slot, |it| it.holds(body)))
+                };
+                return Val::Among(set.bits().iter().enumerate().map(passes).collect());
+            }
+            Form::NextInput(field, object) => {
                 return self.at(term, object, |it, slot| it.next_input(*field, slot));
             }
-            Kind::Symbol(symbol, None) => return self.symbol(symbol, 0),
-            Kind::Symbol(symbol, Some(object)) => {
+            Form::Symbol(symbol, None) => return self.symbol(symbol, 0),
+            Form::Symbol(symbol, Some(object)) => {
                 return self.at(term, object, |it, slot| it.symbol(symbol, slot));
             }
-            Kind::Slot(..) | Kind::Filled(..) => unreachable!("only an expansion grounds sets"),
-            Kind::Not(inner) => {
+            Form::Slot(..) | Form::Filled(..) => unreachable!("only an expansion grounds sets"),
+            Form::Not(inner) => {
                 let inner = self.holds(inner);
                 self.algebra.not(inner)
             }
-            Kind::And(parts) => self.joined(true, parts.len(), |it, at| it.holds(&parts[at])),
-            Kind::Or(parts) => self.joined(false, parts.len(), |it, at| it.holds(&parts[at])),
-            Kind::Implies(a, b) => {
+            Form::And(parts) => self.joined(true, parts.len(), |it, at| it.holds(&parts[at])),
+            Form::Or(parts) => self.joined(false, parts.len(), |it, at| it.holds(&parts[at])),
+            Form::Implies(a, b) => {
                 let premise = self.holds(a);
                 self.guarded(true, premise, |it| it.holds(b))
             }
-            Kind::Eq(left, right) => match (self.value(left), self.value(right)) {
+            Form::Eq(left, right) => match (self.value(left), self.value(right)) {
                 (Val::Int(a), Val::Int(b)) => self.algebra.equal(&a, &b),
                 (a, b) if matches!(left.ty(model), Type::Enum(_) | Type::Object(_)) => {
                     self.overlap(&a, &b)
@@ -129,7 +155,7 @@ impl<A: Algebra> Evaluator<'_, A> {
                     algebra.select(a, b, not_b)
                 }),
             },
-            Kind::Compare(op, a, b) => {
+            Form::Compare(op, a, b) => {
                 let (a, b) = (self.value(a), self.value(b));
                 let holds = match op {
                     CompareOp::Le | CompareOp::Gt => self.algebra.at_most(a.int(), b.int()),
@@ -138,11 +164,11 @@ impl<A: Algebra> Evaluator<'_, A> {
                 let is_strict = matches!(op, CompareOp::Lt | CompareOp::Gt);
                 if is_strict { self.algebra.not(holds) } else { holds }
             }
-            Kind::Arith(op, a, b) => {
+            Form::Arith(op, a, b) => {
                 let (a, b) = (self.value(a), self.value(b));
                 return Val::Int(self.algebra.calculate(*op, a.int(), b.int()));
             }
-            Kind::Ite(condition, a, b) => match self.holds(condition) {
+            Form::Ite(condition, a, b) => match self.holds(condition) {
                 condition if condition == A::TRUE => return self.value(a),
                 condition if condition == A::FALSE => return self.value(b),
                 condition => {
@@ -150,31 +176,31 @@ impl<A: Algebra> Evaluator<'_, A> {
                     return Val::select(self.algebra, condition, &a, &b);
                 }
             },
-            Kind::Quantified(quantifier, var, set, body) => {
+            Form::Quantified(quantifier, var, set, body) => {
                 let (all, set) = (*quantifier == Quantifier::Forall, self.value(set));
                 self.joined(all, set.bits().len(), |it, slot| {
                     let member = if it.algebra.spend() { set.bits()[slot] } else { A::FALSE };
                     it.guarded(all, member, |it| it.with(var, slot, |it| it.holds(body)))
                 })
             }
-            Kind::Member(a, b) | Kind::Disjoint(a, b) => {
+            Form::Member(a, b) | Form::Disjoint(a, b) => {
                 let (a, b) = (self.value(a), self.value(b));
                 let shared = self.overlap(&a, &b);
-                if let Kind::Member(..) = term.kind() { shared } else { self.algebra.not(shared) }
+                if let Form::Member(..) = term.form() { shared } else { self.algebra.not(shared) }
             }
-            Kind::Subset(a, b) => {
+            Form::Subset(a, b) => {
                 let (a, b) = (self.value(a), self.value(b));
                 self.everywhere(&a, &b, |algebra, a, b| algebra.select(a, b, A::TRUE))
             }
-            Kind::AllOf(class) => return Val::Among(frame.present[*class].clone()),
-            Kind::SetLiteral(class, members) => {
+            Form::AllOf(class) => return Val::Among(frame.present[*class].clone()),
+            Form::SetLiteral(class, members) => {
                 let none = Val::one_of(frame.present[*class].len(), usize::MAX);
                 return members.iter().fold(none, |set, member| {
                     let member = self.value(member);
                     Val::Among(set.zip(&member, |a, b| self.algebra.some(&[a, b])))
                 });
             }
-            Kind::SetOp(op, a, b) => {
+            Form::SetOp(op, a, b) => {
                 let (a, b) = (self.value(a), self.value(b));
                 return Val::Among(a.zip(&b, |a, b| match op {
                     SetOp::Union => self.algebra.some(&[a, b]),
@@ -182,7 +208,7 @@ impl<A: Algebra> Evaluator<'_, A> {
                     SetOp::Difference => self.algebra.unless(a, b),
                 }));
             }
-            Kind::Size(set) => {
+            Form::Size(set) => {
                 let members = self.value(set);
                 return Val::Int(self.algebra.count(members.bits()));
             }
@@ -194,6 +220,17 @@ impl<A: Algebra> Evaluator<'_, A> {
         let result = body(self);
         self.bound.pop();
         result
+    }
+
+    /// `index` is that of the slots of the instances before `rest`.
+    fn entry(&mut self, term: &Term, field: FieldId, rest: &[Term], index: usize) -> Val<A> {
+        let Some((next, rest)) = rest.split_first() else {
+            return self.frame.fields[field][index].clone();
+        };
+        let width = self.frame.present[next.class(self.model)].len();
+        let read: &mut dyn FnMut(&mut Self, usize) -> Val<A> =
+            &mut |it, slot| it.entry(term, field, rest, index * width + slot);
+        self.at(term, next, read)
     }
 
     pub fn next_input(&mut self, field: FieldId, slot: usize) -> Val<A> {
@@ -248,7 +285,7 @@ impl<A: Algebra> Evaluator<'_, A> {
         object: &Term,
         mut read: impl FnMut(&mut Self, usize) -> Val<A>,
     ) -> Val<A> {
-        if let Kind::Var(var) = object.kind()
+        if let Form::Var(var) = object.form()
             && let Some(slot) = self.slot(var)
         {
             return read(self, slot);

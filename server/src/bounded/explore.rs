@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 
 use super::local_search::LocalSearch;
 use super::novelty::{Feature, Novelty};
-use super::plan::{Chosen, Cycle, End, Moment, Plan, begin, play, values};
+use super::plan::{Chosen, Cycle, End, Moment, Plan, begin, play, unchanged_start, values};
 use crate::model::{FieldId, FieldKind, InstanceId};
 use crate::run::{Dice, Machine, State, System};
 
@@ -75,11 +75,15 @@ impl<'m> Explorer<'m> {
         let mut left = 1 + dice.below(6);
         while left > 0 && depth < MOST_CYCLES {
             let start = match &state {
-                None if !self.roots.is_empty() => (dice.pick(&self.roots).clone(), vec![]),
+                None if !self.roots.is_empty() => Some((dice.pick(&self.roots).clone(), vec![])),
                 _ => {
                     let inputs = self.inputs(state.as_ref(), &driven, calm, dice);
                     begin(&self.system, state.clone(), &inputs)
                 }
+            };
+            let Some(start) = start else {
+                self.steps += 1;
+                break;
             };
             let mut steps = 0;
             let end = play(&self.system, start, &wanted, Some(dice), |moment| {
@@ -147,15 +151,12 @@ impl<'m> Explorer<'m> {
         dice: &mut Dice,
     ) -> Vec<Chosen> {
         let (system, model) = (&self.system, self.system.model);
-        let open = |field: FieldId| match previous {
-            Some(_) => model.fields[field].kind == FieldKind::Input,
-            None => model.fields[field].init.is_none(),
-        };
-        let mut state = begin(system, previous.cloned(), &[]).0.state;
+        let open = |field: FieldId| system.is_open(field, previous.is_none());
+        let mut state = unchanged_start(system, previous.cloned());
         let open_fields: Vec<_> = system.variables().filter(|&(_, field)| open(field)).collect();
         for &(instance, field) in &open_fields {
             if previous.is_none() || (driven.contains(&instance) && dice.one_in(calm)) {
-                system.set(&mut state, instance, field, dice.value(model.fields[field].ty));
+                system.set(&mut state, instance, field, dice.value_for(field));
             }
         }
         for &instance in driven {
@@ -171,6 +172,8 @@ impl<'m> Explorer<'m> {
                 search.run(&mut state, dice, 16, |_, field, _| open(field));
             }
         }
+        // If this fails, so does the start of the cycle.
+        let _ = system.repair(&mut state, previous.is_none(), dice, |_, _| true);
         values(system, &state)
     }
 

@@ -65,10 +65,11 @@ impl<'a, 'm> LocalSearch<'a, 'm> {
             }
             let (instance, field) = *dice.pick(&suspects);
             let current = system.get(state, instance, field);
-            let mut values = alternatives(system.model, dice, fields[field].ty, current);
+            let mut values = alternatives(system.model, dice, field, current);
             if matches!(current, Value::Int(_)) {
                 values.extend(self.near_numbers(state, &obstacle.reads));
             }
+            values.retain(|value| system.fits(field, value));
             if fields[field].kind == FieldKind::Timer {
                 values.retain(|value| *value.as_int() >= Int::ZERO);
             }
@@ -113,9 +114,10 @@ impl<'a, 'm> LocalSearch<'a, 'm> {
 }
 
 /// Other values for a scalar, in no order: all of them, or a few if they are numbers.
-fn alternatives(model: &Model, dice: &mut Dice, ty: Type, current: &Value) -> Vec<Value> {
+fn alternatives(model: &Model, dice: &mut Dice, field: FieldId, current: &Value) -> Vec<Value> {
+    let ty = model.fields[field].ty;
     let mut values = match ty {
-        Type::Int => (0..8).map(|_| dice.value(ty)).collect(),
+        Type::Int => (0..8).map(|_| dice.value_for(field)).collect(),
         _ => Value::all(model, ty, &[]),
     };
     values.retain(|value| value != current);

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use std::ops::ControlFlow;
 
 use super::reshape::Renaming;
-use crate::model::{FieldId, FieldKind, InstanceId};
+use crate::model::{FieldId, InstanceId};
 use crate::run::{Action, Choice, Dice, Machine, Move, State, System, Value};
 
 /// A cycle is abandoned after this many rounds and phase changes.
@@ -33,7 +33,15 @@ pub fn values(system: &System, state: &State) -> Vec<Chosen> {
 
 /// The values of the instances that are still there, under their new ids.
 pub fn renamed(values: &[Chosen], renaming: &Renaming) -> Vec<Chosen> {
-    let rename = |it: &Chosen| Some(Chosen { instance: renaming[it.instance]?, ..it.clone() });
+    let rename = |it: &Chosen| {
+        let value = match &it.value {
+            Value::Set(members) => {
+                Value::Set(members.iter().filter_map(|&it| renaming[it]).collect())
+            }
+            value => value.clone(),
+        };
+        Some(Chosen { instance: renaming[it.instance]?, field: it.field, value })
+    };
     values.iter().filter_map(rename).collect()
 }
 
@@ -107,12 +115,11 @@ pub fn play<T>(
         let earlier = played.havocs.len();
         for tries in (0..if dice.is_some() { HAVOC_TRIES } else { 1 }).rev() {
             action = machine.step(system, next, |Choice { instance, field, .. }| {
-                let ty = system.model.fields[field].ty;
                 let planned = take(&mut havocs, |it| (it.instance, it.field) == (instance, field));
                 let value = match (planned, &mut dice) {
                     (Some(chosen), _) => chosen.value,
-                    (None, Some(dice)) => dice.value(ty),
-                    (None, None) => Value::blank(ty),
+                    (None, Some(dice)) => dice.value_for(field),
+                    (None, None) => system.plain(field),
                 };
                 played.havocs.push(Chosen { instance, field, value: value.clone() });
                 value
@@ -128,26 +135,33 @@ pub fn play<T>(
     }
 }
 
-/// The first state of a cycle, and those of `wanted` that made a difference to it.
+/// The first state of a cycle, and those of `wanted` that made a difference to it. `None` if the
+/// cycle cannot start with those values.
 pub fn begin(
     system: &System,
     previous: Option<State>,
     wanted: &[Chosen],
-) -> (Machine, Vec<Chosen>) {
-    let first = previous.is_none();
-    let mut state = previous
-        .unwrap_or_else(|| system.initial(|open| Value::blank(system.model.fields[open.field].ty)));
-    state.phase = system.model.scheduler.initial;
-    let mut effective = vec![];
+) -> Option<(Machine, Vec<Chosen>)> {
+    let is_first = previous.is_none();
+    let (mut state, mut effective) = (unchanged_start(system, previous), vec![]);
     for chosen in wanted {
-        let field = &system.model.fields[chosen.field];
-        let open = field.kind == FieldKind::Input || (first && field.init.is_none());
-        if open && *system.get(&state, chosen.instance, chosen.field) != chosen.value {
+        let is_open = system.is_open(chosen.field, is_first);
+        if is_open && *system.get(&state, chosen.instance, chosen.field) != chosen.value {
             system.set(&mut state, chosen.instance, chosen.field, chosen.value.clone());
             effective.push(chosen.clone());
         }
     }
-    (Machine::new(state), effective)
+    if is_first {
+        system.start_memories(&mut state);
+    }
+    system.admits(&state, is_first).then(|| (Machine::new(state), effective))
+}
+
+/// The start of a cycle in which no input changes, whether that is allowed or not.
+pub fn unchanged_start(system: &System, previous: Option<State>) -> State {
+    let Some(mut state) = previous else { return system.initial(|open| system.plain(open.field)) };
+    system.keep_inputs(&mut state);
+    state
 }
 
 fn take<T>(queue: &mut VecDeque<T>, fits: impl Fn(&T) -> bool) -> Option<T> {
@@ -169,7 +183,7 @@ impl Plan<'_> {
     ) -> Option<(Vec<Cycle>, T)> {
         let (mut state, mut played) = (None, vec![]);
         for wanted in &self.cycles {
-            let start = begin(&self.system, state, &wanted.start);
+            let start = begin(&self.system, state, &wanted.start)?;
             let end = play(&self.system, start, wanted, None, |moment| {
                 let so_far = moment.so_far;
                 observe(moment).map_break(|result| (so_far.clone(), result))

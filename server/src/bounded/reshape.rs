@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use index_vec::IndexVec;
+use itertools::Itertools;
 
 use crate::model::{FieldId, InstanceId, Type};
 use crate::run::{Blame, Env, System, Value};
@@ -20,8 +21,14 @@ fn rebuilt<'m>(system: &System<'m>, kept: &[InstanceId]) -> Option<(System<'m>, 
     }
     for (instance, field) in new.settings() {
         let value = match system.setting(kept[instance.index()], field) {
-            Value::Set(members) => {
-                Value::Set(members.iter().filter_map(|&m| renaming[m]).collect())
+            Value::Set(_) => {
+                let members = system.members(kept[instance.index()], field).into_iter();
+                new.configure_members(
+                    instance,
+                    field,
+                    members.filter_map(|it| renaming[it]).collect(),
+                );
+                continue;
             }
             Value::Object(target) => {
                 let any = new.instances_of(system.class_of(*target)).first().copied();
@@ -84,7 +91,12 @@ fn merging<'m>(
     let redirect = |&target: &InstanceId| if target == gone { heir } else { target };
     for (instance, field) in system.settings() {
         let value = match system.setting(instance, field) {
-            Value::Set(members) => Value::Set(members.iter().map(redirect).collect()),
+            Value::Set(_) => {
+                let members =
+                    system.members(instance, field).iter().map(redirect).unique().collect();
+                relinked.configure_members(instance, field, members);
+                continue;
+            }
             Value::Object(target) => Value::Object(redirect(target)),
             _ => continue,
         };

@@ -105,8 +105,10 @@ impl<'m> Sampler<'m> {
         let model = self.encoding.model();
         let Encoding { before, circuit, .. } = &mut self.encoding;
         let mut links = vec![];
-        for (field, slots) in model.fields.iter().zip(&before.fields) {
-            let (Type::Set(target) | Type::Object(target)) = field.ty else { continue };
+        for ((_, field), slots) in model.declared_fields().zip(&before.fields) {
+            let Some(target) = field.ty.class().filter(|_| !field.kind.is_mutable()) else {
+                continue;
+            };
             links.push(circuit.some(slots[0].bits()));
             let own = slots.iter().enumerate().filter(|_| target == field.class);
             let own: Vec<Node> = own.map(|(slot, links)| circuit.not(links.bits()[slot])).collect();
@@ -122,11 +124,11 @@ impl<'m> Sampler<'m> {
         let model = self.encoding.model();
         let Encoding { before, circuit, .. } = &mut self.encoding;
         let mut settings = vec![];
-        for (field, slots) in model.fields.iter().zip(&before.fields) {
+        for ((id, field), slots) in model.declared_fields().zip(&before.fields) {
             for value in slots.iter().filter(|_| !field.kind.is_mutable()) {
                 match (field.ty, value) {
                     (_, Val::Int(node)) => {
-                        let number = match dice.value(field.ty) {
+                        let number = match dice.value_for(id) {
                             Value::Int(number) => number,
                             value => Int::from(value.as_enum().index() as i64),
                         };
@@ -148,7 +150,8 @@ impl<'m> Sampler<'m> {
             before.present.iter().map(|it| it[dice.below(it.len()).max(dice.below(it.len()))]);
         let inhabited = before.present.iter().map(|slots| slots[0]);
         let preferences = inhabited.chain(sizes).chain(settings).collect();
-        let system = self.sample(preferences).await?;
+        let mut system = self.sample(preferences).await?;
+        shuffle_lists(&mut system, dice);
         Some(dice.one_in(2).then(|| with_larger_params(&system, dice)).flatten().unwrap_or(system))
     }
 
@@ -169,6 +172,19 @@ impl<'m> Sampler<'m> {
             }
         }
         None
+    }
+}
+
+/// Reorders each list, as far as the constraints allow.
+fn shuffle_lists(system: &mut System, dice: &mut Dice) {
+    let lists = &system.model.hidden.orders;
+    for (owner, list) in system.settings().into_iter().filter(|it| lists.contains_key(&it.1)) {
+        let (before, mut members) = (system.members(owner, list), system.members(owner, list));
+        dice.shuffle(&mut members);
+        system.configure_members(owner, list, members);
+        if !system.is_legal() {
+            system.configure_members(owner, list, before);
+        }
     }
 }
 

@@ -9,7 +9,7 @@ use super::circuit::{Circuit, FALSE, Gate, Node, Op};
 use super::decode::{Decoder, Solution};
 use super::encoding::Encoding;
 use crate::emit::smt::{self, Script};
-use crate::logic::{CompareOp, Kind, Meaning, Query, Symbol, Term, Theory};
+use crate::logic::{CompareOp, Form, Meaning, Query, Symbol, Term, Theory};
 use crate::model::{Model, Type};
 use crate::prover::Fault;
 use crate::run::Int;
@@ -150,7 +150,7 @@ impl<'m> Translation<'m> {
             let mut term = self.terms.remove(&node).unwrap_or_else(|| self.gate(circuit, node));
             if term.size() > if count > 1 { 1 } else { LARGEST_INLINE } {
                 let name = constant(term.ty(self.model));
-                self.definitions.push(Term::new(Kind::Eq(name.clone(), term)));
+                self.definitions.push(Term::new(Form::Eq(name.clone(), term)));
                 term = name;
             }
             self.terms.insert(node, term);
@@ -166,7 +166,7 @@ impl<'m> Translation<'m> {
 
     fn operand(&self, circuit: &Circuit, node: Node) -> Term {
         match &circuit.gates[node] {
-            Gate::Apply(Op::Not, inner) => Term::new(Kind::Not(self.terms[&inner[0]].clone())),
+            Gate::Apply(Op::Not, inner) => Term::new(Form::Not(self.terms[&inner[0]].clone())),
             _ => self.terms[&node].clone(),
         }
     }
@@ -183,12 +183,13 @@ impl<'m> Translation<'m> {
         };
         let at = |index: usize| self.operand(circuit, operands[index]);
         Term::new(match *op {
-            Op::Not => Kind::Not(at(0)),
-            Op::And => Kind::And((0..operands.len()).map(at).collect()),
-            Op::Ite => Kind::Ite(at(0), at(1), at(2)),
-            Op::Eq => Kind::Eq(at(0), at(1)),
-            Op::Le => Kind::Compare(CompareOp::Le, at(0), at(1)),
-            Op::Arith(op) => Kind::Arith(op, at(0), at(1)),
+            Op::Not => Form::Not(at(0)),
+            Op::And => Form::And((0..operands.len()).map(at).collect()),
+            Op::Ite => Form::Ite(at(0), at(1), at(2)),
+            Op::Eq => Form::Eq(at(0), at(1)),
+            Op::Le => Form::Compare(CompareOp::Le, at(0), at(1)),
+            Op::Arith(op) => Form::Arith(op, at(0), at(1)),
+            Op::Divide(part) => Form::Divide(part, at(0), at(1)),
         })
     }
 
@@ -209,5 +210,5 @@ impl<'m> Translation<'m> {
 }
 
 fn constant(ty: Type) -> Term {
-    Term::new(Kind::Symbol(Symbol::new("n".into(), ty, Meaning::Free), None))
+    Term::new(Form::Symbol(Symbol::new("n".into(), ty, Meaning::Free), None))
 }

@@ -1,6 +1,7 @@
 //! Expressions of the core, and their traversal.
 
 use num_bigint::BigInt;
+use num_traits::Euclid;
 
 use super::{ClassId, EnumId, FieldId, PredicateId, Type, ValueId, VarId};
 use crate::syntax::Span;
@@ -28,10 +29,18 @@ pub(crate) enum ExprKind {
     Var(VarId),
     /// Any field. A timer is the number of cycles that remain.
     Field(Box<Expr>, FieldId),
+    /// A hidden field, at as many instances as it takes.
+    Entry(FieldId, Vec<Expr>),
     /// `x.executed`, for a variable that ranges over every class.
     Executed(VarId),
     AllOf(ClassId),
     SetLiteral(Vec<Expr>),
+    /// The members of a set for which the body holds.
+    Filter {
+        var: VarId,
+        set: Box<Expr>,
+        body: Box<Expr>,
+    },
     Size(Box<Expr>),
     /// The greater of a number and 0.
     Clamp(Box<Expr>),
@@ -62,6 +71,8 @@ pub(crate) enum BinaryOp {
     Eq,
     Compare(CompareOp),
     Arith(ArithOp),
+    /// The divisor is positive in any state.
+    Divide(Division),
     Set(SetOp),
     In,
     Subset,
@@ -79,6 +90,31 @@ pub enum ArithOp {
     Add,
     Sub,
     Mul,
+}
+
+/// A part of a Euclidean division, whose remainder is never negative.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Division {
+    Quotient,
+    Remainder,
+}
+
+impl Division {
+    /// The same in SRA and Dafny.
+    pub(crate) fn symbol(self) -> &'static str {
+        match self {
+            Self::Quotient => "/",
+            Self::Remainder => "%",
+        }
+    }
+
+    /// The divisor must not be 0.
+    pub(crate) fn of(self, a: &BigInt, b: &BigInt) -> BigInt {
+        match self {
+            Self::Quotient => a.div_euclid(b),
+            Self::Remainder => a.rem_euclid(b),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -126,11 +162,14 @@ macro_rules! visit_operands {
             Field(a, _) | Size(a) | Clamp(a) | Not(a) | Quantified { set: None, body: a, .. } => {
                 $visit(a)
             }
-            Implies(a, b) | Binary(_, a, b) | Quantified { set: Some(a), body: b, .. } => {
-                [a, b].into_iter().for_each(|it| $visit(it))
-            }
+            Implies(a, b)
+            | Binary(_, a, b)
+            | Quantified { set: Some(a), body: b, .. }
+            | Filter { set: a, body: b, .. } => [a, b].into_iter().for_each(|it| $visit(it)),
             If(a, b, c) => [a, b, c].into_iter().for_each(|it| $visit(it)),
-            SetLiteral(parts) | And(parts) | Or(parts) => parts.into_iter().for_each($visit),
+            SetLiteral(parts) | And(parts) | Or(parts) | Entry(_, parts) => {
+                parts.into_iter().for_each($visit)
+            }
             Call { receiver, args, .. } => {
                 receiver.into_iter().for_each(|it| $visit(it));
                 args.into_iter().for_each($visit)
@@ -140,6 +179,11 @@ macro_rules! visit_operands {
 }
 
 impl Expr {
+    /// A disjunction of any number of parts.
+    pub fn any(parts: Vec<Expr>) -> ExprKind {
+        if parts.is_empty() { ExprKind::Bool(false) } else { ExprKind::Or(parts) }
+    }
+
     /// Visits the operands in order. The body of a called function is not among them.
     pub fn for_each_child<'e>(&'e self, mut visit: impl FnMut(&'e Expr)) {
         visit_operands!(&self.kind, visit)

@@ -35,6 +35,13 @@ pub enum Type {
     AnyObject,
 }
 
+impl Type {
+    /// The class of an object, or of the members of a set.
+    pub(crate) fn class(self) -> Option<ClassId> {
+        if let Self::Object(class) | Self::Set(class) = self { Some(class) } else { None }
+    }
+}
+
 /// What every declaration has.
 #[derive(Clone, Debug)]
 pub struct Decl {

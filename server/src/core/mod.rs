@@ -8,9 +8,11 @@ mod graph;
 mod ids;
 mod stmt;
 
+use std::collections::BTreeMap;
+
 use index_vec::IndexVec;
 
-pub use expr::{ArithOp, CompareOp, Quantifier, SetOp};
+pub use expr::{ArithOp, CompareOp, Division, Quantifier, SetOp};
 pub(crate) use expr::{BinaryOp, Expr, ExprKind};
 pub(crate) use graph::reachable;
 pub use ids::*;
@@ -28,8 +30,23 @@ pub(crate) struct Core {
     pub edge_guards: IndexVec<EdgeId, Expr>,
     pub locals: IndexVec<LocalId, Expr>,
     pub constraints: IndexVec<ConstraintId, Expr>,
-    /// `None` for an assert, whose condition is in its statement.
+    /// What holds at the start of each cycle. Their ids follow those of the constraints.
+    pub assumptions: BTreeMap<ConstraintId, Expr>,
+    /// `None` where no one state decides: for an assert, whose condition is in its statement, for a
+    /// `leadsto` without a deadline, and for `terminates`.
     pub claims: IndexVec<ClaimId, Option<Expr>>,
+    pub memories: BTreeMap<FieldId, Memory>,
+}
+
+/// A hidden field with an entry for each choice of instances for its parameters.
+#[derive(Debug)]
+pub(crate) struct Memory {
+    pub params: Vec<VarId>,
+    /// Evaluated in the initial state, once the inputs and the memories with smaller ids are set.
+    pub first: Expr,
+    /// Evaluated at the end of a cycle. All memories take their new values at once, when the next
+    /// one starts.
+    pub next: Expr,
 }
 
 /// A function or a method. None is recursive, and a call evaluates each argument once.
@@ -65,7 +82,10 @@ impl Core {
     /// Visits every expression, at any depth.
     pub fn walk<'c>(&'c self, visit: &mut impl FnMut(&'c Expr)) {
         let conditions = self.edge_guards.iter().chain(&self.locals).chain(&self.constraints);
-        self.claims.iter().flatten().chain(conditions).for_each(|root| root.walk(visit));
+        let conditions = conditions.chain(self.assumptions.values());
+        let memories = self.memories.values().flat_map(|it| [&it.first, &it.next]);
+        let roots = self.claims.iter().flatten().chain(conditions).chain(memories);
+        roots.for_each(|root| root.walk(visit));
         self.walk_behaviour(visit);
     }
 

@@ -19,6 +19,7 @@ pub(crate) enum StmtKind {
         field: FieldId,
         value: Expr,
     },
+    /// Any value in the range of the field, if it has one.
     Havoc {
         object: Expr,
         field: FieldId,
@@ -34,8 +35,11 @@ pub(crate) enum StmtKind {
         then: Block,
         otherwise: Block,
     },
+    /// Binds a variable to the end of the block.
+    Let(VarId, Expr),
     Assume(Expr),
-    /// A false one does not end the run.
+    /// A false one does not end the run. One for a range stands before each assignment that could
+    /// leave it.
     Assert(ClaimId, Expr),
     Call {
         method: MethodId,
@@ -54,6 +58,7 @@ impl Stmt {
             }
             StmtKind::Havoc { object: e, .. }
             | StmtKind::If { condition: e, .. }
+            | StmtKind::Let(_, e)
             | StmtKind::Assume(e)
             | StmtKind::Assert(_, e) => visit(e),
             StmtKind::Call { args, .. } => args.iter().for_each(visit),

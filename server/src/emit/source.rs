@@ -3,7 +3,8 @@
 use itertools::Itertools;
 
 use crate::model::{
-    BinaryOp, Domain, Expr, ExprKind, FieldId, FieldKind, Model, Quantifier, Stmt, StmtKind, VarId,
+    BinaryOp, Domain, Expr, ExprKind, FieldId, FieldKind, Holder, Model, Quantifier, Stmt,
+    StmtKind, VarId,
 };
 
 /// How tightly a form binds, loosest first.
@@ -185,6 +186,17 @@ impl<'m> Printer<'m> {
     fn list(&self, items: &[Expr]) -> String {
         items.iter().map(|item| self.expr(item)).join(", ")
     }
+}
+
+/// An entry of a memory as the `prev(…)` that it holds, given the names of its instances.
+pub(crate) fn memory<'m>(model: &'m Model, field: FieldId, names: &[String]) -> String {
+    let memory = &model.hidden.memories[&field];
+    let named = |printer: Printer<'m>, (holder, name): (&Holder, &String)| match holder {
+        Holder::This if name == "this" => printer,
+        Holder::This => printer.this(name),
+        Holder::Var(var) => printer.naming(*var, name),
+    };
+    memory.holders.iter().zip(names).fold(Printer::new(model), named).expr(&memory.expr)
 }
 
 fn operator(op: BinaryOp) -> (&'static str, Level) {

@@ -73,7 +73,7 @@ impl Cti<'_> {
     /// `None` unless the system is legal, the hypotheses hold, and the step breaks the claim.
     pub fn replay(&self, failed: FailedCheck) -> Option<Replay> {
         let system = &self.system;
-        let mut before = begin(system, None, &self.state).0.state;
+        let mut before = begin(system, None, &self.state)?.0.state;
         if failed.obligation.check != Check::Init {
             before.phase = failed.obligation.check.phase(system.model);
             for Chosen { instance, field, value } in self.state.iter().cloned() {

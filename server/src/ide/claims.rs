@@ -103,7 +103,7 @@ impl Checked {
         Some(ClaimState {
             id: Some(id),
             name: claim.decl.name.clone(),
-            keyword: claim.kind.keyword(),
+            keyword: self.analysis.model.as_ref()?.claim_form(id).keyword(),
             span: claim.decl.span,
             name_span: claim.decl.name_span,
             standing,

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::feature::{Args, Cube, Feature, Literal};
 use crate::bounded::algebra::{Algebra, Val, WIDEST_ENUM};
 use crate::bounded::evaluate::{Choices, Evaluator, Frame};
-use crate::logic::{ArithOp, Term};
+use crate::logic::{ArithOp, Division, Term};
 use crate::model::{ClassId, EnumId, FieldId, InstanceId, Model, Type, ValueId};
 use crate::run::{Int, State, System, Value};
 
@@ -91,6 +91,11 @@ impl Algebra for Parallel {
         (0..a.len().max(b.len())).map(|it| apply(lane(a, it), lane(b, it))).collect()
     }
 
+    fn divide(&mut self, part: Division, a: &Numbers, b: &Numbers) -> Numbers {
+        let apply = if part == Division::Quotient { i64::div_euclid } else { i64::rem_euclid };
+        (0..a.len().max(b.len())).map(|it| apply(lane(a, it), lane(b, it))).collect()
+    }
+
     fn equal(&mut self, a: &Numbers, b: &Numbers) -> Lanes {
         lanes(a, b, |a, b| a == b)
     }
@@ -134,19 +139,29 @@ impl<'m> Batch<'m> {
                 width @ ..=WIDEST_ENUM => Val::Among(among(width, &|it| value(it).index()).into()),
                 _ => numbers(&|it| value(it).index() as i64),
             };
-        let column = |field: FieldId, instance: InstanceId| match model.fields[field].ty {
-            Type::Bool | Type::AnyObject => {
-                Val::Bool(among(2, &|it| system.get(it, instance, field).as_bool().into())[1])
-            }
-            Type::Enum(of) => of_enum(of, &|it| system.get(it, instance, field).as_enum()),
-            Type::Int => numbers(&|it| saturated(system.get(it, instance, field).as_int())),
-            Type::Object(class) | Type::Set(class) => {
-                let linked = |it: &InstanceId| match system.setting(instance, field) {
-                    Value::Set(members) => members.contains(*it),
-                    target => target.as_object() == *it,
-                };
-                let bit = |it| if linked(it) { Lanes::MAX } else { 0 };
-                Val::Among(system.instances_of(class).iter().map(bit).collect())
+        let column = |field: FieldId, instances: &[InstanceId]| {
+            let is_hidden = model.is_hidden(field);
+            let read = |state: &State| match is_hidden {
+                true => system.entry(state, field, instances),
+                false => system.get(state, instances[0], field).clone(),
+            };
+            match model.fields[field].ty {
+                Type::Bool | Type::AnyObject => {
+                    Val::Bool(among(2, &|it| read(it).as_bool().into())[1])
+                }
+                Type::Enum(of) => of_enum(of, &|it| read(it).as_enum()),
+                Type::Int => numbers(&|it| saturated(read(it).as_int())),
+                Type::Object(class) | Type::Set(class) => {
+                    let links = |state: &State, to: InstanceId| match read(state) {
+                        Value::Set(members) => members.contains(to),
+                        target => target.as_object() == to,
+                    };
+                    let bits = |&to: &InstanceId| match model.fields[field].kind.is_mutable() {
+                        true => among(2, &|it| links(it, to).into())[1],
+                        false => Parallel::truth(links(&states[0], to)),
+                    };
+                    Val::Among(system.instances_of(class).iter().map(bits).collect())
+                }
             }
         };
         let everyone = |class| system.instances_of(class).iter();
@@ -155,8 +170,8 @@ impl<'m> Batch<'m> {
                 .map(|class| everyone(class).map(|_| Lanes::MAX).collect())
                 .collect(),
             phase: of_enum(model.scheduler.phase_enum, &|it| it.phase),
-            fields: (model.fields.iter_enumerated())
-                .map(|(id, field)| everyone(field.class).map(|&it| column(id, it)).collect())
+            fields: (model.fields.indices())
+                .map(|id| system.entries(id).map(|it| column(id, &it)).collect())
                 .collect(),
         };
         Self { model, frame, starts: FxHashMap::default(), columns: vec![], is_real }

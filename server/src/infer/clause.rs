@@ -7,7 +7,7 @@ use super::feature::{Cube, Literal, Role, Shape};
 use super::naming::{is_taken, word};
 use super::statement::{Part, Topic};
 use crate::emit::notation;
-use crate::logic::{Kind, Meaning, Symbol, Term, Var};
+use crate::logic::{Form, Meaning, Symbol, Term, Var};
 use crate::model::{ClassId, FieldKind, Model, Type};
 
 /// Wider than any formula, which leaves line breaks to the formatter.
@@ -129,7 +129,7 @@ impl<'a> Reader<'a> {
             (_, None) => (Topic::Other, 9),
         };
         // "Is so" makes a better conclusion than "is not so".
-        let affirms = !matches!(fails.kind(), Kind::Not(_) | Kind::And(_));
+        let affirms = !matches!(fails.form(), Form::Not(_) | Form::And(_));
 
         Part {
             text: self.text(&holds),
@@ -153,14 +153,14 @@ impl<'a> Reader<'a> {
             literal.args().iter().map(|&it| self.text(&objects[usize::from(it)])).collect();
         let receiver = predicate.class.map_or(String::new(), |_| args.remove(0) + ".");
         let call = format!("{receiver}{}({})", predicate.decl.name, args.join(", "));
-        let call = Term::new(Kind::Symbol(Symbol::new(call, Type::Bool, Meaning::Free), None));
+        let call = Term::new(Form::Symbol(Symbol::new(call, Type::Bool, Meaning::Free), None));
         if literal.is_affirmed() { call } else { !call }
     }
 
     /// The term with no variable in it that would hide one of the binders.
     fn apart(&self, term: &Term) -> Term {
         let hides = |name: &str| self.binders.iter().any(|binder| binder.0 == name);
-        if let Kind::Quantified(quantifier, var, set, body) = term.kind()
+        if let Form::Quantified(quantifier, var, set, body) = term.form()
             && hides(&var.name)
         {
             let renamed = Var::fresh(&format!("{}0", var.name), var.class);

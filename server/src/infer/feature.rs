@@ -3,7 +3,7 @@
 
 use std::rc::Rc;
 
-use crate::logic::{ArithOp, CompareOp, Kind, Term, Var};
+use crate::logic::{ArithOp, CompareOp, Form, Term, Var};
 use crate::model::{ClassId, EnumId, FieldId, PredicateId, Quantifier, ValueId};
 
 /// The most instances that one feature is about.
@@ -110,7 +110,7 @@ impl Shape {
         match self {
             Self::Flag(term) => Term::equal(term.clone(), Term::bool(cases == 2)),
             Self::Choice(term, of, _) => {
-                let value = |case| Term::new(Kind::Enum(*of, ValueId::new(case)));
+                let value = |case| Term::new(Form::Enum(*of, ValueId::new(case)));
                 let is = |case| Term::equal(term.clone(), value(case));
                 if cases.count_ones() <= others.count_ones() {
                     Term::or(among(cases).map(is))

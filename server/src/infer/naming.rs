@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::feature::{Literal, Role, Shape};
 use super::statement::{Part, Statement, Topic, conclude};
-use crate::logic::{Kind, Term};
+use crate::logic::{Form, Term};
 use crate::model::{FieldKind, Model, ValueId};
 use crate::syntax::phrase::unused;
 
@@ -36,12 +36,12 @@ fn capitalized(name: &str) -> String {
 
 /// The first field in a term that is no link.
 fn subject(model: &Model, term: &Term) -> Option<String> {
-    if let Kind::Field(field, _) = term.kind() {
+    if let Form::Field(field, _) = term.form() {
         Some(capitalized(model.field_name(*field)))
-    } else if let Kind::Quantified(_, _, set, body) = term.kind() {
+    } else if let Form::Quantified(_, _, set, body) = term.form() {
         subject(model, body).or_else(|| subject(model, set))
     } else {
-        term.kind().children().find_map(|child| subject(model, child))
+        term.form().children().find_map(|child| subject(model, child))
     }
 }
 

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use index_vec::IndexVec;
 use num_traits::ToPrimitive;
 
-use crate::logic::{Kind, Term};
+use crate::logic::{Form, Term};
 use crate::model::{FieldId, FieldKind, Model, Type};
 
 #[derive(Clone, Default)]
@@ -32,28 +32,29 @@ impl Unit {
 
     /// Adds what a value is made of.
     fn add(&mut self, term: &Term) {
-        match term.kind() {
-            Kind::Field(field, _) => drop(self.fields.insert(*field)),
-            Kind::Int(value) => self.constants.extend(value.to_i32().map(i64::from)),
-            Kind::Ite(_, a, b) => [a, b].into_iter().for_each(|it| self.add(it)),
-            Kind::Arith(_, a, b) => {
+        match term.form() {
+            Form::Field(field, _) | Form::Entry(field, _) => drop(self.fields.insert(*field)),
+            Form::Int(value) => self.constants.extend(value.to_i32().map(i64::from)),
+            Form::Ite(_, a, b) => [a, b].into_iter().for_each(|it| self.add(it)),
+            Form::Arith(_, a, b) | Form::Divide(_, a, b) => {
                 (self.ordered, self.counts) = (true, true);
-                let varying = [a, b].into_iter().filter(|it| !matches!(it.kind(), Kind::Int(_)));
+                let varying = [a, b].into_iter().filter(|it| !matches!(it.form(), Form::Int(_)));
                 varying.for_each(|it| self.add(it));
             }
-            Kind::Size(set) => {
+            Form::Size(set) => {
                 (self.ordered, self.counts) = (true, true);
                 self.add(set);
             }
             // Symbols may share symbols, so that going into each would take exponential time.
-            Kind::Symbol(symbol, _) if symbol.ty == Type::Int => {
+            Form::Symbol(symbol, _) if symbol.ty == Type::Int => {
                 (self.ordered, self.counts) = (true, true)
             }
-            Kind::Bool(_) | Kind::Enum(..) | Kind::Phase | Kind::Var(_) | Kind::Instance(..) => {}
-            Kind::Symbol(..) | Kind::NextInput(..) | Kind::Slot(..) | Kind::Filled(..) => {}
-            Kind::Not(_) | Kind::And(_) | Kind::Or(_) | Kind::Implies(..) | Kind::Eq(..) => {}
-            Kind::Compare(..) | Kind::Quantified(..) | Kind::Member(..) | Kind::Subset(..) => {}
-            Kind::Disjoint(..) | Kind::AllOf(_) | Kind::SetLiteral(..) | Kind::SetOp(..) => {}
+            Form::Bool(_) | Form::Enum(..) | Form::Phase | Form::Var(_) | Form::Instance(..) => {}
+            Form::Symbol(..) | Form::NextInput(..) | Form::Slot(..) | Form::Filled(..) => {}
+            Form::Not(_) | Form::And(_) | Form::Or(_) | Form::Implies(..) | Form::Eq(..) => {}
+            Form::Compare(..) | Form::Quantified(..) | Form::Member(..) | Form::Subset(..) => {}
+            Form::Filter(..) => {}
+            Form::Disjoint(..) | Form::AllOf(_) | Form::SetLiteral(..) | Form::SetOp(..) => {}
         }
     }
 }

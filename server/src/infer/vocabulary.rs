@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::feature::{Cases, Feature, Interval, MAX_ARITY, Role, Shape};
 use super::units::{Unit, Units};
 use crate::core::{Expr, ExprKind};
-use crate::logic::{ArithOp, Kind, Reads, Term, Theory, Var, translate};
+use crate::logic::{ArithOp, Form, Reads, Term, Theory, Var, translate};
 use crate::model::{ClassId, FieldId, FieldKind, Model, PredicateId, Quantifier, Type, ValueId};
 
 /// A longer condition would not make an invariant that anyone wants to read.
@@ -71,7 +71,7 @@ impl Vocabulary<'_> {
     fn quantity(&mut self, field: FieldId, place: usize) -> Term {
         let value = self.read(field, place);
         let is_set = self.model.fields[field].kind == FieldKind::Set;
-        if is_set { Term::new(Kind::Size(value)) } else { value }
+        if is_set { Term::new(Form::Size(value)) } else { value }
     }
 
     /// Its variables are its free ones, in the order in which they are written.
@@ -93,7 +93,7 @@ impl Vocabulary<'_> {
         let cases: Vec<Term> = (0..shape.width()).map(|case| shape.test(1 << case)).collect();
         let mut reads = BTreeSet::new();
         cases[0].walk(&mut |term| {
-            if let Kind::Field(field, object) = term.kind()
+            if let Form::Field(field, object) = term.form()
                 && self.model.fields[*field].kind.is_mutable()
             {
                 reads.insert((*field, vars.iter().position(|var| var.term() == *object)));
@@ -111,14 +111,14 @@ impl Vocabulary<'_> {
         if width <= Cases::BITS as usize {
             return self.add(Shape::Choice(term, of, width), role, 0, false);
         }
-        for value in (0..width).map(|it| Term::new(Kind::Enum(of, ValueId::new(it)))) {
+        for value in (0..width).map(|it| Term::new(Form::Enum(of, ValueId::new(it)))) {
             self.add(Shape::Flag(Term::equal(term.clone(), value)), Role::Comparison, 0, false);
         }
     }
 
     fn fields(&mut self) {
         let model = self.model;
-        self.choice(Term::new(Kind::Phase), Role::Phase);
+        self.choice(Term::new(Form::Phase), Role::Phase);
         for class in model.classes.indices() {
             let same = Term::equal(self.formal(class, 0), self.formal(class, 1));
             self.add(Shape::Flag(same), Role::Same, 0, true);
@@ -162,7 +162,7 @@ impl Vocabulary<'_> {
         let Ok(mut body) = translate(model, predicate.class, &closed) else { return };
         let mut vars: Vec<Var> = predicate.class.map(Var::this).into_iter().collect();
         for _ in &predicate.params {
-            let Kind::Quantified(_, var, _, inner) = body.kind() else { return };
+            let Form::Quantified(_, var, _, inner) = body.form() else { return };
             vars.push(var.clone());
             body = inner.clone();
         }
@@ -217,16 +217,16 @@ impl Vocabulary<'_> {
         let model = self.model;
         let mut found = vec![];
         term.walk(&mut |it| {
-            if let Kind::Eq(a, b) | Kind::Compare(_, a, b) = it.kind() {
-                self.units.relate(model, a, b, matches!(it.kind(), Kind::Compare(..)));
-                let plain = |it: &Term| matches!(it.kind(), Kind::Field(..) | Kind::Int(_));
+            if let Form::Eq(a, b) | Form::Compare(_, a, b) = it.form() {
+                self.units.relate(model, a, b, matches!(it.form(), Form::Compare(..)));
+                let plain = |it: &Term| matches!(it.form(), Form::Field(..) | Form::Int(_));
                 match a.ty(model) {
                     Type::Int if plain(a) && plain(b) => {}
                     Type::Int | Type::Set(_) => found.push(it.clone()),
                     _ => {}
                 }
-            } else if let Kind::Quantified(..) | Kind::Subset(..) | Kind::Disjoint(..) = it.kind()
-                && (universals || !matches!(it.kind(), Kind::Quantified(Quantifier::Forall, ..)))
+            } else if let Form::Quantified(..) | Form::Subset(..) | Form::Disjoint(..) = it.form()
+                && (universals || !matches!(it.form(), Form::Quantified(Quantifier::Forall, ..)))
             {
                 found.push(it.clone());
             }
@@ -240,7 +240,7 @@ impl Vocabulary<'_> {
             for (place, var) in vars.iter().enumerate() {
                 condition = condition.substitute(var, &self.formal(var.class, place));
             }
-            if let Kind::Eq(a, b) | Kind::Compare(_, a, b) = condition.kind()
+            if let Form::Eq(a, b) | Form::Compare(_, a, b) = condition.form()
                 && a.ty(model) == Type::Int
             {
                 for (tier, reach) in [(0, 0), (1, 1)] {

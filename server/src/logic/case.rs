@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use itertools::chain;
 
-use super::{Kind, Rewriter, Symbol, Term, Var};
+use super::{Form, Rewriter, Symbol, Term, Var};
 use crate::model::{ClaimId, ClassId, FieldId, Model, TransitionId};
 use crate::syntax::Span;
 
@@ -16,7 +16,7 @@ pub struct Update {
     pub class: ClassId,
     /// The value at `this`, where that is not just what `others` gives for it.
     pub own: Option<Term>,
-    /// The value at any other object, [`Var::each`].
+    /// The value at any other object, [`Var::each`]. For a hidden field, at the [`Var::argument`]s.
     pub others: Term,
 }
 
@@ -34,6 +34,17 @@ impl Update {
     /// Whether it leaves the field alone in every object but `this`.
     pub fn is_own_only(&self, field: FieldId) -> bool {
         self.others == Term::field(field, Var::each(self.class).term())
+    }
+
+    /// The value of a hidden field at some instances.
+    fn at_entry(&self, instances: &[Term]) -> Term {
+        let free = Term::free_vars([&self.others]);
+        let given = instances.iter().enumerate().filter_map(|(position, instance)| {
+            let var = free.iter().find(|it| **it == Var::argument(position, it.class))?;
+            Some((var.clone(), instance.clone()))
+        });
+        let (vars, values): (Vec<Var>, Vec<Term>) = given.unzip();
+        self.others.substitute_all(&vars, &values)
     }
 
     /// The value at an object, which may turn out to be `this`.
@@ -137,7 +148,10 @@ impl Case {
 
 pub(super) fn after(updates: &BTreeMap<FieldId, Update>, term: &Term) -> Term {
     Rewriter::new(|node: &Term| {
-        let Kind::Field(field, object) = node.kind() else { return None };
+        if let Form::Entry(field, instances) = node.form() {
+            return updates.get(field).map(|update| update.at_entry(instances));
+        }
+        let Form::Field(field, object) = node.form() else { return None };
         updates.get(field).map(|update| update.at(object))
     })
     .apply(term)

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use index_vec::IndexVec;
 
 use super::effect::execute;
-use super::{ArithOp, Case, CompareOp, Kind, Term, Update, Var, translate};
+use super::{ArithOp, Case, CompareOp, Form, Term, Update, Var, translate};
 use crate::model::{ClassId, FieldId, FieldKind, Model, Phase, TransitionId};
 use crate::syntax::Diagnostic;
 
@@ -44,7 +44,7 @@ impl Contracts {
 
 fn cases(model: &Model, class: ClassId, phase: Phase) -> Result<Vec<Arc<Case>>, Box<Diagnostic>> {
     let (location, executed) = (model.classes[class].location, model.classes[class].executed);
-    let place = |value| Term::new(Kind::Enum(model.location_enum(class), value));
+    let place = |value| Term::new(Form::Enum(model.location_enum(class), value));
     let at = |value| Term::equal(Term::field(location, Var::this(class).term()), place(value));
     let own =
         |field, value| (field, Update { own: Some(value), ..Update::unchanged(model, field) });

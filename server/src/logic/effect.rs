@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::translate::{Bindings, Translation};
 use super::{
-    Assertion, Assumption, Case, Checkpoint, Kind, MAX_TERM_SIZE, Meaning, Symbol, Term, TooLarge,
+    Assertion, Assumption, Case, Checkpoint, Form, MAX_TERM_SIZE, Meaning, Symbol, Term, TooLarge,
     Update, Var,
 };
 use crate::core::{Block, Expr, Stmt, StmtKind};
@@ -84,7 +84,7 @@ impl Execution<'_> {
             Some(each) => (Meaning::Function(each.class, value), Some(each.term())),
             None => (Meaning::Value(value), None),
         };
-        Term::new(Kind::Symbol(self.symbol(stem, ty, meaning), argument))
+        Term::new(Form::Symbol(self.symbol(stem, ty, meaning), argument))
     }
 
     fn current(&self, updates: &BTreeMap<FieldId, Update>, field: FieldId) -> Update {
@@ -119,6 +119,7 @@ impl Execution<'_> {
     }
 
     fn block(&mut self, block: &Block) -> Result<(), TooLarge> {
+        let depth = self.scope.vars.len();
         for statement in block {
             self.spend(1)?;
             self.statement(statement)?;
@@ -131,6 +132,7 @@ impl Execution<'_> {
                 return Err(TooLarge);
             }
         }
+        self.scope.vars.truncate(depth);
         Ok(())
     }
 
@@ -146,7 +148,21 @@ impl Execution<'_> {
                 let symbol =
                     self.symbol(model.field_name(*field), model.fields[*field].ty, Meaning::Free);
                 self.case.havocs.push((symbol.clone(), self.path.clone()));
-                self.assign(object, *field, Term::new(Kind::Symbol(symbol, None)));
+                let value = Term::new(Form::Symbol(symbol, None));
+                if let Some(range) = model.range(*field) {
+                    let (path, condition) = (self.path.clone(), value.inside(range));
+                    self.case.assumptions.push(Assumption {
+                        span: statement.span,
+                        path,
+                        condition,
+                    });
+                }
+                self.assign(object, *field, value);
+            }
+            StmtKind::Let(var, value) => {
+                let value = self.eval(value)?;
+                let value = self.named(&model.vars[*var].name, value, None);
+                self.scope.vars.push((*var, value));
             }
             StmtKind::AssignAll { var, set, assignments } => {
                 let set = self.eval(set)?;

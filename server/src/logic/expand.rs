@@ -8,7 +8,7 @@ use num_traits::{Signed, ToPrimitive};
 use rustc_hash::FxHashMap;
 
 use super::{
-    ArithOp, CompareOp, Grounding, Kind, MAX_TERM_SIZE, SetOp, Symbol, Term, TooLarge, Var, no_set,
+    ArithOp, CompareOp, Form, Grounding, MAX_TERM_SIZE, SetOp, Symbol, Term, TooLarge, Var, no_set,
 };
 use crate::model::{ClassId, Model, Quantifier, Type};
 
@@ -21,7 +21,7 @@ const MAX_COPIED: u32 = 2_000;
 /// The possible members of a set, each with the condition under which it is one.
 type Candidates = Vec<(Term, Term)>;
 
-/// Rewrites terms into equivalent ones in which a set is only `All_C` or a field, and occurs only as
+/// Rewrites terms into equivalent ones in which a set is only `All_C`, a field or an entry, and occurs only as
 /// the range of a quantifier or on the right of `in`. The exception is a `|s|` that is neither
 /// compared with a small constant nor bounded: it stays, over a set of any form but `if`.
 ///
@@ -40,7 +40,7 @@ impl<'a> Expansion<'a> {
         Self { model, grounding, scope: None, symbols: FxHashMap::default(), fuel: 0 }
     }
 
-    /// For configurations whose instances are among the first `scope[class]` [`Kind::Instance`]s of each
+    /// For configurations whose instances are among the first `scope[class]` [`Form::Instance`]s of each
     /// class. No quantifier and no `|s|` is left; `Instance in All_C` says whether an object is present.
     #[deprecated = "sra no longer asks about finite scopes this way"]
     pub fn finite(model: &'a Model, scope: &'a IndexVec<ClassId, u32>) -> Self {
@@ -69,37 +69,35 @@ impl<'a> Expansion<'a> {
     }
 
     fn node(&mut self, term: &Term, positive: bool) -> Term {
-        let subset = |a: &Term, b: &Term| Term::new(Kind::Subset(a.clone(), b.clone()));
-        match term.kind() {
-            Kind::Not(inner) => !self.term(inner, !positive),
-            Kind::Implies(a, b) => Term::implies(self.term(a, !positive), self.term(b, positive)),
-            Kind::Eq(a, b) if matches!(a.ty(self.model), Type::Set(_)) => {
+        let subset = |a: &Term, b: &Term| Term::new(Form::Subset(a.clone(), b.clone()));
+        match term.form() {
+            Form::Not(inner) => !self.term(inner, !positive),
+            Form::Implies(a, b) => Term::implies(self.term(a, !positive), self.term(b, positive)),
+            Form::Eq(a, b) if matches!(a.ty(self.model), Type::Set(_)) => {
                 self.term(&Term::and([subset(a, b), subset(b, a)]), positive)
             }
-            Kind::Subset(a, b) | Kind::Disjoint(a, b) => {
+            Form::Subset(a, b) | Form::Disjoint(a, b) => {
                 let var = Var::fresh("m", a.class(self.model));
                 let inside = Term::member(var.term(), b.clone());
-                let body = if matches!(term.kind(), Kind::Subset(..)) { inside } else { !inside };
+                let body = if matches!(term.form(), Form::Subset(..)) { inside } else { !inside };
                 self.quantified(Quantifier::Forall, &var, a, &body, positive)
             }
-            Kind::Quantified(quantifier, var, set, body) => {
+            Form::Quantified(quantifier, var, set, body) => {
                 self.quantified(*quantifier, var, set, body, positive)
             }
-            Kind::Member(object, set) => {
+            Form::Member(object, set) => {
                 let object = self.term(object, positive);
                 self.member(&object, set)
             }
-            Kind::Size(set) => match (self.candidates(set), split_on_if(set)) {
+            Form::Size(set) => match (self.candidates(set), split_on_if(set)) {
                 (Some(candidates), _) => count(&candidates),
                 (None, Some((condition, a, b))) => self.term(
-                    &Term::ite(condition, Term::new(Kind::Size(a)), Term::new(Kind::Size(b))),
+                    &Term::ite(condition, Term::new(Form::Size(a)), Term::new(Form::Size(b))),
                     positive,
                 ),
-                (None, None) => {
-                    Term::new(Kind::Size(set.set_pattern(&mut |object| self.term(object, true))))
-                }
+                (None, None) => Term::new(Form::Size(self.term(set, true))),
             },
-            Kind::Symbol(symbol, argument) if symbol.meaning.body().is_some() => {
+            Form::Symbol(symbol, argument) if symbol.meaning.body().is_some() => {
                 let argument = argument.as_ref().map(|argument| self.term(argument, positive));
                 if let Some(body) =
                     symbol.meaning.body().filter(|_| !self.symbols.contains_key(symbol))
@@ -107,45 +105,52 @@ impl<'a> Expansion<'a> {
                     let expanded = symbol.with_body(self.term(body, true));
                     self.symbols.insert(symbol.clone(), expanded);
                 }
-                Term::new(Kind::Symbol(self.symbols[symbol].clone(), argument))
+                Term::new(Form::Symbol(self.symbols[symbol].clone(), argument))
             }
-            Kind::Eq(..) | Kind::Compare(..) => self
+            Form::Eq(..) | Form::Compare(..) => self
                 .counted(term, positive)
                 .unwrap_or_else(|| term.map_children(|child| self.term(child, positive))),
-            Kind::Bool(_) | Kind::Int(_) | Kind::Enum(..) | Kind::Phase | Kind::Var(_) => {
+            Form::Bool(_) | Form::Int(_) | Form::Enum(..) | Form::Phase | Form::Var(_) => {
                 term.clone()
             }
-            Kind::Instance(..) | Kind::AllOf(_) => term.clone(),
-            Kind::Symbol(..)
-            | Kind::Field(..)
-            | Kind::NextInput(..)
-            | Kind::Slot(..)
-            | Kind::Filled(..)
-            | Kind::And(_)
-            | Kind::Or(_)
-            | Kind::Arith(..)
-            | Kind::Ite(..)
-            | Kind::SetLiteral(..)
-            | Kind::SetOp(..) => term.map_children(|child| self.term(child, positive)),
+            Form::Instance(..) | Form::AllOf(_) => term.clone(),
+            Form::Symbol(..)
+            | Form::Field(..)
+            | Form::NextInput(..)
+            | Form::Slot(..)
+            | Form::Filled(..)
+            | Form::And(_)
+            | Form::Or(_)
+            | Form::Arith(..)
+            | Form::Ite(..)
+            | Form::SetLiteral(..)
+            | Form::Entry(..)
+            | Form::Divide(..)
+            | Form::Filter(..)
+            | Form::SetOp(..) => term.map_children(|child| self.term(child, positive)),
         }
     }
 
     fn is_primitive(&self, set: &Term) -> bool {
-        match set.kind() {
-            Kind::AllOf(_) => true,
-            Kind::Field(field, _) => {
+        match set.form() {
+            Form::AllOf(_) | Form::Entry(..) => true,
+            Form::Field(field, _) => {
                 self.grounding.is_none_or(|grounding| !grounding.bounds.contains_key(field))
             }
-            Kind::SetLiteral(..) | Kind::SetOp(..) | Kind::Ite(..) | no_set!() => false,
+            Form::SetLiteral(..)
+            | Form::SetOp(..)
+            | Form::Ite(..)
+            | Form::Filter(..)
+            | no_set!() => false,
         }
     }
 
     /// `object` is expanded already.
     fn member(&mut self, object: &Term, set: &Term) -> Term {
         // In a finite scope no set has a member beyond the instances.
-        let is_listed = self.scope.is_some() && !matches!(object.kind(), Kind::Instance(..));
-        match set.kind() {
-            Kind::SetOp(op, a, b) => {
+        let is_listed = self.scope.is_some() && !matches!(object.form(), Form::Instance(..));
+        match set.form() {
+            Form::SetOp(op, a, b) => {
                 let (a, b) = (self.member(object, a), self.member(object, b));
                 match op {
                     SetOp::Union => Term::or([a, b]),
@@ -153,30 +158,36 @@ impl<'a> Expansion<'a> {
                     SetOp::Difference => Term::and([a, !b]),
                 }
             }
-            Kind::Ite(condition, a, b) => Term::ite(
+            Form::Ite(condition, a, b) => Term::ite(
                 self.term(condition, true),
                 self.member(object, a),
                 self.member(object, b),
             ),
+            Form::Filter(var, set, body) => Term::and([
+                self.member(object, set),
+                self.term(&body.substitute(var, object), true),
+            ]),
             _ if self.is_primitive(set) && !is_listed => {
                 Term::member(object.clone(), set.map_children(|owner| self.term(owner, true)))
             }
-            Kind::AllOf(_) | Kind::Field(..) | Kind::SetLiteral(..) | no_set!() => {
-                object.is_among(&self.candidates(set).unwrap_or_default())
-            }
+            Form::AllOf(_)
+            | Form::Field(..)
+            | Form::Entry(..)
+            | Form::SetLiteral(..)
+            | no_set!() => object.is_among(&self.candidates(set).unwrap_or_default()),
         }
     }
 
     /// `None` if the set has no known bound.
     fn candidates(&mut self, set: &Term) -> Option<Candidates> {
-        if let Kind::SetLiteral(_, members) = set.kind() {
+        if let Form::SetLiteral(_, members) = set.form() {
             return Some(
                 members.iter().map(|member| (Term::bool(true), self.term(member, true))).collect(),
             );
         }
         if let Some(scope) = self.scope {
             let class = set.class(self.model);
-            let instances = (0..scope[class]).map(|n| Term::new(Kind::Instance(class, n)));
+            let instances = (0..scope[class]).map(|n| Term::new(Form::Instance(class, n)));
             let present = |it: &Term| Term::member(it.clone(), Term::all_of(class));
             return Some(
                 instances
@@ -187,22 +198,26 @@ impl<'a> Expansion<'a> {
         let only = |candidates: Candidates, test: &mut dyn FnMut(&Term) -> Term| -> Candidates {
             candidates.into_iter().map(|(when, it)| (Term::and([when, test(&it)]), it)).collect()
         };
-        match set.kind() {
-            Kind::Field(field, owner) if !self.is_primitive(set) => {
+        match set.form() {
+            Form::Field(field, owner) if !self.is_primitive(set) => {
                 let owner = self.term(owner, true);
                 self.grounding?.places(*field, &owner)
             }
-            Kind::SetOp(SetOp::Union, a, b) => {
+            Form::Filter(var, set, body) => {
+                let found = self.candidates(set)?;
+                Some(only(found, &mut |it| self.term(&body.substitute(var, it), true)))
+            }
+            Form::SetOp(SetOp::Union, a, b) => {
                 Some([self.candidates(a)?, self.candidates(b)?].concat())
             }
-            Kind::SetOp(SetOp::Difference, a, b) => {
+            Form::SetOp(SetOp::Difference, a, b) => {
                 Some(only(self.candidates(a)?, &mut |it| !self.member(it, b)))
             }
-            Kind::SetOp(SetOp::Intersection, a, b) => match self.candidates(a) {
+            Form::SetOp(SetOp::Intersection, a, b) => match self.candidates(a) {
                 Some(found) => Some(only(found, &mut |it| self.member(it, b))),
                 None => Some(only(self.candidates(b)?, &mut |it| self.member(it, a))),
             },
-            Kind::Ite(condition, a, b) => {
+            Form::Ite(condition, a, b) => {
                 let (a, b) = (self.candidates(a)?, self.candidates(b)?);
                 let condition = self.term(condition, true);
                 Some(
@@ -210,7 +225,11 @@ impl<'a> Expansion<'a> {
                         .concat(),
                 )
             }
-            Kind::AllOf(_) | Kind::Field(..) | Kind::SetLiteral(..) | no_set!() => None,
+            Form::AllOf(_)
+            | Form::Field(..)
+            | Form::Entry(..)
+            | Form::SetLiteral(..)
+            | no_set!() => None,
         }
     }
 
@@ -226,6 +245,12 @@ impl<'a> Expansion<'a> {
         let guarded = |when: Term, body: Term| {
             if forall { Term::implies(when, body) } else { Term::and([when, body]) }
         };
+        if let Form::Filter(inner, set, test) = set.form() {
+            let outer = Var::fresh(&var.name, var.class);
+            let [test, body] =
+                [(test, inner), (body, var)].map(|it| it.0.substitute(it.1, &outer.term()));
+            return self.quantified(quantifier, &outer, set, &guarded(test, body), positive);
+        }
         let each = |found: Candidates, at: &mut dyn FnMut(&Term) -> Term| {
             let parts: Vec<_> =
                 found.into_iter().map(|(when, it)| guarded(when, at(&it))).collect();
@@ -284,12 +309,12 @@ impl<'a> Expansion<'a> {
 impl Term {
     /// `|set| op limit`, written either way round. No `op` means `==`.
     pub(super) fn as_size_comparison(&self) -> Option<(Option<CompareOp>, &Term, &BigInt)> {
-        let (Kind::Eq(a, b) | Kind::Compare(_, a, b)) = self.kind() else { return None };
-        let op = if let Kind::Compare(op, ..) = self.kind() { Some(*op) } else { None };
-        if let (Kind::Size(set), Kind::Int(limit)) = (a.kind(), b.kind()) {
+        let (Form::Eq(a, b) | Form::Compare(_, a, b)) = self.form() else { return None };
+        let op = if let Form::Compare(op, ..) = self.form() { Some(*op) } else { None };
+        if let (Form::Size(set), Form::Int(limit)) = (a.form(), b.form()) {
             return Some((op, set, limit));
         }
-        let (Kind::Int(limit), Kind::Size(set)) = (a.kind(), b.kind()) else { return None };
+        let (Form::Int(limit), Form::Size(set)) = (a.form(), b.form()) else { return None };
         Some((op.map(CompareOp::mirrored), set, limit))
     }
 }
@@ -319,10 +344,14 @@ pub(super) fn at_least(class: ClassId, set: &Term, count: u32, positive: bool) -
 
 /// The first `if` in a set: its condition, and what the set is with and without it.
 fn split_on_if(set: &Term) -> Option<(Term, Term, Term)> {
-    match set.kind() {
-        Kind::Ite(condition, a, b) => Some((condition.clone(), a.clone(), b.clone())),
-        Kind::SetOp(op, left, right) => {
-            let join = |a: &Term, b: &Term| Term::new(Kind::SetOp(*op, a.clone(), b.clone()));
+    match set.form() {
+        Form::Ite(condition, a, b) => Some((condition.clone(), a.clone(), b.clone())),
+        Form::Filter(var, set, body) => {
+            let filter = |set| Term::new(Form::Filter(var.clone(), set, body.clone()));
+            split_on_if(set).map(|(condition, a, b)| (condition, filter(a), filter(b)))
+        }
+        Form::SetOp(op, left, right) => {
+            let join = |a: &Term, b: &Term| Term::new(Form::SetOp(*op, a.clone(), b.clone()));
             let in_left = split_on_if(left)
                 .map(|(condition, a, b)| (condition, join(&a, right), join(&b, right)));
             in_left.or_else(|| {
@@ -330,7 +359,9 @@ fn split_on_if(set: &Term) -> Option<(Term, Term, Term)> {
                     .map(|(condition, a, b)| (condition, join(left, &a), join(left, &b)))
             })
         }
-        Kind::AllOf(_) | Kind::Field(..) | Kind::SetLiteral(..) | no_set!() => None,
+        Form::AllOf(_) | Form::Field(..) | Form::Entry(..) | Form::SetLiteral(..) | no_set!() => {
+            None
+        }
     }
 }
 

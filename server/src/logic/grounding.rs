@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use index_vec::IndexVec;
 use num_traits::ToPrimitive;
 
-use super::{CompareOp, Hypothesis, Kind, Term, Var};
+use super::{CompareOp, Form, Hypothesis, Term, Var};
 use crate::model::{ConstraintId, FieldId, Model, Quantifier};
 
 /// The largest bound that is grounded. Each nested quantifier multiplies a formula by it.
@@ -32,10 +32,10 @@ impl Grounding {
         let mut grounding = Self::default();
         for (constraint, it) in constraints.iter_enumerated() {
             for conjunct in it.formula.conjuncts() {
-                let Kind::Quantified(Quantifier::Forall, var, set, body) = conjunct.kind() else {
+                let Form::Quantified(Quantifier::Forall, var, set, body) = conjunct.form() else {
                     continue;
                 };
-                if !matches!(set.kind(), Kind::AllOf(_)) {
+                if !matches!(set.form(), Form::AllOf(_)) {
                     continue;
                 }
                 for (field, slots, exact) in
@@ -58,9 +58,9 @@ impl Grounding {
             let filled = if bound.exact {
                 Term::bool(true)
             } else {
-                Term::new(Kind::Filled(field, n, object.clone()))
+                Term::new(Form::Filled(field, n, object.clone()))
             };
-            (filled, Term::new(Kind::Slot(field, n, object.clone())))
+            (filled, Term::new(Form::Slot(field, n, object.clone())))
         };
         Some((0..bound.slots).map(place).collect())
     }
@@ -88,7 +88,7 @@ fn bound_in(atom: &Term, var: &Var) -> Option<(FieldId, u32, bool)> {
         Some(CompareOp::Lt) => limit.to_u32()?.checked_sub(1)?,
         Some(_) => return None,
     };
-    let Kind::Field(field, object) = set.kind() else { return None };
+    let Form::Field(field, object) = set.form() else { return None };
     let is_grounded = *object == var.term() && (1..=MAX_SLOTS).contains(&slots);
     is_grounded.then_some((*field, slots, op.is_none()))
 }

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{Case, Kind, Reads, Rewriter, Term, Update, Var};
+use super::{Case, Form, Reads, Rewriter, Term, Update, Var};
 use crate::model::{
-    ClaimId, ClassId, ConstraintId, EdgeId, FieldId, LocalId, Model, Phase, TransitionId,
+    ClaimForm, ClaimId, ClassId, ConstraintId, EdgeId, FieldId, LocalId, Model, Phase, TransitionId,
 };
 
 /// How the step of an instance is put to a prover.
@@ -54,6 +54,11 @@ impl Subject {
     /// Whether it is a formula about the whole state, and so a candidate for Inv.
     pub fn is_invariant(self) -> bool {
         matches!(self, Self::Invariant(_) | Self::Always(_) | Self::AtEnd(_))
+    }
+
+    /// Its checks show that the scheduler goes on and that rounds end, whatever they are called.
+    pub(crate) fn is_termination(self, model: &Model) -> bool {
+        self.claim().is_some_and(|it| model.claim_form(it) == ClaimForm::Terminates)
     }
 
     /// The class and phase of a local condition.
@@ -168,10 +173,11 @@ impl Check {
 pub enum Source {
     /// It is being proved as well.
     Subject(Subject),
+    /// A constraint, or, with an id after theirs, an assumption about the cycle that starts.
     Constraint(ConstraintId),
-    /// Sets and references hold only instances, and a timer is never negative.
+    /// What holds by the type of a field: that a set holds only instances, for example.
     Structure(FieldId),
-    /// The contract I of every instance of a class.
+    /// The contract I of every instance of a class, or the start value of one of its memories.
     Initial(ClassId),
     /// Between rounds the `executed` flags are all true or all false; all false in the final phase.
     WholeRounds,
@@ -225,12 +231,23 @@ pub struct Obligation {
 impl Obligation {
     /// Such as `movingOnceActed/self-loop/Controller/Act`.
     pub fn id(&self, model: &Model) -> String {
-        let id = format!("{}/{}", self.subject.name(model), self.check.name(model));
+        let check = if self.subject.is_termination(model) {
+            let class = self.check.class(model).map(|it| format!("{}/", model.class_name(it)));
+            format!("termination/{}{}", class.unwrap_or_default(), model.phase_name(self.phase))
+        } else {
+            self.check.name(model)
+        };
+        let id = format!("{}/{check}", self.subject.name(model));
         match self.only {
             None => id,
             Some(None) => format!("{id}/(stutter)"),
             Some(Some(transition)) => format!("{id}/{}", model.transitions[transition].decl.name),
         }
+    }
+
+    /// The `kind` in JSON.
+    pub(crate) fn kind(&self, model: &Model) -> &'static str {
+        if self.subject.is_termination(model) { "termination" } else { self.check.kind(model) }
     }
 
     /// One obligation for each case of the step. Together they say the same as this one.
@@ -254,8 +271,8 @@ impl Obligation {
 impl Term {
     pub(crate) fn phase_is(model: &Model, phase: Phase) -> Term {
         Term::equal(
-            Term::new(Kind::Phase),
-            Term::new(Kind::Enum(model.scheduler.phase_enum, phase)),
+            Term::new(Form::Phase),
+            Term::new(Form::Enum(model.scheduler.phase_enum, phase)),
         )
     }
 
@@ -268,8 +285,8 @@ impl Term {
 
     /// The term with a known value for `phase`.
     pub fn in_phase(&self, model: &Model, phase: Phase) -> Term {
-        let value = Term::new(Kind::Enum(model.scheduler.phase_enum, phase));
-        Rewriter::new(|node: &Term| matches!(node.kind(), Kind::Phase).then(|| value.clone()))
+        let value = Term::new(Form::Enum(model.scheduler.phase_enum, phase));
+        Rewriter::new(|node: &Term| matches!(node.form(), Form::Phase).then(|| value.clone()))
             .apply(self)
     }
 }

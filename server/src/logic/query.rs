@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::case::after;
 use super::expand::at_least;
-use super::{CompareOp, Expansion, Grounding, Kind, Obligation, Step, Term, TooLarge, Var, no_set};
+use super::{CompareOp, Expansion, Form, Grounding, Obligation, Step, Term, TooLarge, Var, no_set};
 use crate::model::{Model, Quantifier};
 
 /// Free variables and free symbols are the solver's to choose. Every term must be expanded.
@@ -23,7 +23,7 @@ impl Obligation {
         let mut goal = self.goal_in_phase(model);
         // One witness serves every case, which spares the solver a search for each.
         let mut parts = Vec::new();
-        while let Kind::Quantified(Quantifier::Forall, var, set, body) = goal.kind()
+        while let Form::Quantified(Quantifier::Forall, var, set, body) = goal.form()
             && !set.reads_any(&|field| model.fields[field].kind.is_mutable())
         {
             let witness = Var::fresh(&var.name, var.class).term();
@@ -84,11 +84,10 @@ impl Query {
     /// miscount, and is no evidence of a real configuration.
     pub fn counted_sets(&self) -> Vec<Term> {
         fn visit(term: &Term, found: &mut Vec<Term>) {
-            if let Kind::Size(set) = term.kind() {
+            if let Form::Size(set) = term.form() {
                 found.push(set.clone());
-            } else {
-                term.kind().children().for_each(|child| visit(child, found));
             }
+            term.form().children().for_each(|child| visit(child, found));
         }
         let symbols = Term::symbols(self.terms());
         let mut found = Vec::new();
@@ -103,16 +102,42 @@ impl Term {
     /// A set without `if`, with each object in it replaced. Sets that differ only in those objects
     /// have one pattern, and their size is a function of the objects.
     pub fn set_pattern(&self, hole: &mut impl FnMut(&Term) -> Term) -> Term {
-        match self.kind() {
-            Kind::Field(field, owner) => Term::field(*field, hole(owner)),
-            Kind::SetLiteral(class, members) => {
-                Term::new(Kind::SetLiteral(*class, members.iter().map(hole).collect()))
+        match self.form() {
+            Form::Field(field, owner) => Term::field(*field, hole(owner)),
+            Form::SetLiteral(class, members) => {
+                Term::new(Form::SetLiteral(*class, members.iter().map(hole).collect()))
             }
-            Kind::SetOp(op, a, b) => {
-                Term::new(Kind::SetOp(*op, a.set_pattern(hole), b.set_pattern(hole)))
+            Form::SetOp(op, a, b) => {
+                Term::new(Form::SetOp(*op, a.set_pattern(hole), b.set_pattern(hole)))
             }
-            Kind::AllOf(_) | Kind::Ite(..) | no_set!() => self.clone(),
+            Form::Entry(field, instances) => {
+                Term::new(Form::Entry(*field, instances.iter().map(hole).collect()))
+            }
+            Form::Filter(var, set, body) => {
+                let (set, bound) = (set.set_pattern(hole), Var::fresh(&var.name, var.class));
+                let mut free = Term::free_vars([body]);
+                free.retain(|it| it != var);
+                let mut objects: Vec<Term> = free.iter().map(|it| hole(&it.term())).collect();
+                free.push(var.clone());
+                objects.push(bound.term());
+                Term::new(Form::Filter(bound, set, body.substitute_all(&free, &objects)))
+            }
+            Form::AllOf(_) | Form::Ite(..) | no_set!() => self.clone(),
         }
+    }
+
+    /// The pattern of a set with [`Var::argument`]s for its objects, and those objects.
+    pub(crate) fn filter_pattern(&self, model: &Model) -> (Term, Vec<Term>) {
+        let mut objects = Vec::new();
+        let pattern = self.set_pattern(&mut |object| {
+            objects.push(object.clone());
+            Var::argument(objects.len() - 1, object.class(model)).term()
+        });
+        (pattern, objects)
+    }
+
+    pub(crate) fn has_filter(&self) -> bool {
+        matches!(self.form(), Form::Filter(..)) || self.form().children().any(Term::has_filter)
     }
 }
 
@@ -136,12 +161,12 @@ fn size_laws(model: &Model, sets: &[Term]) -> Vec<Term> {
     };
     let shape = |set: &&Term| set.set_pattern(&mut |it| Var::each(it.class(model)).term());
     let patterns: Vec<&Term> = sets.iter().unique_by(shape).collect();
-    let size = |set: &Term| Term::new(Kind::Size(set.clone()));
+    let size = |set: &Term| Term::new(Form::Size(set.clone()));
     let mut laws = Vec::new();
     for (index, &pattern) in patterns.iter().enumerate() {
         let (class, (vars, set)) = (pattern.class(model), general(pattern));
         // `|s| * 1`, unsimplified, keeps the comparison from being expanded in its turn.
-        let opaque = |set| Term::new(Kind::Arith(super::ArithOp::Mul, size(set), Term::int(1)));
+        let opaque = |set| Term::new(Form::Arith(super::ArithOp::Mul, size(set), Term::int(1)));
         let steps = (0..=2).map(|n| {
             Term::equal(
                 Term::compare(CompareOp::Ge, opaque(&set), Term::int(n)),
@@ -152,10 +177,21 @@ fn size_laws(model: &Model, sets: &[Term]) -> Vec<Term> {
         let related = patterns.iter().take(if index < MAX_RELATED { MAX_RELATED } else { 0 });
         for &rival in related.filter(|it| it.class(model) == class) {
             let (more, larger) = general(rival);
-            let inside = Term::new(Kind::Subset(set.clone(), larger.clone()));
+            let inside = Term::new(Form::Subset(set.clone(), larger.clone()));
             let law =
                 Term::implies(inside, Term::compare(CompareOp::Le, size(&set), size(&larger)));
-            laws.push(closed(&[vars.clone(), more].concat(), law));
+            let vars = [vars.clone(), more].concat();
+            laws.push(closed(&vars, law));
+            // A step of one instance moves one member in or out of a filtered set.
+            if set.has_filter() && larger.has_filter() {
+                let [extra, missing] = [(&set, &larger), (&larger, &set)].map(|(a, b)| {
+                    Term::new(Form::SetOp(super::SetOp::Difference, a.clone(), b.clone()))
+                });
+                let has = |set, count| at_least(class, set, count, true);
+                let one_more = Term::and([has(&extra, 1), !has(&extra, 2), !has(&missing, 1)]);
+                let next = Term::arith(super::ArithOp::Add, size(&larger), Term::int(1));
+                laws.push(closed(&vars, Term::implies(one_more, Term::equal(size(&set), next))));
+            }
         }
     }
     laws

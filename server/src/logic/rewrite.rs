@@ -4,14 +4,18 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Kind, Meaning, Reads, Symbol, Term, Var};
+use super::{Form, Meaning, Reads, Symbol, Term, Var};
 use crate::model::FieldId;
 
 impl Reads {
     pub fn add(&mut self, term: &Term) {
-        use Kind::*;
-        match term.kind() {
-            Field(field, _) | NextInput(field, _) | Slot(field, ..) | Filled(field, ..) => {
+        use Form::*;
+        match term.form() {
+            Field(field, _)
+            | NextInput(field, _)
+            | Slot(field, ..)
+            | Filled(field, ..)
+            | Entry(field, _) => {
                 self.fields.insert(*field);
             }
             AllOf(class) => _ = self.classes.insert(*class),
@@ -19,9 +23,10 @@ impl Reads {
             Symbol(symbol, _) => self.merge(&symbol.reads),
             Bool(_) | Int(_) | Enum(..) | Var(_) | Instance(..) | Not(_) | And(_) | Or(_) => {}
             Implies(..) | Eq(..) | Compare(..) | Arith(..) | Ite(..) | Quantified(..) => {}
+            Divide(..) | Filter(..) => {}
             Member(..) | SetLiteral(..) | SetOp(..) | Subset(..) | Disjoint(..) | Size(_) => {}
         }
-        term.kind().children().for_each(|child| self.add(child));
+        term.form().children().for_each(|child| self.add(child));
     }
 
     pub fn merge(&mut self, other: &Reads) {
@@ -40,27 +45,27 @@ impl Term {
 
     /// Whether it reads a field that `wanted` accepts.
     pub fn reads_any(&self, wanted: &impl Fn(FieldId) -> bool) -> bool {
-        let kind = self.kind();
-        matches!(kind, Kind::Field(field, _) if wanted(*field))
-            || matches!(kind, Kind::Symbol(it, _) if it.reads.fields.iter().any(|&f| wanted(f)))
+        let kind = self.form();
+        matches!(kind, Form::Field(field, _) | Form::Entry(field, _) if wanted(*field))
+            || matches!(kind, Form::Symbol(it, _) if it.reads.fields.iter().any(|&f| wanted(f)))
             || kind.children().any(|child| child.reads_any(wanted))
     }
 
     /// Whether `var` is free in it. Symbols are not looked into.
     pub fn mentions(&self, var: &Var) -> bool {
-        if let Kind::Quantified(_, bound, set, _) = self.kind()
+        if let Some((bound, set, _)) = self.form().binder()
             && bound == var
         {
             return set.mentions(var);
         }
-        matches!(self.kind(), Kind::Var(found) if found == var)
-            || self.kind().children().any(|child| child.mentions(var))
+        matches!(self.form(), Form::Var(found) if found == var)
+            || self.form().children().any(|child| child.mentions(var))
     }
 
     /// Visits this term, then everything in it. Symbols are not looked into.
     pub(crate) fn walk<'t>(&'t self, visit: &mut impl FnMut(&'t Term)) {
         visit(self);
-        self.kind().children().for_each(|child| child.walk(visit));
+        self.form().children().for_each(|child| child.walk(visit));
     }
 
     /// In the order in which they are written.
@@ -68,7 +73,7 @@ impl Term {
         let mut found = vec![];
         for term in terms {
             term.walk(&mut |part| {
-                if let Kind::Var(var) = part.kind()
+                if let Form::Var(var) = part.form()
                     && !found.contains(var)
                     && term.mentions(var)
                 {
@@ -86,13 +91,13 @@ impl Term {
             seen: &mut FxHashSet<&'a Symbol>,
             found: &mut Vec<Arc<Symbol>>,
         ) {
-            if let Kind::Symbol(symbol, _) = term.kind()
+            if let Form::Symbol(symbol, _) = term.form()
                 && seen.insert(symbol)
             {
                 symbol.meaning.body().into_iter().for_each(|body| visit(body, seen, found));
                 found.push(symbol.clone());
             }
-            term.kind().children().for_each(|child| visit(child, seen, found));
+            term.form().children().for_each(|child| visit(child, seen, found));
         }
         let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
         terms.into_iter().for_each(|term| visit(term, &mut seen, &mut found));
@@ -105,11 +110,11 @@ impl Term {
     }
 
     /// The same node over mapped children, not simplified. `None` if no child changes.
-    fn with_children(&self, mut map: impl FnMut(&Term) -> Term) -> Option<Kind> {
-        let mut children = self.kind().children().map(|old| (old, map(old))).enumerate();
+    fn with_children(&self, mut map: impl FnMut(&Term) -> Term) -> Option<Form> {
+        let mut children = self.form().children().map(|old| (old, map(old))).enumerate();
         let (first, (_, changed)) = children.find(|(_, (old, new))| !old.is_same_node(new))?;
         let mapped = [changed].into_iter().chain(children.map(|(_, (_, new))| new));
-        let mut kind = self.kind().clone();
+        let mut kind = self.form().clone();
         kind.children_mut().skip(first).zip(mapped).for_each(|(child, new)| *child = new);
         Some(kind)
     }
@@ -117,17 +122,32 @@ impl Term {
     /// Replaces a free variable, without capture. Symbols are not looked into: to replace `this`
     /// in a contract, use a [`Rewriter`].
     pub fn substitute(&self, var: &Var, value: &Term) -> Term {
-        if matches!(self.kind(), Kind::Var(found) if found == var) {
+        if matches!(self.form(), Form::Var(found) if found == var) {
             return value.clone();
         }
-        if let Kind::Quantified(quantifier, bound, set, body) = self.kind()
+        if let Some((bound, set, body)) = self.form().binder()
             && (bound == var || value.mentions(bound))
         {
             let renamed = Var::fresh(&bound.name, bound.class);
             let body = body.substitute(bound, &renamed.term()).substitute(var, value);
-            return Term::quantified(*quantifier, renamed, set.substitute(var, value), body);
+            let set = set.substitute(var, value);
+            let Form::Quantified(quantifier, ..) = self.form() else {
+                return Term::new(Form::Filter(renamed, set, body));
+            };
+            return Term::quantified(*quantifier, renamed, set, body);
         }
         self.map_children(|child| child.substitute(var, value))
+    }
+
+    /// Replaces several variables at once.
+    pub(crate) fn substitute_all(&self, vars: &[Var], values: &[Term]) -> Term {
+        if let ([var], [value]) = (vars, values) {
+            return self.substitute(var, value);
+        }
+        let fresh: Vec<Var> = vars.iter().map(|it| Var::fresh(&it.name, it.class)).collect();
+        let renamed = (vars.iter().zip(&fresh))
+            .fold(self.clone(), |term, (var, fresh)| term.substitute(var, &fresh.term()));
+        fresh.iter().zip(values).fold(renamed, |term, (var, value)| term.substitute(var, value))
     }
 }
 
@@ -149,14 +169,14 @@ impl<F: FnMut(&Term) -> Option<Term>> Rewriter<F> {
         // already.
         let changed = term.with_children(|child| self.apply(child));
         let mut node = changed.clone().map_or_else(|| term.clone(), Term::new);
-        if let Kind::Symbol(symbol, argument) = node.kind()
+        if let Form::Symbol(symbol, argument) = node.form()
             && let Some(body) = symbol.meaning.body()
         {
             if !self.symbols.contains_key(symbol) {
                 let rewritten = symbol.with_body(self.apply(body));
                 self.symbols.insert(symbol.clone(), rewritten);
             }
-            node = Term::new(Kind::Symbol(self.symbols[symbol].clone(), argument.clone()));
+            node = Term::new(Form::Symbol(self.symbols[symbol].clone(), argument.clone()));
             return (self.rule)(&node).unwrap_or(node);
         }
         (self.rule)(&node).or_else(|| changed.map(Term::simplified)).unwrap_or(node)

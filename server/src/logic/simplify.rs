@@ -4,8 +4,8 @@ use num_bigint::BigInt;
 use num_traits::{One, Signed, Zero};
 use rustc_hash::FxHashSet;
 
-use super::{ArithOp, CompareOp, Kind, Term, Var};
-use crate::model::{ClassId, FieldId, Quantifier};
+use super::{ArithOp, CompareOp, Division, Form, Term, Var};
+use crate::model::{ClassId, FieldId, IntRange, Quantifier};
 
 /// Repeated squaring would otherwise fold into a number that fills the memory.
 const MAX_FOLDED_BITS: u64 = 4096;
@@ -28,20 +28,20 @@ impl std::ops::Not for Term {
     fn not(self) -> Term {
         if let Some(value) = self.as_bool() {
             Term::bool(!value)
-        } else if let Kind::Not(term) = self.kind() {
+        } else if let Form::Not(term) = self.form() {
             term.clone()
-        } else if let Kind::Compare(op, a, b) = self.kind() {
+        } else if let Form::Compare(op, a, b) = self.form() {
             Term::compare(op.negated(), a.clone(), b.clone())
         } else {
-            Term::new(Kind::Not(self))
+            Term::new(Form::Not(self))
         }
     }
 }
 
 impl Term {
     /// A node through the constructor that simplifies it, if it has one.
-    pub(super) fn simplified(kind: Kind) -> Self {
-        use Kind::*;
+    pub(super) fn simplified(kind: Form) -> Self {
+        use Form::*;
         match kind {
             Not(a) => !a,
             And(parts) => Self::and(parts),
@@ -50,29 +50,32 @@ impl Term {
             Eq(a, b) => Self::equal(a, b),
             Compare(op, a, b) => Self::compare(op, a, b),
             Arith(op, a, b) => Self::arith(op, a, b),
+            Divide(part, a, b) => Self::divide(part, a, b),
             Ite(condition, a, b) => Self::ite(condition, a, b),
             Quantified(quantifier, var, set, body) => Self::quantified(quantifier, var, set, body),
             Member(object, set) => Self::member(object, set),
             Bool(_) | Int(_) | Enum(..) | Phase | Var(_) | Instance(..) | Symbol(..)
             | Field(..) | NextInput(..) | Slot(..) | Filled(..) | AllOf(_) | SetLiteral(..)
-            | SetOp(..) | Subset(..) | Disjoint(..) | Size(_) => Self::new(kind),
+            | SetOp(..) | Subset(..) | Disjoint(..) | Size(_) | Entry(..) | Filter(..) => {
+                Self::new(kind)
+            }
         }
     }
 
     pub fn bool(value: bool) -> Self {
-        Self::new(Kind::Bool(value))
+        Self::new(Form::Bool(value))
     }
 
     pub fn int(value: impl Into<BigInt>) -> Self {
-        Self::new(Kind::Int(value.into()))
+        Self::new(Form::Int(value.into()))
     }
 
     pub fn field(field: FieldId, object: Term) -> Self {
-        Self::new(Kind::Field(field, object))
+        Self::new(Form::Field(field, object))
     }
 
     pub fn all_of(class: ClassId) -> Self {
-        Self::new(Kind::AllOf(class))
+        Self::new(Form::AllOf(class))
     }
 
     pub fn and(terms: impl IntoIterator<Item = Term>) -> Self {
@@ -87,7 +90,7 @@ impl Term {
     pub(super) fn junction(unit: bool, terms: impl IntoIterator<Item = Term>) -> Self {
         let mut parts = Vec::new();
         for term in terms {
-            if let (Kind::And(inner), true) | (Kind::Or(inner), false) = (term.kind(), unit) {
+            if let (Form::And(inner), true) | (Form::Or(inner), false) = (term.form(), unit) {
                 parts.extend(inner.iter().cloned());
                 continue;
             }
@@ -102,7 +105,7 @@ impl Term {
             parts.retain(|part| seen.insert(part.clone()));
             if parts
                 .iter()
-                .any(|part| matches!(part.kind(), Kind::Not(inner) if seen.contains(inner)))
+                .any(|part| matches!(part.form(), Form::Not(inner) if seen.contains(inner)))
             {
                 return Self::bool(!unit);
             }
@@ -110,8 +113,8 @@ impl Term {
         match parts.len() {
             0 => Self::bool(unit),
             1 => parts.remove(0),
-            _ if unit => Self::new(Kind::And(parts)),
-            _ => Self::new(Kind::Or(parts)),
+            _ if unit => Self::new(Form::And(parts)),
+            _ => Self::new(Form::Or(parts)),
         }
     }
 
@@ -121,16 +124,16 @@ impl Term {
             (Some(false), _) | (_, Some(true)) => Self::bool(true),
             (_, Some(false)) => !a,
             _ if a == b => Self::bool(true),
-            _ => Self::new(Kind::Implies(a, b)),
+            _ => Self::new(Form::Implies(a, b)),
         }
     }
 
     fn number(&self) -> Option<&BigInt> {
-        if let Kind::Int(value) = self.kind() { Some(value) } else { None }
+        if let Form::Int(value) = self.form() { Some(value) } else { None }
     }
 
     fn is_literal(&self) -> bool {
-        matches!(self.kind(), Kind::Bool(_) | Kind::Int(_) | Kind::Enum(..) | Kind::Instance(..))
+        matches!(self.form(), Form::Bool(_) | Form::Int(_) | Form::Enum(..) | Form::Instance(..))
     }
 
     pub fn equal(a: Term, b: Term) -> Self {
@@ -141,7 +144,7 @@ impl Term {
             (Some(false), _) => !b,
             (_, Some(true)) => a,
             (_, Some(false)) => !a,
-            _ => Self::new(Kind::Eq(a, b)),
+            _ => Self::new(Form::Eq(a, b)),
         }
     }
 
@@ -154,7 +157,7 @@ impl Term {
                 CompareOp::Ge => x >= y,
             }),
             _ if a == b => Self::bool(matches!(op, CompareOp::Le | CompareOp::Ge)),
-            _ => Self::new(Kind::Compare(op, a, b)),
+            _ => Self::new(Form::Compare(op, a, b)),
         }
     }
 
@@ -167,14 +170,27 @@ impl Term {
             (Add, Some(x), _) if x.is_zero() => b,
             (Mul, Some(x), _) if x.is_one() => b,
             (Mul, _, Some(y)) if y.is_one() => a,
-            _ => Self::new(Kind::Arith(op, a, b)),
+            _ => Self::new(Form::Arith(op, a, b)),
         }
+    }
+
+    pub fn divide(part: Division, a: Term, b: Term) -> Self {
+        match (a.number(), b.number()) {
+            (Some(x), Some(y)) if y.is_positive() => Self::int(part.of(x, y)),
+            _ => Self::new(Form::Divide(part, a, b)),
+        }
+    }
+
+    /// That a number is in a range.
+    pub(crate) fn inside(&self, range: &IntRange) -> Self {
+        let limits = [(CompareOp::Ge, &range.low), (CompareOp::Le, &range.high)];
+        Self::and(limits.map(|(op, it)| Self::compare(op, self.clone(), Self::int(it.clone()))))
     }
 
     /// `self + by`, merged with a constant that `self` already adds or subtracts.
     fn offset(&self, by: BigInt) -> Self {
-        if let Kind::Arith(op @ (ArithOp::Add | ArithOp::Sub), base, last) = self.kind()
-            && let Kind::Int(n) = last.kind()
+        if let Form::Arith(op @ (ArithOp::Add | ArithOp::Sub), base, last) = self.form()
+            && let Form::Int(n) = last.form()
         {
             return base.offset(if *op == ArithOp::Add { by + n } else { by - n });
         }
@@ -182,9 +198,9 @@ impl Term {
             Some(n) => Self::int(n + by),
             _ if by.is_zero() => self.clone(),
             _ if by.is_negative() => {
-                Self::new(Kind::Arith(ArithOp::Sub, self.clone(), Self::int(-by)))
+                Self::new(Form::Arith(ArithOp::Sub, self.clone(), Self::int(-by)))
             }
-            _ => Self::new(Kind::Arith(ArithOp::Add, self.clone(), Self::int(by))),
+            _ => Self::new(Form::Arith(ArithOp::Add, self.clone(), Self::int(by))),
         }
     }
 
@@ -200,18 +216,18 @@ impl Term {
             (_, Some(false)) => return Self::and([condition, a]),
             (None, None) => {}
         }
-        if let Kind::Not(inner) = condition.kind() {
+        if let Form::Not(inner) = condition.form() {
             Self::ite(inner.clone(), b, a)
-        } else if let Kind::Ite(again, a, _) = a.kind()
+        } else if let Form::Ite(again, a, _) = a.form()
             && *again == condition
         {
             Self::ite(condition, a.clone(), b)
-        } else if let Kind::Ite(again, _, b) = b.kind()
+        } else if let Form::Ite(again, _, b) = b.form()
             && *again == condition
         {
             Self::ite(condition, a, b.clone())
         } else {
-            Self::new(Kind::Ite(condition, a, b))
+            Self::new(Form::Ite(condition, a, b))
         }
     }
 
@@ -220,7 +236,7 @@ impl Term {
         if body.as_bool() == Some(quantifier == Quantifier::Forall) {
             body
         } else {
-            Self::new(Kind::Quantified(quantifier, var, set, body))
+            Self::new(Form::Quantified(quantifier, var, set, body))
         }
     }
 
@@ -231,6 +247,15 @@ impl Term {
         Self::quantified(Quantifier::Forall, var, Self::all_of(class), body)
     }
 
+    /// For all instances in place of some variables.
+    pub(crate) fn closed(self, vars: &[Var]) -> Self {
+        vars.iter().rfold(self, |body, var| {
+            let bound = Var::fresh(&var.name, var.class);
+            let body = body.substitute(var, &bound.term());
+            Self::quantified(Quantifier::Forall, bound, Self::all_of(var.class), body)
+        })
+    }
+
     /// That it equals one of some objects, each with the condition under which it counts.
     pub(super) fn is_among(&self, candidates: &[(Term, Term)]) -> Self {
         let is = |it: &Term| Self::equal(self.clone(), it.clone());
@@ -238,8 +263,8 @@ impl Term {
     }
 
     pub fn member(object: Term, set: Term) -> Self {
-        let Kind::SetLiteral(_, members) = set.kind() else {
-            return Self::new(Kind::Member(object, set));
+        let Form::SetLiteral(_, members) = set.form() else {
+            return Self::new(Form::Member(object, set));
         };
         Self::or(members.iter().map(|m| Self::equal(object.clone(), m.clone())))
     }

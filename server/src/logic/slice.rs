@@ -9,9 +9,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::{
-    Case, Check, Hypothesis, Kind, Obligation, Reads, Source, Step, Subject, Term, Theory, Update,
+    Case, Check, Form, Hypothesis, Obligation, Reads, Source, Step, Subject, Term, Theory, Update,
 };
-use crate::model::{FieldId, FieldKind, Model, Quantifier};
+use crate::model::{FieldId, Model, Quantifier};
 
 /// A slice with more claims than this is worth narrowing.
 const CROWDED: usize = 12;
@@ -57,7 +57,7 @@ impl Obligation {
         let claims = self.claims().filter(|_| self.subject.local_to(model).is_none());
         let links = |field| is_state(model, field);
         let claims = connected(&mut goal.fields.clone(), claims, |it| &it.reads.fields, links);
-        self.restricted(model, &goal, &claims)
+        self.restricted(&goal, &claims)
     }
 
     /// In a model whose claims all hang together, a slice is hardly smaller than the whole. Of
@@ -72,7 +72,7 @@ impl Obligation {
             _ => false,
         };
         let near: Vec<_> = self.claims().filter(is_near).collect();
-        Some(self.restricted(model, &goal, &near))
+        Some(self.restricted(&goal, &near))
     }
 
     fn claims(&self) -> impl Iterator<Item = &Hypothesis> {
@@ -80,7 +80,7 @@ impl Obligation {
     }
 
     /// With only these claims, and the rest cut down to the fields that they and the goal read.
-    fn restricted(&self, model: &Model, goal: &Reads, claims: &[&Hypothesis]) -> Obligation {
+    fn restricted(&self, goal: &Reads, claims: &[&Hypothesis]) -> Obligation {
         let read = claims.iter().flat_map(|it| &it.reads.fields);
         let relevant = &read.chain(&goal.fields).copied().collect();
         let claims: FxHashSet<Source> = claims.iter().map(|it| it.source).collect();
@@ -103,7 +103,7 @@ impl Obligation {
                 hypotheses.push(kept);
             }
         }
-        self.with([self.legality_of(model, used), hypotheses].concat(), step)
+        self.with([self.legality_of(used), hypotheses].concat(), step)
     }
 
     /// With only the hypotheses at the positions of an unsat core, and those that the query took for
@@ -122,7 +122,9 @@ impl Obligation {
         let bounds: Vec<_> = bounds.map(|it| Source::Constraint(it.constraint)).collect();
         let granted = |it: &Hypothesis| match it.source {
             Source::Structure(field) => {
-                used.fields.contains(&field) && !is_state(&theory.model, field)
+                let model = &theory.model;
+                let is_link = model.fields[field].ty.class().is_some();
+                used.fields.contains(&field) && is_link
             }
             source => bounds.contains(&source),
         };
@@ -135,7 +137,7 @@ impl Obligation {
     }
 
     /// The constraints that speak of what is `used`, and the structure of every field in play.
-    fn legality_of(&self, model: &Model, used: Reads) -> Vec<Hypothesis> {
+    fn legality_of(&self, used: Reads) -> Vec<Hypothesis> {
         let constraints = self.hypotheses.iter().filter(|Hypothesis { source, reads, .. }| {
             let only_counts = reads.fields.is_empty() && !reads.classes.is_disjoint(&used.classes);
             matches!(source, Source::Constraint(_))
@@ -144,7 +146,6 @@ impl Obligation {
         let mut kept: Vec<_> = constraints.cloned().collect();
         let mut fields = used.fields;
         fields.extend(kept.iter().flat_map(|it| &it.reads.fields));
-        fields.retain(|&it| !is_state(model, it) || model.fields[it].kind == FieldKind::Timer);
         let in_play = |source| matches!(source, Source::Structure(it) if fields.contains(&it));
         kept.extend(self.hypotheses.iter().filter(|it| in_play(it.source)).cloned());
         kept
@@ -224,15 +225,15 @@ fn slice_cases(
 /// A formula that `term` implies (or, if not `positive`, that implies it), without the parts that
 /// read nothing relevant.
 fn weaken(term: &Term, positive: bool, relevant: &BTreeSet<FieldId>) -> Term {
-    if let Kind::And(_) | Kind::Or(_) | Kind::Bool(_) = term.kind() {
+    if let Form::And(_) | Form::Or(_) | Form::Bool(_) = term.form() {
         term.map_children(|part| weaken(part, positive, relevant))
-    } else if let Kind::Not(inner) = term.kind() {
+    } else if let Form::Not(inner) = term.form() {
         !weaken(inner, !positive, relevant)
     } else if !term.reads_any(&|field| relevant.contains(&field)) {
         Term::bool(positive)
-    } else if let Kind::Quantified(Quantifier::Forall, var, set, body) = term.kind()
+    } else if let Form::Quantified(Quantifier::Forall, var, set, body) = term.form()
         && positive
-        && matches!(body.kind(), Kind::And(_))
+        && matches!(body.form(), Form::And(_))
     {
         Term::quantified(Quantifier::Forall, var.clone(), set.clone(), weaken(body, true, relevant))
     } else {

@@ -1,14 +1,16 @@
 //! Terms: immutable, shared, and equal up to the names of bound variables.
 
+use std::any::Any;
 use std::collections::BTreeSet;
 use std::hash::{Hash, Hasher};
 use std::mem::discriminant;
-use std::sync::Arc;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use num_bigint::BigInt;
 
-use crate::core::{ArithOp, CompareOp, SetOp};
+use crate::core::{ArithOp, CompareOp, Division, SetOp};
 use crate::model::{ClassId, EnumId, FieldId, Model, Quantifier, Type, ValueId};
 
 /// Ids below this belong to [`Var::this`], [`Var::other`] and [`Var::each`].
@@ -49,12 +51,26 @@ impl Var {
         Self { id: 2, class, name: "x".into() }
     }
 
+    /// A parameter of the update of a hidden field. The first is [`Self::each`].
+    pub fn argument(position: usize, class: ClassId) -> Self {
+        match position {
+            0 => Self::each(class),
+            _ => Self { id: u64::MAX - position as u64, class, name: "y".into() },
+        }
+    }
+
+    /// The parameters of the update of any field.
+    pub(crate) fn arguments(model: &Model, field: FieldId) -> Vec<Self> {
+        let owners = model.owners(field).into_iter().enumerate();
+        owners.map(|(position, class)| Self::argument(position, class)).collect()
+    }
+
     pub fn is_this(&self) -> bool {
         self.id == 0
     }
 
     pub fn term(&self) -> Term {
-        Term::new(Kind::Var(self.clone()))
+        Term::new(Form::Var(self.clone()))
     }
 }
 
@@ -134,7 +150,8 @@ pub struct Reads {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Kind {
+#[non_exhaustive]
+pub enum Form {
     Bool(bool),
     Int(BigInt),
     Enum(EnumId, ValueId),
@@ -146,6 +163,8 @@ pub enum Kind {
     Symbol(Arc<Symbol>, Option<Term>),
     /// Any field, sets included. A timer is the number of cycles that remain.
     Field(FieldId, Term),
+    /// A hidden field, at as many instances as it takes. It may be a set.
+    Entry(FieldId, Vec<Term>),
     /// The value that an input takes in the next cycle.
     NextInput(FieldId, Term),
     /// Place `n` of a grounded set.
@@ -160,6 +179,8 @@ pub enum Kind {
     Eq(Term, Term),
     Compare(CompareOp, Term, Term),
     Arith(ArithOp, Term, Term),
+    /// The divisor is positive.
+    Divide(Division, Term, Term),
     Ite(Term, Term, Term),
     /// The variable, the set that it ranges over, and the body.
     Quantified(Quantifier, Var, Term, Term),
@@ -168,6 +189,8 @@ pub enum Kind {
     AllOf(ClassId),
     SetLiteral(ClassId, Vec<Term>),
     SetOp(SetOp, Term, Term),
+    /// The members of a set for which a body holds.
+    Filter(Var, Term, Term),
     Subset(Term, Term),
     Disjoint(Term, Term),
     Size(Term),
@@ -176,7 +199,7 @@ pub enum Kind {
 /// The one traversal, for a shared and for a mutable reference.
 macro_rules! subterms {
     ($kind:expr) => {{
-        use Kind::*;
+        use Form::*;
         let (few, many) = match $kind {
             Bool(_) | Int(_) | Enum(..) | Phase | Var(_) | Instance(..) | AllOf(_) => {
                 ([None, None, None], None)
@@ -190,21 +213,33 @@ macro_rules! subterms {
             | Compare(_, a, b)
             | Arith(_, a, b)
             | Quantified(_, _, a, b)
+            | Divide(_, a, b)
+            | Filter(_, a, b)
             | Member(a, b)
             | SetOp(_, a, b)
             | Subset(a, b)
             | Disjoint(a, b) => ([Some(a), Some(b), None], None),
             Ite(a, b, c) => ([Some(a), Some(b), Some(c)], None),
-            And(terms) | Or(terms) | SetLiteral(_, terms) => ([None, None, None], Some(terms)),
+            And(terms) | Or(terms) | SetLiteral(_, terms) | Entry(_, terms) => {
+                ([None, None, None], Some(terms))
+            }
         };
         few.into_iter().flatten().chain(many.map(IntoIterator::into_iter).unwrap_or_default())
     }};
 }
 
-impl Kind {
+impl Form {
     /// The direct subterms. The meaning of a symbol is not among them.
     pub fn children(&self) -> impl Iterator<Item = &Term> {
         subterms!(self)
+    }
+
+    /// The variable that it binds, the set that this ranges over, and the body in which it is bound.
+    pub(crate) fn binder(&self) -> Option<(&Var, &Term, &Term)> {
+        let (Self::Quantified(_, var, set, body) | Self::Filter(var, set, body)) = self else {
+            return None;
+        };
+        Some((var, set, body))
     }
 
     pub(super) fn children_mut(&mut self) -> impl Iterator<Item = &mut Term> {
@@ -215,28 +250,29 @@ impl Kind {
 /// The kinds that are never a set, as a pattern.
 macro_rules! no_set {
     () => {
-        Kind::Bool(_)
-            | Kind::Int(_)
-            | Kind::Enum(..)
-            | Kind::Phase
-            | Kind::Var(_)
-            | Kind::Instance(..)
-            | Kind::Symbol(..)
-            | Kind::NextInput(..)
-            | Kind::Slot(..)
-            | Kind::Filled(..)
-            | Kind::Not(_)
-            | Kind::And(_)
-            | Kind::Or(_)
-            | Kind::Implies(..)
-            | Kind::Eq(..)
-            | Kind::Compare(..)
-            | Kind::Arith(..)
-            | Kind::Quantified(..)
-            | Kind::Member(..)
-            | Kind::Subset(..)
-            | Kind::Disjoint(..)
-            | Kind::Size(_)
+        Form::Bool(_)
+            | Form::Int(_)
+            | Form::Enum(..)
+            | Form::Phase
+            | Form::Var(_)
+            | Form::Instance(..)
+            | Form::Symbol(..)
+            | Form::NextInput(..)
+            | Form::Slot(..)
+            | Form::Filled(..)
+            | Form::Not(_)
+            | Form::And(_)
+            | Form::Or(_)
+            | Form::Implies(..)
+            | Form::Eq(..)
+            | Form::Compare(..)
+            | Form::Arith(..)
+            | Form::Divide(..)
+            | Form::Quantified(..)
+            | Form::Member(..)
+            | Form::Subset(..)
+            | Form::Disjoint(..)
+            | Form::Size(_)
     };
 }
 pub(crate) use no_set;
@@ -244,23 +280,32 @@ pub(crate) use no_set;
 #[derive(Clone)]
 pub struct Term(Arc<Node>);
 
+/// Where the released view of a node is kept, once it is asked for.
+type View = OnceLock<Box<dyn Any + Send + Sync + RefUnwindSafe + UnwindSafe>>;
+
 struct Node {
-    kind: Kind,
+    form: Form,
     hash: u64,
     size: u32,
+    view: View,
 }
 
 impl Term {
     /// Builds exactly this node. The named constructors simplify as they build.
-    pub fn new(kind: Kind) -> Self {
-        let size = kind.children().fold(1u32, |sum, child| sum.saturating_add(child.size()));
+    pub fn new(form: impl Into<Form>) -> Self {
+        let form = form.into();
+        let size = form.children().fold(1u32, |sum, child| sum.saturating_add(child.size()));
         let mut hasher = rustc_hash::FxHasher::default();
-        kind.hash(&mut hasher);
-        Self(Arc::new(Node { kind, hash: hasher.finish(), size }))
+        form.hash(&mut hasher);
+        Self(Arc::new(Node { form, hash: hasher.finish(), size, view: View::new() }))
     }
 
-    pub fn kind(&self) -> &Kind {
-        &self.0.kind
+    pub fn form(&self) -> &Form {
+        &self.0.form
+    }
+
+    pub(super) fn view(&self) -> &View {
+        &self.0.view
     }
 
     /// The number of nodes when written out, a symbol counting as one.
@@ -273,7 +318,7 @@ impl Term {
     }
 
     pub fn as_bool(&self) -> Option<bool> {
-        if let Kind::Bool(value) = self.kind() { Some(*value) } else { None }
+        if let Form::Bool(value) = self.form() { Some(*value) } else { None }
     }
 
     pub fn is_true(&self) -> bool {
@@ -281,31 +326,35 @@ impl Term {
     }
 
     pub fn conjuncts(&self) -> &[Term] {
-        if let Kind::And(terms) = self.kind() {
+        if let Form::And(terms) = self.form() {
             return terms;
         }
         if self.is_true() { &[] } else { std::slice::from_ref(self) }
     }
 
     pub fn ty(&self, model: &Model) -> Type {
-        match self.kind() {
-            Kind::Int(_) | Kind::Arith(..) | Kind::Size(_) => Type::Int,
-            Kind::Enum(id, _) => Type::Enum(*id),
-            Kind::Phase => Type::Enum(model.scheduler.phase_enum),
-            Kind::Var(var) => Type::Object(var.class),
-            Kind::Instance(class, _) => Type::Object(*class),
-            Kind::Symbol(symbol, _) => symbol.ty,
-            Kind::Field(field, _) | Kind::NextInput(field, _) => model.fields[*field].ty,
-            Kind::Slot(field, ..) => Type::Object(class_in(model.fields[*field].ty)),
-            Kind::Ite(_, term, _) | Kind::SetOp(_, term, _) => term.ty(model),
-            Kind::AllOf(class) | Kind::SetLiteral(class, _) => Type::Set(*class),
-            Kind::Bool(_) | Kind::Filled(..) | Kind::Not(_) | Kind::And(_) | Kind::Or(_) => {
+        match self.form() {
+            Form::Int(_) | Form::Arith(..) | Form::Divide(..) | Form::Size(_) => Type::Int,
+            Form::Enum(id, _) => Type::Enum(*id),
+            Form::Phase => Type::Enum(model.scheduler.phase_enum),
+            Form::Var(var) => Type::Object(var.class),
+            Form::Instance(class, _) => Type::Object(*class),
+            Form::Symbol(symbol, _) => symbol.ty,
+            Form::Field(field, _) | Form::NextInput(field, _) | Form::Entry(field, _) => {
+                model.fields[*field].ty
+            }
+            Form::Slot(field, ..) => Type::Object(class_in(model.fields[*field].ty)),
+            Form::Ite(_, term, _) | Form::SetOp(_, term, _) | Form::Filter(_, term, _) => {
+                term.ty(model)
+            }
+            Form::AllOf(class) | Form::SetLiteral(class, _) => Type::Set(*class),
+            Form::Bool(_) | Form::Filled(..) | Form::Not(_) | Form::And(_) | Form::Or(_) => {
                 Type::Bool
             }
-            Kind::Implies(..) | Kind::Eq(..) | Kind::Compare(..) | Kind::Quantified(..) => {
+            Form::Implies(..) | Form::Eq(..) | Form::Compare(..) | Form::Quantified(..) => {
                 Type::Bool
             }
-            Kind::Member(..) | Kind::Subset(..) | Kind::Disjoint(..) => Type::Bool,
+            Form::Member(..) | Form::Subset(..) | Form::Disjoint(..) => Type::Bool,
         }
     }
 
@@ -316,20 +365,22 @@ impl Term {
 
     /// `binders` pairs the variables of the enclosing quantifiers, outermost first.
     fn equals<'a>(&'a self, other: &'a Self, binders: &mut Vec<(&'a Var, &'a Var)>) -> bool {
-        use Kind::*;
+        use Form::*;
         if self.0.hash != other.0.hash || self.size() != other.size() {
             return false;
         }
         if binders.is_empty() && self.is_same_node(other) {
             return true;
         }
-        let same_head = match (self.kind(), other.kind()) {
+        let same_head = match (self.form(), other.form()) {
             (Var(a), Var(b)) => match binders.iter().rfind(|(x, y)| *x == a || *y == b) {
                 Some((x, y)) => *x == a && *y == b,
                 None => a == b,
             },
-            (Quantified(q, x, s, a), Quantified(r, y, t, b)) => {
-                if q != r || x.class != y.class || !s.equals(t, binders) {
+            (Quantified(q, ..), Quantified(r, ..)) if q != r => false,
+            (Quantified(_, x, s, a), Quantified(_, y, t, b))
+            | (Filter(x, s, a), Filter(y, t, b)) => {
+                if x.class != y.class || !s.equals(t, binders) {
                     return false;
                 }
                 binders.push((x, y));
@@ -338,39 +389,38 @@ impl Term {
                 return same;
             }
             (Bool(_) | Int(_) | Enum(..) | Phase | Instance(..) | AllOf(_), kind) => {
-                self.kind() == kind
+                self.form() == kind
             }
             (Symbol(a, _), Symbol(b, _)) => a == b,
             (Field(a, _), Field(b, _)) | (NextInput(a, _), NextInput(b, _)) => a == b,
             (Slot(a, i, _), Slot(b, j, _)) | (Filled(a, i, _), Filled(b, j, _)) => a == b && i == j,
             (Compare(a, ..), Compare(b, ..)) => a == b,
             (Arith(a, ..), Arith(b, ..)) => a == b,
+            (Divide(a, ..), Divide(b, ..)) => a == b,
+            (Entry(a, _), Entry(b, _)) => a == b,
             (SetOp(a, ..), SetOp(b, ..)) => a == b,
             (SetLiteral(a, xs), SetLiteral(b, ys)) => a == b && xs.len() == ys.len(),
             (And(xs), And(ys)) | (Or(xs), Or(ys)) => xs.len() == ys.len(),
             (Not(_) | Implies(..) | Eq(..) | Ite(..) | Member(..) | Subset(..), kind)
-            | (Disjoint(..) | Size(_), kind) => discriminant(self.kind()) == discriminant(kind),
+            | (Disjoint(..) | Size(_), kind) => discriminant(self.form()) == discriminant(kind),
             // Against another kind.
             (Var(_) | Quantified(..) | Symbol(..) | Field(..) | NextInput(..) | Slot(..), _) => {
                 false
             }
             (Filled(..) | Compare(..) | Arith(..) | SetOp(..) | SetLiteral(..), _) => false,
-            (And(_) | Or(_), _) => false,
+            (And(_) | Or(_) | Divide(..) | Entry(..) | Filter(..), _) => false,
         };
         same_head
             && self
-                .kind()
+                .form()
                 .children()
-                .zip(other.kind().children())
+                .zip(other.form().children())
                 .all(|(a, b)| a.equals(b, binders))
     }
 }
 
 pub(super) fn class_in(ty: Type) -> ClassId {
-    match ty {
-        Type::Object(class) | Type::Set(class) => class,
-        _ => unreachable!("the checker admits only an object or a set here"),
-    }
+    ty.class().expect("the checker admits only an object or a set here")
 }
 
 impl PartialEq for Term {
@@ -389,6 +439,6 @@ impl Hash for Term {
 
 impl std::fmt::Debug for Term {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.kind().fmt(f)
+        self.form().fmt(f)
     }
 }

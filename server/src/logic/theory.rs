@@ -6,14 +6,17 @@ use std::sync::Arc;
 use index_vec::IndexVec;
 use itertools::iproduct;
 
+use super::case::after;
+use super::structure::structure;
+use super::termination::{Ending, Termination};
 use super::{
-    Check, CompareOp, Contracts, Grounding, Hypothesis, Kind, Obligation, Source, Step, Subject,
-    Term, Update, Var, translate,
+    Check, Contracts, Form, Grounding, Hypothesis, Obligation, Source, Step, Subject, Term, Update,
+    Var, translate, translate_with,
 };
 use crate::core::Expr;
 use crate::model::{
-    ClaimId, ClaimKind, ClassId, ConstraintId, Edge, EdgeId, FieldId, FieldKind, Model, Phase,
-    TransitionId, Type,
+    ClaimForm, ClaimId, ClaimKind, ClassId, ConstraintId, Edge, EdgeId, FieldId, FieldKind, Limit,
+    Model, Phase, TransitionId,
 };
 use crate::syntax::Diagnostic;
 
@@ -22,13 +25,19 @@ pub struct Theory {
     pub model: Arc<Model>,
     pub contracts: IndexVec<ClassId, Contracts>,
     pub constraints: IndexVec<ConstraintId, Hypothesis>,
-    /// What holds of each set, reference and timer in any configuration and state.
+    /// What holds of a field by its type alone, in any configuration and state.
     pub structure: BTreeMap<FieldId, Hypothesis>,
     pub guards: IndexVec<EdgeId, Hypothesis>,
     pub grounding: Grounding,
     /// Every subject that can be a hypothesis. A local condition is about `this`.
     pub facts: BTreeMap<Subject, Hypothesis>,
     initial: Vec<Hypothesis>,
+    /// What the inputs of a new cycle satisfy, in terms of the state before it.
+    new_inputs: Vec<Hypothesis>,
+    /// For a `leadsto` without a deadline, the formulas of which any one proves it.
+    rankings: BTreeMap<ClaimId, Vec<Term>>,
+    /// How `terminates` is shown.
+    ending: Ending,
     /// That no instance has executed, and that none or all have.
     none_executed: Hypothesis,
     whole_rounds: Hypothesis,
@@ -78,14 +87,41 @@ impl Theory {
         let ticks = ticks.map(|(timer, next)| everywhere(m, *timer, next));
         let inputs = m.fields.iter_enumerated().filter(|(_, it)| it.kind == FieldKind::Input);
         let inputs = inputs.map(|(id, it)| {
-            everywhere(m, id, &Term::new(Kind::NextInput(id, Var::this(it.class).term())))
+            everywhere(m, id, &Term::new(Form::NextInput(id, Var::this(it.class).term())))
         });
+        let mut new_cycle: BTreeMap<FieldId, Update> = inputs.collect();
+        let mut initial: Vec<_> = contracts.iter_enumerated().map(|it| initial(m, it)).collect();
+        for (&field, memory) in &m.core().memories {
+            let [first, next] = [&memory.first, &memory.next].map(|it| of_memory(m, field, it));
+            let vars = Var::arguments(m, field);
+            let entry = Term::new(Form::Entry(field, vars.iter().map(Var::term).collect()));
+            let class = m.fields[field].class;
+            let starts = Term::equal(entry, first?).closed(&vars);
+            initial.push(Hypothesis::new(Source::Initial(class), starts));
+            new_cycle.insert(field, Update { class, own: None, others: next? });
+        }
+        let structure: BTreeMap<_, _> =
+            m.fields.indices().filter_map(|it| Some((it, structure(m, it)?))).collect();
+        let mut starting = Vec::new();
+        for (&id, it) in &m.core().assumptions {
+            let formula = formula(m, None, it)?.in_phase(m, m.scheduler.initial);
+            starting.push(Hypothesis::new(Source::Constraint(id), formula));
+        }
+        initial.extend(starting.iter().cloned());
+        let ranges = structure.iter().filter(|it| m.fields[*it.0].kind == FieldKind::Input);
+        let new_inputs = (ranges.map(|it| it.1).chain(&starting))
+            .map(|it| Hypothesis::new(it.source, after(&new_cycle, &it.formula)))
+            .collect();
+        let rankings = rankings(m)?;
         let all_flags = |value| Term::all_executed(m, value);
         Ok(Self {
-            structure: m.fields.indices().filter_map(|it| Some((it, structure(m, it)?))).collect(),
+            structure,
             grounding: Grounding::find(&constraints),
-            facts: facts(m, &looping)?,
-            initial: contracts.iter_enumerated().map(|(class, it)| initial(class, it)).collect(),
+            facts: facts(m, &looping, &rankings)?,
+            initial,
+            new_inputs,
+            rankings,
+            ending: Ending::OneRound,
             none_executed: Hypothesis::new(Source::WholeRounds, all_flags(false)),
             whole_rounds: Hypothesis::new(
                 Source::WholeRounds,
@@ -93,13 +129,40 @@ impl Theory {
             ),
             phase_change: Arc::new(resets.clone().collect()),
             final_change: Arc::new(resets.chain(ticks).collect()),
-            new_cycle: Arc::new(inputs.collect()),
+            new_cycle: Arc::new(new_cycle),
             rounds: rounds.collect(),
             contracts,
             constraints,
             guards,
             model,
         })
+    }
+
+    /// In how many ways a claim can be put to the provers. Any one of them proves it.
+    pub(crate) fn ways(&self, claim: ClaimId) -> usize {
+        match self.model.claim_form(claim) {
+            ClaimForm::Terminates => self.termination().endings().len(),
+            _ => self.rankings.get(&claim).map_or(1, Vec::len),
+        }
+    }
+
+    /// Puts a claim in one of its [`Self::ways`]. At first it is in way 0.
+    pub(crate) fn choose(&mut self, claim: ClaimId, way: usize) {
+        if let Some(rankings) = self.rankings.get(&claim) {
+            self.facts.extend(property_facts(&self.model, claim, rankings[way].clone()));
+        } else if self.model.claim_form(claim) == ClaimForm::Terminates {
+            self.ending = self.termination().endings()[way];
+        }
+    }
+
+    /// What holds of an initial state, besides Γ.
+    pub(crate) fn initial(&self) -> &[Hypothesis] {
+        &self.initial
+    }
+
+    /// What a new cycle needs of its inputs, in terms of the state before it.
+    pub(crate) fn new_inputs(&self) -> &[Hypothesis] {
+        &self.new_inputs
     }
 
     /// What there is to prove at first. [`Subject::AtEnd`] comes in only when [`Subject::Always`] fails.
@@ -125,6 +188,11 @@ impl Theory {
         [Check::Init, Check::NewCycle].into_iter().chain(changes).chain(steps).collect()
     }
 
+    fn termination(&self) -> Termination<'_> {
+        let Self { model, contracts, guards, ending, .. } = self;
+        Termination { model, contracts, guards, ending: *ending }
+    }
+
     fn edges(&self, wanted: impl Fn(&Edge) -> bool) -> impl Iterator<Item = EdgeId> {
         let edges = &self.model.scheduler.edges;
         edges.indices().filter(move |&id| wanted(&edges[id]))
@@ -138,19 +206,25 @@ impl Theory {
             let steps = rounds.filter(|it| it.1 == phase).map(|it| Check::Stable(it.0, phase));
             return loops.chain(steps).collect();
         }
-        match subject {
-            Subject::Property(_) => vec![Check::Implies],
-            Subject::Assert(claim) => {
-                let cases = rounds.flat_map(|(class, phase)| &self.contracts[class].exec[phase]);
-                let reaching =
-                    cases.filter(|case| case.assertions.iter().any(|it| it.claim == claim));
-                reaching.filter_map(|case| case.transition).map(Check::Assert).collect()
+        let form = subject.claim().map(|it| self.model.claim_form(it));
+        let asserts = |claim| {
+            let cases = rounds.flat_map(|(class, phase)| &self.contracts[class].exec[phase]);
+            let reaching =
+                cases.filter(move |case| case.assertions.iter().any(|it| it.claim == claim));
+            reaching.filter_map(|case| case.transition).map(Check::Assert)
+        };
+        match (subject, form) {
+            (_, Some(ClaimForm::Terminates)) => self.termination().checks(),
+            (Subject::Property(_), _) => vec![Check::Implies],
+            (Subject::Assert(claim), _) => asserts(claim).collect(),
+            (Subject::Invariant(claim), Some(ClaimForm::Range(_))) => {
+                self.invariant_checks().into_iter().chain(asserts(claim)).collect()
             }
             _ => self.invariant_checks(),
         }
     }
 
-    /// Γ, with the structure of sets, references and timers.
+    /// Γ, with the structure of every field.
     pub fn legality(&self) -> impl Iterator<Item = &Hypothesis> {
         self.constraints.iter().chain(self.structure.values())
     }
@@ -196,18 +270,37 @@ impl Theory {
                 }
             }
         }
+        if subject.is_termination(model) {
+            if let Check::Establish(_) = check {
+                hypotheses.push(self.whole_rounds.clone());
+            }
+            let (step, goal) = (Step::None, self.termination().goal(check));
+            return Obligation {
+                subject,
+                check,
+                only: None,
+                objects,
+                phase,
+                hypotheses,
+                step,
+                goal,
+            };
+        }
         match check {
             Check::Init => {
                 hypotheses.extend(self.initial.iter().chain([&self.none_executed]).cloned())
             }
-            Check::NewCycle | Check::Implies => hypotheses.push(self.none_executed.clone()),
+            Check::NewCycle => {
+                hypotheses.extend(self.new_inputs.iter().chain([&self.none_executed]).cloned())
+            }
+            Check::Implies => hypotheses.push(self.none_executed.clone()),
             Check::PhaseChange(edge) | Check::Establish(edge) => {
                 hypotheses.extend([self.whole_rounds.clone(), self.guards[edge].clone()])
             }
             Check::Exec(..) | Check::Stable(..) | Check::Assert(_) => {}
         }
         let goal = match (subject, check, &other) {
-            (Subject::Assert(claim), Check::Assert(transition), _) => {
+            (Subject::Assert(claim) | Subject::Invariant(claim), Check::Assert(transition), _) => {
                 self.assertion(claim, transition)
             }
             (Subject::Property(claim), ..) => self.facts[&Subject::Always(claim)].formula.clone(),
@@ -259,44 +352,66 @@ fn everywhere(model: &Model, field: FieldId, value: &Term) -> (FieldId, Update) 
     (field, Update { class, own: None, others })
 }
 
-fn initial(class: ClassId, contracts: &Contracts) -> Hypothesis {
+fn initial(model: &Model, (class, contracts): (ClassId, &Contracts)) -> Hypothesis {
     let this = Var::this(class);
     let starts = (contracts.init.iter())
         .map(|(field, value)| Term::equal(Term::field(*field, this.term()), value.clone()));
-    let formula = Term::for_each(class, |x| Term::and(starts).substitute(&this, &x));
+    let is_open = |&&it: &&FieldId| {
+        model.fields[it].kind == FieldKind::Var && model.core().start_values[it].is_none()
+    };
+    let open = model.classes[class].fields.iter().filter(is_open);
+    let ranges = open.filter_map(|&it| Some(Term::field(it, this.term()).inside(model.range(it)?)));
+    let formula = Term::for_each(class, |x| Term::and(starts.chain(ranges)).substitute(&this, &x));
     Hypothesis::new(Source::Initial(class), formula)
 }
 
-fn structure(model: &Model, id: FieldId) -> Option<Hypothesis> {
-    let field = &model.fields[id];
-    let holds = |value: Term| match field.ty {
-        Type::Set(class) => Term::new(Kind::Subset(value, Term::all_of(class))),
-        Type::Object(class) => Term::member(value, Term::all_of(class)),
-        _ => Term::compare(CompareOp::Ge, value, Term::int(0)),
-    };
-    let formula = || Term::for_each(field.class, |x| holds(Term::field(id, x)));
-    (field.kind == FieldKind::Timer || matches!(field.ty, Type::Set(_) | Type::Object(_)))
-        .then(|| Hypothesis::new(Source::Structure(id), formula()))
+/// A value of a memory, in terms of its [`Var::arguments`].
+fn of_memory(model: &Model, memory: FieldId, value: &Expr) -> Result<Term, Box<Diagnostic>> {
+    let arguments = Var::arguments(model, memory);
+    let vars = model.core().memories[&memory].params.iter().copied();
+    let term = translate_with(model, vars.zip(arguments.iter().map(Var::term)), value);
+    term.map_err(|error| Box::new(error.at(value.span)))
+}
+
+fn rankings(model: &Model) -> Result<BTreeMap<ClaimId, Vec<Term>>, Box<Diagnostic>> {
+    let mut found = BTreeMap::new();
+    for (&claim, response) in &model.hidden.responses {
+        if let Limit::Rankings(rankings) = &response.limit {
+            let formulas =
+                rankings.iter().map(|it| formula(model, None, &model.lower(&it.formula)));
+            found.insert(claim, formulas.collect::<Result<_, _>>()?);
+        }
+    }
+    Ok(found)
+}
+
+/// The two ways in which a property is tried as an invariant.
+fn property_facts(model: &Model, claim: ClaimId, formula: Term) -> [(Subject, Hypothesis); 2] {
+    let at_end = Term::implies(Term::phase_is(model, model.scheduler.last), formula.clone());
+    [(Subject::AtEnd(claim), at_end), (Subject::Always(claim), formula)]
+        .map(|(it, formula)| (it, Hypothesis::new(Source::Subject(it), formula)))
 }
 
 fn facts(
     model: &Model,
     looping: &BTreeSet<Phase>,
+    rankings: &BTreeMap<ClaimId, Vec<Term>>,
 ) -> Result<BTreeMap<Subject, Hypothesis>, Box<Diagnostic>> {
     let scheduler = &model.scheduler;
-    let at_end = Term::phase_is(model, scheduler.last);
     let mut facts = BTreeMap::new();
-    let mut add = |it, term| facts.insert(it, Hypothesis::new(Source::Subject(it), term));
+    for (&claim, rankings) in rankings {
+        facts.extend(property_facts(model, claim, rankings[0].clone()));
+    }
     for (id, claim) in model.core().claims.iter_enumerated() {
         let Some(claim) = claim else { continue };
-        let claim = formula(model, None, claim)?;
+        let (claim, invariant) = (formula(model, None, claim)?, Subject::Invariant(id));
         if let ClaimKind::Property(_) = model.claims[id].kind {
-            add(Subject::AtEnd(id), Term::implies(at_end.clone(), claim.clone()));
-            add(Subject::Always(id), claim);
+            facts.extend(property_facts(model, id, claim));
         } else {
-            add(Subject::Invariant(id), claim);
+            facts.insert(invariant, Hypothesis::new(Source::Subject(invariant), claim));
         }
     }
+    let mut add = |it, term| facts.insert(it, Hypothesis::new(Source::Subject(it), term));
     for (id, local) in scheduler.locals.iter_enumerated() {
         add(Subject::Local(id), formula(model, Some(local.class), &model.core().locals[id])?);
     }

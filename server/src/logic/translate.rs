@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::collections::BTreeMap;
 
 use super::term::class_in;
-use super::{CompareOp, Kind, Term, Update, Var};
+use super::{CompareOp, Form, Term, Update, Var};
 use crate::core::{BinaryOp, Expr, ExprKind};
 use crate::model::{self, ClassId, FieldId, Model, Quantifier, VarId};
 use crate::syntax::{Diagnostic, Span};
@@ -35,8 +35,21 @@ pub(crate) fn translate(
     expr: &Expr,
 ) -> Result<Term, TooLarge> {
     let this = class.map(|class| Var::this(class).term());
+    translate_in(model, Bindings::new(this), expr)
+}
+
+/// The term for an expression in which some variables are free.
+pub(crate) fn translate_with(
+    model: &Model,
+    vars: impl IntoIterator<Item = (VarId, Term)>,
+    expr: &Expr,
+) -> Result<Term, TooLarge> {
+    translate_in(model, Bindings { this: None, vars: vars.into_iter().collect() }, expr)
+}
+
+fn translate_in(model: &Model, mut scope: Bindings, expr: &Expr) -> Result<Term, TooLarge> {
     Translation { model, written: &BTreeMap::new(), fuel: &Cell::new(MAX_TERM_SIZE) }
-        .expr(expr, &mut Bindings::new(this))
+        .expr(expr, &mut scope)
 }
 
 /// What `this` and the variables stand for.
@@ -86,22 +99,34 @@ impl Translation<'_> {
         Ok(match &expr.kind {
             ExprKind::Bool(value) => Term::bool(*value),
             ExprKind::Int(value) => Term::int(value.clone()),
-            ExprKind::Enum(id, value) => Term::new(Kind::Enum(*id, *value)),
+            ExprKind::Enum(id, value) => Term::new(Form::Enum(*id, *value)),
             ExprKind::This => {
                 scope.this.clone().expect("the checker admits `this` only in a class")
             }
-            ExprKind::Phase => Term::new(Kind::Phase),
+            ExprKind::Phase => Term::new(Form::Phase),
             ExprKind::Var(var) => scope.get(*var),
             ExprKind::Field(object, field) => self.read(*field, self.expr(object, scope)?),
+            // No step of an instance writes one.
+            ExprKind::Entry(field, instances) => {
+                Term::new(Form::Entry(*field, self.all(instances, scope)?))
+            }
+            ExprKind::Filter { var, set, body } => {
+                let set = self.expr(set, scope)?;
+                let bound = Var::fresh(&self.model.vars[*var].name, set.class(self.model));
+                scope.vars.push((*var, bound.term()));
+                let body = self.expr(body, scope)?;
+                scope.vars.pop();
+                Term::new(Form::Filter(bound, set, body))
+            }
             ExprKind::Executed(var) => {
                 let object = scope.get(*var);
                 self.read(self.model.classes[object.class(self.model)].executed, object)
             }
             ExprKind::AllOf(class) => Term::all_of(*class),
             ExprKind::SetLiteral(members) => {
-                Term::new(Kind::SetLiteral(class_in(expr.ty), self.all(members, scope)?))
+                Term::new(Form::SetLiteral(class_in(expr.ty), self.all(members, scope)?))
             }
-            ExprKind::Size(set) => Term::new(Kind::Size(self.expr(set, scope)?)),
+            ExprKind::Size(set) => Term::new(Form::Size(self.expr(set, scope)?)),
             ExprKind::Not(inner) => !self.expr(inner, scope)?,
             ExprKind::Clamp(number) => {
                 let (number, zero) = (self.expr(number, scope)?, Term::int(0));
@@ -145,9 +170,10 @@ fn binary(op: BinaryOp, a: Term, b: Term) -> Term {
         BinaryOp::Eq => Term::equal(a, b),
         BinaryOp::Compare(op) => Term::compare(op, a, b),
         BinaryOp::Arith(op) => Term::arith(op, a, b),
-        BinaryOp::Set(op) => Term::new(Kind::SetOp(op, a, b)),
+        BinaryOp::Divide(part) => Term::divide(part, a, b),
+        BinaryOp::Set(op) => Term::new(Form::SetOp(op, a, b)),
         BinaryOp::In => Term::member(a, b),
-        BinaryOp::Subset => Term::new(Kind::Subset(a, b)),
-        BinaryOp::Disjoint => Term::new(Kind::Disjoint(a, b)),
+        BinaryOp::Subset => Term::new(Form::Subset(a, b)),
+        BinaryOp::Disjoint => Term::new(Form::Disjoint(a, b)),
     }
 }

@@ -72,7 +72,10 @@ pub(crate) fn analyze_gathered(Gathered { files, imports, errors }: Gathered) ->
         diagnostics.push(error.help("this is a fault in sra; please report it with the model"));
     }
 
-    let model = (has_scheduler && diagnostics.is_empty()).then(|| Arc::new(model));
+    let model = (has_scheduler && diagnostics.is_empty()).then(|| {
+        model.declare_hidden(&order.predicates);
+        Arc::new(model)
+    });
     if let Some(model) = &model {
         diagnostics = warnings::find(model, &symbols);
     }

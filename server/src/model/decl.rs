@@ -4,6 +4,8 @@ use std::sync::OnceLock;
 
 use index_vec::IndexVec;
 
+use super::additions::Additions;
+use super::hidden::Hidden;
 use super::{Block, Expr};
 use crate::core::{
     ClaimId, ClassId, ConstraintId, Core, Decl, EdgeId, EnumId, FieldId, InstanceId, LocalId,
@@ -16,6 +18,7 @@ use crate::syntax::Span;
 pub struct Model {
     pub enums: IndexVec<EnumId, Enum>,
     pub classes: IndexVec<ClassId, Class>,
+    /// Those of the classes, and then the hidden ones that past operators and lists need.
     pub fields: IndexVec<FieldId, Field>,
     pub predicates: IndexVec<PredicateId, Predicate>,
     pub methods: IndexVec<MethodId, Method>,
@@ -27,6 +30,10 @@ pub struct Model {
     pub configurations: Vec<Configuration>,
     /// Every bound variable and every parameter of a predicate or method.
     pub vars: IndexVec<VarId, Var>,
+    /// Their ids follow those of the constraints.
+    pub(crate) assumptions: Vec<Constraint>,
+    pub(crate) additions: Additions,
+    pub(crate) hidden: Hidden,
     pub(super) core: OnceLock<Core>,
 }
 
@@ -232,7 +239,7 @@ pub enum Setting {
     Int(num_bigint::BigInt),
     Enum(ValueId),
     Object(InstanceId),
-    /// Sorted, and without repeats.
+    /// Without repeats, and sorted unless it is a list. An optional reference has at most one.
     Set(Vec<InstanceId>),
 }
 

@@ -1,14 +1,21 @@
 //! From parse trees to a typed [`Model`]: imports, names, types and the language's restrictions.
 //! The model is then lowered to the core, for the back ends.
 
+mod additions;
 mod analysis;
+mod built_in;
 mod calls;
 mod check;
 mod decl;
+mod elaborate;
 mod expr;
 mod growth;
+mod hidden;
 mod imports;
+mod lookup;
 mod lower;
+mod past;
+mod response;
 mod rules;
 mod symbols;
 mod walk;
@@ -18,10 +25,13 @@ pub use crate::core::{
     ClaimId, ClassId, ConstraintId, Decl, EdgeId, EnumId, FieldId, InstanceId, LocalId, MethodId,
     Phase, PredicateId, Quantifier, TransitionId, Type, ValueId, VarId,
 };
+pub(crate) use additions::{Additions, ClaimForm, IntRange, Link, Route};
 pub(crate) use analysis::analyze_gathered;
 pub use analysis::{Analysis, analyze, analyze_texts, from_text};
+pub(crate) use built_in::BuiltIn;
 pub use decl::*;
 pub use expr::*;
+pub(crate) use hidden::{Holder, Limit};
 pub(crate) use imports::{Gathered, Unreadable, beside, find_import, gather, written_imports};
 pub use imports::{Import, imports_of};
 pub use symbols::{DefId, DefKind, Definition, Expected, Reference, Symbols};

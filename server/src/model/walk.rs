@@ -95,6 +95,7 @@ impl Model {
     pub(super) fn formulas(&self) -> impl Iterator<Item = (Span, &Expr)> {
         (self.claims.iter().filter_map(|it| Some((it.decl.name_span, it.kind.formula()?))))
             .chain(self.constraints.iter().map(|it| (it.decl.name_span, &it.formula)))
+            .chain(self.assumptions().map(|(_, it)| (it.decl.name_span, &it.formula)))
             .chain(self.fields.iter().filter_map(|it| Some((it.decl.name_span, it.init.as_ref()?))))
             .chain(self.scheduler.edges.iter().map(|it| (it.decl.name_span, &it.guard)))
             .chain(self.scheduler.locals.iter().map(|it| (it.span, &it.condition)))

@@ -54,7 +54,7 @@ impl Topic {
             .or(obligation.subject.local_to(model).map(|(class, _)| class));
         Self {
             id: obligation.id(model),
-            kind: obligation.check.kind(model),
+            kind: obligation.kind(model),
             class,
             claim: obligation.subject.claim(),
         }

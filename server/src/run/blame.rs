@@ -92,7 +92,7 @@ impl System<'_> {
             }
             And(_) | Or(_) | Implies(..) | Quantified { .. } | Binary(..) | Field(..) => None,
             Bool(_) | Int(_) | Enum(..) | This | Phase | Var(_) | Executed(_) | AllOf(_) => None,
-            SetLiteral(_) | Size(_) | Clamp(_) => None,
+            SetLiteral(_) | Size(_) | Clamp(_) | Entry(..) | Filter { .. } => None,
         }
     }
 }

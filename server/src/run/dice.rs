@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use fastrand::Rng;
+use num_bigint::BigInt;
 
 use super::{Int, System, Value};
 use crate::core::{Expr, ExprKind};
@@ -74,8 +75,19 @@ impl<'m> Dice<'m> {
         }
     }
 
+    /// A value for a scalar field, in its range if it has one.
     pub fn value_for(&mut self, field: FieldId) -> Value {
-        self.value(self.model.fields[field].ty)
+        let Some(range) = self.model.range(field) else {
+            return self.value(self.model.fields[field].ty);
+        };
+        let near = BigInt::from(self.int());
+        let offset: BigInt = match self.below(8) {
+            0 => return Value::Int((&range.low).into()),
+            1 => return Value::Int((&range.high).into()),
+            2..5 if range.contains(&near) => return Value::Int(near.into()),
+            _ => BigInt::from(self.rng.u64(..)) % (&range.high - &range.low + 1),
+        };
+        Value::Int((&range.low + &offset).into())
     }
 
     /// `options` must not be empty.

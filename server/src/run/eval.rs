@@ -2,7 +2,9 @@
 
 use super::{Int, Set, State, System, Value};
 use crate::core::{ArithOp, BinaryOp, CompareOp, Expr, ExprKind, SetOp};
-use crate::model::{ClaimId, ClaimKind, FieldId, InstanceId, PredicateId, Quantifier, VarId};
+use crate::model::{
+    ClaimForm, ClaimId, ClaimKind, FieldId, InstanceId, PredicateId, Quantifier, VarId,
+};
 
 /// What `this` and the bound variables stand for. Reusing one saves allocations.
 #[derive(Clone, Debug, Default)]
@@ -38,9 +40,12 @@ impl System<'_> {
     /// The invariants that are false in a state and, in the final phase, the properties too.
     pub fn violated<'a>(&'a self, state: &'a State) -> impl Iterator<Item = ClaimId> + 'a {
         let mut env = Env::default();
-        self.model.claims.indices().filter(move |&claim| self.violates(state, claim, &mut env))
+        let claims = self.model.claims.indices();
+        let demands = claims.filter(|&it| self.model.claim_form(it) != ClaimForm::Reachable);
+        demands.filter(move |&claim| self.violates(state, claim, &mut env))
     }
 
+    /// For a `reachable` claim, whether this state shows that it is true.
     pub(crate) fn violates(&self, state: &State, claim: ClaimId, env: &mut Env) -> bool {
         self.required(state, claim).is_some_and(|formula| !self.truth(state, formula, env))
     }
@@ -70,6 +75,21 @@ impl System<'_> {
             ExprKind::Field(object, field) => {
                 let object = self.object(state, object, env);
                 self.read(state, object, *field, env).clone()
+            }
+            ExprKind::Entry(field, instances) => {
+                let instances: Vec<_> =
+                    instances.iter().map(|it| self.object(state, it, env)).collect();
+                self.entry(state, *field, &instances)
+            }
+            ExprKind::Filter { var, set, body } => {
+                let members = self.domain(state, Some(set), env);
+                let passes = |member: &InstanceId| {
+                    env.vars.push((*var, Value::Object(*member)));
+                    let passes = self.truth(state, body, env);
+                    env.vars.pop();
+                    passes
+                };
+                Value::Set(members.iter().copied().filter(passes).collect())
             }
             ExprKind::Executed(var) => {
                 let object = env.var(*var).as_object();
@@ -207,6 +227,7 @@ pub(super) fn apply(op: BinaryOp, left: &Value, right: &Value) -> Value {
             ArithOp::Sub => left.as_int() - right.as_int(),
             ArithOp::Mul => left.as_int() * right.as_int(),
         }),
+        BinaryOp::Divide(part) => Value::Int(left.as_int().divided(part, right.as_int())),
         BinaryOp::Set(op) => Value::Set(match op {
             SetOp::Union => left.as_set().union(right.as_set()),
             SetOp::Difference => left.as_set().difference(right.as_set()),

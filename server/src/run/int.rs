@@ -8,6 +8,8 @@ use std::sync::Arc;
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
+use crate::core::Division;
+
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Int(Repr);
 
@@ -41,6 +43,15 @@ impl Int {
         match &self.0 {
             Repr::Small(n) => u64::from(i64::BITS - n.unsigned_abs().leading_zeros()),
             Repr::Big(n) => n.bits(),
+        }
+    }
+
+    /// The divisor must be positive.
+    pub(crate) fn divided(&self, part: Division, by: &Self) -> Self {
+        match (&self.0, &by.0, part) {
+            (Repr::Small(a), Repr::Small(b), Division::Quotient) => a.div_euclid(*b).into(),
+            (Repr::Small(a), Repr::Small(b), Division::Remainder) => a.rem_euclid(*b).into(),
+            _ => part.of(&self.to_big(), &by.to_big()).into(),
         }
     }
 

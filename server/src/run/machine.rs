@@ -1,5 +1,7 @@
 //! Whole runs: a state together with who has yet to run in the round under way.
 
+use itertools::Itertools;
+
 use super::{Choice, Exec, Int, Odometer, State, System, Value};
 use crate::model::{EdgeId, InstanceId};
 
@@ -85,7 +87,8 @@ impl Machine {
 
     /// Every initial machine, with open integers taken from `ints`, which must not be empty.
     pub fn starts<'a>(system: &'a System, ints: &'a [Int]) -> impl Iterator<Item = Self> + 'a {
-        every_way(system, ints, |choose| Self::new(system.initial(choose)))
+        let starts = every_way(system, ints, |choose| Self::new(system.initial(choose)));
+        starts.filter(|it| system.admits(&it.state, true))
     }
 
     /// Every step from here, with open integers taken from `ints`, which must not be empty.
@@ -100,11 +103,13 @@ impl Machine {
                 let mut machine = self.clone();
                 (machine.step(system, next, choose), machine)
             })
+            .filter(move |(_, it)| next != Move::NewCycle || system.admits(&it.state, false))
         })
     }
 }
 
-/// The results of `attempt` for each way to answer its choices.
+/// The results of `attempt` for each way to answer its choices. A number with a range takes both
+/// its ends, and those of `ints` that lie between.
 fn every_way<'a, T>(
     system: &'a System,
     ints: &'a [Int],
@@ -117,6 +122,11 @@ fn every_way<'a, T>(
             let result = attempt(&mut |choice| {
                 let ty = system.model.fields[choice.field].ty;
                 let mut options = Value::all(system.model, ty, ints);
+                if let Some(range) = system.model.range(choice.field) {
+                    options.retain(|it| system.fits(choice.field, it));
+                    options.extend([&range.low, &range.high].map(|it| Value::Int(it.into())));
+                    options = options.into_iter().unique().collect();
+                }
                 options.swap_remove(odometer.pick(options.len()))
             });
             more = odometer.advance();

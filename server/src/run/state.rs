@@ -1,14 +1,19 @@
 //! The mutable part of a system: the phase, and every variable of every instance.
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
 use super::system::Place;
 use super::{System, Value};
-use crate::model::{FieldId, FieldKind, InstanceId, Phase};
+use crate::model::{FieldId, FieldKind, InstanceId, Link, Phase};
 
 /// It has a meaning only together with the [`System`] that made it, which reads and writes it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct State {
     pub phase: Phase,
     values: Vec<Value>,
+    /// An entry that is missing is blank.
+    pub(super) memories: BTreeMap<FieldId, Arc<[Value]>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,7 +28,7 @@ impl System<'_> {
     /// The initial phase, with every variable [`Value::blank`].
     pub fn blank_state(&self) -> State {
         let values = self.variables().map(|(_, f)| Value::blank(self.model.fields[f].ty)).collect();
-        State { phase: self.model.scheduler.initial, values }
+        State { phase: self.model.scheduler.initial, values, memories: BTreeMap::new() }
     }
 
     /// Every mutable field of every instance, in the order written.
@@ -78,10 +83,16 @@ impl System<'_> {
             .collect()
     }
 
+    /// `none`, or the name of the instance.
+    pub(crate) fn show_optional(&self, value: &Value) -> String {
+        value.as_set().first().map_or("none", |&it| self.name(it)).to_owned()
+    }
+
     /// A value as a person reads it in that field: a timer at 0 is `inactive`.
     pub fn show_field(&self, field: FieldId, value: &Value) -> String {
         match self.model.fields[field].kind {
             FieldKind::Timer if !value.as_int().is_positive() => "inactive".to_owned(),
+            _ if self.model.link(field) == Some(Link::Optional) => self.show_optional(value),
             _ => self.show(value),
         }
     }

@@ -26,14 +26,15 @@ pub struct Exec {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Halt {
-    /// This `assume` is false, which discards the run.
+    /// This `assume` is false, or this `:= *` was given a value outside its range, which discards the run.
     Assume(Span),
     /// This statement stores an integer of more than [`MAX_INT_BITS`].
     Oversize(Span),
 }
 
 impl System<'_> {
-    /// `choose` is asked for inputs, and for variables with no start value.
+    /// `choose` is asked for inputs, and for variables with no start value. What it answers must be
+    /// such that the system [admits](Self::admits) it.
     pub fn initial(&self, mut choose: impl FnMut(Choice) -> Value) -> State {
         let mut state = self.blank_state();
         for (instance, field) in self.variables() {
@@ -43,6 +44,7 @@ impl System<'_> {
             };
             self.set(&mut state, instance, field, value);
         }
+        self.start_memories(&mut state);
         state
     }
 
@@ -146,12 +148,19 @@ impl System<'_> {
         }
     }
 
-    /// Goes from the final phase to the initial one. `choose` is asked for each input.
+    /// Goes from the final phase to the initial one. `choose` is asked for each input, and must
+    /// answer such that the system [admits](Self::admits) it.
     pub fn new_cycle(&self, state: &mut State, mut choose: impl FnMut(Choice) -> Value) {
-        state.phase = self.model.scheduler.initial;
+        self.keep_inputs(state);
         for (instance, input) in self.fields_of_kind(FieldKind::Input) {
             self.set(state, instance, input, choose(self.open(instance, input)));
         }
+    }
+
+    /// Starts a new cycle with the inputs of the last.
+    pub(crate) fn keep_inputs(&self, state: &mut State) {
+        self.remember(state);
+        state.phase = self.model.scheduler.initial;
     }
 
     fn open(&self, instance: InstanceId, field: FieldId) -> Choice {
@@ -180,7 +189,10 @@ struct Effect<'a, 'm> {
 
 impl Effect<'_, '_> {
     fn block(&mut self, block: &[Stmt]) -> Result<(), Halt> {
-        block.iter().try_for_each(|stmt| self.statement(stmt))
+        let depth = self.env.vars.len();
+        block.iter().try_for_each(|stmt| self.statement(stmt))?;
+        self.env.vars.truncate(depth);
+        Ok(())
     }
 
     fn statement(&mut self, stmt: &Stmt) -> Result<(), Halt> {
@@ -194,7 +206,17 @@ impl Effect<'_, '_> {
             StmtKind::Havoc { object, field } => {
                 let instance = system.object(self.state, object, self.env);
                 let value = (self.choose)(Choice { instance, field: *field, span: stmt.span });
+                if !system.fits(*field, &value) {
+                    return Err(Halt::Assume(stmt.span));
+                }
                 self.assign(instance, *field, value, stmt.span)?;
+            }
+            StmtKind::Let(var, value) => {
+                let value = system.value(self.state, value, self.env);
+                if matches!(&value, Value::Int(n) if n.bits() > MAX_INT_BITS) {
+                    return Err(Halt::Oversize(stmt.span));
+                }
+                self.env.vars.push((*var, value));
             }
             StmtKind::AssignAll { var, set, assignments } => {
                 let mut writes = vec![];

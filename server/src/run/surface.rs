@@ -26,6 +26,6 @@ impl System<'_> {
 
     /// The formula of a claim, if it must hold in this state.
     pub fn due(&self, state: &State, claim: ClaimId) -> Option<&Expr> {
-        self.required(state, claim).and(self.model.claims[claim].kind.formula())
+        self.required(state, claim).and(self.model.formula_of(claim))
     }
 }

@@ -2,10 +2,13 @@
 
 use index_vec::IndexVec;
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 use super::{Set, Value};
 use crate::core::Core;
-use crate::model::{ClassId, Configuration, FieldId, InstanceId, Model, Setting, Type, VarId};
+use crate::model::{
+    ClassId, Configuration, FieldId, InstanceId, Link, Model, Setting, Type, VarId,
+};
 
 #[derive(Clone, Debug)]
 pub struct System<'m> {
@@ -16,6 +19,8 @@ pub struct System<'m> {
     everyone: Set,
     /// The params and sets of every instance.
     pub(super) settings: Vec<Value>,
+    /// The order that a list was given. Members that it lacks come after the others.
+    orders: FxHashMap<(InstanceId, FieldId), Vec<InstanceId>>,
     offsets: IndexVec<FieldId, Place>,
     state_size: usize,
 }
@@ -55,6 +60,7 @@ impl<'m> System<'m> {
             of_class: model.classes.iter().map(|_| Set::default()).collect(),
             everyone: Set::default(),
             settings: vec![],
+            orders: FxHashMap::default(),
             offsets,
             state_size: 0,
         }
@@ -72,7 +78,10 @@ impl<'m> System<'m> {
                     (Setting::Enum(value), Type::Enum(of)) => Value::Enum(of, *value),
                     (Setting::Enum(_), _) => unreachable!("the checker types each setting"),
                     (Setting::Object(other), _) => Value::Object(*other),
-                    (Setting::Set(members), _) => Value::Set(members.iter().copied().collect()),
+                    (Setting::Set(members), _) => {
+                        system.configure_members(id, *field, members.clone());
+                        continue;
+                    }
                 };
                 system.configure(id, *field, value);
             }
@@ -90,11 +99,10 @@ impl<'m> System<'m> {
             first_variable: self.state_size,
         });
         for &field in &self.model.classes[class].fields {
-            let field = &self.model.fields[field];
-            if field.kind.is_mutable() {
+            if self.model.fields[field].kind.is_mutable() {
                 self.state_size += 1;
             } else {
-                self.settings.push(Value::blank(field.ty));
+                self.settings.push(Value::blank(self.model.fields[field].ty));
             }
         }
         self.of_class[class].push(id);
@@ -122,6 +130,41 @@ impl<'m> System<'m> {
         match self.place(instance, field) {
             Place::Setting(index) => self.settings[index] = value,
             Place::Variable(_) => unreachable!("only params and sets are configured"),
+        }
+    }
+
+    /// Gives a set its members, and a list their order too.
+    pub fn configure_members(&mut self, owner: InstanceId, set: FieldId, members: Vec<InstanceId>) {
+        self.configure(owner, set, Value::Set(members.iter().copied().collect()));
+        if self.model.link(set) == Some(Link::List) {
+            self.orders.insert((owner, set), members);
+        }
+    }
+
+    /// The members of a set; those of a list in its order.
+    pub fn members(&self, owner: InstanceId, set: FieldId) -> Vec<InstanceId> {
+        let mut members = self.setting(owner, set).as_set().to_vec();
+        if self.orders.contains_key(&(owner, set)) {
+            members.sort_by_cached_key(|&it| self.position(owner, set, it));
+        }
+        members
+    }
+
+    /// A number that rises along a list.
+    pub(super) fn position(&self, owner: InstanceId, list: FieldId, member: InstanceId) -> usize {
+        let order = self.orders.get(&(owner, list)).map_or(&[][..], Vec::as_slice);
+        order.iter().position(|&it| it == member).unwrap_or(order.len() + member.index())
+    }
+
+    /// A param or a set as it is written in a configuration.
+    pub(crate) fn show_setting(&self, instance: InstanceId, field: FieldId) -> String {
+        match self.model.link(field) {
+            Some(Link::List) => {
+                let members = self.members(instance, field);
+                format!("[{}]", members.iter().map(|&it| self.name(it)).format(", "))
+            }
+            Some(Link::Optional) => self.show_optional(self.setting(instance, field)),
+            None => self.show(self.setting(instance, field)),
         }
     }
 
@@ -198,9 +241,10 @@ impl<'m> System<'m> {
         let class = &self.model.classes[self.class_of(instance)];
         let settings: Vec<_> = (class.fields.iter())
             .filter(|&&field| !self.model.fields[field].kind.is_mutable())
-            .map(|&field| (self.model.field_name(field), self.setting(instance, field)))
-            .filter(|(_, value)| !matches!(value, Value::Set(set) if set.is_empty()))
-            .map(|(name, value)| format!("{name} = {}", self.show(value)))
+            .filter(|&&it| !matches!(self.setting(instance, it), Value::Set(set) if set.is_empty()))
+            .map(|&it| {
+                format!("{} = {}", self.model.field_name(it), self.show_setting(instance, it))
+            })
             .collect();
         if settings.is_empty() {
             class.decl.name.clone()

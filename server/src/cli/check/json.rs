@@ -71,7 +71,7 @@ impl Document {
             let ClaimReport { status, provers, counterexample, run, .. } =
                 found.cloned().unwrap_or_default();
             self.claims.push(Claim {
-                kind: claim.kind.keyword(),
+                kind: model.claim_form(id).keyword(),
                 name: claim.decl.name.clone(),
                 place: project.place(claim.decl.span),
                 model: checked.path.display().to_string(),

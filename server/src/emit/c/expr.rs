@@ -140,6 +140,7 @@ impl Program<'_> {
         };
         let mut checked = |name| call(&format!("{name}({}, ", function.system()), &a, &b);
         let symbol = match op {
+            BinaryOp::Divide(_) => todo!(),
             BinaryOp::Arith(ArithOp::Add) => return checked("sra_add"),
             BinaryOp::Arith(ArithOp::Sub) => return checked("sra_sub"),
             BinaryOp::Arith(ArithOp::Mul) => return checked("sra_mul"),
@@ -162,6 +163,7 @@ impl Program<'_> {
     /// An expression, or without `truth` the negation of a formula, pushed inwards.
     fn form(&mut self, function: &mut Function, expr: &Expr, truth: bool) -> Form {
         let text = match &expr.kind {
+            ExprKind::Entry(..) | ExprKind::Filter { .. } => todo!(),
             ExprKind::Bool(b) => return Form(Level::Postfix, (*b == truth).to_string()),
             ExprKind::Int(n) => integer(n, expr.span, self.errors),
             ExprKind::Enum(of, value) => self.names.values[*of][*value].clone(),

@@ -32,6 +32,7 @@ impl Program<'_> {
 
     fn statement(&mut self, function: &mut Function, stmt: &Stmt) {
         let line = match &stmt.kind {
+            StmtKind::Let(..) => todo!(),
             StmtKind::Assign { object, field, value } => {
                 let (object, value) = (self.pointer(function, object), self.value(function, value));
                 format!("{object}->{} = {value};", self.names.fields[*field].member)

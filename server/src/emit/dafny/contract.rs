@@ -15,7 +15,7 @@ use super::statement::{block, condition, statement};
 use super::term::Terms;
 use super::unit::{Clause, Module, Parameter, Unit};
 use super::writer::Writer;
-use crate::logic::{ArithOp, Assumption, Case, Kind, Term, TooLarge, Update, Var};
+use crate::logic::{ArithOp, Assumption, Case, Form, Term, TooLarge, Update, Var};
 use crate::model::{ClassId, FieldId, FieldKind, Phase, TransitionId, ValueId};
 
 impl Printer<'_> {
@@ -119,7 +119,7 @@ impl Printer<'_> {
     /// `location == value`, as a term.
     fn at_location(&self, class: ClassId, value: ValueId) -> Term {
         let location = Term::field(self.model.classes[class].location, Var::this(class).term());
-        Term::new(Kind::Eq(location, Term::new(Kind::Enum(self.model.location_enum(class), value))))
+        Term::new(Form::Eq(location, Term::new(Form::Enum(self.model.location_enum(class), value))))
     }
 
     /// When the contract allows the stutter, for an instance that is at no location that is `excluded`.
@@ -131,7 +131,7 @@ impl Printer<'_> {
     ) -> Term {
         let allowed = self.case(class, phase, None).map_or(Term::bool(false), Case::condition);
         let excluded = Vec::from_iter(excluded.map(|value| self.at_location(class, value)));
-        let is_evident = |part: &Term| matches!(part.kind(), Kind::Not(guard) if guard.conjuncts().iter().any(|it| excluded.contains(it)));
+        let is_evident = |part: &Term| matches!(part.form(), Form::Not(guard) if guard.conjuncts().iter().any(|it| excluded.contains(it)));
         Term::and(allowed.conjuncts().iter().filter(|part| !is_evident(part)).cloned())
     }
 

@@ -17,7 +17,7 @@ use super::stretch::{Definitions, assumptions, facts, restart, side_branch};
 use super::term::Terms;
 use super::writer::Writer;
 use crate::core::{Block, Expr, ExprKind, Stmt, StmtKind, Transition, for_each_stmt};
-use crate::logic::{Case, Checkpoint, Kind, Meaning, Term};
+use crate::logic::{Case, Checkpoint, Form, Meaning, Term};
 use crate::model::{ClaimId, ClassId, FieldId, Model, Type, VarId};
 
 /// A solver tries the paths through code one by one. After this many, a stretch is checked alone.
@@ -72,6 +72,7 @@ fn shared_fields(model: &Model, effect: &Block) -> BTreeSet<FieldId> {
     let (mut shared, mut pending, mut seen) = (BTreeSet::new(), vec![effect], BTreeSet::new());
     while let Some(block) = pending.pop() {
         for_each_stmt(block, &mut |it| match &it.kind {
+            StmtKind::Let(..) => todo!(),
             StmtKind::Assign { object, field, .. } | StmtKind::Havoc { object, field } => {
                 shared.extend((!matches!(object.kind, ExprKind::This)).then_some(*field))
             }
@@ -229,6 +230,7 @@ impl<'w, 'a> Effect<'w, 'a> {
 
     fn statement(&mut self, it: &Stmt, names: &Substitution) -> Code {
         match &it.kind {
+            StmtKind::Let(..) => todo!(),
             StmtKind::Assign { object, field, value } => {
                 let (object, value) =
                     (names.expr(self.writer, object), names.expr(self.writer, value));
@@ -317,7 +319,7 @@ impl<'w, 'a> Effect<'w, 'a> {
         }) {
             Some(symbol) => {
                 self.terms
-                    .name_symbols(self.writer, [&Term::new(Kind::Symbol(symbol.clone(), None))]);
+                    .name_symbols(self.writer, [&Term::new(Form::Symbol(symbol.clone(), None))]);
                 Phrase::atom(self.terms.symbol(symbol))
             }
             None => Phrase::atom("*"),

@@ -12,7 +12,7 @@ use super::unit::Need;
 use super::writer::Writer;
 use super::{Module, Printer, Unit};
 use crate::logic::{
-    Case, Check, Expansion, Kind, Meaning, Obligation, Query, Source, Step, Subject, Term,
+    Case, Check, Expansion, Form, Meaning, Obligation, Query, Source, Step, Subject, Term,
     TooLarge, Update, Var,
 };
 use crate::model::{ConstraintId, EnumId, FieldId, FieldKind, Model, Type};
@@ -185,7 +185,7 @@ fn write_global(writer: &mut Writer, terms: &Terms, moves: &[Move]) {
     let updates = moves.iter().flat_map(|it| &it.updates);
     // A new input is any value.
     let is_free = |field, it: &Update| {
-        it.own.is_none() && *it.others.kind() == Kind::NextInput(field, Var::each(it.class).term())
+        it.own.is_none() && *it.others.form() == Form::NextInput(field, Var::each(it.class).term())
     };
     for (index, (&field, update)) in updates.filter(|(field, it)| !is_free(**field, it)).enumerate()
     {

@@ -66,6 +66,7 @@ impl Substitution {
         let is_set = matches!(expr.ty, Type::Set(_));
         let set = |set| Value::Set(Rc::new(set));
         Value::Single(match &expr.kind {
+            ExprKind::Entry(..) | ExprKind::Filter { .. } => todo!(),
             ExprKind::Bool(value) => Phrase::bool(*value),
             ExprKind::Int(value) => Phrase::int(value),
             ExprKind::Enum(of, value) => writer.value(*of, *value),
@@ -147,6 +148,7 @@ impl Substitution {
 
     fn binary(&self, writer: &mut Writer, op: BinaryOp, a: &Expr, b: &Expr) -> Value {
         let operator = match op {
+            BinaryOp::Divide(_) => todo!(),
             BinaryOp::Set(op) => {
                 return Value::Set(Rc::new(Set::Op(op, self.set(writer, a), self.set(writer, b))));
             }

@@ -15,7 +15,7 @@ use super::statement::{assignment, block, condition, statement};
 use super::term::Terms;
 use super::unit::{Module, Parameter, Unit};
 use super::writer::Writer;
-use crate::logic::{CompareOp, Expansion, Kind, Meaning, Rewriter, Symbol, Term, TooLarge, Var};
+use crate::logic::{CompareOp, Expansion, Form, Meaning, Rewriter, Symbol, Term, TooLarge, Var};
 use crate::model::{ClassId, FieldId, Model, Quantifier, Type};
 
 impl Printer<'_> {
@@ -122,14 +122,14 @@ impl Printer<'_> {
         let model = self.model;
         let mut plain = Expansion::new(model, None);
         // Dafny counts a set of a few places more easily than it follows the first-order form.
-        let counts = |it: &Term| matches!(it.kind(), Kind::Size(of) if matches!(of.kind(), Kind::Field(field, _) if *field == set));
+        let counts = |it: &Term| matches!(it.form(), Form::Size(of) if matches!(of.form(), Form::Field(field, _) if *field == set));
         let original =
-            if atom.kind().children().any(counts) { atom.clone() } else { plain.apply(atom)? };
+            if atom.form().children().any(counts) { atom.clone() } else { plain.apply(atom)? };
         let grounded = Expansion::new(model, Some(&self.grounding)).apply(atom)?;
         if original == grounded {
             return Ok(None);
         }
-        let same = Term::new(Kind::Eq(original, grounded));
+        let same = Term::new(Form::Eq(original, grounded));
         // Parameters stand for its variables: Dafny would assume a copy of a quantifier here, and
         // follow that round any ring of links. Their names tell their types, for the sake of bundles.
         let mut terms = Terms::default();
@@ -225,14 +225,14 @@ fn link(
 /// `|s| >= 0` for each set that a formula ranges over. In Dafny 4, a set that stands only inside a
 /// quantifier triggers nothing. One that depends on bound variables is mentioned for each of their values.
 fn mentions_of_ranges(term: &Term) -> Vec<Term> {
-    let mut found = Vec::from_iter(term.kind().children().flat_map(mentions_of_ranges));
-    if let Kind::Quantified(_, var, range, _) = term.kind() {
+    let mut found = Vec::from_iter(term.form().children().flat_map(mentions_of_ranges));
+    if let Form::Quantified(_, var, range, _) = term.form() {
         for mention in found.iter_mut().filter(|it| it.mentions(var)) {
             *mention =
                 Term::quantified(Quantifier::Forall, var.clone(), range.clone(), mention.clone());
         }
-        if !matches!(range.kind(), Kind::AllOf(_)) {
-            let size = Term::new(Kind::Size(range.clone()));
+        if !matches!(range.form(), Form::AllOf(_)) {
+            let size = Term::new(Form::Size(range.clone()));
             found.insert(0, Term::compare(CompareOp::Ge, size, Term::int(0)));
         }
     }
@@ -241,32 +241,32 @@ fn mentions_of_ranges(term: &Term) -> Vec<Term> {
 
 fn collect_atoms<'t>(model: &Model, term: &'t Term, set: FieldId, found: &mut Vec<&'t Term>) {
     fn is_built_from(model: &Model, term: &Term, set: FieldId) -> bool {
-        if let Kind::Field(field, _) = term.kind() {
+        if let Form::Field(field, _) = term.form() {
             return *field == set;
         }
         matches!(term.ty(model), Type::Set(_))
-            && term.kind().children().any(|it| is_built_from(model, it, set))
+            && term.form().children().any(|it| is_built_from(model, it, set))
     }
     let uses = |child: &Term| {
-        let child = if let Kind::Size(counted) = child.kind() { counted } else { child };
+        let child = if let Form::Size(counted) = child.form() { counted } else { child };
         is_built_from(model, child, set)
     };
-    if term.kind().children().any(uses) {
+    if term.form().children().any(uses) {
         found.push(term);
     } else {
-        term.kind().children().for_each(|child| collect_atoms(model, child, set, found));
+        term.form().children().for_each(|child| collect_atoms(model, child, set, found));
     }
 }
 
 fn without_meanings(printer: &Printer, term: &Term) -> Term {
     let mut stand_ins = FxHashMap::default();
     Rewriter::new(|node: &Term| {
-        let Kind::Symbol(symbol, argument) = node.kind() else { return None };
+        let Form::Symbol(symbol, argument) = node.form() else { return None };
         let free = || {
             Symbol::new(format!("any_{}", printer.type_name(symbol.ty)), symbol.ty, Meaning::Free)
         };
         let stand_in = stand_ins.entry(symbol.clone()).or_insert_with(free).clone();
-        Some(Term::new(Kind::Symbol(stand_in, argument.clone())))
+        Some(Term::new(Form::Symbol(stand_in, argument.clone())))
     })
     .apply(term)
 }

@@ -10,7 +10,7 @@ use super::state::{modified, state, values};
 use super::statement::{block, places, statement};
 use super::term::Terms;
 use super::writer::Writer;
-use crate::logic::{Assumption, Case, Checkpoint, Kind, Symbol, Term};
+use crate::logic::{Assumption, Case, Checkpoint, Form, Symbol, Term};
 use crate::model::{ClassId, Model};
 
 pub fn assumptions(case: &Case, count: usize) -> Vec<Term> {
@@ -67,7 +67,7 @@ impl Definitions {
     }
 
     fn visit(&mut self, term: &Term, found: &mut Vec<Arc<Symbol>>) {
-        if let Kind::Symbol(symbol, _) = term.kind()
+        if let Form::Symbol(symbol, _) = term.form()
             && let Some(body) = symbol.meaning.body()
             && !self.settled.contains(symbol)
             && self.assumed.insert(symbol.clone())
@@ -75,7 +75,7 @@ impl Definitions {
             self.visit(body, found);
             found.push(symbol.clone());
         }
-        term.kind().children().for_each(|child| self.visit(child, found));
+        term.form().children().for_each(|child| self.visit(child, found));
     }
 
     /// Settles the symbols that a block has made between two of its checkpoints. Those from before

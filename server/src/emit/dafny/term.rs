@@ -12,7 +12,7 @@ use super::sets::{Binder, Set};
 use super::triggers;
 use super::unit::{Module, Need, Parameter};
 use super::writer::Writer;
-use crate::logic::{Kind, Meaning, Symbol, Term, Var, no_set};
+use crate::logic::{Form, Meaning, Symbol, Term, Var, no_set};
 use crate::model::{ClassId, FieldId, Type};
 
 /// What the variables, symbols and fields of a term stand for.
@@ -121,80 +121,81 @@ impl Terms {
         let model = writer.printer.model;
         let mut infix =
             |a, operator, b| self.term(writer, a).infix(operator, &self.term(writer, b));
-        match term.kind() {
-            Kind::Bool(value) => Phrase::bool(*value),
-            Kind::Int(value) => Phrase::int(value),
-            Kind::Implies(a, b) => infix(a, Op::Implies, b),
-            Kind::Eq(a, b) => infix(a, if a.ty(model) == Type::Bool { Op::Iff } else { Op::Eq }, b),
-            Kind::Subset(a, b) => infix(a, Op::AT_MOST, b),
-            Kind::Disjoint(a, b) => infix(a, Op::Disjoint, b),
-            Kind::Compare(op, a, b) => infix(a, Op::Compare(*op), b),
-            Kind::Arith(op, a, b) => infix(a, Op::Arith(*op), b),
-            Kind::Not(inner) => {
-                let Kind::Eq(a, b) = inner.kind() else {
+        match term.form() {
+            Form::Entry(..) | Form::Divide(..) | Form::Filter(..) => todo!(),
+            Form::Bool(value) => Phrase::bool(*value),
+            Form::Int(value) => Phrase::int(value),
+            Form::Implies(a, b) => infix(a, Op::Implies, b),
+            Form::Eq(a, b) => infix(a, if a.ty(model) == Type::Bool { Op::Iff } else { Op::Eq }, b),
+            Form::Subset(a, b) => infix(a, Op::AT_MOST, b),
+            Form::Disjoint(a, b) => infix(a, Op::Disjoint, b),
+            Form::Compare(op, a, b) => infix(a, Op::Compare(*op), b),
+            Form::Arith(op, a, b) => infix(a, Op::Arith(*op), b),
+            Form::Not(inner) => {
+                let Form::Eq(a, b) = inner.form() else {
                     return self.term(writer, inner).negated();
                 };
                 infix(a, Op::Ne, b)
             }
-            Kind::And(parts) => {
+            Form::And(parts) => {
                 Phrase::all(parts.iter().map(|part| self.term(writer, part)).collect())
             }
-            Kind::Or(parts) => {
+            Form::Or(parts) => {
                 Phrase::any(parts.iter().map(|part| self.term(writer, part)).collect())
             }
-            Kind::Enum(of, value) => writer.value(*of, *value),
-            Kind::Var(var) => {
+            Form::Enum(of, value) => writer.value(*of, *value),
+            Form::Var(var) => {
                 let found = self.vars.iter().rfind(|(known, _)| known == var);
                 writer.repeat(&found.expect("every free variable is declared").1)
             }
-            Kind::Symbol(symbol, None) => Phrase::atom(self.symbol(symbol)),
-            Kind::Symbol(symbol, Some(object)) => {
+            Form::Symbol(symbol, None) => Phrase::atom(self.symbol(symbol)),
+            Form::Symbol(symbol, Some(object)) => {
                 let name = function(writer, self.symbol(symbol), object.class(model), symbol.ty);
                 Phrase::call(&name, &self.term(writer, object))
             }
-            Kind::Field(..)
-            | Kind::Ite(..)
-            | Kind::AllOf(_)
-            | Kind::SetLiteral(..)
-            | Kind::SetOp(..)
+            Form::Field(..)
+            | Form::Ite(..)
+            | Form::AllOf(_)
+            | Form::SetLiteral(..)
+            | Form::SetOp(..)
                 if matches!(term.ty(model), Type::Set(_)) =>
             {
                 let set = self.set(writer, term);
                 writer.set(&set, term.class(model))
             }
-            Kind::Field(field, object) | Kind::NextInput(field, object) => {
+            Form::Field(field, object) | Form::NextInput(field, object) => {
                 let object = self.term(writer, object);
                 let is_after =
-                    self.primed.contains(field) || matches!(term.kind(), Kind::NextInput(..));
+                    self.primed.contains(field) || matches!(term.form(), Form::NextInput(..));
                 if is_after {
                     writer.primed(*field, &object)
                 } else {
                     writer.field(*field, &object)
                 }
             }
-            Kind::Slot(field, n, object) | Kind::Filled(field, n, object) => {
+            Form::Slot(field, n, object) | Form::Filled(field, n, object) => {
                 let object = self.term(writer, object);
                 let (filled, slot) = writer.places(*field, &object).swap_remove(*n as usize);
-                if matches!(term.kind(), Kind::Slot(..)) {
+                if matches!(term.form(), Form::Slot(..)) {
                     slot
                 } else {
                     filled.unwrap_or_else(|| Phrase::bool(true))
                 }
             }
-            Kind::Ite(test, a, b) => Phrase::choice(
+            Form::Ite(test, a, b) => Phrase::choice(
                 &self.term(writer, test),
                 &self.term(writer, a),
                 &self.term(writer, b),
             ),
-            Kind::Member(object, set) => {
+            Form::Member(object, set) => {
                 let (object, set) = (self.term(writer, object), self.set(writer, set));
                 writer.member(&object, &set)
             }
-            Kind::Size(of) => {
+            Form::Size(of) => {
                 let set = self.set(writer, of);
                 writer.size(&set, of.class(model))
             }
-            Kind::Quantified(quantifier, var, range, body) => {
+            Form::Quantified(quantifier, var, range, body) => {
                 let set = self.set(writer, range);
                 // A contract is only compared with its code, which the default serves.
                 let is_lemma = writer.module == Module::Entailment;
@@ -214,10 +215,10 @@ impl Terms {
                 };
                 writer.quantified(&binder, &set, &|writer, x| self.with(var, x).term(writer, body))
             }
-            Kind::AllOf(_) | Kind::SetLiteral(..) | Kind::SetOp(..) => {
+            Form::AllOf(_) | Form::SetLiteral(..) | Form::SetOp(..) => {
                 unreachable!("these are sets")
             }
-            Kind::Phase | Kind::Instance(..) => {
+            Form::Phase | Form::Instance(..) => {
                 unreachable!("obligations have a known phase and no finite scope")
             }
         }
@@ -225,17 +226,18 @@ impl Terms {
 
     fn set(&self, writer: &mut Writer, term: &Term) -> Set {
         let mut part = |set| Rc::new(self.set(writer, set));
-        match term.kind() {
-            Kind::SetOp(op, a, b) => Set::Op(*op, part(a), part(b)),
-            Kind::Ite(test, a, b) => {
+        match term.form() {
+            Form::Entry(..) | Form::Filter(..) => todo!(),
+            Form::SetOp(op, a, b) => Set::Op(*op, part(a), part(b)),
+            Form::Ite(test, a, b) => {
                 let (a, b) = (part(a), part(b));
                 Set::If(self.term(writer, test), a, b)
             }
-            Kind::AllOf(class) => Set::Named(writer.universe(*class)),
-            Kind::SetLiteral(_, members) => {
+            Form::AllOf(class) => Set::Named(writer.universe(*class)),
+            Form::SetLiteral(_, members) => {
                 Set::Members(members.iter().map(|it| (None, self.term(writer, it))).collect())
             }
-            Kind::Field(field, object) => {
+            Form::Field(field, object) => {
                 let object = self.term(writer, object);
                 writer.set_field(*field, &object)
             }

@@ -4,23 +4,23 @@
 //! Such a quantifier gets a weight, which lets the solver follow it for a few steps only.
 
 use super::printer::{Dialect, Printer};
-use crate::logic::{CompareOp, Kind, Term, Var};
+use crate::logic::{CompareOp, Form, Term, Var};
 use crate::model::{ClassId, Quantifier, Type};
 
 /// The references of which a quantifier says only that they hold instances. That matters only once
 /// they are mentioned, so they trigger it in place of membership in its range.
 pub fn references(var: &Var, body: &Term) -> Option<Vec<Term>> {
     let reference = |part: &Term| {
-        let part = if let Kind::Implies(filled, then) = part.kind()
-            && matches!(filled.kind(), Kind::Filled(..))
+        let part = if let Form::Implies(filled, then) = part.form()
+            && matches!(filled.form(), Form::Filled(..))
         {
             then
         } else {
             part
         };
-        let Kind::Member(object, set) = part.kind() else { return None };
-        let (Kind::Field(_, owner) | Kind::Slot(_, _, owner)) = object.kind() else { return None };
-        (matches!(set.kind(), Kind::AllOf(_)) && *owner == var.term()).then(|| object.clone())
+        let Form::Member(object, set) = part.form() else { return None };
+        let (Form::Field(_, owner) | Form::Slot(_, _, owner)) = object.form() else { return None };
+        (matches!(set.form(), Form::AllOf(_)) && *owner == var.term()).then(|| object.clone())
     };
     let references: Option<Vec<Term>> = body.conjuncts().iter().map(reference).collect();
     references.filter(|it| !it.is_empty())
@@ -28,11 +28,11 @@ pub fn references(var: &Var, body: &Term) -> Option<Vec<Term>> {
 
 /// The weight of a quantifier, if it needs one.
 pub fn weight(printer: &Printer, quantified: &Term) -> Option<u32> {
-    let Kind::Quantified(quantifier, var, range, body) = quantified.kind() else { return None };
+    let Form::Quantified(quantifier, var, range, body) = quantified.form() else { return None };
     // To mention a bounded set of every instance is to name its members, which are instances too.
-    let mentions_sets = matches!(range.kind(), Kind::AllOf(_))
+    let mentions_sets = matches!(range.form(), Form::AllOf(_))
         && printer.cycles[var.class].is_some()
-        && matches!(body.kind(), Kind::Compare(CompareOp::Ge, size, zero) if matches!(size.kind(), Kind::Size(_)) && *zero == Term::int(0));
+        && matches!(body.form(), Form::Compare(CompareOp::Ge, size, zero) if matches!(size.form(), Form::Size(_)) && *zero == Term::int(0));
     let breeding = Breeding { printer, class: var.class, outer: *quantifier };
     (mentions_sets || breeding.within(body, Some(true))).then(|| heavy(printer, var.class))
 }
@@ -60,54 +60,55 @@ impl Breeding<'_> {
     /// `positive` is `None` where a formula counts both ways, as in an equivalence.
     fn within(&self, term: &Term, positive: Option<bool>) -> bool {
         let flipped = positive.map(|it| !it);
-        match term.kind() {
-            Kind::Not(inner) => self.within(inner, flipped),
-            Kind::Implies(a, b) => self.within(a, flipped) || self.within(b, positive),
-            Kind::And(parts) | Kind::Or(parts) => {
+        match term.form() {
+            Form::Entry(..) | Form::Divide(..) | Form::Filter(..) => todo!(),
+            Form::Not(inner) => self.within(inner, flipped),
+            Form::Implies(a, b) => self.within(a, flipped) || self.within(b, positive),
+            Form::And(parts) | Form::Or(parts) => {
                 parts.iter().any(|part| self.within(part, positive))
             }
             // Of nested universals only the innermost is weighted, or their weights would add up.
-            Kind::Quantified(inner, _, range, _) if positive == Some(*inner == self.outer) => {
+            Form::Quantified(inner, _, range, _) if positive == Some(*inner == self.outer) => {
                 self.within(range, None)
             }
-            Kind::Quantified(_, witness, range, _) => {
+            Form::Quantified(_, witness, range, _) => {
                 witness.class == self.class
                     || self.printer.cycles[witness.class].is_some()
-                    || matches!(range.kind(), Kind::AllOf(_))
+                    || matches!(range.form(), Form::AllOf(_))
             }
-            Kind::Field(..) | Kind::Slot(..)
+            Form::Field(..) | Form::Slot(..)
                 if matches!(term.ty(self.printer.model), Type::Object(_)) =>
             {
                 self.printer.cycles[term.class(self.printer.model)].is_some()
                     && has_bound_variable(term)
             }
-            Kind::Bool(_)
-            | Kind::Int(_)
-            | Kind::Enum(..)
-            | Kind::Phase
-            | Kind::Var(_)
-            | Kind::Instance(..)
-            | Kind::Symbol(..)
-            | Kind::Field(..)
-            | Kind::NextInput(..)
-            | Kind::Slot(..)
-            | Kind::Filled(..)
-            | Kind::Eq(..)
-            | Kind::Compare(..)
-            | Kind::Arith(..)
-            | Kind::Ite(..)
-            | Kind::Member(..)
-            | Kind::AllOf(_)
-            | Kind::SetLiteral(..)
-            | Kind::SetOp(..)
-            | Kind::Subset(..)
-            | Kind::Disjoint(..)
-            | Kind::Size(_) => term.kind().children().any(|child| self.within(child, None)),
+            Form::Bool(_)
+            | Form::Int(_)
+            | Form::Enum(..)
+            | Form::Phase
+            | Form::Var(_)
+            | Form::Instance(..)
+            | Form::Symbol(..)
+            | Form::Field(..)
+            | Form::NextInput(..)
+            | Form::Slot(..)
+            | Form::Filled(..)
+            | Form::Eq(..)
+            | Form::Compare(..)
+            | Form::Arith(..)
+            | Form::Ite(..)
+            | Form::Member(..)
+            | Form::AllOf(_)
+            | Form::SetLiteral(..)
+            | Form::SetOp(..)
+            | Form::Subset(..)
+            | Form::Disjoint(..)
+            | Form::Size(_) => term.form().children().any(|child| self.within(child, None)),
         }
     }
 }
 
 fn has_bound_variable(term: &Term) -> bool {
-    matches!(term.kind(), Kind::Var(var) if !var.is_this() && *var != Var::other(var.class))
-        || term.kind().children().any(has_bound_variable)
+    matches!(term.form(), Form::Var(var) if !var.is_this() && *var != Var::other(var.class))
+        || term.form().children().any(has_bound_variable)
 }

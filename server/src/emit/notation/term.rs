@@ -5,7 +5,7 @@ use pretty::RcDoc;
 
 use crate::emit::layout::{Doc, enclosed, hang, parenthesized};
 use crate::emit::source::Level;
-use crate::logic::{ArithOp, CompareOp, Kind, SetOp, Term, Var};
+use crate::logic::{ArithOp, CompareOp, Form, SetOp, Term, Var};
 use crate::model::{FieldId, FieldKind, Model, Quantifier, Type};
 use crate::syntax::phrase::unused;
 
@@ -66,7 +66,7 @@ impl<'m> Notation<'m> {
 
     fn infix(&mut self, level: Level, a: &Term, op: &str, b: &Term) -> (Level, Doc) {
         let (on_left, on_right) = level.operands();
-        let right = self.operand(b, on_right, !matches!(a.kind(), Kind::Enum(..) | Kind::Ite(..)));
+        let right = self.operand(b, on_right, !matches!(a.form(), Form::Enum(..) | Form::Ite(..)));
         (level, self.at(a, on_left).append(hang(format!(" {op}"), right)))
     }
 
@@ -79,7 +79,7 @@ impl<'m> Notation<'m> {
     fn field(&mut self, field: FieldId, object: &Term, suffix: &str) -> (Level, Doc) {
         let name = format!("{}{suffix}", self.model.field_name(field));
         let wrapped = self.old && self.model.fields[field].kind.is_mutable();
-        let doc = if matches!(object.kind(), Kind::Var(var) if var.is_this()) {
+        let doc = if matches!(object.form(), Form::Var(var) if var.is_this()) {
             RcDoc::text(name)
         } else if wrapped {
             self.after().at(object, Level::Atom).append(format!(".{name}"))
@@ -87,6 +87,20 @@ impl<'m> Notation<'m> {
             self.at(object, Level::Atom).append(format!(".{name}"))
         };
         (Level::Atom, if wrapped { enclosed("old(", doc, ")") } else { doc })
+    }
+
+    /// A step changes no hidden field, so none is wrapped in `old`.
+    fn entry(&mut self, field: FieldId, instances: &[Term]) -> (Level, Doc) {
+        let model = self.model;
+        let names: Vec<String> = instances
+            .iter()
+            .map(|it| self.at(it, Level::Atom).pretty(usize::MAX / 2).to_string())
+            .collect();
+        let text = match model.ordered_by(field) {
+            Some(list) => format!("{}.{}.position({})", names[0], model.field_name(list), names[1]),
+            None => crate::emit::source::memory(model, field, &names),
+        };
+        (Level::Atom, RcDoc::text(text))
     }
 
     fn is_timer(&self, field: FieldId) -> bool {
@@ -97,11 +111,11 @@ impl<'m> Notation<'m> {
         let model = self.model;
         let atom = |text: String| (Level::Atom, RcDoc::text(text));
         let prefix = |op: &'static str, doc: Doc| (Level::Prefix, RcDoc::text(op).append(doc));
-        match term.kind() {
-            Kind::Bool(value) => atom(value.to_string()),
-            Kind::Int(value) if value.is_negative() => (Level::Prefix, RcDoc::as_string(value)),
-            Kind::Int(value) => atom(value.to_string()),
-            Kind::Enum(id, value) => {
+        match term.form() {
+            Form::Bool(value) => atom(value.to_string()),
+            Form::Int(value) if value.is_negative() => (Level::Prefix, RcDoc::as_string(value)),
+            Form::Int(value) => atom(value.to_string()),
+            Form::Enum(id, value) => {
                 let name = model.value_name(*id, *value);
                 let is_clear = typed || self.enums_with(name) == 1;
                 atom(if is_clear {
@@ -110,82 +124,90 @@ impl<'m> Notation<'m> {
                     format!("{}.{name}", model.enums[*id].decl.name)
                 })
             }
-            Kind::Phase => atom("phase".to_owned()),
-            Kind::Var(var) => {
+            Form::Phase => atom("phase".to_owned()),
+            Form::Var(var) => {
                 let bound = self.bound.iter().rfind(|it| it.0 == *var);
                 atom(bound.map_or(var.name.to_string(), |it| it.1.clone()))
             }
-            Kind::Instance(class, number) => atom(format!("{}#{number}", model.class_name(*class))),
-            Kind::Symbol(symbol, None) => atom(symbol.name.clone()),
-            Kind::Symbol(symbol, Some(argument)) => {
+            Form::Instance(class, number) => atom(format!("{}#{number}", model.class_name(*class))),
+            Form::Symbol(symbol, None) => atom(symbol.name.clone()),
+            Form::Symbol(symbol, Some(argument)) => {
                 let argument = parenthesized(self.at(argument, Level::Open), true);
                 (Level::Atom, RcDoc::text(symbol.name.clone()).append(argument))
             }
-            Kind::Field(field, object) => {
+            Form::Field(field, object) => {
                 self.field(*field, object, if self.is_timer(*field) { ".remaining" } else { "" })
             }
-            Kind::NextInput(field, object) => self.after().field(*field, object, "'"),
-            Kind::Slot(field, n, object) => self.field(*field, object, &format!("[{n}]")),
-            Kind::Filled(field, n, object) => self.field(*field, object, &format!("[{n}].filled")),
-            Kind::Not(inner) => {
-                if let Kind::Eq(a, b) = inner.kind() {
+            Form::Entry(field, instances) => self.entry(*field, instances),
+            Form::Divide(part, a, b) => self.infix(Level::Product, a, part.symbol(), b),
+            Form::Filter(var, set, body) => {
+                let set = self.at(set, Level::Sum);
+                let (name, body) = self.bind(var, |it| it.at(body, Level::Open));
+                let head = RcDoc::text(format!("{name} in ")).append(set);
+                (Level::Atom, enclosed("{", head.append(hang(" :", body)), "}"))
+            }
+            Form::NextInput(field, object) => self.after().field(*field, object, "'"),
+            Form::Slot(field, n, object) => self.field(*field, object, &format!("[{n}]")),
+            Form::Filled(field, n, object) => self.field(*field, object, &format!("[{n}].filled")),
+            Form::Not(inner) => {
+                if let Form::Eq(a, b) = inner.form() {
                     self.infix(Level::Comparison, a, "!=", b)
-                } else if let Kind::Member(a, b) = inner.kind() {
+                } else if let Form::Member(a, b) = inner.form() {
                     self.infix(Level::Comparison, a, "!in", b)
                 } else {
                     prefix("!", self.at(inner, Level::Atom))
                 }
             }
-            Kind::And(parts) => self.chain(Level::And, parts, " &&"),
-            Kind::Or(parts) => self.chain(Level::Or, parts, " ||"),
-            Kind::Implies(a, b) => self.infix(Level::Implies, a, "==>", b),
-            Kind::Eq(a, b) if a.ty(model) == Type::Bool => self.infix(Level::Iff, a, "<==>", b),
-            Kind::Eq(a, b) => self.infix(Level::Comparison, a, "==", b),
-            Kind::Compare(op, a, b) => {
-                if let (CompareOp::Gt | CompareOp::Le, Kind::Field(timer, object)) = (op, a.kind())
+            Form::And(parts) => self.chain(Level::And, parts, " &&"),
+            Form::Or(parts) => self.chain(Level::Or, parts, " ||"),
+            Form::Implies(a, b) => self.infix(Level::Implies, a, "==>", b),
+            Form::Eq(a, b) if a.ty(model) == Type::Bool => self.infix(Level::Iff, a, "<==>", b),
+            Form::Eq(a, b) => self.infix(Level::Comparison, a, "==", b),
+            Form::Compare(op, a, b) => {
+                if let (CompareOp::Gt | CompareOp::Le, Form::Field(timer, object)) = (op, a.form())
                     && self.is_timer(*timer)
-                    && matches!(b.kind(), Kind::Int(n) if n.is_zero())
+                    && matches!(b.form(), Form::Int(n) if n.is_zero())
                 {
                     let active = self.field(*timer, object, ".active");
                     return if *op == CompareOp::Gt { active } else { prefix("!", active.1) };
                 }
                 self.infix(Level::Comparison, a, op.symbol(), b)
             }
-            Kind::Arith(ArithOp::Sub, a, b) if *a == Term::int(0) => {
+            Form::Arith(ArithOp::Sub, a, b) if *a == Term::int(0) => {
                 prefix("-", self.at(b, Level::Atom))
             }
-            Kind::Arith(ArithOp::Add, a, b) | Kind::SetOp(SetOp::Union, a, b) => {
+            Form::Arith(ArithOp::Add, a, b) | Form::SetOp(SetOp::Union, a, b) => {
                 self.infix(Level::Sum, a, "+", b)
             }
-            Kind::Arith(ArithOp::Sub, a, b) | Kind::SetOp(SetOp::Difference, a, b) => {
+            Form::Arith(ArithOp::Sub, a, b) | Form::SetOp(SetOp::Difference, a, b) => {
                 self.infix(Level::Sum, a, "-", b)
             }
-            Kind::Arith(ArithOp::Mul, a, b) | Kind::SetOp(SetOp::Intersection, a, b) => {
+            Form::Arith(ArithOp::Mul, a, b) | Form::SetOp(SetOp::Intersection, a, b) => {
                 self.infix(Level::Product, a, "*", b)
             }
-            Kind::Ite(condition, a, b) => {
+            Form::Ite(condition, a, b) => {
                 let condition = RcDoc::text("if ").append(self.at(condition, Level::Iff).nest(3));
                 let mut branch = |term, least| self.operand(term, least, typed);
                 let then = RcDoc::line().append("then ").append(branch(a, Level::Iff).nest(5));
                 let otherwise = RcDoc::line().append("else ").append(branch(b, Level::Open));
                 (Level::Open, condition.append(then).append(otherwise).group())
             }
-            Kind::Quantified(quantifier, var, set, body) => {
+            Form::Quantified(quantifier, var, set, body) => {
                 let keyword = if *quantifier == Quantifier::Forall { "forall" } else { "exists" };
                 let set = self.at(set, Level::Sum);
                 let (name, body) = self.bind(var, |it| it.at(body, Level::Open));
                 let head = RcDoc::text(format!("{keyword} {name} in ")).append(set);
                 (Level::Open, head.append(hang(" :", body)))
             }
-            Kind::Member(a, b) => self.infix(Level::Comparison, a, "in", b),
-            Kind::Subset(a, b) => self.infix(Level::Comparison, a, "<=", b),
-            Kind::Disjoint(a, b) => self.infix(Level::Comparison, a, "!!", b),
-            Kind::AllOf(class) => atom(format!("All_{}", model.class_name(*class))),
-            Kind::SetLiteral(_, members) => {
+            Form::Member(a, b) => self.infix(Level::Comparison, a, "in", b),
+            Form::Subset(a, b) => self.infix(Level::Comparison, a, "<=", b),
+            Form::Disjoint(a, b) => self.infix(Level::Comparison, a, "!!", b),
+            Form::AllOf(class) => atom(format!("All_{}", model.class_name(*class))),
+            Form::SetLiteral(_, members) => {
                 let members = members.iter().map(|it| self.at(it, Level::Open));
                 (Level::Atom, enclosed("{", RcDoc::intersperse(members, ", "), "}"))
             }
-            Kind::Size(set) => (Level::Atom, enclosed("|", self.at(set, Level::Sum), "|")),
+            Form::Size(set) => (Level::Atom, enclosed("|", self.at(set, Level::Sum), "|")),
         }
     }
 }

@@ -87,9 +87,15 @@ pub fn export(plan: &Plan) -> Vec<Artifact> {
 fn describe(model: &Model, source: Source) -> String {
     match source {
         Source::Subject(subject) => subject.name(model),
-        Source::Constraint(id) => format!("constraint {}", model.constraints[id].decl.name),
+        Source::Constraint(id) => {
+            let (keyword, premise) = model.premise(id);
+            format!("{keyword} {}", premise.decl.name)
+        }
         Source::Structure(field) => format!("the range of {}", model.field_name(field)),
-        Source::Initial(class) => format!("the start values of {}", model.class_name(class)),
+        Source::Initial(class) => match model.classes.get(class) {
+            Some(class) => format!("the start values of {}", class.decl.name),
+            None => "the start value of a memory".to_owned(),
+        },
         Source::WholeRounds => "rounds are whole".to_owned(),
         Source::Guard(edge) => format!("the guard of {}", model.scheduler.edges[edge].decl.name),
         Source::Objects => "the objects are instances".to_owned(),

@@ -10,7 +10,7 @@ use itertools::Itertools;
 use num_traits::Signed;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::logic::{ArithOp, Kind, Meaning, SetOp, Symbol, Term, Var, no_set};
+use crate::logic::{ArithOp, Division, Form, Meaning, SetOp, Symbol, Term, Var, no_set};
 use crate::model::{ClassId, EnumId, FieldId, Model, Quantifier, Type, ValueId};
 
 /// Keeps to printable ASCII. Different names stay different.
@@ -35,6 +35,8 @@ pub(crate) struct Writer<'m> {
     free: Vec<Var>,
     bound: Vec<Var>,
     instances: Vec<(ClassId, u32)>,
+    /// The patterns with a filter whose size is asked for. Such a size is named by its position.
+    filters: Vec<Term>,
 }
 
 impl<'m> Writer<'m> {
@@ -48,6 +50,7 @@ impl<'m> Writer<'m> {
             free: Vec::new(),
             bound: Vec::new(),
             instances: Vec::new(),
+            filters: Vec::new(),
         }
     }
 
@@ -110,7 +113,9 @@ impl<'m> Writer<'m> {
     }
 
     fn field(&self, field: FieldId) -> String {
-        let class = self.class(self.model.fields[field].class);
+        let is_hidden = self.model.is_hidden(field);
+        let class =
+            if is_hidden { "$$hidden".into() } else { self.class(self.model.fields[field].class) };
         format!("{class}${}", escape(self.model.field_name(field)))
     }
 
@@ -187,14 +192,22 @@ impl<'m> Writer<'m> {
     }
 
     fn member(&mut self, object: &Term, set: &Term, out: &mut String) {
-        match set.kind() {
-            Kind::AllOf(class) => {
+        match set.form() {
+            Form::AllOf(class) => {
                 self.call(&format!("{}$$all", self.class(*class)), &[object], Type::Bool, out)
             }
-            Kind::Field(field, owner) => {
+            Form::Field(field, owner) => {
                 self.call(&self.field(*field), &[owner, object], Type::Bool, out)
             }
-            Kind::SetLiteral(..) | Kind::SetOp(..) | Kind::Ite(..) | no_set!() => {
+            Form::Entry(field, instances) => {
+                let args: Vec<_> = instances.iter().chain([object]).collect();
+                self.call(&self.field(*field), &args, Type::Bool, out)
+            }
+            Form::SetLiteral(..)
+            | Form::SetOp(..)
+            | Form::Ite(..)
+            | Form::Filter(..)
+            | no_set!() => {
                 unreachable!("expansion leaves no other set")
             }
         }
@@ -202,13 +215,15 @@ impl<'m> Writer<'m> {
 
     /// Names the pattern of a set in prefix form, and collects the objects in it.
     fn pattern<'t>(&self, set: &'t Term, name: &mut String, objects: &mut Vec<&'t Term>) {
-        let _ = match set.kind() {
-            Kind::AllOf(class) => write!(name, "/{}", self.class(*class)),
-            Kind::Field(field, _) => write!(name, "/{}", self.field(*field)),
-            Kind::SetLiteral(class, members) => {
+        let _ = match set.form() {
+            Form::AllOf(class) => write!(name, "/{}", self.class(*class)),
+            Form::Field(field, _) | Form::Entry(field, _) => {
+                write!(name, "/{}", self.field(*field))
+            }
+            Form::SetLiteral(class, members) => {
                 write!(name, "/{}${}", self.class(*class), members.len())
             }
-            Kind::SetOp(op, a, b) => {
+            Form::SetOp(op, a, b) => {
                 name.push_str(match op {
                     SetOp::Union => "/+",
                     SetOp::Difference => "/-",
@@ -217,76 +232,91 @@ impl<'m> Writer<'m> {
                 self.pattern(a, name, objects);
                 return self.pattern(b, name, objects);
             }
-            Kind::Ite(..) | no_set!() => unreachable!("expansion leaves no other set"),
+            Form::Ite(..) | Form::Filter(..) | no_set!() => {
+                unreachable!("expansion leaves no other set")
+            }
         };
-        objects.extend(set.kind().children());
+        objects.extend(set.form().children());
     }
 
     fn term(&mut self, term: &Term, out: &mut String) {
         let ty = || term.ty(self.model);
-        let head = match term.kind() {
-            Kind::Bool(value) => return out.push_str(if *value { "true" } else { "false" }),
-            Kind::Int(value) if value.is_negative() => {
+        let head = match term.form() {
+            Form::Bool(value) => return out.push_str(if *value { "true" } else { "false" }),
+            Form::Int(value) if value.is_negative() => {
                 return out.push_str(&format!("(- {})", value.magnitude()));
             }
-            Kind::Int(value) => return out.push_str(&value.to_string()),
-            Kind::Enum(id, value) => {
+            Form::Int(value) => return out.push_str(&value.to_string()),
+            Form::Enum(id, value) => {
                 self.sort(Type::Enum(*id));
                 return out.push_str(&self.value(*id, *value));
             }
-            Kind::Phase => return self.call("$$phase", &[], ty(), out),
-            Kind::Var(var) => return self.variable(var, out),
-            Kind::Instance(class, number) => return self.instance(*class, *number, out),
-            Kind::Symbol(symbol, None) => return out.push_str(&self.symbols[symbol]),
-            Kind::Symbol(symbol, Some(_)) => {
-                return self.apply(&self.symbols[symbol].clone(), term.kind().children(), out);
+            Form::Phase => return self.call("$$phase", &[], ty(), out),
+            Form::Var(var) => return self.variable(var, out),
+            Form::Instance(class, number) => return self.instance(*class, *number, out),
+            Form::Symbol(symbol, None) => return out.push_str(&self.symbols[symbol]),
+            Form::Symbol(symbol, Some(_)) => {
+                return self.apply(&self.symbols[symbol].clone(), term.form().children(), out);
             }
-            Kind::Field(field, object) => {
+            Form::Field(field, object) => {
                 return self.call(&self.field(*field), &[object], ty(), out);
             }
-            Kind::NextInput(field, object) => {
+            Form::NextInput(field, object) => {
                 return self.call(&format!("{}$next", self.field(*field)), &[object], ty(), out);
             }
-            Kind::Slot(field, n, object) => {
+            Form::Slot(field, n, object) => {
                 return self.call(&format!("{}$slot{n}", self.field(*field)), &[object], ty(), out);
             }
-            Kind::Filled(field, n, object) => {
+            Form::Filled(field, n, object) => {
                 let name = format!("{}$filled{n}", self.field(*field));
                 return self.call(&name, &[object], ty(), out);
             }
-            Kind::Member(object, set) => return self.member(object, set, out),
-            Kind::Size(set) => {
+            Form::Member(object, set) => return self.member(object, set, out),
+            Form::Entry(field, instances) => {
+                return self.call(&self.field(*field), &Vec::from_iter(instances), ty(), out);
+            }
+            Form::Size(set) if set.has_filter() => {
+                let (pattern, objects) = set.filter_pattern(self.model);
+                let known = self.filters.iter().position(|it| *it == pattern);
+                let name = format!("$$size/filter{}", known.unwrap_or(self.filters.len()));
+                self.filters.extend(known.is_none().then_some(pattern));
+                return self.call(&name, &Vec::from_iter(&objects), Type::Int, out);
+            }
+            Form::Size(set) => {
                 let (mut name, mut objects) = ("$$size".to_owned(), Vec::new());
                 self.pattern(set, &mut name, &mut objects);
                 return self.call(&name, &objects, Type::Int, out);
             }
-            Kind::Quantified(quantifier, ..) => return self.quantified(*quantifier, term, out),
-            Kind::Not(_) => "not",
-            Kind::And(_) => "and",
-            Kind::Or(_) => "or",
-            Kind::Implies(..) => "=>",
-            Kind::Eq(..) => "=",
-            Kind::Ite(..) => "ite",
-            Kind::Compare(op, ..) => op.symbol(),
-            Kind::Arith(ArithOp::Add, ..) => "+",
-            Kind::Arith(ArithOp::Sub, ..) => "-",
-            Kind::Arith(ArithOp::Mul, ..) => "*",
-            Kind::AllOf(_)
-            | Kind::SetLiteral(..)
-            | Kind::SetOp(..)
-            | Kind::Subset(..)
-            | Kind::Disjoint(..) => {
+            Form::Quantified(quantifier, ..) => return self.quantified(*quantifier, term, out),
+            Form::Not(_) => "not",
+            Form::And(_) => "and",
+            Form::Or(_) => "or",
+            Form::Implies(..) => "=>",
+            Form::Eq(..) => "=",
+            Form::Ite(..) => "ite",
+            Form::Compare(op, ..) => op.symbol(),
+            Form::Arith(ArithOp::Add, ..) => "+",
+            Form::Arith(ArithOp::Sub, ..) => "-",
+            Form::Arith(ArithOp::Mul, ..) => "*",
+            Form::Divide(Division::Quotient, ..) => "div",
+            Form::Divide(Division::Remainder, ..) => "mod",
+            Form::AllOf(_)
+            | Form::Filter(..)
+            | Form::SetLiteral(..)
+            | Form::SetOp(..)
+            | Form::Subset(..)
+            | Form::Disjoint(..) => {
                 unreachable!("expansion leaves no set algebra")
             }
         };
-        self.apply(head, term.kind().children(), out);
+        self.apply(head, term.form().children(), out);
     }
 
     /// Directly nested quantifiers of one kind become one, which Z3 instantiates in one go.
     fn quantified(&mut self, quantifier: Quantifier, mut term: &Term, out: &mut String) {
         let depth = self.bound.len();
         let (mut binders, mut ranges, mut shunned) = (String::new(), String::new(), String::new());
-        while let Kind::Quantified(inner, var, set, body) = term.kind()
+        while let Form::Quantified(inner, var, set, body) = term.form()
             && *inner == quantifier
         {
             // The set lies outside the variable's scope, so the variable is bound under a stand-in first.
@@ -298,7 +328,7 @@ impl<'m> Writer<'m> {
             self.member(&stand_in.term(), set, &mut range);
             let _ = write!(ranges, " {range}");
             // As a pattern it would fire on every object, and each reference would make another.
-            if let Kind::AllOf(_) = set.kind() {
+            if let Form::AllOf(_) = set.form() {
                 let _ = write!(shunned, " :no-pattern {range}");
             }
             self.bound.pop();

@@ -75,6 +75,7 @@ impl Writer<'_> {
             format!("assign {name} := {name} and {};", self.at(place, Level::Comparison, condition))
         };
         let step = match &stmt.kind {
+            StmtKind::Let(..) => todo!(),
             StmtKind::Assign { object, field, value } => {
                 let (owner, value) = (self.owner(place, object), self.expr(place, value));
                 format!("assign {owner}{} := {value};", self.field_name(*field))

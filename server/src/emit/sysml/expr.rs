@@ -110,6 +110,7 @@ impl Writer<'_> {
             parts.iter().map(|part| self.at(place, Level::Comparison, part)).join(operator)
         };
         let text = match &expr.kind {
+            ExprKind::Entry(..) | ExprKind::Filter { .. } => todo!(),
             ExprKind::Bool(b) => b.to_string(),
             ExprKind::Int(n) if n.is_negative() => return (Level::Prefix, n.to_string()),
             ExprKind::Int(n) => n.to_string(),
@@ -193,6 +194,7 @@ impl Writer<'_> {
             (Level::Atom, format!("{}{}({left}, {right})", place.package, self.names.own(name)))
         };
         match op {
+            BinaryOp::Divide(_) => todo!(),
             BinaryOp::Eq if matches!(left.ty, Type::Set(_)) => call("same"),
             BinaryOp::Eq => infix(Level::Comparison, "=="),
             BinaryOp::Compare(op) => infix(Level::Comparison, op.symbol()),

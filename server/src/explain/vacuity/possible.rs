@@ -3,7 +3,7 @@
 
 use index_vec::IndexVec;
 
-use crate::logic::{Hypothesis, Kind, Source, Term, Theory};
+use crate::logic::{Form, Hypothesis, Source, Term, Theory};
 use crate::model::{FieldId, FieldKind, Model, Quantifier, TransitionId, Type, ValueId};
 use crate::run::{Int, Value};
 
@@ -62,7 +62,7 @@ impl Possible {
                 _ if values == ANY => return None,
                 Type::Bool => [false, true].map(Term::bool).into(),
                 Type::Enum(of) => {
-                    let value = |it: ValueId| Term::new(Kind::Enum(of, it));
+                    let value = |it: ValueId| Term::new(Form::Enum(of, it));
                     model.enums[of].values.indices().map(value).collect()
                 }
                 _ => vec![Term::int(0)],
@@ -83,40 +83,41 @@ impl Possible {
         let may = |term: &Term, value| self.of(term) & value != 0;
         let truth =
             |holds: bool, fails: bool| Values::from(holds) * TRUE + Values::from(fails) * FALSE;
-        match term.kind() {
-            Kind::Bool(value) => bit(usize::from(*value)),
-            Kind::Enum(_, value) => bit(value.index()),
-            Kind::Int(number) if Int::from(number) == Int::ZERO => bit(0),
-            Kind::Field(field, _) => self.0[*field],
-            Kind::Ite(condition, then, otherwise) => {
+        match term.form() {
+            Form::Bool(value) => bit(usize::from(*value)),
+            Form::Enum(_, value) => bit(value.index()),
+            Form::Int(number) if Int::from(number) == Int::ZERO => bit(0),
+            Form::Field(field, _) => self.0[*field],
+            Form::Ite(condition, then, otherwise) => {
                 let branch = |value, term| if may(condition, value) { self.of(term) } else { 0 };
                 branch(TRUE, then) | branch(FALSE, otherwise)
             }
-            Kind::Not(inner) => {
+            Form::Not(inner) => {
                 let inner = self.of(inner);
                 truth(inner & FALSE != 0, inner & TRUE != 0)
             }
-            Kind::And(parts) | Kind::Or(parts) => {
+            Form::And(parts) | Form::Or(parts) => {
                 let values = parts.iter().map(|part| self.of(part));
                 let (all, any) = values.fold((ANY, 0), |(all, any), it| (all & it, any | it));
-                if let Kind::And(_) = term.kind() {
+                if let Form::And(_) = term.form() {
                     all & TRUE | any & FALSE
                 } else {
                     any & TRUE | all & FALSE
                 }
             }
-            Kind::Eq(a, b) => {
+            Form::Eq(a, b) => {
                 let (a, b) = (self.of(a), self.of(b));
                 truth(a & b != 0, a != b || !a.is_power_of_two())
             }
             // The set may be empty.
-            Kind::Quantified(Quantifier::Forall, _, _, body) => TRUE | self.of(body) & FALSE,
-            Kind::Quantified(Quantifier::Exists, _, _, body) => FALSE | self.of(body) & TRUE,
-            Kind::Int(_) | Kind::Arith(..) | Kind::Size(_) | Kind::Compare(..) | Kind::Phase => ANY,
-            Kind::Var(_) | Kind::Instance(..) | Kind::Symbol(..) | Kind::NextInput(..) => ANY,
-            Kind::Slot(..) | Kind::Filled(..) | Kind::Implies(..) | Kind::Member(..) => ANY,
-            Kind::AllOf(_) | Kind::SetLiteral(..) | Kind::SetOp(..) => ANY,
-            Kind::Subset(..) | Kind::Disjoint(..) => ANY,
+            Form::Quantified(Quantifier::Forall, _, _, body) => TRUE | self.of(body) & FALSE,
+            Form::Quantified(Quantifier::Exists, _, _, body) => FALSE | self.of(body) & TRUE,
+            Form::Int(_) | Form::Arith(..) | Form::Size(_) | Form::Compare(..) | Form::Phase => ANY,
+            Form::Var(_) | Form::Instance(..) | Form::Symbol(..) | Form::NextInput(..) => ANY,
+            Form::Slot(..) | Form::Filled(..) | Form::Implies(..) | Form::Member(..) => ANY,
+            Form::AllOf(_) | Form::SetLiteral(..) | Form::SetOp(..) => ANY,
+            Form::Subset(..) | Form::Disjoint(..) => ANY,
+            Form::Entry(..) | Form::Divide(..) | Form::Filter(..) => ANY,
         }
     }
 }

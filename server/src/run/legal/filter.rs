@@ -147,7 +147,11 @@ impl Filter<'_> {
             BinaryOp::Subset if want && !other.as_set().is_empty() => {
                 (&column.meeting(&other) | &column.equal_to(&Value::Set(Set::default())), true)
             }
-            BinaryOp::Subset | BinaryOp::Compare(_) | BinaryOp::Arith(_) | BinaryOp::Set(_) => {
+            BinaryOp::Subset
+            | BinaryOp::Compare(_)
+            | BinaryOp::Arith(_)
+            | BinaryOp::Divide(_)
+            | BinaryOp::Set(_) => {
                 return None;
             }
         };

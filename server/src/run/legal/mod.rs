@@ -9,20 +9,25 @@ mod report;
 mod tree;
 
 use super::{Env, System};
-use crate::model::{Configuration, ConstraintId, Model};
+use crate::model::{Configuration, ConstraintId, FieldId, FieldKind, InstanceId, Model};
 use crate::syntax::Diagnostic;
 use evaluator::Evaluator;
 use tree::Node;
 
-/// One `illegal-configuration` error for each constraint that the configuration breaks.
+/// One `illegal-configuration` error for each param outside its range, and for each constraint that
+/// the configuration breaks.
 pub fn check_configuration(model: &Model, configuration: &Configuration) -> Vec<Diagnostic> {
     let system = System::of(model, configuration);
     let evaluator = Evaluator::new(&system);
-    (model.constraints.iter().zip(&system.core.constraints))
-        .filter_map(|(constraint, formula)| {
-            let formula = tree::unfold(system.core, formula);
-            report::breach(&evaluator, configuration, constraint, &Node::new(&formula))
-        })
+    let constraints = model.constraints.iter().zip(&system.core.constraints);
+    let breaches = constraints.filter_map(|(constraint, formula)| {
+        let formula = tree::unfold(system.core, formula);
+        report::breach(&evaluator, configuration, constraint, &Node::new(&formula))
+    });
+    let outside = system.params_out_of_range();
+    outside
+        .map(|(it, field)| report::outside(&system, configuration, it, field))
+        .chain(breaches)
         .collect()
 }
 
@@ -40,6 +45,14 @@ impl System<'_> {
     }
 
     pub fn is_legal(&self) -> bool {
-        self.broken_constraints().next().is_none()
+        self.params_out_of_range().next().is_none() && self.broken_constraints().next().is_none()
+    }
+
+    fn params_out_of_range(&self) -> impl Iterator<Item = (InstanceId, FieldId)> {
+        let ranged = self.model.additions.ranges.keys().copied();
+        let params = ranged.filter(|&it| self.model.fields[it].kind == FieldKind::Param);
+        let instances = |field: FieldId| self.instances_of(self.model.fields[field].class).iter();
+        let settings = params.flat_map(move |field| instances(field).map(move |&it| (it, field)));
+        settings.filter(|&(it, field)| !self.fits(field, self.setting(it, field)))
     }
 }

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::evaluator::Evaluator;
 use super::tree::{Form, Node};
 use crate::core::{BinaryOp, ExprKind};
-use crate::model::{Configuration, Constraint, InstanceId, Type, VarId};
+use crate::model::{Configuration, Constraint, FieldId, InstanceId, Type, VarId};
 use crate::run::{Env, Set, System, Value};
 use crate::syntax::{Diagnostic, Span};
 
@@ -25,6 +25,26 @@ impl Case {
     fn instances(&self) -> Set {
         self.bindings.iter().map(|(_, value)| value.as_object()).collect()
     }
+}
+
+/// That a param of an instance is outside its range.
+pub fn outside(
+    system: &System,
+    configuration: &Configuration,
+    instance: InstanceId,
+    param: FieldId,
+) -> Diagnostic {
+    let model = system.model;
+    let range = model.range(param).map(ToString::to_string).unwrap_or_default();
+    let message = format!(
+        "configuration `{}` gives `{}` the value {}, outside its range {range}",
+        configuration.decl.name,
+        system.path(instance, param),
+        system.show_setting(instance, param),
+    );
+    Diagnostic::error("illegal-configuration", configuration.instances[instance].span, message)
+        .label(model.fields[param].decl.span, "declared here")
+        .help("the proofs cover only values in the range; change the value, or widen the range")
 }
 
 pub fn breach(

@@ -74,6 +74,8 @@ impl<'e> Node<'e> {
             | SetLiteral(_)
             | Size(_)
             | Clamp(_)
+            | Entry(..)
+            | Filter { .. }
             | Call { .. } => Form::Opaque,
         };
         let mut free: Vec<_> = parts.iter().flat_map(|part| part.free.iter().copied()).collect();
@@ -81,6 +83,10 @@ impl<'e> Node<'e> {
         if let Quantified { var, set, .. } = &expr.kind {
             free.retain(|other| other != var);
             free.extend(set.iter().flat_map(|_| &parts[0].free));
+        }
+        if let Filter { var, .. } = &expr.kind {
+            free.retain(|other| other != var);
+            free.extend(&parts[0].free);
         }
         free.sort();
         free.dedup();

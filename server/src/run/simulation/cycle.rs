@@ -114,7 +114,7 @@ impl Cycle {
             Some(_) => format!("on entering `{}`", model.phase_name(self.end.phase)),
             None => "at its start".to_owned(),
         };
-        let (kind, name) = (claim.kind.keyword(), &claim.decl.name);
+        let (kind, name) = (model.claim_form(id).keyword(), &claim.decl.name);
         let message = format!("{kind} `{name}` is violated in cycle {}, {moment}", self.number);
         let mut diagnostic = Diagnostic::error("violated", claim.decl.name_span, message)
             .label(blame.span, verdict(system, blame));

@@ -4,7 +4,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::core::{Expr, ExprKind};
-use crate::model::{ClaimId, FieldId, InstanceId, Quantifier};
+use crate::model::{ClaimForm, ClaimId, FieldId, InstanceId, Quantifier};
 use crate::run::{Blame, Change, Env, State, System, Value};
 
 /// A part that reads more than this watches those fields in every instance, to save memory.
@@ -28,7 +28,8 @@ impl<'a> Monitor<'a> {
         let system = self.system;
         self.watchers.clear();
         let mut parts = vec![];
-        for claim in system.model.claims.indices() {
+        let claims = system.model.claims.indices();
+        for claim in claims.filter(|&it| system.model.claim_form(it) != ClaimForm::Reachable) {
             match system.required(state, claim).map(|formula| range(system, formula)) {
                 Some(Some(instances)) => parts.extend(instances.iter().map(|&i| (claim, Some(i)))),
                 Some(None) => parts.push((claim, None)),

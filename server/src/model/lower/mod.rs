@@ -1,8 +1,13 @@
 //! From the typed model to the core. This is the one place that says what a convenience means.
 
+mod built_in;
+
 use num_traits::Signed;
 
-use super::{BinaryOp, Domain, Expr, ExprKind, FieldKind, Model, Stmt, StmtKind};
+use super::{
+    BinaryOp, BuiltIn, ClaimForm, ClaimId, Domain, Expr, ExprKind, FieldKind, Limit, Model,
+    Quantifier, Stmt, StmtKind,
+};
 use crate::core::{
     self, ArithOp, ClassId, CompareOp, Core, FieldId, Phase, Routine, SetOp, TransitionId, Type,
     ValueId,
@@ -40,32 +45,88 @@ impl Model {
             params: it.params.clone(),
             body: self.lower_block(&it.body),
         });
-        let transitions = self.transitions.iter().map(|it| core::Transition {
-            class: it.class,
-            from: vec![it.from],
-            guard: self.lower(&it.guard),
-            effect: self.lower_block(&it.effect),
-            to: (it.to != it.from).then_some(it.to),
-            consumes: it.consumes.clone(),
+        let arithmetic = self.hidden.functions.iter().map(|(op, it)| self.arithmetic(*op, it));
+        let transitions = self.transitions.iter_enumerated().map(|(id, it)| {
+            let route = self.route(id);
+            core::Transition {
+                class: it.class,
+                to: route.to.filter(|&to| route.from != [to]),
+                from: route.from,
+                guard: self.lower(&it.guard),
+                effect: self.lower_block(&it.effect),
+                consumes: it.consumes.clone(),
+            }
         });
+        let memories = self.hidden.memories.iter();
         Core {
             start_values: self.fields.iter().map(|it| optional(it.init.as_ref())).collect(),
-            functions: functions.collect(),
+            functions: functions.chain(arithmetic).collect(),
             methods: methods.collect(),
             transitions: transitions.collect(),
             edge_guards: self.scheduler.edges.iter().map(|it| self.lower(&it.guard)).collect(),
             locals: self.scheduler.locals.iter().map(|it| self.lower(&it.condition)).collect(),
             constraints: self.constraints.iter().map(|it| self.lower(&it.formula)).collect(),
-            claims: self.claims.iter().map(|it| optional(it.kind.formula())).collect(),
+            assumptions: self.assumptions().map(|(id, it)| (id, self.lower(&it.formula))).collect(),
+            claims: self.claims.indices().map(|it| optional(self.formula_of(it))).collect(),
+            memories: memories.map(|(id, it)| (*id, self.lower_memory(it))).collect(),
+        }
+    }
+
+    /// What must hold in each state in which a claim is due. `None` if no one state decides it.
+    pub(crate) fn formula_of(&self, claim: ClaimId) -> Option<&Expr> {
+        match self.hidden.responses.get(&claim).map(|it| &it.limit) {
+            Some(Limit::Deadline { formula, .. }) => Some(formula),
+            Some(Limit::Rankings(_)) => None,
+            None if self.claim_form(claim) == ClaimForm::Terminates => None,
+            None => self.claims[claim].kind.formula(),
         }
     }
 
     fn lower_block(&self, block: &[Stmt]) -> core::Block {
-        block.iter().map(|it| core::Stmt { kind: self.lower_stmt(it), span: it.span }).collect()
+        let mut lowered = Vec::with_capacity(block.len());
+        for stmt in block {
+            let kinds = self.range_asserts(stmt).into_iter().chain([self.lower_stmt(stmt)]);
+            lowered.extend(kinds.map(|kind| core::Stmt { kind, span: stmt.span }));
+        }
+        lowered
+    }
+
+    /// That the values which a statement is about to assign are in their ranges.
+    fn range_asserts(&self, stmt: &Stmt) -> Vec<core::StmtKind> {
+        use core::ExprKind::{And, Binary, Int, Quantified};
+        let inside = |field, value: &Expr| {
+            let (range, claim) = (self.range(field)?, self.range_claim(field)?);
+            let lowered = Box::new(self.lower(value));
+            if matches!(&lowered.kind, Int(number) if range.contains(number)) {
+                return None;
+            }
+            let limits = [(CompareOp::Ge, &range.low), (CompareOp::Le, &range.high)];
+            let tests = limits.map(|(op, limit)| {
+                let limit = derived(value, Type::Int, Int(limit.clone()));
+                let op = core::BinaryOp::Compare(op);
+                *derived(value, Type::Bool, Binary(op, lowered.clone(), limit))
+            });
+            Some((claim, derived(value, Type::Bool, And(tests.into()))))
+        };
+        if let StmtKind::Assign { field, value, .. } = &stmt.kind {
+            let assert =
+                inside(*field, value).map(|(claim, it)| core::StmtKind::Assert(claim, *it));
+            return assert.into_iter().collect();
+        }
+        let StmtKind::AssignAll { var, set, assignments } = &stmt.kind else { return vec![] };
+        let for_all = |(claim, body)| {
+            let (quantifier, members) = (Quantifier::Forall, Some(Box::new(self.lower(set))));
+            let kind = Quantified { quantifier, var: *var, set: members, body };
+            core::StmtKind::Assert(claim, core::Expr { ty: Type::Bool, ..written(set, kind) })
+        };
+        assignments.iter().filter_map(|(field, value)| inside(*field, value)).map(for_all).collect()
     }
 
     fn lower_stmt(&self, stmt: &Stmt) -> core::StmtKind {
         use core::StmtKind::*;
+        if let Some((var, value)) = stmt.as_let() {
+            return Let(var, self.lower(value));
+        }
         match &stmt.kind {
             StmtKind::Assign { object, field, value } => Assign {
                 object: self.lower(object),
@@ -107,6 +168,9 @@ impl Model {
     /// Any expression over the model's declarations. Those of the model itself are in [`Self::core`].
     pub(crate) fn lower(&self, expr: &Expr) -> core::Expr {
         use core::ExprKind::*;
+        if let Some((op, operands)) = expr.built_in() {
+            return self.lower_built_in(expr, op, operands);
+        }
         let operand = |it: &Expr| Box::new(self.lower(it));
         let number = |kind| derived(expr, Type::Int, kind);
         let kind = match &expr.kind {
@@ -137,8 +201,19 @@ impl Model {
                 return *number(Binary(op, number(Int(0.into())), operand(inner)));
             }
             ExprKind::And(parts) => And(self.lower_all(parts)),
-            ExprKind::Or(parts) => Or(self.lower_all(parts)),
+            ExprKind::Or(parts) => core::Expr::any(self.lower_all(parts)),
             ExprKind::Binary(op, left, right) => {
+                // An optional reference equals an instance exactly when it holds it.
+                for (instance, optional) in [(left, right), (right, left)] {
+                    if let (BinaryOp::Eq | BinaryOp::Ne, Some((BuiltIn::Some, [instance]))) =
+                        (op, instance.built_in())
+                        && self.is_optional(optional)
+                    {
+                        let op = if *op == BinaryOp::Eq { BinaryOp::In } else { BinaryOp::NotIn };
+                        let test = binary(expr, op, operand(instance), operand(optional));
+                        return core::Expr { is_derived: true, ..test };
+                    }
+                }
                 return binary(expr, *op, operand(left), operand(right));
             }
             ExprKind::If(condition, a, b) => If(operand(condition), operand(a), operand(b)),

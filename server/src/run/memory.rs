@@ -1,0 +1,80 @@
+//! The hidden fields: the memories of a state, and the order of each list.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::{Env, State, System, Value};
+use crate::core::{Expr, Memory};
+use crate::model::{FieldId, InstanceId};
+
+impl System<'_> {
+    /// Reads a hidden field.
+    pub fn entry(&self, state: &State, field: FieldId, instances: &[InstanceId]) -> Value {
+        if let Some(list) = self.model.ordered_by(field) {
+            return Value::from(self.position(instances[0], list, instances[1]) as i64);
+        }
+        let index = instances.iter().fold(0, |index, &instance| {
+            let peers = self.instances_of(self.class_of(instance));
+            index * peers.len() + peers.partition_point(|&peer| peer < instance)
+        });
+        let stored = state.memories.get(&field).and_then(|entries| entries.get(index));
+        stored.cloned().unwrap_or_else(|| Value::blank(self.model.fields[field].ty))
+    }
+
+    /// Every choice of instances for a field, in the order in which a memory keeps its entries.
+    pub(crate) fn entries(&self, memory: FieldId) -> impl Iterator<Item = Vec<InstanceId>> {
+        let owners = self.model.owners(memory).into_iter();
+        owners.map(|class| self.instances_of(class).iter().copied()).multi_cartesian_product()
+    }
+
+    /// How many values the memories of a state hold in all.
+    pub(crate) fn memory_size(&self) -> usize {
+        let size = |&memory: &FieldId| {
+            let counts =
+                self.model.owners(memory).into_iter().map(|it| self.instances_of(it).len());
+            counts.fold(1, usize::saturating_mul)
+        };
+        self.core.memories.keys().map(size).fold(0, usize::saturating_add)
+    }
+
+    /// Gives a memory a value for each of its [`Self::entries`].
+    pub(crate) fn store(&self, state: &mut State, memory: FieldId, values: Arc<[Value]>) {
+        state.memories.insert(memory, values);
+    }
+
+    /// Sets the memories of an initial state. They may read its inputs, so a change to one needs this
+    /// again.
+    pub(crate) fn start_memories(&self, state: &mut State) {
+        for (&field, memory) in &self.core.memories {
+            let values = self.evaluate_entries(state, field, memory, &memory.first);
+            self.store(state, field, values);
+        }
+    }
+
+    /// Remembers the state at the end of a cycle.
+    pub(super) fn remember(&self, state: &mut State) {
+        let next = |(&field, it): (&FieldId, &Memory)| {
+            (field, self.evaluate_entries(state, field, it, &it.next))
+        };
+        state.memories = self.core.memories.iter().map(next).collect();
+    }
+
+    fn evaluate_entries(
+        &self,
+        state: &State,
+        field: FieldId,
+        memory: &Memory,
+        value: &Expr,
+    ) -> Arc<[Value]> {
+        let mut env = Env::default();
+        let at = |instances: Vec<InstanceId>| {
+            env.vars.clear();
+            env.vars.extend(
+                memory.params.iter().copied().zip(instances.into_iter().map(Value::Object)),
+            );
+            self.value(state, value, &mut env)
+        };
+        self.entries(field).map(at).collect()
+    }
+}
