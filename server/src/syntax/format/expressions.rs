@@ -9,6 +9,7 @@ use crate::syntax::tree::Node;
 fn level(node: Node) -> Option<&'static str> {
     (node.kind() == "binary_expression").then(|| match node.child(1).kind() {
         "-" => "+",
+        "/" | "%" => "*",
         operator => operator,
     })
 }
@@ -76,6 +77,17 @@ impl<'a> Printer<'a> {
                 + operand(three[2])
         }));
         (operand(parts[0]) + rest.nest(if is_list { 0 } else { INDENT })).group()
+    }
+
+    /// On one line, or else each of `leadsto`, `within` and `decreases` starts one.
+    pub(super) fn leads_to(&self, parts: &[Node]) -> Doc<'a> {
+        let rest = parts.windows(2).map(|pair| match (pair[0].kind(), pair[1].kind()) {
+            (_, "leadsto" | "within" | "decreases") => self.after(pair[0], Gap::Line, pair[1]),
+            (_, ",") => self.after(pair[0], Gap::None, pair[1]).nest(INDENT),
+            (",", _) => self.after(pair[0], Gap::Fill, pair[1]).nest(INDENT),
+            _ => self.after(pair[0], Gap::Space, pair[1]).nest(INDENT),
+        });
+        (self.node(parts[0]) + self.arena.concat(rest)).group()
     }
 
     /// One line for each case.

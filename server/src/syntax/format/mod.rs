@@ -59,16 +59,21 @@ impl<'a> Printer<'a> {
             ("if_statement", _) => self.if_statement(node),
             (
                 "predicate_declaration"
+                | "function_declaration"
                 | "constraint_declaration"
+                | "assumption_declaration"
+                | "reachable_declaration"
                 | "invariant_declaration"
                 | "property_declaration"
                 | "local_declaration",
                 [head @ .., body],
             ) => self.hanging(head, *body, Gap::KeptLine),
-            ("field_declaration", [head @ .., value]) if head.len() > 3 => {
+            ("field_declaration" | "const_declaration", [head @ .., value])
+                if head[head.len() - 1].kind() == "=" =>
+            {
                 self.hanging(head, *value, Gap::Line)
             }
-            ("assignment", [head @ .., value, end]) => {
+            ("assignment" | "let_statement", [head @ .., value, end]) => {
                 self.hanging(head, *value, Gap::Line) + self.after(*value, Gap::None, *end)
             }
             ("instance_declaration", [head @ .., settings]) if settings.kind() == "settings" => {
@@ -82,10 +87,19 @@ impl<'a> Printer<'a> {
                 | "instance_declaration",
                 _,
             )
-            | ("parameters" | "arguments" | "set_expression", _) => {
-                self.row(&children).nest(INDENT)
-            }
+            | (
+                "parameters" | "arguments" | "set_expression" | "list_expression" | "location_set",
+                _,
+            ) => self.row(&children).nest(INDENT),
             ("binary_expression", _) => self.chain(node),
+            ("leadsto_expression", _) => self.leads_to(&children),
+            ("filter_expression", [head @ .., condition, close]) => {
+                let filter = self.hanging(head, *condition, Gap::Line);
+                filter + self.after(*condition, Gap::None, *close)
+            }
+            ("forall_statement", [head @ .., body]) => {
+                self.row(head).nest(INDENT) + self.after(head[head.len() - 1], Gap::Space, *body)
+            }
             ("if_expression", _) => self.if_expression(node),
             ("quantified_expression", _) => self.quantified(node),
             ("parenthesized_expression", &[open, inner, close]) => {
@@ -93,7 +107,8 @@ impl<'a> Printer<'a> {
                     + self.after(open, Gap::None, inner).align()
                     + self.after(inner, Gap::None, close)
             }
-            ("unary_expression" | "set_type" | "not_in", _) => {
+            ("unary_expression" | "not_in", _)
+            | ("set_type" | "list_type" | "optional_type" | "range_type", _) => {
                 self.joined(&children, |_, _| Gap::None)
             }
             ("size_expression", &[_, inner, _]) => {
@@ -113,8 +128,8 @@ impl<'a> Printer<'a> {
     /// Nodes with the usual spaces. A line may end after a comma.
     fn row(&self, nodes: &[Node]) -> Doc<'a> {
         self.joined(nodes, |before, after| match (before.kind(), after.kind()) {
-            (_, "," | ";" | ")" | "}" | "." | "arguments" | "parameters")
-            | ("(" | "{" | ".", _) => Gap::None,
+            (_, "," | ";" | ")" | "}" | "]" | "." | "arguments" | "parameters")
+            | ("(" | "{" | "[" | ".", _) => Gap::None,
             (",", _) => Gap::Fill,
             _ => Gap::Space,
         })
