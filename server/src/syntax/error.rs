@@ -1,6 +1,6 @@
 //! A mistake that the text of one file shows by itself.
 
-use super::{Diagnostic, FileId, Range};
+use super::{Diagnostic, Edit, FileId, Fix, Range};
 
 /// A [`Diagnostic`] that does not yet know the number of its file.
 #[derive(Clone, Debug)]
@@ -10,7 +10,8 @@ pub struct SyntaxError {
     message: String,
     label: Option<(Range, String)>,
     help: Option<String>,
-    fix: Option<(String, Range, String)>,
+    /// A title, and edits in the order of the text.
+    fix: Option<(String, Vec<(Range, String)>)>,
 }
 
 impl SyntaxError {
@@ -27,7 +28,11 @@ impl SyntaxError {
     }
 
     pub(super) fn fix(self, title: String, range: Range, text: impl Into<String>) -> Self {
-        Self { fix: Some((title, range, text.into())), ..self }
+        self.fix_all(title, vec![(range, text.into())])
+    }
+
+    pub(super) fn fix_all(self, title: String, edits: Vec<(Range, String)>) -> Self {
+        Self { fix: Some((title, edits)), ..self }
     }
 
     /// Adds the fix that writes `text` in a range.
@@ -45,8 +50,14 @@ impl SyntaxError {
         if let Some((range, message)) = &self.label {
             diagnostic = diagnostic.label(range.in_file(file), message);
         }
-        if let Some((title, range, text)) = &self.fix {
-            diagnostic = diagnostic.fix(title, range.in_file(file), text);
+        if let Some((title, edits)) = &self.fix {
+            let edit = |(range, text): &(Range, String)| Edit {
+                span: range.in_file(file),
+                text: text.clone(),
+            };
+            diagnostic
+                .fixes
+                .push(Fix { title: title.clone(), edits: edits.iter().map(edit).collect() });
         }
         diagnostic
     }

@@ -28,4 +28,5 @@ pub use parse::{MAX_FILE_BYTES, language, parse};
 pub use source::SourceFile;
 pub use span::{FileId, Range, Span};
 pub use spelling::closest;
+pub(crate) use token::INFIX_WORDS;
 pub use token::{RESERVED_WORDS, Token, TokenKind, is_name};

@@ -6,6 +6,9 @@ use super::Range;
 pub const RESERVED_WORDS: [&str; 11] =
     ["if", "then", "else", "forall", "exists", "in", "true", "false", "this", "assume", "assert"];
 
+/// The words that are keywords after an operand, and names anywhere else.
+pub(crate) const INFIX_WORDS: [&str; 4] = ["since", "leadsto", "within", "decreases"];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TokenKind {
     /// A name or a keyword.

@@ -1,10 +1,11 @@
 //! Words a syntax error: what was expected, what was found, and the way out.
 
+use super::habits::Mistake;
 use super::lexeme::{Lexeme, NAME, PATH};
 use super::outline::Context;
 use super::repair::{Change, Repair};
 use crate::syntax::parse::Parsed;
-use crate::syntax::{RESERVED_WORDS, Range, SyntaxError, closest, phrase};
+use crate::syntax::{Range, SyntaxError, closest, phrase};
 
 /// `next` is what follows the lexemes in the file.
 pub(super) fn failure(
@@ -15,6 +16,10 @@ pub(super) fn failure(
     repair: &Repair,
 ) -> SyntaxError {
     let at = repair.failure.at;
+    let mistake = Mistake { text: &file.text, context, written, repair };
+    if let Some(error) = mistake.error() {
+        return error;
+    }
     if let Some(Change::Respell(position, meant)) = repair.change {
         let Lexeme { range, text, .. } = written[position];
         let error =
@@ -60,7 +65,7 @@ pub(super) fn failure(
         error = error.label(opening.range, format!("this `{}` is still open", opening.text));
     }
 
-    if let Some(help) = particular_help(context, written, repair) {
+    if let Some(help) = mistake.help() {
         return error.help(help);
     }
     let error = error.help(form(context, written, repair));
@@ -68,7 +73,11 @@ pub(super) fn failure(
     match repair.change {
         Some(Change::Insert(_, text)) if is_mark(text) && at > 0 => {
             let gap = Range::empty(written[at - 1].range.end);
-            let before = if matches!(text, ")" | ";" | "," | "|" | ">" | "<") { "" } else { " " };
+            let before = if matches!(text, ")" | "]" | ".." | ";" | "," | "|" | ">" | "<") {
+                ""
+            } else {
+                " "
+            };
             let is_tight = !file.text[gap.end as usize..].starts_with(char::is_whitespace);
             let after = if is_tight && text.ends_with(char::is_alphabetic) { " " } else { "" };
             error.fix(format!("Insert `{text}`"), gap, format!("{before}{text}{after}"))
@@ -144,6 +153,9 @@ fn slot(context: Context, before: &[Lexeme]) -> Option<&'static str> {
         depth += lexeme.brackets();
         commas += usize::from(lexeme.text == "," && depth == 1);
     }
+    if is_among_locations(before) {
+        return Some("a location");
+    }
     let in_slot = before.first()?.text == "transition"
         && depth == 1
         && matches!(before.last()?.text, "(" | ",");
@@ -154,9 +166,17 @@ fn slot(context: Context, before: &[Lexeme]) -> Option<&'static str> {
     })
 }
 
+/// Whether a transition has come as far as `({A, B`.
+fn is_among_locations(before: &[Lexeme]) -> bool {
+    matches!(before, [keyword, _, _, _, brace, rest @ ..]
+        if keyword.text == "transition" && brace.text == "{" && rest.iter().all(|it| it.text != "}"))
+}
+
 /// The bracket that a missing one would close.
 fn unclosed_bracket<'l, 's>(written: &'l [Lexeme<'s>], repair: &Repair) -> Option<&'l Lexeme<'s>> {
-    let (Change::Insert(_, ")" | "}") | Change::Replace(_, ")" | "}")) = repair.change? else {
+    let (Change::Insert(_, ")" | "}" | "]") | Change::Replace(_, ")" | "}" | "]")) =
+        repair.change?
+    else {
         return None;
     };
     let mut depth = 0;
@@ -164,54 +184,6 @@ fn unclosed_bracket<'l, 's>(written: &'l [Lexeme<'s>], repair: &Repair) -> Optio
         depth += lexeme.brackets();
         depth > 0
     })
-}
-
-/// For what people expect a language to have.
-fn particular_help(context: Context, written: &[Lexeme], repair: &Repair) -> Option<String> {
-    let at = repair.failure.at;
-    let text =
-        |position: Option<usize>| position.and_then(|p| written.get(p)).map_or("", |l| l.text);
-    let (before, found, after) = (text(at.checked_sub(1)), text(Some(at)), text(Some(at + 1)));
-    let is_number = |text: &str| text.starts_with(|c: char| c.is_ascii_digit());
-    let wants_name = repair.fillers.contains(&NAME);
-    let help = match (before, found, after) {
-        (_, word, _)
-            if RESERVED_WORDS.contains(&word)
-                && repair.change == Some(Change::Replace(at, NAME)) =>
-        {
-            return Some(format!("`{word}` is a reserved word; choose another name"));
-        }
-        (_, "/" | "%" | "div" | "mod", _) if !wants_name => {
-            "there is no division; multiply the other side, as in `2 * x <= y`"
-        }
-        (a, ".", b) if is_number(a) && is_number(b) => "numbers are whole; count in a smaller unit",
-        (a, _, _)
-            if is_number(a)
-                && written.get(at)?.range.start == written[at - 1].range.end
-                && written[at].is_name() =>
-        {
-            "a number is only digits, with no unit; a timer counts cycles"
-        }
-        (_, "+" | "-" | "*", "=" | "+" | "-") if repair.fillers.contains(&":=") => {
-            "write the whole assignment, as in `x := x + 1;`"
-        }
-        (_, "[" | "]", _) => {
-            "there are no arrays; a set of instances is `{a, b}`, of type `Set<C>`"
-        }
-        (_, "?", _) => "a choice of values is written `if b then x else y`",
-        (_, "^" | "xor", _) => "for \"one but not both\", write `a != b`",
-        ("while" | "loop" | "return", ..) => {
-            "an effect has no loops and no `return`; it has `if` and `forall`"
-        }
-        ("var" | "let", ..) if repair.fillers.contains(&":=") => {
-            "an effect has no variables of its own; declare a `var` in the class"
-        }
-        (_, ",", "{") if context == Context::Scheduler => {
-            "a transition of the scheduler has no effect: `transition name = (From, guard, To)`"
-        }
-        _ => return None,
-    };
-    Some(help.into())
 }
 
 /// How the declaration or the statement at the failure is written.
@@ -231,13 +203,23 @@ fn form(context: Context, written: &[Lexeme], repair: &Repair) -> String {
         return format!("here a declaration starts with one of `{keywords}`");
     };
     let depth: i32 = before.iter().map(Lexeme::braces).sum();
-    let in_effect = depth > 0 && matches!(declaration.text, "method" | "transition");
+    let in_locations = is_among_locations(before);
+    let in_effect =
+        depth > 0 && !in_locations && matches!(declaration.text, "method" | "transition");
     // The construct that was begun last, if nothing has ended it since.
-    let begun = before
-        .iter()
-        .rfind(|l| matches!(l.text, "forall" | "exists" | "if" | ":" | ";" | "{" | "}" | "else"));
+    let begun = before.iter().rposition(|l| {
+        matches!(l.text, "forall" | "exists" | "if" | "else" | "let" | "leadsto")
+            || matches!(l.text, ":" | ";" | "{" | "}" | "[" | "]")
+    });
+    let text = |at: Option<usize>| at.and_then(|at| before.get(at)).map_or("", |it| it.text);
     let lacks_then = repair.fillers.iter().any(|filler| matches!(*filler, "then" | "else"));
-    let form = match (begun.map_or("", |lexeme| lexeme.text), declaration.text) {
+    let form = match (text(begun), declaration.text) {
+        ("leadsto", _) => {
+            "p leadsto q`, `p leadsto q within cycles` or `p leadsto q decreases e1, e2"
+        }
+        ("[", _) if text(begun.and_then(|at| at.checked_sub(1))) == "Int" => "Int[low..high]",
+        ("{", _) if text(begun.map(|at| at + 2)) == "in" => "{x in set : condition}",
+        ("let", _) if in_effect => "let name = value;",
         ("forall", _) if in_effect => {
             "forall x in set { x.field := value; }` or `forall x in set : condition"
         }
@@ -257,7 +239,13 @@ fn form(context: Context, written: &[Lexeme], repair: &Repair) -> String {
         (_, "scheduler") => "scheduler { … }",
         (_, "configuration") => "configuration name { a, b : Class }",
         (_, "predicate") => "predicate name(x : Type) = condition",
+        (_, "function") => "function name(x : Type) : Type = value",
+        (_, "const") => "const Name = value",
+        (_, "terminates") => "terminates",
         (_, "method") => "method name(x : Type) { … }",
+        (_, "transition") if in_locations => {
+            "transition name = ({From1, From2}, guard, To, { effect }, Phase)"
+        }
         (_, "transition") if context == Context::Class => {
             "transition name = (From, guard, To, { effect }, Phase)"
         }
@@ -284,8 +272,13 @@ pub(super) fn misplaced(keyword: &Lexeme, context: Context) -> SyntaxError {
     let homes = homes.iter().filter(|(home, _)| home.admits(keyword.text)).map(|(_, name)| *name);
     let message = format!("`{}` belongs {}", keyword.text, homes.collect::<Vec<_>>().join(" or "));
     SyntaxError::new("misplaced", keyword.range, message).help(match (context, keyword.text) {
+        (Context::Top, "terminates") => "move it between the braces of `scheduler { … }`",
         (Context::Top, _) => "move it there, or look above for a `}` that comes too early",
-        (Context::Class, "invariant" | "property" | "constraint") => {
+        (Context::Class, "const") => "move it out of the class, or make it a `param`",
+        (Context::Class, "reachable") => {
+            "move it out of the class, and begin it with `exists x in All_C :`"
+        }
+        (Context::Class, "invariant" | "property" | "constraint" | "assumption") => {
             "move it out of the class, and begin it with `forall x in All_C :`"
         }
         _ => "move it there, or look above for a missing `}`",

@@ -43,9 +43,19 @@ impl<'s> Lexeme<'s> {
         i32::from(self.text == "{") - i32::from(self.text == "}")
     }
 
-    /// The same, with parentheses.
+    /// The same, with parentheses and square brackets.
     pub fn brackets(&self) -> i32 {
-        self.braces() + i32::from(self.text == "(") - i32::from(self.text == ")")
+        let (opens, closes) = (matches!(self.text, "(" | "["), matches!(self.text, ")" | "]"));
+        self.braces() + i32::from(opens) - i32::from(closes)
+    }
+
+    pub fn is_number(&self) -> bool {
+        self.text.starts_with(|c: char| c.is_ascii_digit())
+    }
+
+    /// Whether `next` follows with no space.
+    pub fn touches(&self, next: &Self) -> bool {
+        self.range.end == next.range.start
     }
 }
 
@@ -67,6 +77,9 @@ fn symbol_in_ascii(symbol: &str) -> Option<&'static str> {
         "∪" => "+",
         "∩" | "×" | "∗" | "⋅" => "*",
         "∖" | "−" | "–" | "—" | "‐" | "‑" => "-",
+        "÷" => "/",
+        "…" | "‥" => "..",
+        "⇝" | "↝" => "leadsto",
         "∅" => "{}",
         "⊤" => "true",
         "⊥" => "false",
@@ -95,6 +108,8 @@ fn operator_in_sra(marks: &str) -> Option<&'static str> {
         "===" => "==",
         "=<" => "<=",
         "::" => ":",
+        "~>" => "leadsto",
+        "..." => "..",
         _ => return None,
     })
 }
@@ -150,7 +165,8 @@ fn stand_in(
     let Token { kind, range } = *token;
     let written = range.of(text);
     let rest_of_line = Range { start: range.start, end: line.end };
-    let respell = |code, range: Range, meant: &'static str, spaced: String| {
+    let respell = |code, range: Range, meant: &'static str| {
+        let spaced = spaced(text, range, meant);
         let message = format!("`{}` is written `{meant}` in SRA", range.of(text));
         let error = SyntaxError::new(code, range, message).help(format!("write `{meant}`"));
         Some((meant, range, error.fix(format!("Change to `{meant}`"), range, spaced)))
@@ -162,7 +178,7 @@ fn stand_in(
         // The brackets of a `Set<>` that is being typed are no operator.
         let is_type = text[..range.start as usize].ends_with("Set");
         if let Some(meant) = operator_in_sra(both.of(text)).filter(|_| !is_type) {
-            return respell("syntax", both, meant, meant.into());
+            return respell("syntax", both, meant);
         }
     }
     match (kind, written) {
@@ -171,6 +187,15 @@ fn stand_in(
             let end = Range::empty(range.start + written.trim_end().len() as u32);
             let error = error.help("end it on the same line");
             Some((PATH, range, error.fix("Insert `\"`".into(), end, "\"")))
+        }
+        (TokenKind::Word, "T" | "t" | "TIME") if text[range.end as usize..].starts_with('#') => {
+            let value = &text[range.end as usize + 1..];
+            let rest =
+                value.trim_start_matches(|c: char| c.is_ascii_alphanumeric() || "_.".contains(c));
+            let whole = Range { end: (text.len() - rest.len()) as u32, ..range };
+            value
+                .starts_with(|c: char| c.is_ascii_digit())
+                .then(|| ("0", whole, time_literal(whole)))
         }
         (TokenKind::Foreign, "#") => {
             let error = SyntaxError::new("syntax", range, "`#` does not start a comment in SRA");
@@ -186,19 +211,25 @@ fn stand_in(
             let error = error.help(format!("write `{quoted}`"));
             Some((PATH, whole, error.fix("Use straight quotes".into(), whole, quoted)))
         }
-        (TokenKind::Foreign, _) => {
-            let meant = symbol_in_ascii(written)?;
-            // A word must not run into its neighbours, as in `∀x∈s`.
-            let gap = |neighbour: Option<char>| {
-                let joins = neighbour.is_some_and(|c| !c.is_whitespace() && !"()".contains(c));
-                if joins && meant.ends_with(char::is_alphabetic) { " " } else { "" }
-            };
-            let before = gap(text[..range.start as usize].chars().next_back());
-            let after = gap(text[range.end as usize..].chars().next());
-            respell("pasted-symbol", range, meant, format!("{before}{meant}{after}"))
-        }
+        (TokenKind::Foreign, _) => respell("pasted-symbol", range, symbol_in_ascii(written)?),
         _ => None,
     }
+}
+
+/// `meant` as it can replace a range. A word must not run into its neighbours, as in `∀x∈s`.
+pub(super) fn spaced(text: &str, range: Range, meant: &str) -> String {
+    let gap = |neighbour: Option<char>| {
+        let joins = neighbour.is_some_and(|c| !c.is_whitespace() && !"()".contains(c));
+        if joins && meant.ends_with(char::is_alphabetic) { " " } else { "" }
+    };
+    let before = gap(text[..range.start as usize].chars().next_back());
+    let after = gap(text[range.end as usize..].chars().next());
+    format!("{before}{meant}{after}")
+}
+
+pub(super) fn time_literal(range: Range) -> SyntaxError {
+    SyntaxError::new("syntax", range, "time has no unit in SRA: it is counted in cycles")
+        .help("divide by the length of a cycle: with cycles of 100 ms, write `5` for 500 ms")
 }
 
 fn unclosed_comment(text: &str, comment: Range, surface: &mut Surface) {

@@ -7,7 +7,9 @@
 
 mod conflict;
 mod explain;
+mod habits;
 mod lexeme;
+mod local_var;
 mod outline;
 mod probe;
 mod repair;
@@ -40,6 +42,7 @@ pub(super) fn recover(file: &Parsed) -> Surface {
     let tokens = conflict::first_sides(file, &mut surface);
     let mut lexemes = lexeme::read(file, &tokens, &mut surface);
     outline::mark_starts(&mut lexemes, &mut surface.errors);
+    local_var::read_as_let(file, &mut lexemes, &mut surface.errors);
     let outline = Outline { lexemes: &lexemes };
     let sound = sound_declarations(file);
     let mut recovery =
@@ -121,6 +124,8 @@ impl Recovery<'_> {
         let errors = self.surface.errors.len();
         let mut header = self.lexemes[at..body.start].to_vec();
         let last = header[header.len() - 1];
+        // Any name may be one that the class was meant to inherit.
+        self.surface.incomplete |= context == Context::Class && habits::inherits(&header);
         header.push(Lexeme::missing("}", last.range.end));
         let mut item = self.parse(Context::Top, header, body.start).into_iter().next();
         let is_reported = self.surface.errors.len() > errors;

@@ -3,7 +3,7 @@
 
 use super::lexeme::Lexeme;
 use crate::syntax::tree::{FlatTree, Node};
-use crate::syntax::{SyntaxError, closest};
+use crate::syntax::{INFIX_WORDS, SyntaxError, closest, is_name};
 
 /// A stretch of the lexemes.
 pub(super) type Positions = std::ops::Range<usize>;
@@ -25,10 +25,14 @@ impl Context {
                 "enum",
                 "class",
                 "scheduler",
+                "const",
                 "predicate",
+                "function",
                 "constraint",
+                "assumption",
                 "invariant",
                 "property",
+                "reachable",
                 "configuration",
             ],
             Self::Class => &[
@@ -39,10 +43,11 @@ impl Context {
                 "param",
                 "set",
                 "predicate",
+                "function",
                 "method",
                 "transition",
             ],
-            Self::Scheduler => &["phases", "initial", "final", "transition", "local"],
+            Self::Scheduler => &["phases", "initial", "final", "transition", "local", "terminates"],
             Self::Configuration => &[],
         }
     }
@@ -82,6 +87,10 @@ impl Context {
     }
 }
 
+pub(super) fn is_keyword(word: &str) -> bool {
+    all_keywords().any(|keyword| keyword == word)
+}
+
 fn all_keywords() -> impl Iterator<Item = &'static str> {
     [Context::Top, Context::Class, Context::Scheduler]
         .into_iter()
@@ -91,17 +100,29 @@ fn all_keywords() -> impl Iterator<Item = &'static str> {
 
 /// Marks the keywords that start declarations, and mends misspelt ones.
 ///
-/// Two names are never next to each other within a declaration, so a keyword before a name starts
-/// one, unless that name starts one itself, as in `= input var x`. Hence the walk is backwards.
+/// Apart from `let` and the infix words, two names are never next to each other in a declaration.
+/// So a keyword before a name starts one, unless that name starts one itself, as in
+/// `= input var x`. Hence the walk is backwards.
 pub(super) fn mark_starts(lexemes: &mut [Lexeme], errors: &mut Vec<SyntaxError>) {
-    for at in (0..lexemes.len().saturating_sub(1)).rev() {
-        let (word, next) = (lexemes[at], lexemes[at + 1]);
+    for at in (0..lexemes.len()).rev() {
+        let ahead = |count| lexemes.get(at + count).copied().unwrap_or(Lexeme::missing(";", 0));
+        let (word, next, after_next) = (lexemes[at], ahead(1), ahead(2).text);
         let previous = if at == 0 { ";" } else { lexemes[at - 1].text };
+        if word.text == "terminates" {
+            let is_operand =
+                is_name(previous) && !is_keyword(previous) && !INFIX_WORDS.contains(&previous);
+            lexemes[at].starts = (is_operand
+                || matches!(previous, ")" | "}" | ";" | "true" | "false"))
+                && (next.starts || matches!(next.text, "}" | ";"));
+            continue;
+        }
+        let is_operand = INFIX_WORDS.contains(&next.text) && !matches!(after_next, ":" | "=" | "{");
         let is_candidate = word.text.starts_with(|c: char| c.is_ascii_alphabetic())
-            && (word.first_on_line || !matches!(previous, "." | ":"))
-            && (next.is_name() || next.text.starts_with(['"', '{']))
+            && (word.first_on_line || !matches!(previous, "." | ":" | ","))
+            && (next.is_name() || next.is_number() || next.text.starts_with(['"', '{']))
             && !next.starts
-            && next.text != "for";
+            && next.text != "for"
+            && !is_operand;
         if !is_candidate || !word.is_name() {
             continue;
         }
@@ -110,15 +131,23 @@ pub(super) fn mark_starts(lexemes: &mut [Lexeme], errors: &mut Vec<SyntaxError>)
                 matches!(keyword, "scheduler" | "class" | "configuration" | "enum")
                     && (word.first_on_line && word.indent == 0 || matches!(previous, "}" | ";"))
             }
-            _ => next.is_name() || keyword == "import",
+            // As in `property 4a`.
+            _ if next.is_number() => word.text == keyword && word.first_on_line,
+            _ => next.is_name() && keyword != "terminates" || keyword == "import",
         };
-        if all_keywords().any(|keyword| keyword == word.text) {
+        if is_keyword(word.text) {
             lexemes[at].starts = opens(word.text);
+        } else if word.text.eq_ignore_ascii_case("output") && after_next == ":" && previous != ":" {
+            let error = SyntaxError::new("syntax", word.range, "SRA has no `output`");
+            let error = error.help("an output is a `var` that the effects assign");
+            errors.push(error.change(word.range, "var"));
+            lexemes[at] = Lexeme { text: "var", altered: true, starts: true, ..word };
         } else if word.first_on_line
+            && word.text != "let"
             && !next.first_on_line
             && (matches!(previous, "{" | "}" | ")" | ";" | ">" | "|")
                 || previous.ends_with(|c: char| c.is_alphanumeric() || c == '"'))
-            && !all_keywords().any(|keyword| keyword == next.text)
+            && !is_keyword(next.text)
             && let Some(meant) = closest(word.text, all_keywords().filter(|k| opens(k)))
         {
             let message = format!("expected a declaration, found `{}`", word.text);
@@ -156,8 +185,8 @@ impl Outline<'_> {
     /// The end of a run of members that are in no class.
     pub fn end_of_stray_members(&self, at: usize) -> usize {
         self.find(at + 1, |lexeme| {
-            let is_member =
-                lexeme.text == "predicate" && lexeme.indent >= self.lexemes[at].indent.max(1);
+            let is_member = Context::Class.admits(lexeme.text)
+                && lexeme.indent >= self.lexemes[at].indent.max(1);
             lexeme.starts && Context::Top.admits(lexeme.text) && !is_member
         })
     }
@@ -211,7 +240,7 @@ impl Outline<'_> {
             let lexeme = &self.lexemes[at];
             is_outer(at)
                 && (lexeme.text == "}" && lexeme.first_on_line
-                    || lexeme.starts && lexeme.text == "predicate")
+                    || lexeme.starts && matches!(lexeme.text, "predicate" | "function"))
         });
         let is_closed = end.is_some_and(|end| self.lexemes[end].text == "}");
         Some(Container { context, body: start..end.unwrap_or(limit), is_closed })

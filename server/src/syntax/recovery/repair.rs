@@ -5,12 +5,12 @@ use super::lexeme::{Lexeme, NAME, PATH};
 use super::outline::Context;
 use super::probe::{Failure, Prober};
 use crate::syntax::tree::FlatTree;
-use crate::syntax::{RESERVED_WORDS, closest};
+use crate::syntax::{INFIX_WORDS, RESERVED_WORDS, closest};
 
 /// What can be put in, in the order that ends a declaration soonest.
-const FILLERS: [&str; 18] = [
-    ")", "}", ";", "|", NAME, PATH, ":=", ":", "=", "else", "then", "in", ">", "{", ",", "(", "<",
-    "for",
+const FILLERS: [&str; 20] = [
+    ")", "}", "]", "..", ";", "|", NAME, PATH, ":=", ":", "=", "else", "then", "in", ">", "{", ",",
+    "(", "<", "for",
 ];
 
 /// The most lexemes that are put in to get past a mistake, and to finish a declaration.
@@ -35,6 +35,8 @@ pub(super) struct Repair {
     pub follows_whole: bool,
     /// The change that is enough by itself, if there is one.
     pub change: Option<Change>,
+    /// Operators that are written as words, such as `and`, if the failure is at one.
+    pub words: Vec<(usize, &'static str)>,
     /// The position of the first lexeme that is in doubt.
     pub damage: usize,
     pub tree: Option<FlatTree>,
@@ -58,12 +60,15 @@ pub(super) fn repair(prober: &mut Prober, context: Context, written: &[Lexeme]) 
         && written.get(at).is_some_and(|next| {
             at == 0 || next.first_on_line && next.indent <= written[0].indent && next.is_name()
         });
-    let changes = if starts_anew { vec![] } else { changes(written, at, &fillers) };
+    let (words, respelled) = repairer.operators_for_words(written, at);
+    let starts_anew = starts_anew && words.is_empty();
+    let changes =
+        if starts_anew || !words.is_empty() { vec![] } else { changes(written, at, &fillers) };
     let mends = |change| Some((change, repairer.accept(&apply(written, change))?));
     let (change, tree) = changes.into_iter().find_map(mends).unzip();
     let tree = match tree {
         None if starts_anew => repairer.accept(&written[..at]),
-        None => repairer.salvage(written.to_vec()),
+        None => repairer.salvage(respelled),
         tree => tree,
     };
     let damage = match context {
@@ -72,7 +77,7 @@ pub(super) fn repair(prober: &mut Prober, context: Context, written: &[Lexeme]) 
         _ if starts_anew => at,
         _ => at.saturating_sub(1),
     };
-    Repair { failure, fillers, follows_whole, change, damage, tree }
+    Repair { failure, fillers, follows_whole, change, words, damage, tree }
 }
 
 /// The likelier first.
@@ -103,18 +108,32 @@ fn meant_by(lexeme: &Lexeme, is_refused: bool) -> Vec<&'static str> {
         "==" if is_refused => vec![":=", "="],
         ":=" if is_refused => vec!["=", "=="],
         ":" if is_refused => vec!["=", ":="],
-        "&" | "and" => vec!["&&"],
+        "&" => vec!["&&"],
         "|" if is_refused => vec!["||"],
-        "or" => vec!["||"],
-        "~" | "not" => vec!["!"],
-        "implies" => vec!["==>"],
-        "iff" if is_refused => vec!["<==>"],
+        "~" => vec!["!"],
         "elif" | "elsif" | "elseif" => vec!["else if"],
         "for" | "foreach" => vec!["forall"],
         "set" => vec!["Set"],
-        _ if lexeme.is_name() => closest(lexeme.text, RESERVED_WORDS).into_iter().collect(),
+        "list" => vec!["List"],
+        _ if lexeme.is_name() => {
+            let keywords = RESERVED_WORDS.into_iter().chain(INFIX_WORDS).chain(["let"]);
+            closest(lexeme.text, keywords).into_iter().collect()
+        }
         _ => vec![],
     }
+}
+
+fn operator_for(word: &str) -> Option<&'static str> {
+    Some(match word.to_lowercase().as_str() {
+        "and" => "&&",
+        "or" => "||",
+        "not" => "!",
+        "implies" => "==>",
+        "iff" => "<==>",
+        "div" => "/",
+        "mod" => "%",
+        _ => return None,
+    })
 }
 
 fn apply<'s>(written: &[Lexeme<'s>], change: Change) -> Vec<Lexeme<'s>> {
@@ -137,6 +156,28 @@ impl Repairer<'_> {
 
     fn failure(&mut self, lexemes: &[Lexeme]) -> Option<Failure> {
         self.prober.can_afford(lexemes.len()).then(|| self.prober.failure(self.context, lexemes))
+    }
+
+    /// Replaces words by operators for as long as that takes the parse past a failure.
+    fn operators_for_words<'s>(
+        &mut self,
+        written: &[Lexeme<'s>],
+        mut at: usize,
+    ) -> (Vec<(usize, &'static str)>, Vec<Lexeme<'s>>) {
+        let (mut words, mut lexemes) = (vec![], written.to_vec());
+        // `not` is read as a name, so the failure comes after it.
+        while let Some((position, operator, next)) =
+            [Some(at), at.checked_sub(1)].into_iter().flatten().find_map(|position| {
+                let operator = operator_for(lexemes.get(position)?.text)?;
+                let next = self.failure(&apply(&lexemes, Change::Respell(position, operator)))?.at;
+                (next > at).then_some((position, operator, next))
+            })
+        {
+            lexemes[position].text = operator;
+            words.push((position, operator));
+            at = next;
+        }
+        (words, lexemes)
     }
 
     /// The fillers that can follow the lexemes before a failure, operators left out.
