@@ -52,10 +52,13 @@ fn the_grammar_and_the_tokens_agree_on_blanks() {
 /// of their patterns.
 fn captures(query: &str, context: &str, word: &str) -> Vec<String> {
     let start = ROBOT.find(context).expect("the context") + context.find(word).expect("the word");
-    let (query, tree) =
-        (Query::new(&language(), query).expect("a valid query"), parse(ROBOT, None));
+    captures_at(query, ROBOT, start)
+}
+
+fn captures_at(query: &str, text: &str, start: usize) -> Vec<String> {
+    let (query, tree) = (Query::new(&language(), query).expect("a valid query"), parse(text, None));
     let mut cursor = QueryCursor::new();
-    let mut matches = cursor.matches(&query, tree.root_node(), ROBOT.as_bytes());
+    let mut matches = cursor.matches(&query, tree.root_node(), text.as_bytes());
     let mut found = vec![];
     while let Some(each) = matches.next() {
         let here = each.captures().iter().filter(|capture| capture.node.start_byte() == start);
@@ -86,6 +89,28 @@ fn highlights_tell_the_parts_apart() {
             expected,
             "{context}"
         );
+    }
+}
+
+#[test]
+fn later_keywords_are_highlighted_only_where_they_are_keywords() {
+    let text =
+        "class C { var since : List<C> method m() { let := rose(a) since b; let x = none; } }
+        scheduler { terminates } reachable r : a leadsto b";
+    for (context, expected) in [
+        ("since :", "variable.member"),
+        ("since b", "keyword.operator"),
+        ("List", "type.builtin"),
+        ("let :=", "variable.member"),
+        ("let x", "keyword"),
+        ("rose", "function.builtin"),
+        ("none", "constant.builtin"),
+        ("terminates", "keyword"),
+        ("r :", "label"),
+        ("leadsto", "keyword.operator"),
+    ] {
+        let found = captures_at(HIGHLIGHTS_QUERY, text, text.find(context).unwrap());
+        assert_eq!(found.last().unwrap(), expected, "{context}");
     }
 }
 

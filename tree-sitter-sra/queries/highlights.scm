@@ -10,12 +10,15 @@
 ((type_identifier) @type.builtin
   (#any-of? @type.builtin "Int" "Bool" "Event" "Timer" "PhaseEnum"))
 
-"Set" @type.builtin
+["Set" "List"] @type.builtin
 
 ((identifier) @variable.builtin
   (#match? @variable.builtin "^(phase|All|All_.+)$"))
 
 (this) @variable.builtin
+
+((identifier) @constant.builtin
+  (#eq? @constant.builtin "none"))
 
 (assignment
   value: (identifier) @constant.builtin
@@ -30,6 +33,8 @@
 (class_declaration name: (identifier) @type)
 (enum_declaration name: (identifier) @type)
 
+(const_declaration name: (identifier) @constant)
+(location_set (identifier) @constant)
 (enum_body value: (identifier) @constant)
 (qualified_value name: (identifier) @constant)
 (_ phase: (identifier) @constant)
@@ -37,47 +42,56 @@
 (_ to: (identifier) @constant)
 
 (predicate_declaration name: (identifier) @function)
+(function_declaration name: (identifier) @function)
 (method_declaration name: (identifier) @function.method)
 (call_expression callee: (identifier) @function.call)
 (call_expression callee: (field_expression field: (identifier) @function.call))
 
+(call_expression
+  callee: (identifier) @function.builtin
+  (#any-of? @function.builtin "prev" "rose" "fell" "duration" "once" "historically" "min" "max" "abs"))
+
 (transition_declaration name: (identifier) @label)
 (scheduler_transition name: (identifier) @label)
 (constraint_declaration name: (identifier) @label)
+(assumption_declaration name: (identifier) @label)
 (invariant_declaration name: (identifier) @label)
 (property_declaration name: (identifier) @label)
+(reachable_declaration name: (identifier) @label)
 (configuration_declaration name: (identifier) @label)
 
 "import" @keyword.import
 
 ["class" "enum" "scheduler" "configuration"] @keyword.type
 
-["predicate" "method" "transition"] @keyword.function
+["predicate" "function" "method" "transition"] @keyword.function
 
 [
-  "var" "input" "event" "timer" "param" "set"
+  "const" "let" "var" "input" "event" "timer" "param" "set"
   "phases" "initial" "final" "local" "for"
-  "constraint" "invariant" "property" "assume" "assert"
+  "constraint" "assumption" "invariant" "property" "reachable" "assume" "assert"
+  (terminates_declaration)
 ] @keyword
 
 ["if" "then" "else"] @keyword.conditional
 
 ["forall" "exists"] @keyword.repeat
 
-"in" @keyword.operator
+["in" "since" "leadsto" "within" "decreases"] @keyword.operator
 
 [
   "<==>" "==>" "||" "&&" "==" "!=" "<" "<=" ">" ">=" "!!"
-  "+" "-" "*" "!" "|" ":=" "="
+  "+" "-" "*" "/" "%" "!" "|" ":=" "=" ".." "?"
 ] @operator
 
-(havoc) @operator
+[(havoc) (any_location)] @operator
 
 (not_in "!" @keyword.operator)
 
-["(" ")" "{" "}"] @punctuation.bracket
+["(" ")" "{" "}" "[" "]"] @punctuation.bracket
 
 (set_type ["<" ">"] @punctuation.bracket)
+(list_type ["<" ">"] @punctuation.bracket)
 
 ["," ";" ":" "."] @punctuation.delimiter
 

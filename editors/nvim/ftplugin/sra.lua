@@ -9,7 +9,7 @@ vim.bo.expandtab = true
 vim.bo.shiftwidth = 2
 vim.bo.softtabstop = -1
 vim.bo.indentexpr = "v:lua.require'sra.indent'.of_line(v:lnum)"
-vim.bo.indentkeys = '0},0),!^F,o,O'
+vim.bo.indentkeys = '0},0),0],0=leadsto,0=within,0=decreases,!^F,o,O'
 vim.b.undo_ftplugin = 'setlocal commentstring< comments< expandtab< shiftwidth< softtabstop< indentexpr< indentkeys<'
   .. ' | call v:lua.vim.treesitter.stop()'
 

@@ -56,6 +56,17 @@ return {
     end,
   },
   {
+    'the clauses of a leadsto line up, and a set type ends its line',
+    function()
+      editor.open('new.sra', {})
+      editor.type('iproperty p :<CR>a<CR>leadsto b<CR>within 3<CR>class A {<CR>set s : List<lt>A><CR>var n : Int<CR>}<Esc>')
+      editor.equal(
+        editor.text(),
+        'property p :\n  a\n  leadsto b\n  within 3\nclass A {\n  set s : List<A>\n  var n : Int\n}'
+      )
+    end,
+  },
+  {
     'checkhealth finds the server, both provers and the parser',
     function()
       editor.open_proved_robot()
