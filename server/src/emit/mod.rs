@@ -6,6 +6,8 @@ pub mod dafny;
 mod layout;
 pub mod mermaid;
 pub mod notation;
+pub(crate) mod past;
+pub(crate) mod scene;
 mod simultaneous;
 pub mod smt;
 pub mod source;

@@ -16,7 +16,7 @@ use super::{
 use crate::core::Expr;
 use crate::model::{
     ClaimForm, ClaimId, ClaimKind, ClassId, ConstraintId, Edge, EdgeId, FieldId, FieldKind, Limit,
-    Model, Phase, TransitionId,
+    Model, Phase, Ranking, TransitionId,
 };
 use crate::syntax::Diagnostic;
 
@@ -153,6 +153,15 @@ impl Theory {
         } else if self.model.claim_form(claim) == ClaimForm::Terminates {
             self.ending = self.termination().endings()[way];
         }
+    }
+
+    /// The ranking in which a `leadsto` without a deadline is put.
+    pub(crate) fn ranking(&self, claim: ClaimId) -> Option<&Ranking> {
+        let Limit::Rankings(all) = &self.model.hidden.responses.get(&claim)?.limit else {
+            return None;
+        };
+        let chosen = &self.facts[&Subject::Always(claim)].formula;
+        all.get(self.rankings[&claim].iter().position(|it| it == chosen)?)
     }
 
     /// What holds of an initial state, besides Γ.
