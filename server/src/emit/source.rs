@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use crate::model::{
-    BinaryOp, Domain, Expr, ExprKind, FieldId, FieldKind, Holder, Model, Quantifier, Stmt,
+    BinaryOp, BuiltIn, Domain, Expr, ExprKind, FieldId, FieldKind, Holder, Model, Quantifier, Stmt,
     StmtKind, VarId,
 };
 
@@ -14,6 +14,7 @@ pub(super) enum Level {
     Open,
     Iff,
     Implies,
+    Since,
     Or,
     And,
     Comparison,
@@ -29,6 +30,7 @@ impl Level {
         match self {
             Self::Iff => (Self::Implies, Self::Implies),
             Self::Implies => (Self::Or, Self::Implies),
+            Self::Since => (Self::Or, Self::Or),
             Self::Sum => (Self::Sum, Self::Product),
             Self::Product => (Self::Product, Self::Prefix),
             _ => (Self::Sum, Self::Sum),
@@ -70,6 +72,9 @@ impl<'m> Printer<'m> {
     }
 
     pub fn statement(&self, stmt: &Stmt) -> String {
+        if let Some((var, value)) = stmt.as_let() {
+            return format!("let {} = {};", self.var(var), self.expr(value));
+        }
         match &stmt.kind {
             StmtKind::Assign { object, field, value } => {
                 format!("{} := {};", self.field(object, *field), self.assigned(*field, value))
@@ -118,6 +123,9 @@ impl<'m> Printer<'m> {
     }
 
     fn form(&self, expr: &Expr) -> (Level, String) {
+        if let Some((op, operands)) = expr.built_in() {
+            return self.built_in(op, operands);
+        }
         let model = self.model;
         let atom = |text| (Level::Atom, text);
         let chain = |parts: &[Expr], least, operator| {
@@ -167,6 +175,43 @@ impl<'m> Printer<'m> {
                 atom(format!("{owner}{name}({})", self.list(args)))
             }
         }
+    }
+
+    fn built_in(&self, op: BuiltIn, operands: &[Expr]) -> (Level, String) {
+        use BuiltIn::*;
+        let word = op.word();
+        let at = |least, index: usize| self.at(least, &operands[index]);
+        let infix = |level: Level| {
+            let (left, right) = level.operands();
+            (level, format!("{} {word} {}", at(left, 0), at(right, 1)))
+        };
+        let text = match op {
+            Prev | Rose | Fell | Duration | Once | Historically | Min | Max | Abs => {
+                format!("{word}({})", self.list(operands))
+            }
+            Since => return infix(Level::Since),
+            Divide | Remainder => return infix(Level::Product),
+            OneOf | NoneOf => {
+                let text =
+                    format!("{} {word} {{{}}}", at(Level::Sum, 0), self.list(&operands[1..]));
+                return (Level::Comparison, text);
+            }
+            Filter => format!("{{{}}}", at(Level::Open, 0).replacen("forall ", "", 1)),
+            None => word.to_owned(),
+            Some => return self.form(&operands[0]),
+            Before => format!("{}.{word}({})", at(Level::Atom, 0), self.list(&operands[1..])),
+            First | Last => format!("{}.{word}", at(Level::Atom, 0)),
+            LeadsTo | Within => {
+                let mut text = format!("{} {word} {}", at(Level::Iff, 0), at(Level::Iff, 1));
+                if operands.len() > 2 {
+                    text += if op == Within { " within " } else { " decreases " };
+                    text += &(2..operands.len()).map(|index| at(Level::Iff, index)).join(", ");
+                }
+                return (Level::Open, text);
+            }
+            Constant(index) => self.model.additions.constants[index].decl.name.clone(),
+        };
+        (Level::Atom, text)
     }
 
     fn field(&self, object: &Expr, field: FieldId) -> String {

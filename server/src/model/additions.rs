@@ -17,6 +17,8 @@ pub(crate) struct Additions {
     pub optional_vars: BTreeSet<VarId>,
     /// The entries of `Model::predicates` that are written with `function`.
     pub functions: BTreeSet<PredicateId>,
+    /// The functions whose result is an optional reference.
+    pub optional_results: BTreeSet<PredicateId>,
     /// The transitions with several sources or no target. Their `from` is the first source, and so
     /// is their `to` if the location stays.
     pub routes: BTreeMap<TransitionId, Route>,

@@ -1,6 +1,7 @@
 //! Orders predicates and methods so that each comes after those it calls, and refuses recursion.
 
 use index_vec::{Idx, IndexVec};
+use rustc_hash::FxHashSet;
 
 use super::{Decl, ExprKind, MethodId, Model, PredicateId, StmtKind, for_each_stmt};
 use crate::syntax::{Diagnostic, Span};
@@ -14,7 +15,9 @@ pub(super) fn callees_first(model: &Model, errors: &mut Vec<Diagnostic>) -> Call
     let predicates = model.predicates.iter().map(|caller| {
         let mut calls = vec![];
         caller.body.walk(&mut |expr| {
-            if let ExprKind::Call { predicate, .. } = expr.kind {
+            if let ExprKind::Call { predicate, .. } = expr.kind
+                && expr.built_in().is_none()
+            {
                 calls.push((predicate, expr.span));
             }
         });
@@ -23,19 +26,29 @@ pub(super) fn callees_first(model: &Model, errors: &mut Vec<Diagnostic>) -> Call
     let methods = model.methods.iter().map(|caller| {
         let mut calls = vec![];
         for_each_stmt(&caller.body, &mut |stmt| {
-            if let StmtKind::Call { method, .. } = stmt.kind {
+            if let StmtKind::Call { method, .. } = stmt.kind
+                && stmt.as_let().is_none()
+            {
                 calls.push((method, stmt.span));
             }
         });
         (&caller.decl, calls)
     });
+    let functions = model.additions.functions.iter().map(|&it| model.predicates[it].decl.span);
+    let functions: FxHashSet<_> = functions.collect();
     CallOrder {
-        predicates: sort("predicate", &predicates.collect(), errors),
-        methods: sort("method", &methods.collect(), errors),
+        predicates: sort(&predicates.collect(), |caller, callee, call| {
+            let noun = if functions.contains(&callee.span) { "function" } else { "predicate" };
+            errors.push(recursion(noun, caller, callee, call));
+        }),
+        methods: sort(&methods.collect(), |caller, callee, call| {
+            errors.push(recursion("method", caller, callee, call));
+        }),
     }
 }
 
-type Graph<'m, Id> = IndexVec<Id, (&'m Decl, Vec<(Id, Span)>)>;
+/// Each declaration with those that it uses, and where.
+pub(super) type Graph<'m, Id> = IndexVec<Id, (&'m Decl, Vec<(Id, Span)>)>;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Visit {
@@ -47,7 +60,11 @@ enum Visit {
 }
 
 /// A depth-first search with its own stack, as chains of calls have not been limited yet.
-fn sort<Id: Idx>(noun: &str, graph: &Graph<Id>, errors: &mut Vec<Diagnostic>) -> Vec<Id> {
+/// `refuse` gets the caller, the callee and the call that close a circle.
+pub(super) fn sort<Id: Idx>(
+    graph: &Graph<Id>,
+    mut refuse: impl FnMut(&Decl, &Decl, Span),
+) -> Vec<Id> {
     let mut visits: IndexVec<Id, Visit> = graph.iter().map(|_| Visit::New).collect();
     let mut order = vec![];
     for root in graph.indices() {
@@ -66,7 +83,7 @@ fn sort<Id: Idx>(noun: &str, graph: &Graph<Id>, errors: &mut Vec<Diagnostic>) ->
                 Visit::New => path.push((callee, 0)),
                 Visit::Open => {
                     visits[callee] = Visit::Refused;
-                    errors.push(recursion(noun, graph[caller].0, graph[callee].0, span));
+                    refuse(graph[caller].0, graph[callee].0, span);
                 }
                 Visit::Refused | Visit::Done => {}
             }

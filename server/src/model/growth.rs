@@ -2,9 +2,10 @@
 //! are computed without doing that, so a model that would explode is refused at once.
 
 use index_vec::IndexVec;
+use rustc_hash::FxHashMap;
 
 use super::calls::CallOrder;
-use super::{Domain, Expr, ExprKind, MethodId, Model, PredicateId, Stmt, StmtKind, VarId};
+use super::{BuiltIn, Domain, Expr, ExprKind, MethodId, Model, PredicateId, Stmt, StmtKind, VarId};
 use crate::syntax::{Diagnostic, MAX_DEPTH, Span};
 
 /// Counted in names, operators and statements.
@@ -23,17 +24,22 @@ struct Extent {
 }
 
 struct Growth<'m> {
+    model: &'m Model,
     /// One that is not measured yet, being recursive, counts as empty.
     predicates: IndexVec<PredicateId, Extent>,
     methods: IndexVec<MethodId, Extent>,
     /// Of the body being measured.
     params: &'m [VarId],
     current: Extent,
+    /// The value of each `let`, which stands wherever its name does.
+    lets: FxHashMap<VarId, Extent>,
     errors: &'m mut Vec<Diagnostic>,
 }
 
 pub(super) fn check(model: &Model, order: &CallOrder, errors: &mut Vec<Diagnostic>) {
     let mut growth = Growth {
+        model,
+        lets: FxHashMap::default(),
         predicates: model.predicates.iter().map(|_| Extent::default()).collect(),
         methods: model.methods.iter().map(|_| Extent::default()).collect(),
         params: &[],
@@ -57,6 +63,34 @@ pub(super) fn check(model: &Model, order: &CallOrder, errors: &mut Vec<Diagnosti
         if total > MAX_MODEL_SIZE {
             return growth.errors.push(too_large(span, "the model up to here", MAX_MODEL_SIZE));
         }
+    }
+}
+
+impl Extent {
+    /// Counts copies of a part of the same body.
+    fn add(&mut self, part: &Self, times: u64) {
+        let grown = |sum: u64, each: u64| sum.saturating_add(each.saturating_mul(times));
+        self.size = grown(self.size, part.size);
+        self.refused |= part.refused;
+        self.copies.iter_mut().zip(&part.copies).for_each(|(sum, each)| *sum = grown(*sum, *each));
+    }
+}
+
+/// How many copies of an operand the lowering of a built-in makes, at most.
+fn copies(op: BuiltIn, index: usize, operands: usize) -> u64 {
+    use BuiltIn::*;
+    match (op, index) {
+        (OneOf | NoneOf, 0) => operands as u64 - 1,
+        (Before | First | Last, 0) => 4,
+        (Before, _) | (Divide | Remainder, 1) => 2,
+        // One is in the memory.
+        (Rose | Fell | Duration | Once | Historically | Since, _) => 2,
+        // Each ranking that is tried has them, and so have the memories of the wait.
+        (LeadsTo | Within, 0 | 1) => 16,
+        // Each later part of the tuple compares it too.
+        (LeadsTo, _) => 2 * operands as u64,
+        (OneOf | NoneOf | First | Last | Divide | Remainder | Within, _) => 1,
+        (Prev | Min | Max | Abs | Filter | None | Some | Constant(_), _) => 1,
     }
 }
 
@@ -103,6 +137,17 @@ impl<'m> Growth<'m> {
         };
         if let ExprKind::This = expr.kind {
             count(0);
+        } else if let ExprKind::Var(var) = &expr.kind
+            && let Some(value) = self.lets.get(var)
+        {
+            self.current.add(value, times);
+            return value.depth;
+        } else if let Some((op, operands)) = expr.built_in() {
+            let depths = operands.iter().enumerate().map(|(index, operand)| {
+                self.expr(operand, times.saturating_mul(copies(op, index, operands.len())))
+            });
+            // The lowering wraps its operands in a few nodes.
+            return depths.max().map_or(1, |depth| depth + 3);
         } else if let ExprKind::Var(var) = &expr.kind {
             // The parameters of one declaration are numbered in a row.
             self.params.binary_search(var).into_iter().for_each(|index| count(index + 1));
@@ -139,8 +184,28 @@ impl<'m> Growth<'m> {
 
     fn stmt(&mut self, stmt: &Stmt) -> u32 {
         self.current.size = self.current.size.saturating_add(1);
-        if let StmtKind::Call { method, args } = &stmt.kind {
+        if let Some((var, value)) = stmt.as_let() {
+            let empty = Extent { copies: vec![0; self.params.len() + 1], ..Extent::default() };
+            let outer = std::mem::replace(&mut self.current, empty);
+            let depth = self.expr(value, 1);
+            let value = Extent { depth, ..std::mem::replace(&mut self.current, outer) };
+            self.current.add(&value, 1);
+            self.lets.insert(var, value);
+            return depth + 1;
+        } else if let StmtKind::Call { method, args } = &stmt.kind {
             return self.call(&self.methods[*method].clone(), None, args, 1);
+        }
+        // An assignment asserts both ends of a range.
+        let model = self.model;
+        if let StmtKind::Assign { field, value, .. } = &stmt.kind
+            && model.range(*field).is_some()
+        {
+            self.expr(value, 2);
+        } else if let StmtKind::AssignAll { set, assignments, .. } = &stmt.kind {
+            for (_, value) in assignments.iter().filter(|it| model.range(it.0).is_some()) {
+                self.expr(set, 1);
+                self.expr(value, 2);
+            }
         }
         let mut depth = 0;
         stmt.for_each_expr(|expr| depth = depth.max(self.expr(expr, 1)));

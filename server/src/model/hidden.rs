@@ -40,7 +40,7 @@ pub(crate) struct Order {
 }
 
 /// What holds an instance and keeps its present value inside a past operator.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Holder {
     This,
     Var(VarId),

@@ -52,6 +52,14 @@ impl Model {
         self.additions.routes.get(&id).cloned().unwrap_or_else(plain)
     }
 
+    /// The value of a constant's name, and any other expression as it is.
+    pub(crate) fn literal<'m>(&'m self, expr: &'m Expr) -> &'m Expr {
+        match expr.built_in() {
+            Some((BuiltIn::Constant(index), _)) => &self.additions.constants[index].value,
+            _ => expr,
+        }
+    }
+
     /// Whether an expression of type `Set` is an optional reference.
     pub(crate) fn is_optional(&self, expr: &Expr) -> bool {
         use ExprKind::*;
@@ -62,10 +70,11 @@ impl Model {
             }
             (Field(_, field), _) => self.link(*field) == Some(Link::Optional),
             (Var(var), _) => self.additions.optional_vars.contains(var),
+            (Call { predicate, .. }, _) => self.additions.optional_results.contains(predicate),
             (If(_, a, b), _) => self.is_optional(a) && self.is_optional(b),
             (Bool(_) | Int(_) | Enum(..) | This | Phase | Executed(_) | AllOf(_), _) => false,
             (TimerActive(..) | TimerRemaining(..) | SetLiteral(_) | Size(_) | Not(_), _) => false,
-            (Negate(_) | And(_) | Or(_) | Binary(..) | Quantified { .. } | Call { .. }, _) => false,
+            (Negate(_) | And(_) | Or(_) | Binary(..) | Quantified { .. }, _) => false,
         }
     }
 }

@@ -34,6 +34,7 @@ pub use expr::*;
 pub(crate) use hidden::{Holder, Limit, Ranking, Response};
 pub(crate) use imports::{Gathered, Unreadable, beside, find_import, gather, written_imports};
 pub use imports::{Import, imports_of};
+pub(crate) use symbols::Role;
 pub use symbols::{DefId, DefKind, Definition, Expected, Reference, Symbols};
 pub use walk::for_each_stmt;
 pub use warnings::UNUSED;

@@ -2,8 +2,9 @@
 //! errors too, half-typed declarations included.
 
 use index_vec::{IndexVec, define_index_type};
+use rustc_hash::FxHashMap;
 
-use super::{ClassId, EnumId, FieldKind, Type};
+use super::{ClassId, EnumId, FieldKind, Link, Type};
 use crate::syntax::{FileId, Span};
 
 define_index_type! { pub struct DefId = u32; }
@@ -14,6 +15,7 @@ pub enum DefKind {
     EnumValue,
     Class,
     Field(FieldKind),
+    /// A function too.
     Predicate,
     Method,
     Transition,
@@ -22,15 +24,34 @@ pub enum DefKind {
     Phase,
     /// A transition of the scheduler.
     Edge,
+    /// An assumption too.
     Constraint,
     Invariant,
+    /// `reachable` and `terminates` too.
     Property,
     Configuration,
     Instance,
     /// Of a predicate or a method.
     Parameter,
-    /// Bound by `forall` or `exists`.
+    /// Bound by `forall`, `exists`, a filter or `let`; or a constant, which has no parent.
     Variable,
+}
+
+/// What a definition is, where its [`DefKind`] is only the nearest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// A `Variable`.
+    Constant,
+    /// A `Variable`.
+    Let,
+    /// A `Predicate`.
+    Function,
+    /// A `Constraint`.
+    Assumption,
+    /// A `Property`.
+    Reachable,
+    /// A `Property` in the scheduler. Its name is the keyword.
+    Terminates,
 }
 
 #[derive(Clone, Debug)]
@@ -98,6 +119,9 @@ pub struct Symbols {
     pub(super) classes: IndexVec<ClassId, DefId>,
     pub(super) enums: IndexVec<EnumId, DefId>,
     pub(super) types: Vec<(Span, Type)>,
+    pub(super) roles: FxHashMap<DefId, Role>,
+    /// The expressions and the declared names that are optional references or lists.
+    pub(super) links: FxHashMap<Span, Link>,
     pub(super) expectations: Vec<(Span, Expected)>,
     /// Where something is missing. If a declaration breaks off, all its rest is, in order.
     pub(super) gaps: Vec<(Span, Expected)>,
@@ -138,6 +162,15 @@ impl Symbols {
             .map(|(id, _)| id)
     }
 
+    pub(crate) fn role(&self, def: DefId) -> Option<Role> {
+        self.roles.get(&def).copied()
+    }
+
+    /// What a `Set` really is, given the span of an expression or a definition's `name_span`.
+    pub(crate) fn link_at(&self, span: Span) -> Option<Link> {
+        self.links.get(&span).copied()
+    }
+
     pub fn class(&self, class: ClassId) -> DefId {
         self.classes[class]
     }
@@ -165,6 +198,16 @@ impl Symbols {
         }
     }
 
+    /// As [`Self::type_name`], with `C?` and `List<C>`.
+    pub(crate) fn linked_type_name(&self, ty: Type, link: Option<Link>) -> String {
+        let member = |class| self.type_name(Type::Object(class));
+        match (ty, link) {
+            (Type::Set(class), Some(Link::Optional)) => format!("{}?", member(class)),
+            (Type::Set(class), Some(Link::List)) => format!("List<{}>", member(class)),
+            _ => self.type_name(ty),
+        }
+    }
+
     /// What may be written at a cursor, whether it is in a name or where one is missing.
     pub fn expected_at(&self, file: FileId, offset: u32) -> Expected {
         innermost(&self.gaps, file, offset)
@@ -179,13 +222,13 @@ impl Symbols {
     }
 
     /// Everything that has a bare name at a cursor, nearest first: variables, members of the
-    /// owner, then predicates, values, phases, enums and classes.
+    /// owner, then predicates, constants, values, phases, enums and classes.
     pub fn in_scope(&self, file: FileId, offset: u32) -> Vec<DefId> {
         use DefKind::*;
         let variables = self.variable_scopes.iter().rev().filter(|s| s.0.touches(file, offset));
         let members = self.owner_at(file, offset).into_iter().flat_map(|o| self.children(Some(o)));
         let globals = self.definitions.iter_enumerated().filter(|(_, d)| match d.kind {
-            Predicate => d.parent.is_none(),
+            Predicate | Variable => d.parent.is_none(),
             kind => matches!(kind, EnumValue | Phase | Enum | Class),
         });
         (variables.map(|&(_, id)| id))

@@ -40,7 +40,8 @@ fn unused(model: &Model, symbols: &Symbols, warnings: &mut Vec<Diagnostic>) {
     }
     // A value needs no mention where the world can supply it. Locations have their own warning.
     let open = |field: &&Field| field.init.is_none() || field.kind == FieldKind::Location;
-    let mut open: FxHashSet<Type> = model.fields.iter().filter(open).map(|f| f.ty).collect();
+    let mut open: FxHashSet<Type> =
+        model.declared_fields().map(|it| it.1).filter(open).map(|f| f.ty).collect();
     model.for_each_stmt(|stmt| {
         if let StmtKind::Havoc { field, .. } = &stmt.kind {
             open.insert(model.fields[*field].ty);
@@ -58,6 +59,9 @@ fn unused(model: &Model, symbols: &Symbols, warnings: &mut Vec<Diagnostic>) {
             DefKind::Field(FieldKind::Location | FieldKind::Executed) => continue,
             DefKind::Field(FieldKind::Var) => "variable",
             DefKind::Field(kind) => kind.keyword(),
+            _ if symbols.role(id) == Some(Role::Constant) => "constant",
+            _ if symbols.role(id) == Some(Role::Let) => "name",
+            _ if symbols.role(id) == Some(Role::Function) => "function",
             DefKind::Predicate => "predicate",
             DefKind::Method => "method",
             DefKind::Parameter => "parameter",
@@ -105,15 +109,14 @@ fn reached(start: ValueId, steps: impl Iterator<Item = (ValueId, ValueId)>) -> B
 }
 
 fn locations(model: &Model, warnings: &mut Vec<Diagnostic>) {
-    let uses = model.fields.iter().counts_by(|field| field.ty);
+    let uses = model.declared_fields().counts_by(|(_, field)| field.ty);
     for class in &model.classes {
-        let Some(Expr { kind: ExprKind::Enum(id, start), .. }) = model.fields[class.location].init
-        else {
-            continue;
-        };
-        let transitions = || class.transitions.iter().map(|&t| &model.transitions[t]);
+        let start = model.fields[class.location].init.as_ref().map(|it| model.literal(it));
+        let Some(&Expr { kind: ExprKind::Enum(id, start), .. }) = start else { continue };
+        let routes = || class.transitions.iter().map(|&t| (t, model.route(t)));
         let values = &model.enums[id].values;
-        let reached = reached(start, transitions().map(|t| (t.from, t.to)));
+        let steps = routes().flat_map(|(_, it)| it.from.into_iter().cartesian_product(it.to));
+        let reached = reached(start, steps);
         let mut warn = |value: ValueId, span| {
             let (class, name) = (&class.decl.name, &values[value].name);
             let message = format!("`{class}` can never reach the location `{name}`");
@@ -127,9 +130,11 @@ fn locations(model: &Model, warnings: &mut Vec<Diagnostic>) {
                 .for_each(|v| warn(v, values[v].name_span));
         } else {
             // A shared enum may well have values that this class has no use for.
-            transitions()
-                .filter(|t| !reached.contains(&t.from))
-                .for_each(|t| warn(t.from, t.decl.name_span));
+            for (id, route) in routes().filter(|(_, route)| !route.is_from_all) {
+                if let Some(&from) = route.from.iter().find(|it| !reached.contains(it)) {
+                    warn(from, model.transitions[id].decl.name_span);
+                }
+            }
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Classes: their members, their transitions, and the `location` that each must have.
 
 use super::*;
+use crate::syntax::surface::{Destination, Origin};
 use crate::syntax::{Edit, Fix};
 
 impl<'a> Checker<'a> {
@@ -19,7 +20,7 @@ impl<'a> Checker<'a> {
                     let (id, def) = self.declare_field(class, member, field);
                     (Member::Field(id), def)
                 }
-                ItemKind::Predicate(params, _) => {
+                ItemKind::Predicate(params, _) | ItemKind::Function(params, ..) => {
                     let (id, def) = self.declare_predicate(member, params);
                     (Member::Predicate(id), def)
                 }
@@ -47,6 +48,18 @@ impl<'a> Checker<'a> {
             });
         self.model.classes[class].executed = (self.own_field(class, "executed"))
             .unwrap_or_else(|| self.implicit_field(class, FieldKind::Executed));
+    }
+
+    /// Before any body, since a division must know the range of its divisor.
+    pub(super) fn declare_ranges(&mut self, item: &'a Item) {
+        for member in item.members() {
+            let ItemKind::Field(field) = &member.kind else { continue };
+            if let (Member::Field(id), def) = self.declared_members[&self.span(member.range)] {
+                self.enter_class(item);
+                self.scope.parent = Some(def);
+                self.declare_range(id, &field.ty);
+            }
+        }
     }
 
     pub(super) fn own_field(&self, class: ClassId, name: &str) -> Option<FieldId> {
@@ -86,7 +99,7 @@ impl<'a> Checker<'a> {
         let mut named = vec![];
         for member in item.members() {
             if let ItemKind::Transition(transition) = &member.kind {
-                named.extend(ends(transition).map(|value| self.text(value.name)));
+                named.extend(locations_in(transition).map(|value| self.text(value.name)));
             }
         }
         let named = named.into_iter().filter(|name| !name.is_empty()).unique().collect_vec();
@@ -151,7 +164,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// The body of a field, a method or a predicate, the last also at top level.
+    /// The body of a field, a method, a predicate or a function, the last two also at top level.
     pub(super) fn member_body(&mut self, item: &'a Item) {
         let (member, def) = self.declared_members[&self.span(item.range)];
         self.scope.parent = Some(def);
@@ -159,15 +172,21 @@ impl<'a> Checker<'a> {
             params.iter().map(|param| self.text(param.name)).zip(vars.iter().copied()).collect()
         };
         match (member, &item.kind) {
-            (
-                Member::Field(id),
-                ItemKind::Field(field @ surface::Field { value: Some(value), .. }),
-            ) => {
-                self.initial_value(id, field, value);
+            (Member::Field(id), ItemKind::Field(field)) => {
+                self.range_claim(id);
+                if let Some(value) = &field.value {
+                    self.initial_value(id, field, value);
+                }
             }
-            (Member::Predicate(id), ItemKind::Predicate(params, body)) => {
+            (
+                Member::Predicate(id),
+                ItemKind::Predicate(params, body) | ItemKind::Function(params, _, body),
+            ) => {
                 self.scope.vars = in_scope(params, &self.model.predicates[id].params);
-                self.model.predicates[id].body = self.check(body, Type::Bool);
+                match self.check_stored(body, self.symbols[def].ty, true) {
+                    Some(body) => self.model.predicates[id].body = body,
+                    None => self.is_partial = true,
+                }
             }
             (Member::Method(id), ItemKind::Method(params, body)) => {
                 self.scope.vars = in_scope(params, &self.model.methods[id].params);
@@ -179,9 +198,15 @@ impl<'a> Checker<'a> {
 
     fn transition(&mut self, class: ClassId, item: &Item, transition: &surface::Transition) {
         let name = self.text(item.name);
-        let [source, target] = ends(transition);
-        let [from, to, phase] =
-            [source, target, transition.phase].map(|value| self.text(value.name));
+        let from = match &transition.from {
+            Origin::One(value) => self.text(value.name).to_owned(),
+            Origin::Several(_, values) => {
+                format!("{{{}}}", values.iter().map(|it| self.text(it.name)).join(", "))
+            }
+            Origin::Any(_) => "*".to_owned(),
+        };
+        let to = target(transition).map_or("*", |value| self.text(value.name));
+        let phase = self.text(transition.phase.name);
         let signature = format!("transition {name} = ({from}, …, {to}, {{ … }}, {phase})");
         let def = self.enter(DefKind::Transition, item, signature);
 
@@ -189,28 +214,73 @@ impl<'a> Checker<'a> {
             Some(Type::Enum(id)) => Some(id),
             _ => None,
         };
-        let location = |this: &mut Self, value| {
-            locations.and_then(|id| this.value_in(id, value, "location")).unwrap_or(ValueId::new(0))
-        };
-        let transition = Transition {
+        let mut from = locations.map_or(vec![], |id| self.sources(id, &transition.from));
+        if from.is_empty() {
+            from.push(ValueId::new(0));
+        }
+        let guard = self.check(&transition.guard, Type::Bool);
+        let to = target(transition).map(|value| {
+            locations.and_then(|id| self.value_in(id, value, "location")).unwrap_or(from[0])
+        });
+        let checked = Transition {
             decl: self.decl(def),
             class,
-            from: location(self, source),
-            guard: self.check(&transition.guard, Type::Bool),
-            to: location(self, target),
+            from: from[0],
+            guard,
+            to: to.unwrap_or(from[0]),
             consumes: vec![],
             effect: self.block(&transition.effect),
             phase: self.phase(transition.phase).unwrap_or(Phase::new(0)),
             phase_span: self.span(transition.phase.range()),
         };
-        let id = self.model.transitions.push(transition);
+        let id = self.model.transitions.push(checked);
         self.model.classes[class].transitions.push(id);
+        if to.is_none() || !matches!(transition.from, Origin::One(_)) {
+            let is_from_all = matches!(transition.from, Origin::Any(_));
+            self.model.additions.routes.insert(id, Route { from, is_from_all, to });
+        }
+    }
+
+    /// The locations that a transition leaves, without those that have an error.
+    fn sources(&mut self, locations: EnumId, origin: &Origin) -> Vec<ValueId> {
+        match origin {
+            Origin::Any(_) => return self.model.enums[locations].values.indices().collect(),
+            Origin::Several(braces, _) => self.expect(*braces, Expected::ValueOf(locations)),
+            Origin::One(_) => {}
+        }
+        let (mut sources, mut seen) = (vec![], FxHashMap::default());
+        for &value in written_sources(origin) {
+            let Some(id) = self.value_in(locations, value, "location") else { continue };
+            match seen.insert(id, value.name) {
+                Some(earlier) => self.refuse_repeat(value.name, earlier),
+                None => sources.push(id),
+            }
+        }
+        sources
+    }
+
+    pub(super) fn refuse_repeat(&mut self, name: Range, earlier: Range) {
+        let message = format!("`{}` is listed twice", self.text(name));
+        let error = self.error("duplicate-name", name, message);
+        self.errors.push(error.label(self.span(earlier), "also listed here").help("keep one"));
     }
 }
 
-fn ends(transition: &surface::Transition) -> [surface::Value; 2] {
-    match (&transition.from, transition.to) {
-        (surface::Origin::One(from), surface::Destination::Location(to)) => [*from, to],
-        _ => todo!("several locations, and `*`"),
+fn written_sources(origin: &Origin) -> &[surface::Value] {
+    match origin {
+        Origin::One(value) => std::slice::from_ref(value),
+        Origin::Several(_, values) => values,
+        Origin::Any(_) => &[],
     }
+}
+
+fn target(transition: &surface::Transition) -> Option<surface::Value> {
+    match transition.to {
+        Destination::Location(value) => Some(value),
+        Destination::Same(_) => None,
+    }
+}
+
+fn locations_in(transition: &surface::Transition) -> impl Iterator<Item = surface::Value> {
+    written_sources(&transition.from).iter().copied().chain(target(transition))
 }

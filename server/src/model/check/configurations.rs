@@ -1,7 +1,6 @@
 //! `configuration` blocks: instances, and the values of their params and sets.
 
-use std::collections::BTreeSet;
-
+use super::constants::Value;
 use super::*;
 
 /// The instances of a configuration. One of an unknown class has no id.
@@ -65,12 +64,24 @@ impl<'a> Checker<'a> {
                 self.errors
                     .push(error.label(self.span(earlier), "also given here").help("keep one"));
             }
-            let setting = self.type_of(field).and_then(|ty| self.setting(value, ty, names));
+            let link = self.model.link(field);
+            let setting = self.type_of(field).and_then(|ty| self.setting(value, ty, link, names));
+            self.is_partial |= setting.is_none();
             settings.extend(setting.map(|setting| (field, setting)));
+        }
+        for &field in &self.model.classes[class].fields {
+            let is_optional = self.model.link(field) == Some(Link::Optional);
+            if is_optional
+                && !self.model.fields[field].kind.is_mutable()
+                && !given.contains_key(&field)
+            {
+                settings.push((field, Setting::Set(vec![])));
+            }
         }
         let is_missing = |field: &&FieldId| {
             self.model.fields[**field].kind == FieldKind::Param
                 && !given.contains_key(*field)
+                && self.model.link(**field).is_none()
                 && self.own_field(class, self.model.field_name(**field)) == Some(**field)
                 && self.type_of(**field).is_some()
         };
@@ -112,6 +123,7 @@ impl<'a> Checker<'a> {
         &mut self,
         value: &surface::Expr,
         ty: Type,
+        link: Option<Link>,
         names: &Instances<'a>,
     ) -> Option<Setting> {
         use surface::ExprKind as Written;
@@ -122,32 +134,75 @@ impl<'a> Checker<'a> {
                 return self.instance(value.range, class, names).map(Setting::Object);
             }
             Type::Object(_) => "name one instance of this configuration",
-            Type::Set(class) => {
-                if let Written::Set(elements) = &value.kind {
+            Type::Set(class) if link == Some(Link::Optional) => {
+                let name = self.text(value.range);
+                if name == "none" && !names.contains_key(name) {
+                    return Some(Setting::Set(vec![]));
+                } else if let Written::Name = value.kind {
                     self.expect(value.range, Expected::Value(Some(Type::Object(class))));
-                    let mut members = BTreeSet::new();
-                    for element in elements {
-                        if let Some(Setting::Object(id)) =
-                            self.setting(element, Type::Object(class), names)
-                        {
-                            members.insert(id);
-                        }
-                    }
-                    return Some(Setting::Set(members.into_iter().collect()));
+                    return Some(Setting::Set(vec![self.instance(value.range, class, names)?]));
                 }
-                "list its instances in braces, as in `{a, b}` or `{}`"
+                "name one instance of this configuration, or write `none`"
             }
-            Type::Bool | Type::Int | Type::Enum(_) | Type::AnyObject => {
-                let typed = self.check_if_known(value, Some(ty))?;
-                match literal(&typed) {
-                    Some(setting) => return Some(setting),
-                    None if matches!(typed.kind, ExprKind::Negate(_)) => "write the number itself",
-                    None => "write the value itself, not a formula for it",
+            Type::Set(class) => match (&value.kind, link) {
+                (Written::Set(elements) | Written::List(elements), _) => {
+                    return self.members(value, elements, class, link.is_some(), names);
                 }
+                (_, Some(_)) => "list its instances in order, as in `[a, b]` or `[]`",
+                (_, None) => "list its instances in braces, as in `{a, b}` or `{}`",
+            },
+            Type::Bool | Type::Int | Type::Enum(_) | Type::AnyObject => {
+                let typed = self.flawless(|this| this.check_if_known(value, Some(ty)))?;
+                let help = "write the value itself, or a formula of numbers and constants";
+                return Some(match self.known(&typed, "a setting", help)? {
+                    Value::Bool(it) => Setting::Bool(it),
+                    Value::Int(it) => Setting::Int(it),
+                    Value::Enum(_, it) => Setting::Enum(it),
+                });
             }
         };
-        let message = format!("expected a plain value of type `{}`", self.symbols.type_name(ty));
+        let shown = self.symbols.linked_type_name(ty, link);
+        let message = format!("expected a plain value of type `{shown}`");
         self.fail(self.error("invalid-setting", value.range, message).help(help))
+    }
+
+    fn members(
+        &mut self,
+        whole: &surface::Expr,
+        elements: &[surface::Expr],
+        class: ClassId,
+        is_list: bool,
+        names: &Instances<'a>,
+    ) -> Option<Setting> {
+        self.expect(whole.range, Expected::Value(Some(Type::Object(class))));
+        let (mut members, mut seen) = (vec![], FxHashMap::default());
+        for element in elements {
+            let member = self.setting(element, Type::Object(class), None, names);
+            let Some(Setting::Object(id)) = member else { continue };
+            match seen.insert(id, element.range) {
+                Some(earlier) if is_list => self.refuse_repeat(element.range, earlier),
+                Some(_) => {}
+                None => members.push(id),
+            }
+        }
+        if !is_list {
+            members.sort();
+        }
+        let (message, help, brackets) = match (is_list, &whole.kind) {
+            (true, surface::ExprKind::Set(_)) => (
+                "a list is written in `[…]`",
+                "its members are in order, as in `[a, b]`",
+                ['[', ']'],
+            ),
+            (false, surface::ExprKind::List(_)) => (
+                "a set is written in `{…}`",
+                "write `{a, b}`; to keep an order, declare the field as a `List<C>`",
+                ['{', '}'],
+            ),
+            _ => return Some(Setting::Set(members)),
+        };
+        let error = self.error("invalid-setting", whole.range, message).help(help);
+        self.fail(self.with_brackets(error, brackets))
     }
 
     fn instance(
@@ -169,19 +224,5 @@ impl<'a> Checker<'a> {
             (id, of) if of == class => Some(id),
             (_, of) => self.fail(self.mismatch(name, Type::Object(class), Type::Object(of))),
         }
-    }
-}
-
-fn literal(expr: &Expr) -> Option<Setting> {
-    if let ExprKind::Bool(value) = expr.kind {
-        Some(Setting::Bool(value))
-    } else if let ExprKind::Enum(_, value) = expr.kind {
-        Some(Setting::Enum(value))
-    } else if let ExprKind::Negate(operand) = &expr.kind {
-        let ExprKind::Int(value) = &operand.kind else { return None };
-        Some(Setting::Int(-value))
-    } else {
-        let ExprKind::Int(value) = &expr.kind else { return None };
-        Some(Setting::Int(value.clone()))
     }
 }

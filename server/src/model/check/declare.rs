@@ -4,10 +4,14 @@ use super::*;
 
 const BUILT_IN_TYPES: [&str; 5] = ["Int", "Bool", "Event", "Timer", "PhaseEnum"];
 
+const NO_RANGE_HELP: &str = "only a `var`, an `input` or a `param` has a range; write `Int`";
+
 /// What a type as written stands for.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Written {
+    /// `Int[lo..hi]` is an `Int`.
     Value(Type),
+    Link(Link, ClassId),
     Event,
     Timer,
 }
@@ -44,7 +48,7 @@ impl<'a> Checker<'a> {
     pub(super) fn enter(&mut self, kind: DefKind, item: &Item, signature: String) -> DefId {
         let name = self.text(item.name);
         let def = self.define(kind, item.name, item.range, signature);
-        // Constraints, invariants and properties share their names.
+        // Constraints, assumptions and claims share their names.
         let is_claim = matches!(kind, DefKind::Invariant | DefKind::Property);
         let group = (self.scope.parent, if is_claim { DefKind::Constraint } else { kind });
         let earlier = register(self.unreferenced.entry(group).or_default(), name, (), def);
@@ -146,7 +150,8 @@ impl<'a> Checker<'a> {
     pub(super) fn declare_signatures(&mut self, item: &'a Item) {
         match &item.kind {
             ItemKind::Class(_) => self.declare_members(item),
-            ItemKind::Predicate(params, _) => {
+            ItemKind::Const(value) => self.declare_constant(item, value),
+            ItemKind::Predicate(params, _) | ItemKind::Function(params, ..) => {
                 let (id, def) = self.declare_predicate(item, params);
                 let name = self.text(item.name);
                 let earlier = register(&mut self.globals, name, Global::Predicate(id), def);
@@ -162,9 +167,22 @@ impl<'a> Checker<'a> {
         params: &[surface::Param],
     ) -> (PredicateId, DefId) {
         let (def, params) = self.declare_callable(DefKind::Predicate, item, params);
-        self.symbols.definitions[def].ty = Some(Type::Bool);
+        let mut result = Some(Type::Bool);
+        if let ItemKind::Function(_, written, _) = &item.kind {
+            let id = self.model.predicates.next_idx();
+            self.model.additions.functions.insert(id);
+            self.symbols.roles.insert(def, Role::Function);
+            let shown = format!(" : {}", self.type_text(written));
+            self.symbols.definitions[def].signature += &shown;
+            result = self.result_type(written);
+            if let Some(Type::Set(_)) = result {
+                self.model.additions.optional_results.insert(id);
+                self.symbols.links.insert(self.span(item.name), Link::Optional);
+            }
+        }
+        self.symbols.definitions[def].ty = result;
         let (decl, class) = (self.decl(def), self.scope.class);
-        let body = self.stand_in(item.range, Type::Bool);
+        let body = self.stand_in(item.range, result.unwrap_or(Type::Bool));
         let id = self.model.predicates.push(Predicate { decl, class, params, body });
         self.declared_members.insert(self.span(item.range), (Member::Predicate(id), def));
         (id, def)
@@ -176,7 +194,11 @@ impl<'a> Checker<'a> {
         item: &Item,
         params: &[surface::Param],
     ) -> (DefId, Vec<VarId>) {
-        let keyword = if kind == DefKind::Method { "method" } else { "predicate" };
+        let keyword = match item.kind {
+            ItemKind::Method(..) => "method",
+            ItemKind::Function(..) => "function",
+            _ => "predicate",
+        };
         let show =
             |it: &surface::Param| format!("{} : {}", self.text(it.name), self.type_text(&it.ty));
         let signature =
@@ -189,7 +211,11 @@ impl<'a> Checker<'a> {
         let mut taken = Namespace::default();
         let vars = params.iter().map(|param| {
             let ty = self.parameter_type(&param.ty);
-            self.declare_var(DefKind::Parameter, param.name, ty, item.range, &mut taken)
+            let var = self.declare_var(DefKind::Parameter, param.name, ty, item.range, &mut taken);
+            if let surface::TypeKind::Optional = param.ty.kind {
+                self.make_optional(var);
+            }
+            var
         });
         let vars: Vec<_> = vars.collect();
         self.scope.parent = outer;
@@ -199,12 +225,48 @@ impl<'a> Checker<'a> {
 
     fn parameter_type(&mut self, ty: &surface::Type) -> Option<Type> {
         let help = match self.written_type(ty)? {
+            Written::Value(_) if has_range(ty) => NO_RANGE_HELP,
             Written::Value(ty) => return Some(ty),
+            Written::Link(Link::Optional, class) => return Some(Type::Set(class)),
+            Written::Link(Link::List, _) => {
+                "pass the instance that has the list, or its members as a `Set<C>`"
+            }
             Written::Event => "pass the event's value as a `Bool`, or the instance that has it",
             Written::Timer => "pass `t.remaining` as an `Int`, or the instance that has the timer",
         };
-        let message = format!("a parameter cannot have the type `{}`", self.text(ty.range));
+        let message = format!("a parameter cannot have the type `{}`", self.type_text(ty));
         self.fail(self.error("invalid-type", ty.range, message).help(help))
+    }
+
+    /// A `Set` is an optional reference.
+    fn result_type(&mut self, ty: &surface::Type) -> Option<Type> {
+        let help = match self.written_type(ty)? {
+            Written::Value(_) if has_range(ty) => NO_RANGE_HELP,
+            Written::Value(ty @ (Type::Bool | Type::Int | Type::Enum(_))) => return Some(ty),
+            Written::Link(Link::Optional, class) => return Some(Type::Set(class)),
+            Written::Value(Type::Set(_)) | Written::Link(Link::List, _) => {
+                "declare a `predicate` for its members, and write `{x in s : p(x)}`"
+            }
+            _ => "a function gives an `Int`, a `Bool`, an enum, or an optional reference `C?`",
+        };
+        let message = format!("a function cannot give a value of type `{}`", self.type_text(ty));
+        self.fail(self.error("invalid-type", ty.range, message).help(help))
+    }
+
+    pub(super) fn make_optional(&mut self, var: VarId) {
+        let Some(ty) = self.var_types[var] else { return };
+        self.model.additions.optional_vars.insert(var);
+        let shown = self.symbols.linked_type_name(ty, Some(Link::Optional));
+        let def = &mut self.symbols.definitions[self.var_defs[var]];
+        def.signature = format!("{} : {shown}", def.name);
+        self.symbols.links.insert(def.name_span, Link::Optional);
+    }
+
+    /// The variable of a formula that the text only implies. It has no definition of its own.
+    pub(super) fn implied_var(&mut self, ty: Type, span: Span) -> VarId {
+        self.var_defs.push(self.symbols.enums[self.model.scheduler.phase_enum]);
+        self.var_types.push(Some(ty));
+        self.model.vars.push(Var { name: "x".into(), span, ty })
     }
 
     /// Declares a variable that can be named within `scope`. `taken` holds those declared with it.
@@ -241,13 +303,44 @@ impl<'a> Checker<'a> {
 
     pub(super) fn type_text(&self, ty: &surface::Type) -> String {
         let name = self.text(ty.name);
-        if is_set(ty) { format!("Set<{name}>") } else { name.to_owned() }
+        match &ty.kind {
+            surface::TypeKind::Named => name.to_owned(),
+            surface::TypeKind::Set => format!("Set<{name}>"),
+            surface::TypeKind::List => format!("List<{name}>"),
+            surface::TypeKind::Optional => format!("{name}?"),
+            surface::TypeKind::Range(low, high) => {
+                let [low, high] =
+                    [low, high].map(|it| self.text(it.range).split_whitespace().join(" "));
+                format!("{name}[{low}..{high}]")
+            }
+        }
     }
 
     pub(super) fn written_type(&mut self, ty: &surface::Type) -> Option<Written> {
-        if is_set(ty) {
-            return Some(Written::Value(Type::Set(self.class_named(ty.name)?)));
-        }
+        use surface::TypeKind as K;
+        let (message, help) = match ty.kind {
+            K::Named => return self.named_type(ty),
+            K::Set => return Some(Written::Value(Type::Set(self.class_named(ty.name)?))),
+            K::List => return Some(Written::Link(Link::List, self.class_named(ty.name)?)),
+            K::Optional => match self.named_type(ty)? {
+                Written::Value(Type::Object(of)) => return Some(Written::Link(Link::Optional, of)),
+                _ => (
+                    "only a reference to an instance can be optional",
+                    "keep a `Bool` beside the value, or give an enum a value for \"none\"",
+                ),
+            },
+            K::Range(..) => match self.named_type(ty)? {
+                int @ Written::Value(Type::Int) => return Some(int),
+                Written::Value(Type::Object(_)) => {
+                    ("only an `Int` can have a range", "instances in order are a `List<C>`")
+                }
+                _ => ("only an `Int` can have a range", "remove the range"),
+            },
+        };
+        self.fail(self.error("invalid-type", ty.range, message).help(help))
+    }
+
+    fn named_type(&mut self, ty: &surface::Type) -> Option<Written> {
         self.expect(ty.name, Expected::Type);
         let name = self.text(ty.name);
         Some(Written::Value(match (name, self.globals.get(name).copied()) {
@@ -275,10 +368,12 @@ impl<'a> Checker<'a> {
                 if let Some(meant) = meant {
                     return self.fail(self.suggest(error, meant));
                 }
-                let help = "a type is `Int`, `Bool`, `Event`, `Timer`, `Set<C>`, or an enum or a \
-                            class that is declared here or imported";
+                let help = "a type is `Int`, `Bool`, `Event`, `Timer`, `Set<C>`, `List<C>`, or an \
+                            enum or a class that is declared here or imported";
                 return self.unknown(error.help(help), |this| {
-                    let declared = names_in(&this.globals, |g| !matches!(g, Global::Predicate(_)));
+                    let declared = names_in(&this.globals, |g| {
+                        matches!(g, Global::Enum(_) | Global::Class(_))
+                    });
                     [&BUILT_IN_TYPES, &declared[..]].concat()
                 });
             }
@@ -307,11 +402,6 @@ impl<'a> Checker<'a> {
     }
 }
 
-fn is_set(ty: &surface::Type) -> bool {
-    use surface::TypeKind::*;
-    match ty.kind {
-        Named => false,
-        Set => true,
-        List | Optional | Range(..) => todo!("lists, optional references and ranges"),
-    }
+fn has_range(ty: &surface::Type) -> bool {
+    matches!(ty.kind, surface::TypeKind::Range(..))
 }

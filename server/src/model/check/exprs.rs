@@ -53,8 +53,15 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn mismatch(&self, range: Range, expected: Type, found: Type) -> Diagnostic {
-        let [wanted, given] = [expected, found].map(|ty| self.symbols.type_name(ty));
+        let span = self.span(range);
+        let (wanted, given) = (self.symbols.type_name(expected), self.type_shown(found, span));
         let help = match (expected, found) {
+            (Type::Bool, _) if self.is_optional_at(span) => {
+                "to say that it holds an instance, compare it: `r != none`".into()
+            }
+            (Type::Object(a), Type::Set(b)) if a == b && self.is_optional_at(span) => {
+                "it may be `none`; name its instance with `forall x in r` or `exists x in r`".into()
+            }
             (Type::Bool, Type::Int) => "compare the number, as in `n > 0`".into(),
             (Type::Bool, Type::Enum(_)) => "compare it with `==`, as in `location == Idle`".into(),
             (Type::Bool, Type::Set(_)) => "to say that a set has members, write `|s| > 0`".into(),
@@ -78,15 +85,19 @@ impl<'a> Checker<'a> {
         let typed = self.expr_kind(expr, hint);
         self.is_partial |= typed.is_none();
         let (kind, ty) = typed?;
-        let span = self.span(expr.range);
-        self.symbols.types.push((span, ty));
-        Some(Expr { kind, ty, span })
+        let typed = Expr { kind, ty, span: self.span(expr.range) };
+        self.note_type(&typed);
+        Some(typed)
     }
 
     fn expr_kind(&mut self, expr: &surface::Expr, hint: Hint) -> Typed {
         match &expr.kind {
             Written::Invalid => None,
-            Written::List(_) | Written::Filter { .. } | Written::LeadsTo(_) => todo!(),
+            Written::List(elements) => self.misplaced_list(expr.range, elements),
+            Written::Filter { var, domain, condition } => {
+                self.filter(expr.range, *var, domain, condition)
+            }
+            Written::LeadsTo(response) => self.leads_to(response),
             Written::Bool(value) => Some((ExprKind::Bool(*value), Type::Bool)),
             Written::Int => Some((ExprKind::Int(self.text(expr.range).parse().ok()?), Type::Int)),
             Written::Not(inner) => self.not(inner),
@@ -99,7 +110,7 @@ impl<'a> Checker<'a> {
             Written::Name => self.name(expr.range, hint),
             Written::Parenthesized(inner) => self.infer(inner, hint).map(|e| (e.kind, e.ty)),
             Written::Member(object, name) => self.member(object, *name),
-            Written::Call(call) => self.predicate_call(call),
+            Written::Call(call) => self.predicate_call(call, hint),
             Written::Set(elements) => self.set_literal(expr.range, elements, hint),
             Written::Size(set) => {
                 let set = self.set(set).map(|(set, _)| ExprKind::Size(Box::new(set)));
@@ -148,6 +159,15 @@ impl<'a> Checker<'a> {
     ) -> Typed {
         let condition = self.check(condition, Type::Bool);
         let (then, otherwise) = match hint {
+            // One branch may be an instance and the other an optional reference.
+            Hint::Is(ty @ (Type::Object(_) | Type::Set(_))) => {
+                let then = self.infer(then, hint);
+                let otherwise = self.infer(otherwise, then.as_ref().map_or(Hint::Lost, |_| hint));
+                match (then?, otherwise?) {
+                    (then, otherwise) if then.ty == ty => self.unify(then, otherwise)?,
+                    (then, otherwise) => self.unify(otherwise, then).map(|(b, a)| (a, b))?,
+                }
+            }
             Hint::Is(ty) => {
                 let then = self.check_if_known(then, Some(ty));
                 let otherwise = self.check_if_known(otherwise, then.as_ref().map(|_| ty));
@@ -175,10 +195,14 @@ impl<'a> Checker<'a> {
         if let Type::Object(class) = expr.ty {
             return Some((expr, class));
         }
-        let message = format!("expected an instance, found `{}`", self.symbols.type_name(expr.ty));
+        let found = self.type_shown(expr.ty, expr.span);
+        let message = format!("expected an instance, found `{found}`");
         let help = match expr.ty {
+            Type::Set(_) if self.is_optional_at(expr.span) => {
+                "it may be `none`; name its instance, as in `exists x in r : x in s`"
+            }
             Type::Set(_) => "to say that one set is within another, write `a <= b`",
-            _ => "sets hold only instances; to allow several values, write `x == A || x == B`",
+            _ => "sets hold only instances; other values can only be listed, as in `x in {A, B}`",
         };
         self.fail(Diagnostic::error("type-mismatch", expr.span, message).help(help))
     }
@@ -214,7 +238,30 @@ impl<'a> Checker<'a> {
         Some((ExprKind::SetLiteral(elements), Type::Set(class?)))
     }
 
-    fn quantified(
+    fn misplaced_list(&mut self, range: Range, elements: &[surface::Expr]) -> Typed {
+        for element in elements {
+            self.infer(element, Hint::Lost);
+        }
+        let message = "a list in `[…]` can only be written in a configuration";
+        let error = self.error("type-mismatch", range, message);
+        let error = error.help("write a set, or the values that are allowed, in braces: `{a, b}`");
+        self.fail(self.with_brackets(error, ['{', '}']))
+    }
+
+    /// Adds the fix that changes the brackets of what an error points at.
+    pub(super) fn with_brackets(&self, error: Diagnostic, [open, close]: [char; 2]) -> Diagnostic {
+        let (span, text) = (error.span, &self.source().text()[error.span.range()]);
+        match text.strip_prefix(['[', '{']).and_then(|it| it.strip_suffix([']', '}'])) {
+            Some(inner) => error.fix(
+                format!("Change to `{open}…{close}`"),
+                span,
+                format!("{open}{inner}{close}"),
+            ),
+            None => error,
+        }
+    }
+
+    pub(super) fn quantified(
         &mut self,
         universal: bool,
         names: &[Range],

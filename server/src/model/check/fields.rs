@@ -26,7 +26,17 @@ impl<'a> Checker<'a> {
         let ty = written.and_then(|written| self.field_type(kind, written, field));
         let signature = format!("{} {name} : {}", field.keyword, self.type_text(&field.ty));
         let def = self.define(DefKind::Field(kind), item.name, item.range, signature);
-        (self.add_field(class, kind, ty, def), def)
+        let id = self.add_field(class, kind, ty, def);
+        if let (Some(Written::Link(link, _)), Some(ty)) = (written, ty) {
+            let span = self.span(item.name);
+            self.model.additions.links.insert(id, link);
+            self.symbols.links.insert(span, link);
+            if kind == FieldKind::Var {
+                self.model.fields[id].init =
+                    Some(Expr { kind: BuiltIn::None.call(vec![]), ty, span });
+            }
+        }
+        (id, def)
     }
 
     /// Declares `executed` where it is not written, or stands in for a missing `location`.
@@ -96,14 +106,16 @@ impl<'a> Checker<'a> {
             | (K::Var | K::Input | K::Param, Value(ty @ (Bool | Int | Enum(_))))
             | (K::Param, Value(ty @ Object(_)))
             | (K::Set, Value(ty @ Set(_))) => return Some(ty),
+            (K::Var | K::Param, Written::Link(Link::Optional, of))
+            | (K::Set, Written::Link(Link::List, of)) => return Some(Set(of)),
             (K::Location, _) => "`location` must be an enum",
             (K::Executed, _) => "`executed` must be a `Bool`",
-            (K::Var, _) => "a `var` must be an `Int`, a `Bool` or an enum",
+            (K::Var, _) => "a `var` must be an `Int`, a `Bool`, an enum or an optional reference",
             (K::Input, _) => "an `input` must be an `Int`, a `Bool` or an enum",
             (K::Param, _) => "a `param` must be an `Int`, a `Bool`, an enum or one instance",
             (K::Event, _) => "an `event` must have the type `Event`",
             (K::Timer, _) => "a `timer` must have the type `Timer`",
-            (K::Set, _) => "a `set` must have a type `Set<C>`",
+            (K::Set, _) => "a `set` must have a type `Set<C>` or `List<C>`",
         };
         let shown = self.type_text(&field.ty);
         let error = self.error("invalid-type", field.ty.range, format!("{rule}, not `{shown}`"));
@@ -119,9 +131,24 @@ impl<'a> Checker<'a> {
             (K::Event, Value(Bool)) => self.suggest(error, "Event"),
             (K::Timer, Value(Int)) => self.suggest(error, "Timer"),
             (K::Set, Value(Object(_))) => self.suggest(error, &format!("Set<{shown}>")),
-            (_, Value(Set(_))) => keyword("set", "sets never change; declare one with `set`"),
-            (_, Value(Object(_))) => {
-                keyword("param", "links never change; declare one with `param`")
+            (K::Var, Value(Set(_)) | Written::Link(Link::List, _)) => keyword(
+                "set",
+                "a set never changes: declare it with `set`, give its members a `var` that marks \
+                 them, and write `{x in s : x.marked}` for those that are marked",
+            ),
+            (_, Value(Set(_)) | Written::Link(Link::List, _)) => {
+                keyword("set", "sets never change; declare one with `set`")
+            }
+            (K::Var, Value(Object(_))) => {
+                let help = format!(
+                    "a link that changes starts as `none`, so its type is `{shown}?`; declare one \
+                     that never changes with `param`"
+                );
+                keyword("param", &help).change_to(format!("{shown}?"))
+            }
+            (_, Value(Object(_))) => keyword("param", "declare a link with `param`"),
+            (_, Written::Link(Link::Optional, _)) => {
+                keyword("var", "declare an optional reference with `var` or `param`")
             }
             (_, Value(_)) => keyword("var", "declare it with `var`, `input` or `param`"),
             (K::Input, Written::Event) => self.suggest(error, "Bool"),
@@ -139,7 +166,7 @@ impl<'a> Checker<'a> {
         let says = |word| self.text(value.range) == word;
         let help = match self.model.fields[id].kind {
             FieldKind::Var | FieldKind::Location => {
-                self.model.fields[id].init = self.check_if_known(value, self.type_of(id));
+                self.model.fields[id].init = self.check_for_field(value, id);
                 return;
             }
             FieldKind::Executed | FieldKind::Event if says("false") => return,

@@ -45,8 +45,9 @@ impl Checker<'_> {
                 Selected::Field(object, field) => self.read_field(object, field, *name)?,
                 Selected::Value(kind, ty) => (kind, ty),
             };
-            self.symbols.types.push((self.span(range), ty));
-            return Some(Owner::Value(Expr { kind, ty, span: self.span(range) }));
+            let value = Expr { kind, ty, span: self.span(range) };
+            self.note_type(&value);
+            return Some(Owner::Value(value));
         }
         self.infer(expr, Hint::Any).map(Owner::Value)
     }
@@ -70,6 +71,10 @@ impl Checker<'_> {
         Some(owner)
     }
 
+    pub(super) fn may_be_list(&self, expr: &Expr) -> bool {
+        matches!(expr.ty, Type::Set(_)) && !self.model.is_optional(expr)
+    }
+
     fn is_timer(&self, field: FieldId) -> bool {
         self.model.fields[field].kind == FieldKind::Timer
     }
@@ -77,6 +82,11 @@ impl Checker<'_> {
     fn select(&mut self, owner: &surface::Expr, name: Range) -> Option<Selected> {
         let text = self.text(name);
         match self.owner(owner)? {
+            Owner::Value(list) if self.may_be_list(&list) && matches!(text, "first" | "last") => {
+                let ty = Type::Set(self.list_members(&list, name)?);
+                let op = if text == "first" { BuiltIn::First } else { BuiltIn::Last };
+                Some(Selected::Value(op.call(vec![list]), ty))
+            }
             Owner::Value(object) => {
                 self.field_of(&object, name).map(|it| Selected::Field(object, it))
             }
@@ -126,12 +136,25 @@ impl Checker<'_> {
     /// The class that `object.name` looks in.
     pub(super) fn class_of(&mut self, object: &Expr, name: Range) -> Option<ClassId> {
         self.expect(name, Expected::Member(object.ty));
+        let text = self.text(name);
+        if self.model.is_optional(object) {
+            let shown = self.source().text()[object.span.range()].split_whitespace().join(" ");
+            let message = format!("`{shown}` may be `none`, so it has no `{text}`");
+            return self.fail(self.error("type-mismatch", name, message).help(format!(
+                "`exists x in {shown} : x.{text}…` is false for `none`, and `forall x in {shown} \
+                 : x.{text}…` is true; to assign, write `forall x in {shown} {{ x.{text} := …; }}`"
+            )));
+        }
         let help = match object.ty {
             Type::Object(class) => return Some(class),
+            Type::Set(_) if self.symbols.link_at(object.span) == Some(Link::List) => {
+                "a list has `first`, `last` and `before(a, b)`; reach its members with `forall x \
+                 in s`; its size is `|s|`"
+            }
             Type::Set(_) => "reach the members of a set with `forall x in s`; its size is `|s|`",
             _ => "only an instance has fields",
         };
-        let (ty, text) = (self.symbols.type_name(object.ty), self.text(name));
+        let ty = self.type_shown(object.ty, object.span);
         let message = format!("a value of type `{ty}` has no `{text}`");
         self.fail(self.error("type-mismatch", name, message).help(help))
     }
@@ -161,7 +184,7 @@ impl Checker<'_> {
     pub(super) fn not_a_field<T>(&mut self, member: Member, def: DefId, name: Range) -> Option<T> {
         self.refer(name, def);
         let Definition { name: text, signature, params, .. } = &self.symbols[def];
-        let noun = if matches!(member, Member::Method(_)) { "method" } else { "predicate" };
+        let noun = self.callable_noun(def);
         let error =
             self.error("misused-name", name, format!("`{text}` is a {noun}, and must be called"));
         let error = error.help(format!("it is declared as `{signature}`"));

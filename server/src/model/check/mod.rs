@@ -4,14 +4,19 @@
 //! After an error a model is still built, with stand-ins, so that the rest gets checked. Whatever
 //! gives `None` here has been reported, and its callers stay silent.
 
+mod built_ins;
 mod calls;
+mod claims;
 mod classes;
 mod configurations;
+mod constants;
 mod declare;
 mod exprs;
 mod fields;
+mod links;
 mod members;
 mod names;
+mod numbers;
 mod operators;
 mod scheduler;
 mod stmts;
@@ -46,6 +51,7 @@ enum Global {
     Enum(EnumId),
     Class(ClassId),
     Predicate(PredicateId),
+    Constant(usize),
 }
 
 #[derive(Clone, Copy)]
@@ -80,6 +86,10 @@ struct Checker<'a> {
     /// What each item was declared as, by its span, for the pass over bodies.
     declared_classes: FxHashMap<Span, ClassId>,
     declared_members: FxHashMap<Span, (Member, DefId)>,
+    /// In the order of `Additions::constants`.
+    constants: Vec<constants::Declared<'a>>,
+    /// The fields whose range has an error.
+    lost_ranges: FxHashSet<FieldId>,
 
     /// Whether an import is missing, which might have declared any name.
     incomplete: bool,
@@ -105,6 +115,8 @@ struct LexicalScope<'a> {
     asserts: u32,
     /// Whether this is a `local` for every class.
     every_class: bool,
+    /// The keyword of the one `leadsto` that is in its proper place.
+    response: Option<Range>,
 }
 
 pub(super) fn check(files: &IndexVec<FileId, Arc<SourceFile>>, all_read: bool) -> Checked {
@@ -112,6 +124,8 @@ pub(super) fn check(files: &IndexVec<FileId, Arc<SourceFile>>, all_read: bool) -
     checker.for_each_item(Checker::declare_type);
     checker.declare_phases();
     checker.for_each_item(Checker::declare_signatures);
+    checker.evaluate_constants();
+    checker.for_each_item(Checker::declare_ranges);
     checker.for_each_item(Checker::body);
     let Checker { model, mut symbols, all, errors, scheduler, is_partial, .. } = checker;
     symbols.references.sort_by_key(|reference| reference.span);
@@ -164,6 +178,8 @@ impl<'a> Checker<'a> {
             var_types: IndexVec::new(),
             declared_classes: FxHashMap::default(),
             declared_members: FxHashMap::default(),
+            constants: vec![],
+            lost_ranges: FxHashSet::default(),
             incomplete: !all_read || files.iter().any(|file| file.surface().incomplete),
             skipped: skipped.collect(),
             damaged: FxHashSet::default(),
@@ -188,34 +204,13 @@ impl<'a> Checker<'a> {
             ItemKind::Class(_) => self.class_body(item),
             ItemKind::Scheduler(_) => self.scheduler_body(item),
             ItemKind::Configuration(_) => self.configuration(item),
-            ItemKind::Predicate(..) => self.member_body(item),
-            ItemKind::Constraint(body) => {
-                let (decl, formula) = self.formula(DefKind::Constraint, "constraint", item, body);
-                self.model.constraints.push(Constraint { decl, formula });
-            }
-            ItemKind::Invariant(body) => {
-                let (decl, formula) = self.formula(DefKind::Invariant, "invariant", item, body);
-                self.model.claims.push(Claim { decl, kind: ClaimKind::Invariant(formula) });
-            }
-            ItemKind::Property(body) => {
-                let (decl, formula) = self.formula(DefKind::Property, "property", item, body);
-                self.model.claims.push(Claim { decl, kind: ClaimKind::Property(formula) });
-            }
-            ItemKind::Const(_) | ItemKind::Function(..) => todo!(),
-            ItemKind::Assumption(_) | ItemKind::Reachable(_) => todo!(),
+            ItemKind::Predicate(..) | ItemKind::Function(..) => self.member_body(item),
+            ItemKind::Constraint(body) | ItemKind::Assumption(body) => self.premise(item, body),
+            ItemKind::Invariant(body) => self.invariant(item, body),
+            ItemKind::Property(body) => self.property(item, body),
+            ItemKind::Reachable(body) => self.reachable(item, body),
             _ => {}
         }
-    }
-
-    fn formula(
-        &mut self,
-        kind: DefKind,
-        keyword: &str,
-        item: &Item,
-        body: &surface::Expr,
-    ) -> (Decl, Expr) {
-        let def = self.enter(kind, item, format!("{keyword} {}", self.text(item.name)));
-        (self.decl(def), self.check(body, Type::Bool))
     }
 
     fn source(&self) -> &'a SourceFile {

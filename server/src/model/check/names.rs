@@ -28,6 +28,7 @@ impl<'a> Checker<'a> {
     pub(super) fn has_one_meaning(&self, name: &str) -> bool {
         let is_other = self.variable(name).is_some()
             || self.bare_field(name).is_some()
+            || self.constant_named(name).is_some()
             || name == "phase"
             || self.class_of_all(name).is_some();
         // In a fragment, any value may also be one of the phases that are not known.
@@ -52,14 +53,17 @@ impl<'a> Checker<'a> {
         let expected_value = expected_enum.filter(|&id| self.values[id].contains_key(name));
         let variable = self.variable(name);
         let field = self.bare_field(name);
+        let constant = self.constant_named(name).filter(|_| variable.is_none() && field.is_none());
         if let Some(id) = expected_value {
             let rival = variable.map_or(field.and_then(|f| self.type_of(f)), |v| self.var_types[v]);
+            let rival = constant.map_or(rival, |(_, def)| self.symbols[def].ty);
             if rival != hint.ty() {
                 return self.value(id, range);
             }
             let of = &self.model.enums[id].decl.name;
-            let message = format!("`{name}` is both a variable and a value of `{of}`");
-            let help = format!("rename the variable, or write `{of}.{name}` for the value");
+            let noun = if constant.is_some() { "constant" } else { "variable" };
+            let message = format!("`{name}` is both a {noun} and a value of `{of}`");
+            let help = format!("rename the {noun}, or write `{of}.{name}` for the value");
             return self.fail(self.error("ambiguous-name", range, message).help(help));
         }
         if let Some(var) = variable {
@@ -74,6 +78,13 @@ impl<'a> Checker<'a> {
         if let Some((class, def)) = self.class_of_all(name) {
             self.refer(Range { start: range.start + "All_".len() as u32, ..range }, def);
             return Some((ExprKind::AllOf(class), Type::Set(class)));
+        }
+        if let Some(constant) = constant {
+            return self.read_constant(constant, range);
+        }
+        // No value of an enum could stand here, so one that is called `none` does not hide it.
+        if let ("none", Some(class)) = (name, hint.ty().and_then(Type::class)) {
+            return Some((BuiltIn::None.call(vec![]), Type::Set(class)));
         }
         match (self.enums_with(name), expected_enum) {
             (_, Some(id)) if self.values[id].is_empty() => self.value(id, range),
@@ -140,6 +151,18 @@ impl<'a> Checker<'a> {
                 let error = misused("`inactive` can only be assigned to a timer".into());
                 return self.fail(error.help("to test a timer, write `!t.active`"));
             }
+            ("none", _) if hint == Hint::Any && !self.is_excused(name) => {
+                let message = "nothing tells which class `none` is no instance of";
+                let help = "assign it to an optional reference, or compare it with one";
+                return self.fail(self.error("ambiguous-name", range, message).help(help));
+            }
+            ("null" | "nil" | "NULL" | "None" | "nullptr", _)
+                if hint.ty().and_then(Type::class).is_some() && !self.is_excused(name) =>
+            {
+                let error = self.error("unknown-name", range, format!("SRA has no `{name}`"));
+                let help = "an optional reference, of a type `C?`, holds an instance or `none`";
+                return self.fail(error.help(help).change_to("none"));
+            }
             _ => {}
         }
         // With its type lost, it may be a value of an enum that is yet to be declared.
@@ -161,11 +184,17 @@ impl<'a> Checker<'a> {
             matches!(self.var_types[var], Some(Type::Object(c)) if self.own_field(c, name).is_some())
         });
         match (holder, hint, self.scope.class) {
+            (None, ..) if name == "none" => {
+                "`none` is the value of an optional reference, of a type `C?`, that is empty".into()
+            }
             (Some((holder, _)), ..) => format!("the field of `{holder}` is `{holder}.{name}`"),
             _ if self.scope.every_class => {
                 "this must make sense in every class; for one class, write `local P for C`".into()
             }
             (_, Hint::Is(Type::Enum(id)), _) => self.list_values(id),
+            _ if self.scope.parent.and_then(|it| self.symbols.role(it)) == Some(Role::Constant) => {
+                "declare it with `const`, or import the file that does".into()
+            }
             (_, _, Some(_)) => "declare it in the class, with `var`, `input` or `param`".into(),
             _ => "outside a class, a field needs an instance: `forall x in All_C : x.field`".into(),
         }
@@ -185,7 +214,9 @@ impl<'a> Checker<'a> {
             }
             None => names.extend(["phase", "All"]),
         }
+        names.extend(names_in(&self.globals, |global| matches!(global, Global::Constant(_))));
         names.extend(["true", "false"]);
+        names.extend(hint.ty().and_then(Type::class).map(|_| "none"));
         if hint == Hint::Any {
             names.extend(self.values.iter().flat_map(|values| names_in(values, |_| true)));
             names.extend(names_in(&self.globals, |global| matches!(global, Global::Enum(_))));

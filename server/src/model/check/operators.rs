@@ -20,8 +20,8 @@ impl Checker<'_> {
             }
             "==" => return Some(join(Eq, self.alike(left, right, Hint::Any)?)),
             "!=" => return Some(join(Ne, self.alike(left, right, Hint::Any)?)),
-            "in" => return Some(join(In, self.membership(left, right)?)),
-            "!in" => return Some(join(NotIn, self.membership(left, right)?)),
+            "in" => return self.membership(In, left, right),
+            "!in" => return self.membership(NotIn, left, right),
             "<" => (Some(Lt), None),
             "<=" => (Some(Le), Some(Subset)),
             ">" => (Some(Gt), None),
@@ -30,7 +30,9 @@ impl Checker<'_> {
             "+" => (Some(Add), Some(Union)),
             "-" => (Some(Sub), Some(Difference)),
             "*" => (Some(Mul), Some(Intersection)),
-            "/" | "%" | "since" => todo!(),
+            "/" => return self.division(BuiltIn::Divide, left, right),
+            "%" => return self.division(BuiltIn::Remainder, left, right),
+            "since" => return self.since(operator, left, right),
             other => unreachable!("`{other}` is not a binary operator"),
         };
         let hint = match (on_numbers, hint) {
@@ -42,11 +44,24 @@ impl Checker<'_> {
             Type::Set(_) => on_sets,
             _ => None,
         };
-        let operands = self.pair(left, right, hint, |this, first| match pick(first.ty) {
-            Some(_) => Some(first),
-            None => this.fail(this.wrong_operand(operator, &first, on_numbers, on_sets)),
+        let operands = self.pair(left, right, |this, first, second| {
+            let first = this.infer(first, hint).and_then(|first| match pick(first.ty) {
+                Some(_) => Some(first),
+                None => this.fail(this.wrong_operand(operator, &first, on_numbers, on_sets)),
+            });
+            let second = this.check_if_known(second, first.as_ref().map(|first| first.ty));
+            first.zip(second)
         })?;
         Some(join(pick(operands.0.ty)?, operands))
+    }
+
+    fn since(&mut self, word: surface::Operator, p: &surface::Expr, q: &surface::Expr) -> Typed {
+        let operands = vec![self.check(p, Type::Bool), self.check(q, Type::Bool)];
+        if matches!(&p.kind, Written::Binary(inner, ..) if inner.text == word.text) {
+            let error = self.error("invalid-past", word.range, "`since` cannot be chained");
+            return self.fail(error.help("write `(a since b) since c` or `a since (b since c)`"));
+        }
+        Some((BuiltIn::Since.call(operands), Type::Bool))
     }
 
     fn wrong_operand(
@@ -68,7 +83,7 @@ impl Checker<'_> {
             (Type::Object(_), "+" | "-" | "*" | "<=") => "the set of one instance is `{x}`",
             _ => "such values have no order or sum; compare them with `==` or `!=`",
         };
-        let found = self.symbols.type_name(operand.ty);
+        let found = self.type_shown(operand.ty, operand.span);
         let message = format!("`{}` takes {takes}, not `{found}`", operator.text);
         Diagnostic::error("type-mismatch", operand.span, message).help(help)
     }
@@ -80,22 +95,24 @@ impl Checker<'_> {
         right: &surface::Expr,
         hint: Hint,
     ) -> Option<(Expr, Expr)> {
-        self.pair(left, right, hint, |_, first| Some(first))
+        self.pair(left, right, |this, first, second| {
+            let first = this.infer(first, hint);
+            let second = this.infer(second, Hint::from(first.as_ref().map(|first| first.ty)));
+            this.unify(first?, second?)
+        })
     }
 
-    /// The side that can stand alone goes first and, if `admit` lets it, gives the other its type.
+    /// The side that can stand alone is checked first, to give the other its type.
     fn pair(
         &mut self,
         left: &surface::Expr,
         right: &surface::Expr,
-        hint: Hint,
-        admit: impl FnOnce(&mut Self, Expr) -> Option<Expr>,
+        check: impl FnOnce(&mut Self, &surface::Expr, &surface::Expr) -> Option<(Expr, Expr)>,
     ) -> Option<(Expr, Expr)> {
-        let swap = !self.needs_hint(right) && self.needs_hint(left);
-        let (first, second) = if swap { (right, left) } else { (left, right) };
-        let first = self.infer(first, hint).and_then(|first| admit(self, first));
-        let second = self.check_if_known(second, first.as_ref().map(|first| first.ty));
-        if swap { second.zip(first) } else { first.zip(second) }
+        if !self.needs_hint(right) && self.needs_hint(left) {
+            return check(self, right, left).map(|(right, left)| (left, right));
+        }
+        check(self, left, right)
     }
 
     fn needs_hint(&self, expr: &surface::Expr) -> bool {
@@ -112,15 +129,31 @@ impl Checker<'_> {
             Written::Invalid | Written::Bool(_) | Written::Int | Written::This => false,
             Written::Member(..) | Written::Call(_) | Written::Size(_) | Written::Not(_) => false,
             Written::Negate(_) | Written::And(_) | Written::Or(_) => false,
-            Written::Quantified { .. } => false,
-            Written::List(_) | Written::Filter { .. } | Written::LeadsTo(_) => todo!(),
+            Written::Quantified { .. } | Written::List(_) | Written::Filter { .. } => false,
+            Written::LeadsTo(_) => false,
         }
     }
 
-    fn membership(&mut self, element: &surface::Expr, set: &surface::Expr) -> Option<(Expr, Expr)> {
-        let element = self.infer(element, Hint::Any).and_then(|element| self.as_object(element));
+    fn membership(&mut self, op: BinaryOp, element: &surface::Expr, set: &surface::Expr) -> Typed {
+        let element = self.infer(element, Hint::Any);
+        let is_value =
+            |it: &Expr| matches!(it.ty, Type::Int | Type::Enum(_)) || self.model.is_optional(it);
+        if let Written::Set(options) = &set.without_parentheses().kind
+            && !options.is_empty()
+            && let Some(value) = element.as_ref().filter(|it| is_value(it))
+        {
+            let ty = Some(value.ty);
+            self.expect(set.range, Expected::Value(ty));
+            let options = options.iter().map(|it| self.check_stored(it, ty, true));
+            let operands: Vec<_> = [element].into_iter().chain(options).collect();
+            let op = if op == BinaryOp::In { BuiltIn::OneOf } else { BuiltIn::NoneOf };
+            return Some((op.call(operands.into_iter().collect::<Option<_>>()?), Type::Bool));
+        }
+        // `x in [A, B]` has its own error.
+        let is_list = matches!(set.kind, Written::List(_));
+        let element = element.filter(|_| !is_list).and_then(|element| self.as_object(element));
         let set = self.check_if_known(set, element.as_ref().map(|(_, class)| Type::Set(*class)));
-        Some((element?.0, set?))
+        Some(join(op, (element?.0, set?)))
     }
 }
 

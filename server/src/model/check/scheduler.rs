@@ -50,7 +50,13 @@ impl<'a> Checker<'a> {
         }
         let def = self.symbols.enums[self.model.scheduler.phase_enum];
         self.open_container(item, def);
-        let last = self.ends(item);
+        self.only(item, "phases", "phases Run, End", |kind| {
+            matches!(kind, ItemKind::Phases(_)).then_some(())
+        });
+        let is_spelled_out = item.members().iter().any(|member| {
+            matches!(member.kind, ItemKind::Initial(_) | ItemKind::Final(_) | ItemKind::Edge { .. })
+        });
+        let last = if is_spelled_out { self.ends(item) } else { self.imply_transitions() };
         for member in item.members() {
             self.scope = LexicalScope { parent: Some(def), ..LexicalScope::default() };
             match &member.kind {
@@ -60,16 +66,51 @@ impl<'a> Checker<'a> {
                 ItemKind::Local { phase, class, condition } => {
                     self.local(member, *phase, *class, condition);
                 }
+                ItemKind::Terminates => self.terminates(member),
                 _ => {}
             }
         }
     }
 
-    /// Checks `phases`, `initial` and `final`, and gives the final phase.
+    /// One round of each phase in order. Gives the last phase, which is final.
+    fn imply_transitions(&mut self) -> Option<Phase> {
+        let phases = self.model.enums[self.model.scheduler.phase_enum].values.clone();
+        let last = phases.indices().next_back()?;
+        if phases.len() == 1 {
+            let message = "a scheduler needs a second phase, since nothing runs in the last";
+            let error = Diagnostic::error("invalid-scheduler", phases[last].name_span, message);
+            return self.fail(error.help("add a phase such as `End`, in which a cycle is over"));
+        }
+        self.model.additions.is_short_scheduler = true;
+        self.model.scheduler.last = last;
+        for ((from, phase), (next, _)) in phases.iter_enumerated().tuple_windows() {
+            let span = phase.name_span;
+            // Without an instance, the first part alone would start rounds for ever.
+            let waiting = [Quantifier::Forall, Quantifier::Exists];
+            let waiting = waiting.map(|it| self.executed_is(it, false, span));
+            let round = Expr { kind: ExprKind::And(waiting.into()), ty: Type::Bool, span };
+            let done = self.executed_is(Quantifier::Forall, true, span);
+            for (verb, guard, to) in [("run", round, from), ("leave", done, next)] {
+                let name = format!("{verb}{}", phase.name);
+                let decl = Decl { name, name_span: span, span, doc: None };
+                self.model.scheduler.edges.push(Edge { decl, from, to, guard });
+            }
+        }
+        Some(last)
+    }
+
+    /// `forall x in All : x.executed`, and its like.
+    fn executed_is(&mut self, quantifier: Quantifier, value: bool, span: Span) -> Expr {
+        let var = self.implied_var(Type::AnyObject, span);
+        let executed = Expr { kind: ExprKind::Executed(var), ty: Type::Bool, span };
+        let body = Box::new(if value { executed } else { executed.negated() });
+        self.all.insert(span, span);
+        let kind = ExprKind::Quantified { quantifier, vars: vec![var], domain: Domain::All, body };
+        Expr { kind, ty: Type::Bool, span }
+    }
+
+    /// Checks `initial` and `final`, and gives the final phase.
     fn ends(&mut self, item: &'a Item) -> Option<Phase> {
-        self.only(item, "phases", "phases Run, End", |kind| {
-            matches!(kind, ItemKind::Phases(_)).then_some(())
-        });
         let phases = names_in(&self.values[self.model.scheduler.phase_enum], |_| true);
         let example = format!("initial {}", phases.first().unwrap_or(&"Run"));
         let initial = self.only(item, "initial", &example, |kind| match kind {

@@ -1,22 +1,28 @@
 //! Statements, and what an effect may assign.
 
+use super::exprs::Hint;
 use super::*;
 use surface::StmtKind as Written;
 
 impl Checker<'_> {
     pub(super) fn block(&mut self, block: &surface::Block) -> Block {
         self.expect(block.range, Expected::Statement);
-        let check =
-            |it: &surface::Stmt| Some(Stmt { kind: self.stmt(it)?, span: self.span(it.range) });
+        let outer = self.scope.vars.len();
+        let check = |it: &surface::Stmt| {
+            Some(Stmt { kind: self.stmt(it, block.range)?, span: self.span(it.range) })
+        };
         let stmts: Block = block.stmts.iter().filter_map(check).collect();
+        self.scope.vars.truncate(outer);
         self.is_partial |= stmts.len() < block.stmts.len();
         stmts
     }
 
-    fn stmt(&mut self, stmt: &surface::Stmt) -> Option<StmtKind> {
+    fn stmt(&mut self, stmt: &surface::Stmt, block: Range) -> Option<StmtKind> {
         match &stmt.kind {
             Written::Assign(assign) => self.assign(assign),
-            Written::Let(..) => todo!(),
+            Written::Let(name, value) => {
+                self.let_name(*name, value, Range { start: stmt.range.end.min(block.end), ..block })
+            }
             Written::If(condition, then, otherwise) => Some(StmtKind::If {
                 condition: self.check(condition, Type::Bool),
                 then: self.block(then),
@@ -27,6 +33,34 @@ impl Checker<'_> {
             Written::Assert(condition) => self.assert(stmt.range, condition),
             Written::Call(call) => self.method_call(call),
         }
+    }
+
+    /// `rest` is what follows the statement in its block.
+    fn let_name(&mut self, name: Range, value: &surface::Expr, rest: Range) -> Option<StmtKind> {
+        let value = self.infer(value, Hint::Any);
+        let (text, ty) = (self.text(name), value.as_ref().map(|it| it.ty));
+        // It would look like an assignment if it hid a parameter or another `let`.
+        let rival = self.variable(text).map(|var| (text, ((), self.var_defs[var])));
+        let var =
+            self.declare_var(DefKind::Variable, name, ty, rest, &mut rival.into_iter().collect());
+        self.scope.vars.push((text, var));
+        let def = self.var_defs[var];
+        self.symbols.roles.insert(def, Role::Let);
+        // The closing brace ends its scope, and the gap after that is outside.
+        let scope = self.span(Range { end: rest.end.saturating_sub(1).max(rest.start), ..rest });
+        if let Some((last, _)) = self.symbols.variable_scopes.last_mut()
+            && self.files[scope.file].text()[rest.in_file(scope.file).range()].ends_with('}')
+        {
+            *last = scope;
+        }
+        if value.as_ref().is_some_and(|it| self.model.is_optional(it)) {
+            self.make_optional(var);
+        }
+        self.symbols.definitions[def].signature.insert_str(0, "let ");
+        let value = value?;
+        let help = "write the filter where it is used, or name its size `|{…}|`";
+        self.refuse_filter(&value, "named with `let`", help);
+        Some(StmtKind::new_let(var, self.span(name), value))
     }
 
     fn assert(&mut self, range: Range, condition: &surface::Expr) -> Option<StmtKind> {
@@ -46,9 +80,10 @@ impl Checker<'_> {
             Ok(value) => value,
             Err(star) => return self.havoc(target?, *star),
         };
-        let value = match field.map(|field| self.model.fields[field].kind) {
-            Some(FieldKind::Timer) => self.timer_value(value),
-            _ => self.check_if_known(value, field.and_then(|field| self.type_of(field)))?,
+        let value = match field {
+            Some(it) if self.model.fields[it].kind == FieldKind::Timer => self.timer_value(value),
+            Some(field) => self.check_for_field(value, field)?,
+            None => self.check_if_known(value, None)?,
         };
         let (object, field) = target?;
         let assigned = &self.model.fields[field];
@@ -66,6 +101,9 @@ impl Checker<'_> {
         let help = match self.model.fields[field].kind {
             FieldKind::Event => "an event can only be assigned `true`; havoc a `var` and test that",
             FieldKind::Timer => "havoc an `Int` variable, and start the timer with that",
+            _ if self.model.link(field).is_some() => {
+                "havoc a `Bool` variable, and choose between instances with `if`"
+            }
             _ => return Some(StmtKind::Havoc { object, field }),
         };
         let message = format!("{} cannot be assigned `*`", self.model.fields[field].describe());
@@ -78,6 +116,7 @@ impl Checker<'_> {
         let inner = value.without_parentheses();
         let name = self.text(inner.range);
         let is_declared = self.variable(name).is_some()
+            || self.constant_named(name).is_some()
             || self.bare_field(name).is_some_and(|field| self.type_of(field) == Some(Type::Int));
         let kind = if matches!(inner.kind, surface::ExprKind::Name) && name == "inactive" {
             if is_declared {
@@ -137,11 +176,20 @@ impl Checker<'_> {
                 self.refer(name, self.var_defs[var]);
                 match self.own_field(self.scope.class?, text) {
                     Some(_) => format!("for the field of that name, write `this.{text}`"),
+                    None if self.symbols.role(self.var_defs[var]) == Some(Role::Let) => {
+                        "a `let` names one value; use another name, or a `var` of the class".into()
+                    }
                     None => "only fields can be assigned".into(),
                 }
             }
             None if text == "phase" => "only the scheduler changes the phase".into(),
-            None => return Some(()),
+            None => {
+                let constant =
+                    self.constant_named(text).filter(|_| self.bare_field(text).is_none());
+                let Some((_, def)) = constant else { return Some(()) };
+                self.refer(name, def);
+                "a constant never changes; declare a `var` that starts with its value".into()
+            }
         };
         self.fail(
             self.error("not-assignable", name, format!("`{text}` cannot be assigned")).help(help),
@@ -170,7 +218,9 @@ impl Checker<'_> {
         let x = self.text(name);
         let mut assignments = vec![];
         let mut assigned = FxHashMap::default();
-        for Stmt { kind, span } in stmts {
+        for stmt in stmts {
+            let is_let = stmt.as_let().is_some();
+            let Stmt { kind, span } = stmt;
             let refuse = |message: String| Diagnostic::error("invalid-forall", span, message);
             let misplaced = |help: String| {
                 refuse(format!("a `forall` can only hold assignments `{x}.field := …;`")).help(help)
@@ -195,6 +245,9 @@ impl Checker<'_> {
                 }
                 StmtKind::Assume(_) | StmtKind::Assert(..) => misplaced(format!(
                     "move it out, and begin its condition with `forall {x} in … :`"
+                )),
+                StmtKind::Call { .. } if is_let => misplaced(format!(
+                    "move the `let` out; for a value that depends on `{x}`, declare a `function`"
                 )),
                 StmtKind::Assign { .. } | StmtKind::AssignAll { .. } | StmtKind::Call { .. } => {
                     misplaced("move this statement out of the `forall`".into())

@@ -62,7 +62,9 @@ impl Rules<'_> {
         {
             let breach = Breach { read: Read::Field(*event), span: expr.span, through: None };
             whole.add(Some(object), *event, breach);
-        } else if let ExprKind::Call { predicate, receiver, args } = &expr.kind {
+        } else if let ExprKind::Call { predicate, receiver, args } = &expr.kind
+            && expr.built_in().is_none()
+        {
             expr.for_each_child(|arg| whole.breaches.extend(self.find(arg, Place::EventFree)));
             let body = &bodies[*predicate];
             let params = &self.model.predicates[*predicate].params;
