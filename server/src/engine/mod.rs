@@ -3,6 +3,7 @@
 pub(crate) mod example;
 pub mod export;
 mod pipeline;
+mod ways;
 
 use std::sync::Arc;
 
@@ -46,6 +47,7 @@ impl Engine {
         events: impl Fn(Event) + Send + Sync + 'static,
     ) -> Report {
         let model = theory.model.clone();
+        let theory = ways::choose(&self.0, theory, &request).await;
         let report = match self.context(theory, request, events).await {
             Ok(cx) => pipeline::verify(&cx).await,
             Err(fault) => {
@@ -69,7 +71,7 @@ impl Engine {
         model: Arc<Model>,
         request: Request,
     ) -> Result<Plan, Box<Diagnostic>> {
-        let theory = Arc::new(Theory::new(model)?);
+        let theory = ways::choose(&self.0, Arc::new(Theory::new(model)?), &request).await;
         let (strategy, grounded) = (request.strategy, request.grounding);
         let guided = match self.context(theory.clone(), request, |_| {}).await {
             Ok(cx) => pipeline::plan(&cx).await,

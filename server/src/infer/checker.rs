@@ -8,12 +8,12 @@ use rustc_hash::FxHashMap;
 use super::budget::{Clock, Stop};
 use super::cti::Cti;
 use super::lemma::{Content, LemmaId, Lemmas};
-use super::steps::{Steps, round_starts};
+use super::steps::{Steps, between_rounds, round_starts};
 use crate::bounded::algebra::Algebra;
 use crate::bounded::circuit::{Node, TRUE};
 use crate::bounded::encoding::Bounds;
 use crate::bounded::solve::{Answer, Solver};
-use crate::logic::{Subject, Term, Var};
+use crate::logic::{Check, Subject, Term, Var};
 use crate::model::{ClassId, Phase};
 use crate::solver::Context;
 
@@ -83,17 +83,19 @@ impl Steps<'_> {
         let running = self.encoding.circuit.not(self.starts);
         let (when, holds) = match content {
             Content::Cube(cube) => (running, self.encoding.holds(&cube.exclusion())),
-            Content::Written(formula) => (running, self.encoding.holds(formula)),
+            Content::Written(formula) | Content::Range(_, formula) => {
+                (running, self.encoding.holds(formula))
+            }
             Content::Local(class, phase, condition) => {
                 (self.acts(|c, p| (c, p) == (*class, *phase)), self.encoding.holds(condition))
             }
-            Content::Assert(_) => return TRUE,
+            Content::Checked(_) => return TRUE,
         };
         self.encoding.circuit.implies(when, holds)
     }
 
     fn failure(&mut self, content: &Content) -> Node {
-        let (theory, mut ways) = (self.encoding.theory, vec![]);
+        let mut ways = vec![];
         match content {
             Content::Cube(cube) => {
                 ways.push(self.encoding.evaluator_after().holds(&!cube.exclusion()))
@@ -104,16 +106,32 @@ impl Steps<'_> {
             Content::Local(class, phase, condition) => {
                 return self.local_failure(*class, *phase, condition);
             }
-            Content::Assert(claim) => {
-                let subject = Subject::Assert(*claim);
-                for check in theory.checks(subject) {
-                    let place = (check.class(&theory.model), check.phase(&theory.model));
-                    let goal = theory.obligation(subject, check, &BTreeSet::new()).goal;
-                    let (acts, holds) =
-                        (self.acts(|c, p| (Some(c), p) == place), self.encoding.holds(&goal));
-                    ways.push(self.encoding.circuit.unless(acts, holds));
-                }
+            Content::Checked(subject) => ways.push(self.checked_failure(*subject)),
+            Content::Range(subject, formula) => {
+                ways.push(self.encoding.evaluator_after().holds(&!formula.clone()));
+                ways.push(self.checked_failure(*subject));
             }
+        }
+        self.encoding.circuit.or(ways)
+    }
+
+    /// That one of the checks fails that are about the state before a move.
+    fn checked_failure(&mut self, subject: Subject) -> Node {
+        let (theory, model, mut ways) = (self.encoding.theory, self.encoding.model(), vec![]);
+        for check in theory.checks(subject) {
+            if !matches!(check, Check::Assert(_)) && !subject.is_termination(model) {
+                continue;
+            }
+            let (class, phase) = (check.class(model), check.phase(model));
+            let is_due = if class.is_some() {
+                self.acts(|c, p| (Some(c), p) == (class, phase))
+            } else {
+                let is_between = self.encoding.holds(&between_rounds(model, phase));
+                self.encoding.circuit.and([self.rests, is_between])
+            };
+            let holds =
+                self.encoding.holds(&theory.obligation(subject, check, &BTreeSet::new()).goal);
+            ways.push(self.encoding.circuit.unless(is_due, holds));
         }
         self.encoding.circuit.or(ways)
     }

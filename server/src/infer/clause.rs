@@ -76,7 +76,11 @@ impl<'a> Reader<'a> {
             };
             let owner = self.objects[usize::from(literal.args[0])].clone()?;
             let leads_here = literal.is_affirmed() && usize::from(literal.args[1]) == variable;
-            leads_here.then(|| (index, Term::field(field, owner)))
+            let link = match self.model.is_hidden(field) {
+                true => Term::new(Form::Entry(field, vec![owner])),
+                false => Term::field(field, owner),
+            };
+            leads_here.then_some((index, link))
         })?;
         self.literals.remove(index);
         Some(link)
@@ -144,15 +148,21 @@ impl<'a> Reader<'a> {
     }
 
     fn term(&self, literal: &Literal, objects: &[Term]) -> Term {
-        let Role::Predicate(id) = literal.feature.role else {
-            return self.apart(&literal.term(objects));
-        };
-        // Terms have their predicates inlined, so a call stands as a name.
-        let predicate = &self.model.predicates[id];
         let mut args: Vec<_> =
             literal.args().iter().map(|&it| self.text(&objects[usize::from(it)])).collect();
-        let receiver = predicate.class.map_or(String::new(), |_| args.remove(0) + ".");
-        let call = format!("{receiver}{}({})", predicate.decl.name, args.join(", "));
+        // Terms have their predicates inlined, so a call stands as a name.
+        let callee = match literal.feature.role {
+            Role::Predicate(id) => {
+                let predicate = &self.model.predicates[id];
+                predicate.class.map_or(String::new(), |_| args.remove(0) + ".")
+                    + &predicate.decl.name
+            }
+            Role::Before(list) => {
+                format!("{}.{}.before", args.remove(0), self.model.field_name(list))
+            }
+            _ => return self.apart(&literal.term(objects)),
+        };
+        let call = format!("{callee}({})", args.join(", "));
         let call = Term::new(Form::Symbol(Symbol::new(call, Type::Bool, Meaning::Free), None));
         if literal.is_affirmed() { call } else { !call }
     }
@@ -166,6 +176,13 @@ impl<'a> Reader<'a> {
             let renamed = Var::fresh(&format!("{}0", var.name), var.class);
             let body = self.apart(&body.substitute(var, &renamed.term()));
             return Term::quantified(*quantifier, renamed, self.apart(set), body);
+        }
+        if let Form::Filter(var, set, body) = term.form()
+            && hides(&var.name)
+        {
+            let renamed = Var::fresh(&format!("{}0", var.name), var.class);
+            let body = self.apart(&body.substitute(var, &renamed.term()));
+            return Term::new(Form::Filter(renamed, self.apart(set), body));
         }
         term.map_children(|child| self.apart(child))
     }

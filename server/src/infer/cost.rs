@@ -24,6 +24,8 @@ pub fn of_literal(model: &Model, literal: &Literal) -> u32 {
         (Role::Reference(_), true) => 1,
         (Role::Member(_), true) => 3,
         (Role::Same, _) => 5,
+        (Role::Before(_), true) => 5,
+        (Role::Before(_), false) => 16,
         (Role::Phase, _) | (Role::Shared, true) => 6,
         (Role::Reference(_) | Role::Member(_) | Role::Shared, false) => 16,
         (Role::Field(_), _) if is_fixed => 20,

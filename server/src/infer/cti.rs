@@ -27,7 +27,7 @@ pub struct Cti<'m> {
 enum Meaning {
     /// The phase, the choice of move, or whether an instance exists.
     Given,
-    /// A field in a slot. For a link, the node that is true if it leads to the second slot.
+    /// A field in a slot, or an entry of a hidden one. For a link, the node that is true if it leads to the second slot.
     Field(FieldId, usize, usize, Node),
 }
 
@@ -141,15 +141,19 @@ impl Justifier<'_, '_> {
         let Meaning::Field(id, slot, at, leads) = meaning else { return };
         let field = &self.steps.encoding.model().fields[id];
         let instance = |class, slot| self.decoder.instance(class, slot);
-        let Some(owner) = instance(field.class, slot) else { return };
-        self.reads.insert((owner, id));
+        let classes = self.steps.encoding.model().owners(id);
+        let slots = self.steps.encoding.before.tuples(&classes).swap_remove(slot);
+        let owners = classes.into_iter().zip(slots).map(|(class, slot)| instance(class, slot));
+        let Some(owners) = owners.collect::<Option<Vec<_>>>() else { return };
+        // A memory of no instance counts as a field of the first.
+        self.reads.insert((owners.first().copied().unwrap_or(InstanceId::new(0)), id));
         match field.ty {
             Type::Object(class) | Type::Set(class) if self.decoder.is_true(leads) => {
-                self.involved.extend(instance(class, at).into_iter().chain([owner]));
+                self.involved.extend(instance(class, at).into_iter().chain(owners));
             }
             Type::Object(_) | Type::Set(_) => {}
             _ if field.kind == FieldKind::Executed && !turns => {}
-            _ => drop(self.involved.insert(owner)),
+            _ => self.involved.extend(owners),
         }
     }
 }

@@ -50,6 +50,8 @@ pub enum Role {
     Reference(FieldId),
     /// That the second variable is in this set of the first.
     Member(FieldId),
+    /// That the second variable comes before the third in this list of the first.
+    Before(FieldId),
     /// That two references are to one instance.
     Shared,
     Comparison,

@@ -9,7 +9,7 @@ use super::feature::Cube;
 use super::steps::round_starts;
 use crate::core::reachable;
 use crate::logic::{Subject, Term, Theory, Var};
-use crate::model::{ClaimId, ClassId, Phase};
+use crate::model::{ClaimForm, ClaimId, ClassId, Phase};
 use crate::report::{Report, Status};
 
 define_index_type! { pub struct LemmaId = u32; }
@@ -21,7 +21,10 @@ pub enum Content {
     Written(Term),
     /// All the local conditions of a class in a phase, about `this`.
     Local(ClassId, Phase, Term),
-    Assert(ClaimId),
+    /// An assert or `terminates`: its checks are about single states, and it is no hypothesis.
+    Checked(Subject),
+    /// The invariant of a range, with the asserts at its assignments.
+    Range(Subject, Term),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,7 +67,7 @@ impl Lemma {
 #[derive(Default)]
 pub struct Lemmas {
     pub all: IndexVec<LemmaId, Lemma>,
-    /// The lemma that each property and assert comes down to.
+    /// The lemma that each goal comes down to.
     pub claims: Vec<(ClaimId, LemmaId)>,
 }
 
@@ -78,15 +81,24 @@ impl Lemmas {
                 lemmas.add(Content::Written(formula.clone()), Some(!formula))
             };
             let subject = theory.subject_of(claim);
-            let id = match subject {
-                Subject::Property(_) => {
+            let form = model.claim_form(claim);
+            let id = match form {
+                ClaimForm::Assert | ClaimForm::Terminates => {
+                    lemmas.add(Content::Checked(subject), None)
+                }
+                ClaimForm::Invariant => written(subject),
+                ClaimForm::Range(_) => {
+                    let formula = theory.facts[&subject].formula.clone();
+                    lemmas.add(Content::Range(subject, formula.clone()), Some(!formula))
+                }
+                ClaimForm::Property | ClaimForm::Deadline | ClaimForm::Eventually => {
                     written(Subject::Always(claim));
                     written(Subject::AtEnd(claim))
                 }
-                Subject::Invariant(_) => written(subject),
-                _ => lemmas.add(Content::Assert(claim), None),
+                // No invariant shows that something happens.
+                ClaimForm::Reachable => continue,
             };
-            lemmas.claims.extend((!subject.is_invariant()).then_some((claim, id)));
+            lemmas.claims.extend((form != ClaimForm::Invariant).then_some((claim, id)));
             if verdict.status == Status::Proved {
                 lemmas.all[id].standing = Standing::Known;
             }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::feature::{Literal, Role, Shape};
 use super::statement::{Part, Statement, Topic, conclude};
 use crate::logic::{Form, Term};
-use crate::model::{FieldKind, Model, ValueId};
+use crate::model::{ExprKind, FieldKind, Model, ValueId};
 use crate::syntax::phrase::unused;
 
 /// A premise is left out of a name that would be longer with it.
@@ -19,7 +19,18 @@ pub fn is_taken(model: &Model, name: &str) -> bool {
     let enums = model.enums.iter().flat_map(|it| it.values.iter().chain([&it.decl]));
     let classes = model.classes.iter().map(|it| &it.decl);
     let predicates = model.predicates.iter().map(|it| &it.decl);
-    enums.chain(classes).chain(predicates).any(|decl| decl.name == name)
+    let constants = model.additions.constants.iter().map(|it| &it.decl);
+    let mut decls = enums.chain(classes).chain(predicates).chain(constants);
+    // The text of a memory has the variables that the user gave it.
+    let mut is_bound = false;
+    for memory in model.hidden.memories.values() {
+        memory.expr.walk(&mut |it| {
+            if let ExprKind::Quantified { vars, .. } = &it.kind {
+                is_bound |= vars.iter().any(|&var| model.vars[var].name == name);
+            }
+        });
+    }
+    is_bound || decls.any(|decl| decl.name == name)
 }
 
 /// `is_open` and `isOpen` become `IsOpen`, and `OPEN` becomes `Open`.
@@ -36,7 +47,7 @@ fn capitalized(name: &str) -> String {
 
 /// The first field in a term that is no link.
 fn subject(model: &Model, term: &Term) -> Option<String> {
-    if let Form::Field(field, _) = term.form() {
+    if let Form::Field(field, _) | Form::Entry(field, _) = term.form() {
         Some(capitalized(model.field_name(*field)))
     } else if let Form::Quantified(_, _, set, body) = term.form() {
         subject(model, body).or_else(|| subject(model, set))
@@ -56,6 +67,7 @@ pub fn word(model: &Model, literal: &Literal) -> String {
         (Shape::Flag(_), Role::Predicate(id)) => {
             format!("{not}{}", capitalized(&model.predicates[id].decl.name))
         }
+        (Shape::Flag(_), Role::Before(_)) => format!("{not}Before"),
         (Shape::Flag(_), Role::Same) => if affirmed { "Unique" } else { "Distinct" }.to_owned(),
         (Shape::Flag(term), Role::Comparison | Role::Shared | Role::Reference(_)) => {
             format!("{}{}", of(term), if affirmed { "Matches" } else { "Differs" })

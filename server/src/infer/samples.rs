@@ -67,13 +67,15 @@ impl<'m> Samples<'m> {
 fn fingerprint(system: &System, variables: &[(InstanceId, FieldId)], state: &State) -> u64 {
     let mut hasher = FxHasher::default();
     state.phase.hash(&mut hasher);
-    for &(instance, field) in variables {
-        hasher.write_u64(match system.get(state, instance, field) {
+    let fields = variables.iter().map(|&(instance, field)| system.get(state, instance, field));
+    for value in fields.chain(state.remembered()) {
+        hasher.write_u64(match value {
             Value::Bool(value) => u64::from(*value) + 1,
             Value::Int(number) => match number.to_i64() {
                 Some(small) if small.unsigned_abs() <= EXACT_UP_TO => small as u64 ^ 64,
                 _ => number.bits() << 8 | u64::from(number.is_positive()),
             },
+            Value::Set(optional) => optional.first().map_or(0, |it| it.index() as u64 + 1),
             value => value.as_enum().index() as u64 + 1,
         });
     }

@@ -7,7 +7,7 @@ use crate::bounded::algebra::Algebra;
 use crate::bounded::circuit::{Circuit, FALSE, Node, TRUE};
 use crate::bounded::encoding::{Bounds, Encoding};
 use crate::logic::{Check, Step, Term, Theory, Update, Var};
-use crate::model::{ClassId, EdgeId, FieldId, Phase};
+use crate::model::{ClassId, EdgeId, FieldId, Model, Phase};
 
 pub struct Move {
     pub chosen: Node,
@@ -52,6 +52,9 @@ impl<'m> Steps<'m> {
                 };
                 let chosen = self.add_move(&condition, None, &updates);
                 self.encoding.enter(chosen, to);
+                if check == Check::NewCycle {
+                    self.encoding.admit_inputs(chosen);
+                }
             }
             (Step::Exec(cases), Check::Exec(class, _)) => {
                 let exists = Term::member(Var::this(class).term(), Term::all_of(class));
@@ -88,9 +91,13 @@ impl<'m> Steps<'m> {
 /// That the scheduler can take a transition: it is in that phase, between rounds, and the guard holds.
 fn enabled(theory: &Theory, edge: EdgeId) -> Term {
     let model = &*theory.model;
+    let from = between_rounds(model, model.scheduler.edges[edge].from);
+    Term::and([from, theory.guards[edge].formula.clone()])
+}
+
+pub fn between_rounds(model: &Model, phase: Phase) -> Term {
     let whole = Term::or([false, true].map(|it| Term::all_executed(model, it)));
-    let from = Term::phase_is(model, model.scheduler.edges[edge].from);
-    Term::and([from, whole, theory.guards[edge].formula.clone()])
+    Term::and([Term::phase_is(model, phase), whole])
 }
 
 /// That the scheduler can start a round in a phase.

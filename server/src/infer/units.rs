@@ -95,14 +95,15 @@ impl Units {
     /// Coarser units, in which all the counters and timers of a class measure the same thing.
     pub fn by_class(&self, model: &Model) -> Self {
         let mut coarse = self.clone();
-        for class in &model.classes {
+        for (id, class) in model.classes.iter_enumerated() {
             let counts = |id: &FieldId| {
                 let field = &model.fields[*id];
                 field.ty == Type::Int
                     && matches!(field.kind, FieldKind::Var | FieldKind::Timer)
                     && self.units[&self.of[*id]].counts
             };
-            let fields = class.fields.iter().copied().filter(counts).collect();
+            let memories = model.hidden.memories.keys().filter(|&&it| model.owners(it) == [id]);
+            let fields = class.fields.iter().chain(memories).copied().filter(counts).collect();
             coarse.join(Unit { fields, ..Unit::default() });
         }
         coarse

@@ -9,7 +9,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::feature::{Cases, Feature, Interval, MAX_ARITY, Role, Shape};
 use super::units::{Unit, Units};
 use crate::core::{Expr, ExprKind};
-use crate::logic::{ArithOp, Form, Reads, Term, Theory, Var, translate};
+use crate::logic::{
+    ArithOp, Check, CompareOp, Form, Reads, Source, Step, Term, Theory, Var, translate,
+};
 use crate::model::{ClassId, FieldId, FieldKind, Model, PredicateId, Quantifier, Type, ValueId};
 
 /// A longer condition would not make an invariant that anyone wants to read.
@@ -35,8 +37,10 @@ pub fn features(theory: &Theory) -> Vec<Rc<Feature>> {
         .flat_map(|case| &case.assertions)
         .for_each(|assertion| it.claimed.add(&assertion.condition));
     it.fields();
-    model.predicates.indices().for_each(|id| it.predicate(id));
+    let is_condition = |id: &PredicateId| model.predicates[*id].body.ty == Type::Bool;
+    model.predicates.indices().filter(is_condition).for_each(|id| it.predicate(id));
     it.conditions(theory);
+    it.memories(theory);
     let units = it.units.clone();
     units.iter().for_each(|unit| it.comparisons(unit));
     units.by_class(model).iter().filter(|unit| unit.counts).for_each(|unit| it.sums(unit));
@@ -63,14 +67,19 @@ impl Vocabulary<'_> {
         self.formal_var(class, place).term()
     }
 
-    /// A field of the variable in some place.
+    /// A field of the variable in some place. A memory takes that one and the next.
     fn read(&mut self, field: FieldId, place: usize) -> Term {
-        Term::field(field, self.formal(self.model.fields[field].class, place))
+        let owners = self.model.owners(field).into_iter().zip(place..);
+        let mut owners: Vec<Term> = owners.map(|(class, at)| self.formal(class, at)).collect();
+        match self.model.is_hidden(field) {
+            true => Term::new(Form::Entry(field, owners)),
+            false => Term::field(field, owners.remove(0)),
+        }
     }
 
     fn quantity(&mut self, field: FieldId, place: usize) -> Term {
         let value = self.read(field, place);
-        let is_set = self.model.fields[field].kind == FieldKind::Set;
+        let is_set = matches!(self.model.fields[field].ty, Type::Set(_));
         if is_set { Term::new(Form::Size(value)) } else { value }
     }
 
@@ -97,6 +106,11 @@ impl Vocabulary<'_> {
                 && self.model.fields[*field].kind.is_mutable()
             {
                 reads.insert((*field, vars.iter().position(|var| var.term() == *object)));
+            } else if let Form::Entry(field, objects) = term.form()
+                && self.model.fields[*field].kind.is_mutable()
+            {
+                let first = vars.iter().position(|var| Some(&var.term()) == objects.first());
+                reads.insert((*field, first));
             }
         });
         let is_claimed = reads.iter().any(|(field, _)| self.claimed.fields.contains(field));
@@ -124,10 +138,22 @@ impl Vocabulary<'_> {
             self.add(Shape::Flag(same), Role::Same, 0, true);
         }
         for (id, field) in model.fields.iter_enumerated() {
+            if let Some(list) = model.ordered_by(id) {
+                self.order(list, id);
+                continue;
+            }
             let value = self.read(id, 0);
             match field.ty {
                 Type::Bool => self.add(Shape::Flag(value), Role::Field(id), 0, false),
                 Type::Enum(_) => self.choice(value, Role::Field(id)),
+                Type::Set(class) if field.kind.is_mutable() => {
+                    let count = model.owners(id).len();
+                    let member = Term::member(self.formal(class, count), value.clone());
+                    let role = if count == 1 { Role::Member(id) } else { Role::Condition };
+                    self.add(Shape::Flag(member), role, 0, false);
+                    let is_none = Term::equal(value, Term::new(Form::SetLiteral(class, vec![])));
+                    self.add(Shape::Flag(is_none), Role::Field(id), 0, false);
+                }
                 Type::Set(class) => {
                     let member = Term::member(self.formal(class, 1), value);
                     self.add(Shape::Flag(member), Role::Member(id), 0, false);
@@ -144,6 +170,38 @@ impl Vocabulary<'_> {
                 }
                 Type::Int | Type::AnyObject => {}
             }
+        }
+    }
+
+    /// `path.before(a, b)`.
+    fn order(&mut self, list: FieldId, order: FieldId) {
+        let classes = self.model.owners(order);
+        let vars =
+            [(0, 0), (1, 1), (1, 2)].map(|(at, place)| self.formal_var(classes[at], place).clone());
+        let [owner, a, b] = vars.clone().map(|it| it.term());
+        let position = |it: &Term| Term::new(Form::Entry(order, vec![owner.clone(), it.clone()]));
+        let earlier = Term::compare(CompareOp::Lt, position(&a), position(&b));
+        let members = [a, b].map(|it| Term::member(it, Term::field(list, owner.clone())));
+        let before = Term::and(members.into_iter().chain([earlier]));
+        self.add_over(vars.into(), Shape::Flag(before), Role::Before(list), 0, false);
+    }
+
+    /// Each memory of a field against that field, as in `x.count == prev(x.count)`, and each
+    /// `duration` as a counter.
+    fn memories(&mut self, theory: &Theory) {
+        let Step::Global { updates, .. } = theory.step(Check::NewCycle) else { return };
+        for &field in self.model.hidden.memories.keys() {
+            let (memory, arguments) = (self.read(field, 0), Var::arguments(self.model, field));
+            let formals: Vec<Term> = memory.form().children().cloned().collect();
+            let present = updates[&field].others.substitute_all(&arguments, &formals);
+            self.assigned(field, &present);
+            let is_plain = matches!(present.form(), Form::Field(..) | Form::Entry(..));
+            let shape = match memory.ty(self.model) {
+                _ if !is_plain => continue,
+                Type::Int => Shape::Order(present, memory, Interval::around(-1..=1)),
+                _ => Shape::Flag(Term::equal(present, memory)),
+            };
+            self.add(shape, Role::Comparison, 0, false);
         }
     }
 
@@ -184,6 +242,11 @@ impl Vocabulary<'_> {
         for hypothesis in theory.constraints.iter().chain(theory.facts.values()) {
             self.harvest(&hypothesis.formula, false);
         }
+        theory
+            .initial()
+            .iter()
+            .filter(|it| matches!(it.source, Source::Constraint(_)))
+            .for_each(|it| self.harvest(&it.formula, false));
         theory.guards.iter().for_each(|guard| self.harvest(&guard.formula, true));
         for contracts in &theory.contracts {
             contracts.init.iter().for_each(|(field, value)| self.assigned(*field, value));
@@ -217,9 +280,17 @@ impl Vocabulary<'_> {
         let model = self.model;
         let mut found = vec![];
         term.walk(&mut |it| {
+            // Only `before`, `first` and `last` can be written of the order of a list.
+            if !model.hidden.orders.is_empty()
+                && it.reads_any(&|field| model.ordered_by(field).is_some())
+            {
+                return;
+            }
             if let Form::Eq(a, b) | Form::Compare(_, a, b) = it.form() {
                 self.units.relate(model, a, b, matches!(it.form(), Form::Compare(..)));
-                let plain = |it: &Term| matches!(it.form(), Form::Field(..) | Form::Int(_));
+                let plain = |it: &Term| {
+                    matches!(it.form(), Form::Field(..) | Form::Entry(..) | Form::Int(_))
+                };
                 match a.ty(model) {
                     Type::Int if plain(a) && plain(b) => {}
                     Type::Int | Type::Set(_) => found.push(it.clone()),
@@ -272,7 +343,7 @@ impl Vocabulary<'_> {
                 // What changes is written first.
                 let swap = !model.fields[field].kind.is_mutable() && other != field;
                 let (a, b) = if swap { (other, field) } else { (field, other) };
-                let (a, b) = (self.quantity(a, 0), self.quantity(b, 1));
+                let (a, b) = (self.quantity(a, 0), self.quantity(b, model.owners(a).len()));
                 let shape = match counts(field) && counts(other) {
                     true if unit.ordered => Shape::Order(a, b, Interval::around([0])),
                     _ => Shape::Flag(Term::equal(a, b)),
@@ -322,14 +393,15 @@ impl Vocabulary<'_> {
         let totals: BTreeSet<i64> = constants().flat_map(|it| [it - 1, it, it + 1]).collect();
         let gaps: BTreeSet<i64> = constants().chain([1]).flat_map(|it| [-it, it]).collect();
         let own = |it: &mut Self, field: FieldId| {
-            it.quantity(field, model.fields[field].class.index() + MAX_ARITY)
+            it.quantity(field, (model.fields[field].class.index() + 1) * MAX_ARITY)
         };
         for (index, &a) in fields.iter().enumerate() {
             if !is(a, &[FieldKind::Var, FieldKind::Timer]) {
                 break;
             }
             for &b in &fields[index..] {
-                let (first, second) = (self.quantity(a, 0), self.quantity(b, 1));
+                let (first, second) =
+                    (self.quantity(a, 0), self.quantity(b, model.owners(a).len()));
                 let gaps = Interval::around(gaps.iter().copied());
                 let gap = Shape::Order(first.clone(), second.clone(), gaps);
                 self.add(gap, Role::Comparison, 1, a == b);

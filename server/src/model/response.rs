@@ -108,7 +108,7 @@ fn guesses(model: &Model, place: &Expr, vars: &[(VarId, Domain)]) -> Vec<Vec<Exp
     let own: Vec<Expr> = own.collect();
     let linked =
         own.iter().flat_map(|it| fields(it, FieldKind::Param).into_iter().map(|f| read(it, f)));
-    let mut found = vec![];
+    let (mut found, mut rising) = (vec![], vec![]);
     for object in own.iter().cloned().chain(linked) {
         found.extend(fields(&object, FieldKind::Timer).into_iter().map(|it| read(&object, it)));
         for field in fields(&object, FieldKind::Var) {
@@ -119,9 +119,10 @@ fn guesses(model: &Model, place: &Expr, vars: &[(VarId, Domain)]) -> Vec<Vec<Exp
             let limits = model.range(field).map(|it| place.number(it.high.clone()));
             let limits = limits.into_iter().chain(upper_limits(model, field, &object));
             found.push(counter.clone());
-            found.extend(limits.map(|limit| limit.with(BinaryOp::Sub, counter.clone())));
+            rising.extend(limits.map(|limit| limit.with(BinaryOp::Sub, counter.clone())));
         }
     }
+    found.extend(rising);
     found.truncate(MOST_GUESSES);
     if found.is_empty() { vec![vec![]] } else { found.into_iter().map(|it| vec![it]).collect() }
 }

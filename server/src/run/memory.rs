@@ -8,6 +8,13 @@ use super::{Env, State, System, Value};
 use crate::core::{Expr, Memory};
 use crate::model::{FieldId, InstanceId};
 
+impl State {
+    /// The entries of all memories.
+    pub(crate) fn remembered(&self) -> impl Iterator<Item = &Value> {
+        self.memories.values().flat_map(|entries| entries.iter())
+    }
+}
+
 impl System<'_> {
     /// Reads a hidden field.
     pub fn entry(&self, state: &State, field: FieldId, instances: &[InstanceId]) -> Value {

@@ -83,7 +83,7 @@ fn case(model: &Model, class: ClassId, case: &Case) -> String {
     };
     let assumptions: Vec<Term> =
         case.assumptions.iter().map(|it| it.formula()).filter(|it| !it.is_true()).collect();
-    let values = case.updates.values().flat_map(|it| it.own.iter().chain([&it.others]));
+    let values = case.updates.values().flat_map(Update::terms);
     for symbol in Term::symbols(assumptions.iter().chain(values)) {
         let definition = match &symbol.meaning {
             Meaning::Free => RcDoc::text(format!("let {} = *", symbol.name)),
@@ -145,7 +145,8 @@ fn equation(notation: &mut Notation, field: FieldId, object: &Term, value: &Term
         let value = hang(" <==>", notation.at(value, Level::Implies));
         enclosed("(", now.at(&target, Level::Atom).append(value), ")")
     } else {
-        now.at(&target, Level::Atom).append(hang(" ==", notation.operand(value, Level::Sum, true)))
+        let value = notation.operand(&notation.beside(&target, value), Level::Sum, true);
+        now.at(&target, Level::Atom).append(hang(" ==", value))
     }
 }
 

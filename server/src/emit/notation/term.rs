@@ -66,8 +66,60 @@ impl<'m> Notation<'m> {
 
     fn infix(&mut self, level: Level, a: &Term, op: &str, b: &Term) -> (Level, Doc) {
         let (on_left, on_right) = level.operands();
+        let b = &if op.ends_with('=') && op != "<=" { self.beside(a, b) } else { b.clone() };
         let right = self.operand(b, on_right, !matches!(a.form(), Form::Enum(..) | Form::Ite(..)));
         (level, self.at(a, on_left).append(hang(format!(" {op}"), right)))
+    }
+
+    /// A value as it is written where it is compared with another. For an optional reference, that is
+    /// `none` or an instance and not a set.
+    pub fn beside(&self, other: &Term, value: &Term) -> Term {
+        if !self.is_optional(other) {
+            return value.clone();
+        }
+        if let Form::Ite(test, a, b) = value.form() {
+            return Term::new(Form::Ite(
+                test.clone(),
+                self.beside(other, a),
+                self.beside(other, b),
+            ));
+        }
+        let Form::SetLiteral(class, members) = value.form() else { return value.clone() };
+        match &members[..] {
+            [] => Var::fresh("none", *class).term(),
+            [instance] => instance.clone(),
+            _ => value.clone(),
+        }
+    }
+
+    fn is_optional(&self, term: &Term) -> bool {
+        let (Form::Field(field, _) | Form::Entry(field, _)) = term.form() else { return false };
+        let is_set = matches!(self.model.fields[*field].ty, Type::Set(_));
+        is_set && self.model.fields[*field].kind != FieldKind::Set
+    }
+
+    fn membership(&mut self, object: &Term, set: &Term, holds: bool) -> (Level, Doc) {
+        if self.is_optional(set) {
+            self.infix(Level::Comparison, set, if holds { "==" } else { "!=" }, object)
+        } else {
+            self.infix(Level::Comparison, object, if holds { "in" } else { "!in" }, set)
+        }
+    }
+
+    /// A comparison of two positions in a list. The lowering makes one only of members.
+    fn order(&mut self, op: CompareOp, a: &Term, b: &Term) -> Option<(Level, Doc)> {
+        let (Form::Entry(order, a), Form::Entry(_, b)) = (a.form(), b.form()) else { return None };
+        let (_, list) = self.field(self.model.ordered_by(*order)?, &a[0], ".before");
+        let is_forward = matches!(op, CompareOp::Lt | CompareOp::Ge);
+        let members = if is_forward { [&a[1], &b[1]] } else { [&b[1], &a[1]] };
+        let members = RcDoc::intersperse(members.map(|it| self.at(it, Level::Open)), ", ");
+        let call = list.append(enclosed("(", members, ")"));
+        let is_strict = matches!(op, CompareOp::Lt | CompareOp::Gt);
+        Some(if is_strict {
+            (Level::Atom, call)
+        } else {
+            (Level::Prefix, RcDoc::text("!").append(call))
+        })
     }
 
     fn chain(&mut self, level: Level, parts: &[Term], op: &'static str) -> (Level, Doc) {
@@ -153,7 +205,7 @@ impl<'m> Notation<'m> {
                 if let Form::Eq(a, b) = inner.form() {
                     self.infix(Level::Comparison, a, "!=", b)
                 } else if let Form::Member(a, b) = inner.form() {
-                    self.infix(Level::Comparison, a, "!in", b)
+                    self.membership(a, b, false)
                 } else {
                     prefix("!", self.at(inner, Level::Atom))
                 }
@@ -171,7 +223,8 @@ impl<'m> Notation<'m> {
                     let active = self.field(*timer, object, ".active");
                     return if *op == CompareOp::Gt { active } else { prefix("!", active.1) };
                 }
-                self.infix(Level::Comparison, a, op.symbol(), b)
+                self.order(*op, a, b)
+                    .unwrap_or_else(|| self.infix(Level::Comparison, a, op.symbol(), b))
             }
             Form::Arith(ArithOp::Sub, a, b) if *a == Term::int(0) => {
                 prefix("-", self.at(b, Level::Atom))
@@ -199,7 +252,7 @@ impl<'m> Notation<'m> {
                 let head = RcDoc::text(format!("{keyword} {name} in ")).append(set);
                 (Level::Open, head.append(hang(" :", body)))
             }
-            Form::Member(a, b) => self.infix(Level::Comparison, a, "in", b),
+            Form::Member(a, b) => self.membership(a, b, true),
             Form::Subset(a, b) => self.infix(Level::Comparison, a, "<=", b),
             Form::Disjoint(a, b) => self.infix(Level::Comparison, a, "!!", b),
             Form::AllOf(class) => atom(format!("All_{}", model.class_name(*class))),
