@@ -33,15 +33,7 @@ class Signal {
   transition danger = (Green, forall r in routes : r.location != Cleared, Red, { }, Output)
 }
 
-scheduler {
-  phases Logic, Output, End
-  initial Logic
-  final End
-  transition logic = (Logic, forall x in All : !x.executed, Logic)
-  transition toOutput = (Logic, forall x in All : x.executed, Output)
-  transition output = (Output, forall x in All : !x.executed, Output)
-  transition toEnd = (Output, forall x in All : x.executed, End)
-}
+scheduler { phases Logic, Output, End }
 
 constraint someSection : forall r in All_Route : |r.sections| >= 1
 constraint delayed : forall r in All_Route : r.approachDelay >= 1

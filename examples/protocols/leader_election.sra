@@ -34,13 +34,7 @@ class Node {
   transition announce = (Candidate, announces && !next.pending, Candidate, { send(id); }, Step)
 }
 
-scheduler {
-  phases Step, End
-  initial Step
-  final End
-  transition step = (Step, forall x in All : !x.executed, Step)
-  transition toEnd = (Step, forall x in All : x.executed, End)
-}
+scheduler { phases Step, End }
 
 /// Going round from `a`, one passes `b` before reaching `c`. If `c` is `a`, that is a whole lap.
 predicate between(a : Node, b : Node, c : Node) =

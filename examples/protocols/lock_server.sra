@@ -44,13 +44,7 @@ class Server {
   }, Step)
 }
 
-scheduler {
-  phases Step, End
-  initial Step
-  final End
-  transition step = (Step, forall x in All : !x.executed, Step)
-  transition toEnd = (Step, forall x in All : x.executed, End)
-}
+scheduler { phases Step, End }
 
 constraint ownConnection : forall a, b in All_Client : a != b ==> a.connection != b.connection
 constraint connected : forall c in All_Client : c.connection in c.server.connections

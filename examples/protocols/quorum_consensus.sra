@@ -58,13 +58,7 @@ class Proposer {
   transition decide = (Campaigning, hasQuorum(), Decided, { }, Step)
 }
 
-scheduler {
-  phases Step, End
-  initial Step
-  final End
-  transition step = (Step, forall x in All : !x.executed, Step)
-  transition toEnd = (Step, forall x in All : x.executed, End)
-}
+scheduler { phases Step, End }
 
 constraint quorumsMeet : forall q, r in All_Quorum : exists a in q.members : a in r.members
 constraint distinctIds : forall p, r in All_Proposer : p != r ==> p.id != r.id
@@ -76,7 +70,7 @@ property agreement : forall p, r in All_Proposer :
 
 invariant decidedByQuorum : forall p in All_Proposer : p.location == Decided ==> p.hasQuorum()
 invariant votesAreReal : forall a in All_Acceptor : forall b in a.ballots :
-  b.granted || b.location == Cast || b.location == Counted ==>
+  b.granted || b.location in {Cast, Counted} ==>
     a.location == Voted && a.accepted == b.proposer.id
 
 configuration twoOfThree {

@@ -53,13 +53,7 @@ class Transfer {
   }, Step)
 }
 
-scheduler {
-  phases Step, End
-  initial Step
-  final End
-  transition step = (Step, forall x in All : !x.executed, Step)
-  transition toEnd = (Step, forall x in All : x.executed, End)
-}
+scheduler { phases Step, End }
 
 constraint oneHome : forall a, b in All_Entry : a.key == b.key && a.home && b.home ==> a == b
 constraint sameKey : forall e in All_Entry : forall t in e.routes : t.target.key == e.key

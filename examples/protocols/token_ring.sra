@@ -30,15 +30,7 @@ class Station {
   transition finish = (Transmitting, true, Holding, { frames := frames + 1; }, Work)
 }
 
-scheduler {
-  phases Work, Carry, End
-  initial Work
-  final End
-  transition work = (Work, forall x in All : !x.executed, Work)
-  transition toCarry = (Work, forall x in All : x.executed, Carry)
-  transition carry = (Carry, forall x in All : !x.executed, Carry)
-  transition toEnd = (Carry, forall x in All : x.executed, End)
-}
+scheduler { phases Work, Carry, End }
 
 constraint oneMonitor : forall a, b in All_Station : a.monitor && b.monitor ==> a == b
 constraint ownLink : forall a, b in All_Station : a != b ==> a.outgoing != b.outgoing

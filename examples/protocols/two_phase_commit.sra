@@ -60,13 +60,7 @@ class Coordinator {
     }, Step)
 }
 
-scheduler {
-  phases Step, End
-  initial Step
-  final End
-  transition step = (Step, forall x in All : !x.executed, Step)
-  transition toEnd = (Step, forall x in All : x.executed, End)
-}
+scheduler { phases Step, End }
 
 constraint ownChannel : forall p, q in All_Participant : p != q ==> p.channel != q.channel
 constraint oneCoordinator : forall c, d in All_Coordinator :
@@ -81,7 +75,7 @@ invariant commitWasDecided : forall c in All_Coordinator : forall p in c.partici
 invariant abortWasDecided : forall c in All_Coordinator : forall p in c.participants :
   p.abort ==> c.location == Aborted
 invariant commitIsUnanimous : forall c in All_Coordinator : forall p in c.participants :
-  c.location == Committed ==> p.location == Prepared || p.location == Committed
+  c.location == Committed ==> p.location in {Prepared, Committed}
 invariant yesIsAPromise : forall c in All_Coordinator : forall p in c.participants :
   p.channel.inFlight == Yes || p.channel.received == Yes ==>
     p.location != Working && (p.location == Aborted ==> c.location == Aborted)

@@ -31,15 +31,13 @@ class Signal {
   set next : Set<Signal>
   set rear : Set<Signal>
 
-  predicate proceeds() = location == Caution || location == Clear
+  predicate proceeds() = location in {Caution, Clear}
 
   method warnRear() {
     forall s in rear { s.restrict := true; }
   }
 
-  transition forgetDark = (Dark, true, Danger, { }, Sense)
-  transition forgetCaution = (Caution, true, Danger, { }, Sense)
-  transition forgetClear = (Clear, true, Danger, { }, Sense)
+  transition forget = (*, true, Danger, { }, Sense)
 
   transition proceed = (Danger,
     route.location == Set && route.vacant() && yellow.location == Sound,
@@ -48,8 +46,7 @@ class Signal {
   transition goDark = (Danger, red.location == Failed, Dark, { warnRear(); }, Cascade)
   transition fallBack = (Caution, restrict && red.location == Sound, Danger, { }, Cascade)
   transition fallDark = (Caution, restrict, Dark, { warnRear(); }, Cascade)
-  transition stayAtDanger = (Danger, restrict, Danger, { }, Cascade)
-  transition stayDark = (Dark, restrict, Dark, { }, Cascade)
+  transition stay = ({Danger, Dark}, restrict, *, { }, Cascade)
 
   transition clear = (Caution, green.location == Sound && (exists n in next : n.proceeds()), Clear,
     { }, Upgrade)

@@ -28,5 +28,5 @@ scheduler {
 predicate sensed(ran : Bool) = phase != Sense || ran
 predicate locked(ran : Bool) = phase != Sense && (phase != Lock || ran)
 predicate lit(ran : Bool) = phase == End || (phase == Light && ran)
-predicate upgraded(ran : Bool) = phase == End || phase == Light || (phase == Upgrade && ran)
+predicate upgraded(ran : Bool) = phase in {End, Light} || (phase == Upgrade && ran)
 predicate cascaded(ran : Bool) = upgraded(true) || (phase == Cascade && ran)

@@ -27,7 +27,7 @@ class Terminal {
   param permitTime : Int
   timer permit : Timer
 
-  predicate onTrack() = location == Authorized || location == Withdrawn
+  predicate onTrack() = location in {Authorized, Withdrawn}
   predicate asking() = request && radioUp && !handBack
 
   transition ask = (Idle, asking(), Waiting, { zone.asked := true; }, Grant)

@@ -35,8 +35,7 @@ class Signal {
   transition proven = (Holding, showsStop && !routeSet, AtStop, { }, Sense)
   transition lost = (AtStop, !showsStop || routeSet, Holding, { }, Sense)
   transition hold = (Automatic, needed(), Holding, { stopCommand := true; }, Drive)
-  transition giveUp = (Holding, !needed(), Automatic, { stopCommand := false; }, Drive)
-  transition release = (AtStop, !needed(), Automatic, { stopCommand := false; }, Drive)
+  transition release = ({Holding, AtStop}, !needed(), Automatic, { stopCommand := false; }, Drive)
 }
 
 /// Flank protection: points that steer a runaway vehicle away from a zone.
@@ -49,8 +48,8 @@ class Points {
   transition arrived = (Throwing, detectedAway, Diverting, { }, Sense)
   transition slipped = (Diverting, !detectedAway, Throwing, { }, Sense)
   transition throw = (Free, zone.location != Open, Throwing, { locked := true; }, Drive)
-  transition giveUp = (Throwing, zone.location == Open, Free, { locked := false; }, Drive)
-  transition release = (Diverting, zone.location == Open, Free, { locked := false; }, Drive)
+  transition release =
+    ({Throwing, Diverting}, zone.location == Open, Free, { locked := false; }, Drive)
 }
 
 /// Tells the workers of a zone to leave the track.

@@ -27,7 +27,7 @@ property notHandedBack : forall t in All_Terminal : t.location == Authorized ==>
 // What holds for as long as anyone may be on the track, authorized or not.
 
 property zoneStaysClosed : forall t in All_Terminal :
-  t.onTrack() ==> t.zone.location == Protected || t.zone.location == Alarm
+  t.onTrack() ==> t.zone.location in {Protected, Alarm}
 property signalsStayHeld : forall t in All_Terminal : forall g in t.zone.signals :
   t.onTrack() ==> g.stopCommand
 property flankStaysLocked : forall t in All_Terminal : forall p in t.zone.flank :

@@ -1,0 +1,71 @@
+// Signal control: aspects follow the route and the next signal, and fall back when a lamp fails.
+import "cycle.sra"
+
+predicate showsProceed(s : Signal) = s.yellow.powered || s.green.powered
+
+property proceedNeedsRoute : forall s in All_Signal : showsProceed(s) ==> s.route.requested
+property proceedNeedsClearTrack : forall s in All_Signal : forall t in s.route.sections :
+  showsProceed(s) ==> !t.occupied && t.reserved
+property noConflictingMoves : forall a, b in All_Signal :
+  a != b && showsProceed(a) && showsProceed(b) ==> a.route.sections !! b.route.sections
+property greenNeedsNextToProceed : forall s in All_Signal :
+  s.green.powered ==> (exists n in s.next : showsProceed(n))
+property neverTowardsADarkSignal : forall s in All_Signal : forall n in s.next :
+  showsProceed(s) ==> n.red.powered || showsProceed(n)
+property oneLampAtATime : forall s in All_Signal :
+  !(s.red.powered && showsProceed(s)) && !(s.yellow.powered && s.green.powered)
+property poweredLampsShine : forall l in All_Lamp : l.powered ==> l.filamentOk
+property darkOnlyWithoutRed : forall s in All_Signal :
+  s.red.location == Sound ==> s.red.powered || showsProceed(s)
+property yellowOnlyForAReason : forall s in All_Signal : forall n in s.next :
+  s.yellow.powered && showsProceed(n) ==> s.green.location == Failed
+
+invariant vacantIsClear : forall t in All_Section :
+  t.location == Vacant && sensed(t.executed) ==> !t.occupied
+invariant lampIsProven : forall l in All_Lamp :
+  if l.location == Failed then !l.powered else sensed(l.executed) ==> l.filamentOk
+invariant lampFollowsAspect : forall l in All_Lamp :
+  l.location == Sound && lit(l.executed) ==> (l.powered <==> l.signal.location == l.shows)
+
+invariant setIsRequested : forall r in All_Route :
+  r.location == Set && locked(r.executed) ==> r.requested
+invariant holdsItsSections : forall r in All_Route : forall t in r.sections :
+  r.location != Unset ==> t.reserved
+invariant routesKeepApart : forall a, b in All_Route :
+  a != b && a.location != Unset && b.location != Unset ==> a.sections !! b.sections
+
+invariant startsAtDanger : forall s in All_Signal :
+  (phase == Sense && s.executed) || phase == Lock || (phase == Choose && !s.executed) ==>
+    s.location == Danger
+invariant aspectIsEarned : forall s in All_Signal :
+  phase != Sense ==>
+    (s.proceeds() ==> s.route.location == Set && s.route.vacant() && s.yellow.location == Sound) &&
+    (s.location == Dark ==> s.red.location == Failed && phase != Choose) &&
+    (s.location == Danger && cascaded(s.executed) ==> s.red.location == Sound)
+invariant clearIsEarned : forall s in All_Signal :
+  phase != Sense && s.location == Clear ==>
+    upgraded(s.executed) && s.green.location == Sound && (exists n in s.next : n.proceeds())
+invariant cautionIsForced : forall s in All_Signal : forall n in s.next :
+  s.location == Caution && upgraded(s.executed) && n.proceeds() ==> s.green.location == Failed
+invariant darknessIsPassedBack : forall s in All_Signal : forall n in s.next :
+  phase != Sense && n.location == Dark && s.proceeds() ==> phase == Cascade && s.restrict
+
+/// Three signals in a row.
+configuration mainLine {
+  west, middle, east : Section
+  toMiddle : Route { sections = {west}, releaseDelay = 3 }
+  toEast : Route { sections = {middle}, releaseDelay = 3 }
+  toBuffer : Route { sections = {east}, releaseDelay = 3 }
+  s1 : Signal { route = toMiddle, red = r1, yellow = y1, green = g1, next = {s2} }
+  s2 : Signal { route = toEast, red = r2, yellow = y2, green = g2, next = {s3}, rear = {s1} }
+  s3 : Signal { route = toBuffer, red = r3, yellow = y3, green = g3, rear = {s2} }
+  r1 : Lamp { signal = s1, shows = Danger }
+  y1 : Lamp { signal = s1, shows = Caution }
+  g1 : Lamp { signal = s1, shows = Clear }
+  r2 : Lamp { signal = s2, shows = Danger }
+  y2 : Lamp { signal = s2, shows = Caution }
+  g2 : Lamp { signal = s2, shows = Clear }
+  r3 : Lamp { signal = s3, shows = Danger }
+  y3 : Lamp { signal = s3, shows = Caution }
+  g3 : Lamp { signal = s3, shows = Clear }
+}
