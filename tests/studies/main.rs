@@ -4,4 +4,6 @@
 mod support;
 
 mod manual;
+mod published;
 mod railways;
+mod released;
