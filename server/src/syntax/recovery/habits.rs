@@ -117,7 +117,8 @@ impl<'a> Mistake<'a> {
         let range = written[first].range.to(written[last].range);
         let name = range.of(self.text);
         // A `-` after a name is refused only where the name is no operand.
-        let is_declared = first > 0 && is_keyword(written[first - 1].text) && at <= first + 1
+        let declares = |word| is_keyword(word) && word != "import";
+        let is_declared = first > 0 && declares(written[first - 1].text) && at <= first + 1
             || self.word(0) == "-" && first < at;
         if !is_declared
             || is_name(name)
@@ -148,7 +149,8 @@ impl<'a> Mistake<'a> {
             return Some(error(whole, "numbers are whole in SRA", help));
         }
         let whole = number.range.to(found.range);
-        if is_unit(found) {
+        // In `n = 1 s = {}`, a comma is missing.
+        if is_unit(found) && !matches!(self.word(1), "=" | ":=" | ":") {
             return Some(time_literal(whole));
         }
         if matches!(found.text, "cycle" | "cycles" | "ticks") && !found.first_on_line {

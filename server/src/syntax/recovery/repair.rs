@@ -177,6 +177,15 @@ impl Repairer<'_> {
             words.push((position, operator));
             at = next;
         }
+        // `not (p)` parses as a call, but beside the other words it is meant as they are.
+        let negations = (1..lexemes.len().saturating_sub(1)).filter(|&at| {
+            let [before, word, after] = [at - 1, at, at + 1].map(|at| lexemes[at].text);
+            operator_for(word) == Some("!") && before != "." && after == "("
+        });
+        if !words.is_empty() {
+            words.extend(negations.map(|at| (at, "!")));
+            words.sort_unstable();
+        }
         (words, lexemes)
     }
 
