@@ -24,6 +24,11 @@ impl Typing {
         Self { editor, uri }
     }
 
+    fn in_tanks() -> Self {
+        let (editor, uri) = Editor::editing(TANKS, no_provers());
+        Self { editor, uri }
+    }
+
     /// Asks at the `$` of `line`, or at its end.
     fn ask(&mut self, method: &str, before: &str, line: &str) -> Value {
         let Self { editor, uri } = self;
@@ -42,6 +47,13 @@ impl Typing {
         items.sort_by_key(|item| item["sortText"].to_string());
         texts(&items, "label")
     }
+}
+
+fn fits(offers: &[String], first: &str, present: &str, absent: &str) -> bool {
+    let has = |word: &str| offers.iter().any(|offer| offer == word);
+    offers.join(" ").starts_with(first)
+        && present.split_whitespace().all(has)
+        && !absent.split_whitespace().any(has)
 }
 
 #[test]
@@ -130,15 +142,83 @@ fn expressions_offer_what_is_in_scope_with_the_expected_type_first() {
     let mut wrong = vec![];
     for (before, line, first, present, absent) in cases {
         let offers = typing.offers(before, line);
-        let has = |word: &str| offers.iter().any(|offer| offer == word);
-        let fits = offers.join(" ").starts_with(first)
-            && present.split_whitespace().all(has)
-            && !absent.split_whitespace().any(has);
-        if !fits {
+        if !fits(&offers, first, present, absent) {
             wrong.push(format!("{line:?} offers {offers:?}"));
         }
     }
     assert!(wrong.is_empty(), "{wrong:#?}");
+    typing.editor.finish();
+}
+
+#[test]
+fn the_past_links_and_constants_are_offered_where_they_can_stand() {
+    let (class, method, top) = ("  transition fill", "    peak := highest", "reachable brims");
+    // What comes first, what else is there, and what is not.
+    let cases = [
+        (top, "", "", "const function assumption reachable", "let terminates"),
+        ("  terminates", "", "", "terminates", "const"),
+        (class, "fun", "", "function", "const"),
+        (class, "var x : ", "", "List Int[0..9]", "Full half"),
+        (class, "var x : Int[0..", "Full", "min", "peak level prev Shut"),
+        (class, "var x : Int[0..F$]", "Full", "", "peak"),
+        (top, "const Low = ", "", "Full Shut abs", "prev All_Tank forall"),
+        (class, "transition t = ({", "Shut Filling Draining", "", "level"),
+        (class, "transition t = ({Shut, $}, true, *, { }, Run)", "Shut Filling", "", "level"),
+        (class, "transition t = (*, ", "", "rose duration half Full", "none first highest"),
+        (class, "transition t = (*, line.", "first last before", "", "open"),
+        (class, "transition t = (*, line.$, *, { }, Run)", "first last before", "", "open"),
+        (class, "transition t = (*, line.first.", "", "", "open first"),
+        (class, "transition t = (*, |{v in line : v.", "location open owner", "", "first"),
+        (class, "transition t = (*, rose(", "", "level prev", ""),
+        (method, "", "", "let", "since"),
+        (method, "let ", "", "", "peak let"),
+        (method, "peak := ", "highest", "Full half min duration prev", "rose none"),
+        (method, "forall v in line { v.owner := $ }", "", "none this", "min"),
+        (top, "property p : forall v in All_Valve : v.owner.", "", "", "level first"),
+        (top, "property p : forall v in All_Valve : v.owner == ", "", "none prev", "min"),
+        (top, "property p : forall t in All_Tank : t.line.", "first last before", "", "open"),
+        (top, "property p : forall v in All_Valve : v.open ", "leadsto since", "", "within"),
+        (top, "property p : forall v in All_Valve : rose(v.open) lea", "leadsto", "", "within"),
+        (top, "property p : true leadsto false w", "within decreases", "", "leadsto"),
+        (top, "property p : true leadsto false within ", "Full", "", "within leadsto"),
+        (top, "property p : true leadsto ", "", "rose", "within since"),
+        (top, "property p : forall t in ", "", "All_Tank", "leadsto since"),
+        (top, "invariant i : true ", "since", "", "leadsto"),
+        (top, "constraint c : ", "", "Full min", "prev rose"),
+        ("  inlet, outlet", "t : Tank { line = [$] }", "", "inlet outlet", "prev min"),
+    ];
+    let mut typing = Typing::in_tanks();
+    let mut wrong = vec![];
+    for (before, line, first, present, absent) in cases {
+        let offers = typing.offers(before, line);
+        if !fits(&offers, first, present, absent) {
+            wrong.push(format!("{line:?} offers {}", offers.join(" ")));
+        }
+    }
+    assert!(wrong.is_empty(), "{wrong:#?}");
+
+    let items = list(&typing.ask("completion", class, "function min(x : Int) : Int = m"));
+    let details = items.iter().filter(|it| it["label"] == "min").map(|it| text(&it["detail"]));
+    assert_eq!(details.collect::<Vec<_>>(), ["function min(x : Int) : Int"]);
+    typing.editor.finish();
+}
+
+#[test]
+fn signature_help_knows_built_ins_and_functions() {
+    let cases = [
+        ("transition t = ({Shut, ", "From"),
+        ("transition t = ({Shut, Filling}, true, ", "To"),
+        ("transition t = (*, prev(level, ", "first : T"),
+        ("transition t = (*, max(half(", "x : Int"),
+        ("transition t = (*, max(half(1), ", "b : Int"),
+        ("transition t = (*, forall v in line : line.before(v, ", "b : C"),
+    ];
+    let mut typing = Typing::in_tanks();
+    for (line, expected) in cases {
+        let help = typing.ask("signatureHelp", "  transition fill", line);
+        let active = help["activeParameter"].as_u64().unwrap_or_default() as usize;
+        assert_eq!(help["signatures"][0]["parameters"][active]["label"], expected, "{line}");
+    }
     typing.editor.finish();
 }
 

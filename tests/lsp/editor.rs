@@ -38,6 +38,9 @@ pub fn robot() -> String {
     read(repo("examples/robot.sra"))
 }
 
+/// Constants, ranges, links, the past and deadlines.
+pub const TANKS: &str = include_str!("tanks.sra");
+
 pub fn z3_only() -> Value {
     json!({ "provers": "z3" })
 }

@@ -120,6 +120,45 @@ fn renaming_refuses_clashes_and_what_is_not_a_name() {
 }
 
 #[test]
+fn renaming_reaches_ranges_filters_and_several_locations() {
+    let (mut editor, uri) = Editor::editing(TANKS, no_provers());
+    let mut expected = TANKS.to_owned();
+    let renamings = [
+        ("2 * $Full", "Full", "Brim"),
+        ("$half(x", "half", "middle"),
+        ("let $highest", "highest", "top"),
+        ("Shut, $Draining}", "Draining", "Emptying"),
+        ("assumption $slow", "slow", "gentle"),
+        ("[$inlet", "inlet", "feed"),
+        ("List<$Valve", "Valve", "Tap"),
+        ("$Tank?", "Tank", "Vat"),
+        // These built-ins are not in use.
+        ("input $open", "open", "fell"),
+        ("var $peak", "peak", "abs"),
+    ];
+    for (place, old, new) in renamings {
+        rename(&mut editor, &uri, place, new).expect(place);
+        expected = expected.replace(old, new);
+    }
+    rename(&mut editor, &uri, "{$v in", "w").unwrap();
+    assert_eq!(editor.text(&uri), expected.replace("{v in line : v.", "{w in line : w."));
+    editor.finish();
+}
+
+#[test]
+fn renaming_does_not_hide_a_built_in_that_is_in_use() {
+    let spare = "function pick(a : Int, b : Int) : Int = a predicate edge(p : Bool) = p";
+    let (mut editor, uri) = Editor::editing(&format!("{TANKS}{spare}"), no_provers());
+    for (place, name) in [("$pick", "max"), ("$edge", "rose"), ("var $peak", "none")] {
+        let refusal = rename(&mut editor, &uri, place, name).expect_err(place);
+        assert_has(&refusal, &[&format!("would hide the built-in `{name}`"), "model.sra:"]);
+    }
+    assert_has(&rename(&mut editor, &uri, "$terminates", "ends").unwrap_err(), &["fixes the name"]);
+    assert_has(&rename(&mut editor, &uri, "$prev(", "last").unwrap_err(), &["no name here"]);
+    editor.finish();
+}
+
+#[test]
 fn renaming_sees_a_clash_in_a_model_that_is_not_open() {
     let mut editor = workspace();
     editor.project.write("second.sra", editor.project.read("second.sra") + "enum Light { Red }");

@@ -33,6 +33,74 @@ fn hover_gives_types_and_docs() {
 }
 
 #[test]
+fn hover_explains_constants_links_and_the_past() {
+    let (mut editor, uri) = Editor::editing(TANKS, no_provers());
+    let cases: &[(&str, &[&str])] = &[
+        ("half($Full)", &["const Full = 10"]),
+        ("$half(Full)", &["function half(x : Int) : Int = x / 2"]),
+        ("t.$level", &["input level : Int[0..2 * Full]"]),
+        ("$Int[0", &["both ends included"]),
+        ("v.$owner", &["var owner : Tank?"]),
+        ("Tank$?", &["An instance or `none`"]),
+        ("in $line", &["set line : List<Valve>"]),
+        (":= $highest", &["highest : Int"]),
+        ("$let", &["Names a value"]),
+        ("$max(", &["max(a : Int, b : Int) : Int", "larger"]),
+        ("$prev(", &["end of the previous cycle"]),
+        ("$rose(", &["rose(p : Bool) : Bool"]),
+        ("line.$first", &["first member"]),
+        ("$none", &["no instance"]),
+        ("x $/ 2", &["rounded down"]),
+        ("($*,", &["every location"]),
+        ("0, $*,", &["stays"]),
+        ("$since", &["`p since q`"]),
+        ("$leadsto", &["`p leadsto q`"]),
+        ("$within", &["deadline"]),
+        ("$terminates", &["every cycle ends"]),
+        ("assumption $slow", &["only with inputs"]),
+        ("$reachable", &["some cycle"]),
+    ];
+    for (place, parts) in cases {
+        assert_has(&editor.hover(&uri, place), parts);
+    }
+    editor.append(&uri, "function max(a : Int, b : Int) : Int = a");
+    assert_has(&editor.hover(&uri, "$max("), &["function max"]);
+    editor.finish();
+}
+
+#[test]
+fn constants_functions_and_assumptions_are_outlined_coloured_and_folded() {
+    let (mut editor, uri) = Editor::editing(TANKS, no_provers());
+    let symbols = editor.ask_about("documentSymbol", &uri);
+    let names = texts(&symbols, "name").join(" ");
+    assert_eq!(names, "Full State half Valve Tank scheduler slow fills brims plant");
+    assert_eq!(
+        (&symbols[0]["kind"], &symbols[2]["detail"]),
+        (&json!(14), &json!("(x : Int) : Int"))
+    );
+    assert_eq!([&symbols[6]["detail"], &symbols[8]["detail"]], ["assumption", "reachable"]);
+    let method = &symbols[4]["children"][4];
+    assert_eq!((&method["name"], &method["children"]), (&json!("note"), &Value::Null));
+
+    assert_has(
+        &colours(&mut editor, &uri).join(" "),
+        &[
+            "const:keyword Full:enumMember!",
+            "List:type Valve:class",
+            "let:keyword highest:variable! max:function",
+            "line:property first:property",
+            "none:keyword",
+            "terminates:keyword",
+            "leadsto:keyword",
+        ],
+    );
+    let line = TANKS.lines().position(|line| line.starts_with("assumption")).unwrap();
+    let folds = editor.ask_about("foldingRange", &uri);
+    assert!(folds.iter().any(|it| it["startLine"] == line && it["endLine"] == line + 1));
+    editor.finish();
+}
+
+#[test]
 fn names_and_comments_stay_text_in_markdown() {
     let doc = "/// ![x](y) <img src=z> **bold**\n/// ```\n/// # title\n";
     let model = format!("{}{doc}predicate __p__() = true /* ``` */ && true\n", lamp());
@@ -150,6 +218,7 @@ fn quick_fixes_mend_a_misspelling_a_missing_location_and_pasted_symbols() {
         ("forall l", "∀ l", "∀"),
         ("l.count >= 0", "l.count >= 0 ∧ true", "∧"),
         ("l.count >= 0", "l.count ≠ 0", "≠"),
+        ("l.count ", "not false and true or l.count ", "not false"),
     ];
     for (right, wrong, place) in faults {
         editor.replace(&uri, right, wrong);

@@ -3,10 +3,12 @@
 use itertools::Itertools;
 
 use super::Cursor;
-use super::expectation::expected;
-use super::keywords::{KEYWORDS, Place};
+use super::built_ins::{BUILT_INS, BuiltIn, Group};
+use super::expectation::{expected, link_before, wants_constant};
+use super::keywords::{KEYWORDS, Keyword, Place};
 use super::markdown;
-use crate::model::{DefId, DefKind, Expected, FieldKind, Symbols, Type};
+use super::temporal::{has_past, infix_words};
+use crate::model::{DefId, DefKind, Expected, FieldKind, Link, Role, Symbols, Type};
 use crate::syntax::{Range, TokenKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,7 +69,10 @@ pub fn complete(cursor: Cursor, importable: impl FnOnce() -> Vec<String>) -> Opt
             _ => {}
         }
     }
-    let mut completer = Completer { cursor, symbols: &cursor.analysis.symbols, items: vec![] };
+    let start = Cursor { offset: replace.start, ..cursor };
+    let mut completer =
+        Completer { cursor, start, symbols: &cursor.analysis.symbols, items: vec![] };
+    completer.infix_words();
     completer.fill(expected(cursor, replace.start));
     let ranked = completer.items.into_iter().sorted_by_key(|item| item.rank);
     let items = ranked.unique_by(|item| item.label.clone()).collect();
@@ -76,6 +81,8 @@ pub fn complete(cursor: Cursor, importable: impl FnOnce() -> Vec<String>) -> Opt
 
 struct Completer<'a> {
     cursor: Cursor<'a>,
+    /// Where the word that is being typed begins.
+    start: Cursor<'a>,
     symbols: &'a Symbols,
     items: Vec<Item>,
 }
@@ -103,6 +110,11 @@ impl Completer<'_> {
             Expected::Member(Type::AnyObject) => {
                 self.built_in("executed", Field(FieldKind::Executed), "Bool");
             }
+            Expected::Member(Type::Set(_)) if link_before(self.start) == Some(Link::List) => {
+                for member in BUILT_INS.iter().filter(|it| it.group == Group::List) {
+                    self.predefined(member, Rank::Usual);
+                }
+            }
             Expected::Member(_) => {}
             Expected::TimerMember => {
                 self.built_in("active", Field(FieldKind::Timer), "Bool");
@@ -112,6 +124,7 @@ impl Completer<'_> {
                 self.push(Item::new("inactive", Kind::Keyword), Rank::ExpectedType);
                 self.values(Some(Type::Int));
             }
+            Expected::Value(ty) if wants_constant(self.start) => self.constants(ty),
             Expected::Value(ty) => self.values(ty),
             Expected::Setting(class) => {
                 let fixed = |kind| matches!(kind, Field(field) if !FieldKind::is_mutable(field));
@@ -126,8 +139,12 @@ impl Completer<'_> {
             self.push(Item::new(name, Kind::Keyword), Rank::Usual);
         }
         self.members(None, |kind| matches!(kind, DefKind::Enum | DefKind::Class));
-        let set = Item { snippet: Some("Set<$1>".into()), ..Item::new("Set", Kind::Keyword) };
-        self.push(set, Rank::Usual);
+        let forms =
+            [("Set", "Set<$1>"), ("List", "List<$1>"), ("Int[0..9]", "Int[${1:0}..${2:9}]")];
+        for (label, snippet) in forms {
+            let item = Item { snippet: Some(snippet.into()), ..Item::new(label, Kind::Keyword) };
+            self.push(item, Rank::Usual);
+        }
         for name in ["Event", "Timer", "PhaseEnum"] {
             self.push(Item::new(name, Kind::Keyword), Rank::Unlikely);
         }
@@ -139,10 +156,33 @@ impl Completer<'_> {
         let is_global = owner.is_none();
         let owner_kind = owner.map(|owner| symbols[owner].kind);
         let is_constant = owner_kind == Some(DefKind::Configuration);
-        let rank = |ty: Option<Type>| {
-            if ty == expected && ty.is_some() { Rank::ExpectedType } else { Rank::Usual }
+        let is_optional = link_before(self.start) == Some(Link::Optional);
+        let rank = |ty: Option<Type>| match (ty, expected) {
+            (Some(Type::Object(class)), Some(Type::Set(of))) if is_optional && class == of => {
+                Rank::ExpectedType
+            }
+            _ if ty == expected && ty.is_some() => Rank::ExpectedType,
+            _ => Rank::Usual,
         };
-        for id in symbols.in_scope(file, offset) {
+        let in_scope = symbols.in_scope(file, offset);
+        let has_past = self.start.last_item().is_some_and(|item| has_past(&item.kind));
+        let built_ins =
+            BUILT_INS.iter().filter(|it| in_scope.iter().all(|&id| symbols[id].name != it.name));
+        let built_ins = built_ins.filter_map(|it| {
+            let fits = matches!(expected, None | Some(Type::Bool))
+                || it.result.1.is_none_or(|ty| Some(ty) == expected);
+            let rank = match it.group {
+                Group::Reference if is_optional => Some(Rank::ExpectedType),
+                Group::Reference => matches!(expected, None | Some(Type::Set(_) | Type::Object(_)))
+                    .then_some(Rank::Unlikely),
+                Group::Past => (fits && has_past).then_some(Rank::Usual),
+                Group::Arithmetic => (fits && !is_constant).then_some(Rank::Usual),
+                Group::List => None,
+            };
+            Some((it, rank?))
+        });
+        let built_ins: Vec<_> = built_ins.collect();
+        for id in in_scope {
             let definition = &symbols[id];
             match (definition.kind, definition.ty) {
                 (DefKind::Method, _) => {}
@@ -182,8 +222,41 @@ impl Completer<'_> {
         for (word, _) in words.into_iter().filter(|(_, fits)| *fits) {
             self.push(Item::new(word, Kind::Keyword), Rank::Usual);
         }
+        for (built_in, rank) in built_ins {
+            self.predefined(built_in, rank);
+        }
         if !is_constant {
             self.snippets(Place::Expression);
+        }
+    }
+
+    fn constants(&mut self, expected: Option<Type>) {
+        let symbols = self.symbols;
+        for id in symbols.in_scope(self.cursor.file, self.cursor.offset) {
+            let is_constant =
+                symbols.role(id) == Some(Role::Constant) || symbols[id].kind == DefKind::EnumValue;
+            if is_constant && expected.is_none_or(|ty| symbols[id].ty == Some(ty)) {
+                self.name(id, Rank::Usual);
+            }
+        }
+        for built_in in BUILT_INS.iter().filter(|it| it.group == Group::Arithmetic) {
+            self.predefined(built_in, Rank::Usual);
+        }
+        for word in
+            ["true", "false"].into_iter().filter(|_| matches!(expected, None | Some(Type::Bool)))
+        {
+            self.push(Item::new(word, Kind::Keyword), Rank::Usual);
+        }
+    }
+
+    /// On the operand's own line they are likelier than the next declaration.
+    fn infix_words(&mut self) {
+        let Some(operand) = self.start.code_before().next() else { return };
+        let line_of = |offset| self.cursor.source().lines().line_of(offset);
+        let is_same_line = line_of(operand.range.end) == line_of(self.cursor.offset);
+        for word in infix_words(self.start) {
+            let keyword = KEYWORDS.iter().find(|it| it.word == word).expect("each has its entry");
+            self.snippet(keyword, if is_same_line { Rank::ExpectedType } else { Rank::Unlikely });
         }
     }
 
@@ -231,6 +304,18 @@ impl Completer<'_> {
         });
     }
 
+    fn predefined(&mut self, built_in: &BuiltIn, rank: Rank) {
+        let kind =
+            if built_in.params.is_empty() { Kind::Keyword } else { Kind::Name(DefKind::Predicate) };
+        let item = Item {
+            detail: Some(built_in.signature()),
+            documentation: Some(built_in.meaning.into()),
+            snippet: built_in.snippet().filter(|_| !self.has_arguments()),
+            ..Item::new(built_in.name, kind)
+        };
+        self.push(item, rank);
+    }
+
     fn has_arguments(&self) -> bool {
         let rest = &self.cursor.source().text()[self.cursor.offset as usize..];
         rest.trim_start_matches(unicode_ident::is_xid_continue).starts_with('(')
@@ -243,12 +328,17 @@ impl Completer<'_> {
 
     fn snippets(&mut self, place: Place) {
         for keyword in KEYWORDS.iter().filter(|keyword| keyword.place == place) {
-            self.items.push(Item {
-                documentation: Some(keyword.meaning.into()),
-                snippet: Some(keyword.snippet.into()),
-                ..Item::new(keyword.word, Kind::Snippet)
-            });
+            self.snippet(keyword, Rank::Usual);
         }
+    }
+
+    fn snippet(&mut self, keyword: &Keyword, rank: Rank) {
+        let item = Item {
+            documentation: Some(keyword.meaning.into()),
+            snippet: Some(keyword.snippet.into()),
+            ..Item::new(keyword.word, Kind::Snippet)
+        };
+        self.push(item, rank);
     }
 
     fn push(&mut self, item: Item, rank: Rank) {

@@ -4,8 +4,9 @@
 use super::Cursor;
 use super::keywords::declares_name;
 use super::signature::signature;
-use crate::model::{DefKind, Definition, Expected, FieldKind, Type};
+use crate::model::{DefKind, Definition, Expected, FieldKind, Link, Type};
 use crate::syntax::Token;
+use crate::syntax::surface::ItemKind;
 
 /// `start` is where the word that is being typed begins.
 pub(super) fn expected(cursor: Cursor, start: u32) -> Expected {
@@ -44,6 +45,28 @@ fn by_tokens(cursor: Cursor, checked: Expected) -> Option<Expected> {
         }
         _ => None,
     }
+}
+
+/// What the name before a `.`, an assignment or a comparison is, if it is written `C?` or `List<C>`.
+pub(super) fn link_before(cursor: Cursor) -> Option<Link> {
+    let mut before = cursor.code_before();
+    before.next().filter(|it| matches!(cursor.text(*it), "." | ":=" | "=" | "==" | "!="))?;
+    let (word, symbols) = (before.next()?, &cursor.analysis.symbols);
+    if cursor.text(word) == "?" {
+        return Some(Link::Optional);
+    }
+    match meaning(cursor, word, before.next()) {
+        Some(definition) => symbols.link_at(definition.name_span),
+        None => symbols.link_at(symbols.type_at(cursor.file, word.range.end - 1)?.0),
+    }
+}
+
+/// Whether only constants can stand here: in a `const`, or in the range of a field.
+pub(super) fn wants_constant(cursor: Cursor) -> bool {
+    let Some(item) = cursor.last_item() else { return false };
+    let own = cursor.code_before().take_while(|token| token.range.start > item.name.start);
+    let bracket = own.map(|token| cursor.text(token)).find(|text| matches!(*text, "[" | "]"));
+    matches!((&item.kind, bracket), (ItemKind::Const(_), _) | (ItemKind::Field(_), Some("[")))
 }
 
 /// What a word stands for, even in a statement that the checker had to leave out.

@@ -30,8 +30,10 @@ pub fn folds(analysis: &Analysis, file: FileId) -> Vec<Fold> {
     let mut open = vec![];
     for token in code(source) {
         match token.range.of(source.text()) {
-            "{" => open.push(token.range),
-            "}" => folds.extend(open.pop().map(|start| code_fold(source, start.to(token.range)))),
+            "{" | "[" => open.push(token.range),
+            "}" | "]" => {
+                folds.extend(open.pop().map(|start| code_fold(source, start.to(token.range))))
+            }
             _ => {}
         }
     }
@@ -53,10 +55,10 @@ pub fn folds(analysis: &Analysis, file: FileId) -> Vec<Fold> {
     folds
 }
 
-/// A last line that starts with a closing brace stays in view.
+/// A last line that starts with a closing bracket stays in view.
 fn code_fold(source: &SourceFile, range: Range) -> Fold {
     let (first, last) = (source.lines().line_of(range.start), source.lines().line_of(range.end));
-    let closes = source.lines().range(last).of(source.text()).trim_start().starts_with('}');
+    let closes = source.lines().range(last).of(source.text()).trim_start().starts_with(['}', ']']);
     Fold { first, last: last.saturating_sub(closes.into()), kind: FoldKind::Code }
 }
 

@@ -2,10 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Cursor;
+use super::built_ins::{BuiltIn, Group};
 use super::keywords::{BUILT_IN_TYPES, KEYWORDS, PARTICLES};
 use super::navigation::{Role, names};
-use crate::model::{Analysis, DefKind};
-use crate::syntax::{FileId, Range, TokenKind};
+use crate::model::{self, Analysis, DefKind, FieldKind};
+use crate::syntax::{FileId, Range, Token, TokenKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Colour {
@@ -24,6 +26,12 @@ pub fn highlight(analysis: &Analysis, file: FileId) -> Vec<(Range, Colour)> {
         .filter(|(span, ..)| span.file == file)
         .map(|(span, id, role)| match (analysis.symbols[id].kind, role) {
             (DefKind::Scheduler, Role::Definition) => (span.end, Colour::Keyword),
+            _ if analysis.symbols.role(id) == Some(model::Role::Terminates) => {
+                (span.end, Colour::Keyword)
+            }
+            _ if analysis.symbols.role(id) == Some(model::Role::Constant) => {
+                (span.end, Colour::Name(DefKind::EnumValue, role))
+            }
             (kind, role) => (span.end, Colour::Name(kind, role)),
         })
         .collect();
@@ -31,6 +39,7 @@ pub fn highlight(analysis: &Analysis, file: FileId) -> Vec<(Range, Colour)> {
     let coloured = source.tokens().iter().filter_map(|token| {
         let colour = match token.kind {
             TokenKind::Word => (names.get(&token.range.end).copied())
+                .or_else(|| built_in_name(Cursor { analysis, file, offset: 0 }, *token))
                 .or_else(|| built_in(token.range.of(source.text())))?,
             TokenKind::Integer => Colour::Number,
             TokenKind::String | TokenKind::UnclosedString => Colour::String,
@@ -40,6 +49,19 @@ pub fn highlight(analysis: &Analysis, file: FileId) -> Vec<(Range, Colour)> {
         Some((token.range, colour))
     });
     coloured.collect()
+}
+
+fn built_in_name(cursor: Cursor, word: Token) -> Option<Colour> {
+    let built_in = BuiltIn::at(cursor, word)?;
+    Some(match built_in.group {
+        Group::Reference => Colour::Keyword,
+        Group::List if built_in.params.is_empty() => {
+            Colour::Name(DefKind::Field(FieldKind::Param), Role::Read)
+        }
+        Group::List | Group::Past | Group::Arithmetic => {
+            Colour::Name(DefKind::Predicate, Role::Read)
+        }
+    })
 }
 
 fn built_in(word: &str) -> Option<Colour> {

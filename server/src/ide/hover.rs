@@ -2,11 +2,12 @@
 
 use itertools::Itertools;
 
+use super::built_ins::BuiltIn;
 use super::claims::{Checked, ClaimState, Standing};
 use super::keywords::{self, Place};
 use super::subject::Subject;
 use super::{Cursor, markdown};
-use crate::model::{DefId, DefKind, FieldKind, Type};
+use crate::model::{DefId, DefKind, FieldKind, Role, Type};
 use crate::syntax::{Span, TokenKind};
 use crate::verify::ClaimReport;
 
@@ -23,11 +24,15 @@ pub fn hover(cursor: Cursor, checked: &Checked) -> Option<Hover> {
     if token.is_some_and(|token| token.kind.is_comment()) {
         return None;
     }
-    let (span, mut sections) = match cursor.name().or_else(|| declared_by_keyword(cursor)) {
+    // A name reaches to the cursor just after it, as in `Tank?`.
+    let mark = mark(cursor);
+    let name = cursor.name().filter(|_| mark.is_none());
+    let (span, mut sections) = match name.or_else(|| declared_by_keyword(cursor)) {
         Some((span, id)) => (span, definition(cursor, checked, span, id)),
         None => {
             let span = token?.range.in_file(cursor.file);
-            (span, keyword(cursor, span).or_else(|| expression(cursor)).into_iter().collect())
+            let about = built_in(cursor).or_else(|| keyword(cursor, span)).or(mark);
+            (span, about.or_else(|| expression(cursor)).into_iter().collect())
         }
     };
     if let Some(claim) = checked.claims().into_iter().find(|claim| cursor.is_on(claim.span)) {
@@ -63,7 +68,13 @@ fn definition(cursor: Cursor, checked: &Checked, span: Span, id: DefId) -> Vec<S
         code = format!("// in class {}\n{code}", symbols[owner].name);
     }
     let doc = definition.doc.as_deref().map(markdown::text);
-    let about = doc.or_else(|| meaning(definition.kind).map(str::to_owned));
+    let meaning = match symbols.role(id) {
+        Some(Role::Assumption) => keywords::meaning("assumption", Place::Top),
+        Some(Role::Reachable) => keywords::meaning("reachable", Place::Top),
+        Some(Role::Terminates) => keywords::meaning("terminates", Place::Scheduler),
+        Some(Role::Constant | Role::Let | Role::Function) | None => meaning(definition.kind),
+    };
+    let about = doc.or_else(|| meaning.map(str::to_owned));
     let head = [markdown::block("sra", &code)].into_iter().chain(about).join("\n\n");
     [head].into_iter().chain(contract(checked, span, id)).collect()
 }
@@ -136,16 +147,50 @@ fn keyword(cursor: Cursor, span: Span) -> Option<String> {
         "remaining" => {
             ("remaining : Int", "The cycles that the timer has left; 0 if it is inactive.")
         }
+        "Int" if cursor.source().text()[span.end as usize..].starts_with('[') => (
+            "Int[low..high]",
+            "A number in a range, both ends included. An input or a param is taken to be inside; \
+             for a `var` that is a claim.",
+        ),
+        "List" => ("List<C>", "A set with an order, written `[a, b]` in a configuration."),
         _ if is_expression() => (word, keywords::meaning(word, Place::Expression)?),
         _ => (word, keywords::KEYWORDS.iter().find(|it| it.word == word)?.meaning),
     };
-    Some(format!("{}\n\n{meaning}", markdown::block("sra", code)))
+    Some(explained(code, meaning))
+}
+
+fn built_in(cursor: Cursor) -> Option<String> {
+    let built_in = BuiltIn::at(cursor, cursor.token()?)?;
+    Some(explained(&built_in.signature(), built_in.meaning))
+}
+
+fn mark(cursor: Cursor) -> Option<String> {
+    let token = cursor.token()?;
+    let cursor = Cursor { offset: token.range.start, ..cursor };
+    let previous = cursor.text(cursor.code_before().next()?);
+    Some(match (previous, cursor.text(token)) {
+        (_, "/") => explained("a / b : Int", "Division, rounded down: `-7 / 2` is `-4`."),
+        (_, "%") => {
+            explained("a % b : Int", "The remainder, which is never negative: `-7 % 2` is `1`.")
+        }
+        (_, "?") => explained(
+            "C?",
+            "An instance or `none`. Reach its fields with `forall x in it : x.field`.",
+        ),
+        ("(", "*") => explained("(*, …)", "From every location."),
+        (",", "*") => explained("(…, *, …)", "The location stays as it is."),
+        _ => return None,
+    })
+}
+
+fn explained(code: &str, meaning: &str) -> String {
+    format!("{}\n\n{meaning}", markdown::block("sra", code))
 }
 
 fn expression(cursor: Cursor) -> Option<String> {
     let symbols = &cursor.analysis.symbols;
-    let (_, ty) = symbols.type_at(cursor.file, cursor.offset)?;
-    Some(markdown::block("sra", &symbols.type_name(ty)))
+    let (span, ty) = symbols.type_at(cursor.file, cursor.offset)?;
+    Some(markdown::block("sra", &symbols.linked_type_name(ty, symbols.link_at(span))))
 }
 
 fn standing(claim: &ClaimState, checked: &Checked) -> Vec<String> {

@@ -1,5 +1,6 @@
 //! What an editor asks about a model, in terms of offsets. Nothing here knows of LSP.
 
+mod built_ins;
 pub mod claims;
 pub mod completion;
 pub mod contract;
@@ -16,8 +17,10 @@ pub mod rename;
 pub mod shift;
 pub mod signature;
 pub mod subject;
+mod temporal;
 
 use crate::model::{Analysis, DefId};
+use crate::syntax::surface::Item;
 use crate::syntax::{FileId, SourceFile, Span, Token};
 
 /// A place in one file of a model.
@@ -45,6 +48,15 @@ impl<'a> Cursor<'a> {
             let end = self.token().filter(|token| self.text(*token).starts_with("All_"))?.range.end;
             symbols.at(self.file, end)
         })
+    }
+
+    /// The innermost declaration that starts before the cursor. It may have ended by then.
+    fn last_item(self) -> Option<&'a Item> {
+        let last = |items: &'a [Item]| {
+            items[..items.partition_point(|it| it.range.start < self.offset)].last()
+        };
+        let outer = last(&self.source().surface().items)?;
+        last(outer.members()).filter(|_| self.offset <= outer.range.end).or(Some(outer))
     }
 
     /// The tokens that start before the cursor.

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use itertools::Itertools;
 
-use crate::model::{DefId, DefKind, Definition, Symbols};
+use crate::model::{DefId, DefKind, Definition, Role, Symbols};
 use crate::syntax::FileId;
 
 pub struct Entry<'a> {
@@ -14,8 +14,9 @@ pub struct Entry<'a> {
 
 /// What a file declares, without parameters and bound variables.
 pub fn declarations(symbols: &Symbols, file: FileId) -> impl Iterator<Item = (DefId, &Definition)> {
-    symbols.definitions.iter_enumerated().filter(move |(_, it)| {
-        let is_local = matches!(it.kind, DefKind::Parameter | DefKind::Variable);
+    symbols.definitions.iter_enumerated().filter(move |&(id, it)| {
+        let is_local = matches!(it.kind, DefKind::Parameter | DefKind::Variable)
+            && symbols.role(id) != Some(Role::Constant);
         it.name_span.file == file && !it.implicit && !is_local && !it.name.is_empty()
     })
 }

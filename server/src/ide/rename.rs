@@ -5,16 +5,19 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::built_ins::BuiltIn;
 use super::navigation::{Occurrence, names};
 use super::{Cursor, place};
-use crate::model::{Analysis, DefKind, FieldKind, analyze_gathered};
+use crate::model::{Analysis, DefKind, FieldKind, Role, analyze_gathered};
 use crate::syntax::{SourceFile, Span, TokenKind, is_name};
 
 /// The name under the cursor, if it is the user's to choose.
 pub fn renamable(cursor: Cursor) -> Result<Span, String> {
     let (span, id) = cursor.name().ok_or("There is no name here to rename.")?;
-    match cursor.analysis.symbols[id].kind {
-        DefKind::Scheduler | DefKind::Field(FieldKind::Location | FieldKind::Executed) => {
+    let symbols = &cursor.analysis.symbols;
+    match (symbols[id].kind, symbols.role(id)) {
+        (DefKind::Scheduler | DefKind::Field(FieldKind::Location | FieldKind::Executed), _)
+        | (_, Some(Role::Terminates)) => {
             Err(format!("The language fixes the name `{}`.", cursor.analysis.text(span)))
         }
         _ => Ok(span),
@@ -70,6 +73,22 @@ pub fn check(before: &Analysis, places: &BTreeSet<Occurrence>, name: &str) -> Re
         ));
     }
     let after = renamed(before, places, name);
+    // Renaming moves offsets, but every name stays the same token of its file.
+    let token = |analysis: &Analysis, span: Span| {
+        let tokens = analysis.files[span.file].tokens();
+        (span.file, tokens.partition_point(|token| token.range.end < span.end))
+    };
+
+    if BuiltIn::named(name).is_some() {
+        let declared: HashSet<_> = names(before).map(|(span, ..)| token(before, span)).collect();
+        let mut uses = after.symbols.references.iter().filter(|it| after.text(it.span) == name);
+        if let Some(hidden) = uses.find(|it| !declared.contains(&token(&after, it.span))) {
+            let place = place(&after, hidden.span);
+            return Err(format!(
+                "`{name}` would hide the built-in `{name}` that is used at {place}."
+            ));
+        }
+    }
 
     let mut excused = before.diagnostics.iter().filter(|it| it.is_error()).counts_by(|it| it.code);
     for error in after.diagnostics.iter().filter(|it| it.is_error()) {
@@ -79,11 +98,6 @@ pub fn check(before: &Analysis, places: &BTreeSet<Occurrence>, name: &str) -> Re
         })?;
     }
 
-    // Renaming moves offsets, but every name stays the same token of its file.
-    let token = |analysis: &Analysis, span: Span| {
-        let tokens = analysis.files[span.file].tokens();
-        (span.file, tokens.partition_point(|token| token.range.end < span.end))
-    };
     let meanings: HashSet<_> =
         after.symbols.references.iter().map(|it| (token(&after, it.span), it.def)).collect();
     let mut references = before.symbols.references.iter();

@@ -1,5 +1,6 @@
 //! The signature of the call or the transition that is being typed.
 
+use super::built_ins::BuiltIn;
 use super::keywords::starts_declaration;
 use super::{Cursor, markdown};
 use crate::model::{DefId, DefKind, Type};
@@ -21,9 +22,9 @@ pub struct Parameter {
 }
 
 const TRANSITION: [(&str, &str); 5] = [
-    ("From", "The location that it leaves."),
+    ("From", "The location that it leaves; {A, B} for several, or * for all."),
     ("guard", "Events of this class and conditions, joined by &&."),
-    ("To", "The location that it enters."),
+    ("To", "The location that it enters, or * to stay."),
     ("{ effect }", "The statements that it runs."),
     ("Phase", "The phase in which it can be taken."),
 ];
@@ -43,13 +44,13 @@ pub fn signature(cursor: Cursor) -> Option<Signature> {
     while let Some(token) = before.next() {
         let text = cursor.text(token);
         match text {
-            ")" | "}" => depth += 1,
-            "(" | "{" if depth > 0 => depth -= 1,
+            ")" | "}" | "]" => depth += 1,
+            "(" | "{" | "[" if depth > 0 => depth -= 1,
             "(" => match opened_by(cursor, before.clone().take(3).collect(), commas) {
                 Some(signature) => return Some(signature),
                 None => commas = 0,
             },
-            "{" => commas = 0,
+            "{" | "[" => commas = 0,
             "," if depth == 0 => commas += 1,
             "forall" | "exists" if depth == 0 => commas -= commas_among_names,
             _ if starts_declaration(text) && is_name(following) => return None,
@@ -76,6 +77,16 @@ fn opened_by(cursor: Cursor, before: Vec<Token>, active: usize) -> Option<Signat
             Some(listing(format!("transition {name} = "), slots, active))
         }
         [name, ..] if is_name(name) => {
+            if let Some(built_in) =
+                BuiltIn::at(cursor, before[0]).filter(|it| !it.params.is_empty())
+            {
+                let parameters = built_in.params.iter().map(|&(shown, ty)| (shown, None, ty));
+                let documentation = Some(built_in.meaning.into());
+                return Some(Signature {
+                    documentation,
+                    ..listing(name.into(), parameters, active)
+                });
+            }
             let (span, id) = symbols.at(cursor.file, before[0].range.start)?;
             let callable = matches!(symbols[id].kind, DefKind::Predicate | DefKind::Method);
             (callable && span != symbols[id].name_span).then(|| call(cursor, id, active))

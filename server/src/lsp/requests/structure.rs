@@ -45,7 +45,7 @@ fn tree(view: &View, entries: Vec<Entry>) -> Vec<DocumentSymbol> {
 fn detail(definition: &Definition) -> Option<String> {
     let (before, after) = definition.signature.split_once(&format!(" {}", definition.name))?;
     let detail = match definition.kind {
-        DefKind::Field(_) => format!("{before}{after}"),
+        DefKind::Field(_) | DefKind::Variable => format!("{before}{after}"),
         DefKind::Constraint | DefKind::Invariant | DefKind::Property => before.to_owned(),
         DefKind::Predicate | DefKind::Method | DefKind::Transition | DefKind::Edge => {
             after.trim_start_matches([' ', '=']).to_owned()
@@ -118,7 +118,9 @@ fn kind(kind: DefKind, knows_all: bool) -> SymbolKind {
         DefKind::Invariant | DefKind::Property => SymbolKind::PROPERTY,
         DefKind::Configuration => newer_or(SymbolKind::STRUCT, SymbolKind::NAMESPACE),
         DefKind::Instance => newer_or(SymbolKind::OBJECT, SymbolKind::VARIABLE),
-        DefKind::Parameter | DefKind::Variable => SymbolKind::VARIABLE,
+        // The only variables in an outline are constants.
+        DefKind::Variable => SymbolKind::CONSTANT,
+        DefKind::Parameter => SymbolKind::VARIABLE,
     }
 }
 
