@@ -3,7 +3,7 @@
 use sra::model::FieldKind;
 
 use super::Generator;
-use super::expressions::{Reads, Visible};
+use super::expressions::{Past, Reads, Visible};
 use super::shape::{Field, Routine, Ty};
 
 impl Generator {
@@ -13,13 +13,33 @@ impl Generator {
         for each in &self.shape.enums {
             text += &format!("enum {} {{ {} }}\n", each.name, each.values.join(", "));
         }
+        if self.extra(60) {
+            text += &self.constants();
+        }
         if self.chance(35) {
             text += &self.predicate(None);
+        }
+        if self.extra(30) {
+            text += &self.function(None);
         }
         for class in 0..self.shape.classes.len() {
             text += &self.class(class);
         }
         text + &self.scheduler()
+    }
+
+    /// Each is written before the one that it names.
+    fn constants(&mut self) -> String {
+        let (first, second) = (self.names.fresh("K"), self.names.fresh("K"));
+        let data = Ty::Enum(self.shape.classes.len());
+        let (ty, value) = match self.rng.u32(..4) {
+            0 => (Ty::Int, format!("max({first} - 3, -1)")),
+            1 => (Ty::Int, format!("if {first} % 2 == 0 then {first} / 2 else abs(1 - {first})")),
+            _ => (data, self.shape.literal(&mut self.rng, data)),
+        };
+        let text = format!("const {second} = {value}\nconst {first} = {}\n", self.rng.u32(1..=3));
+        self.shape.constants = vec![(first, Ty::Int), (second, ty)];
+        text
     }
 
     fn class(&mut self, index: usize) -> String {
@@ -30,6 +50,9 @@ impl Generator {
             if self.chance(percent) {
                 members.push(self.predicate(Some(index)));
             }
+        }
+        if self.extra(50) {
+            members.push(self.function(Some(index)));
         }
         self.shape.methods.clear();
         for percent in [45, 15] {
@@ -49,11 +72,20 @@ impl Generator {
             let phase = self.rng.usize(..self.shape.phases.len() - 1);
             let (guard, effect) =
                 (self.guard(index), self.block(&Visible::of(index, Reads::Anything), 2));
+            let (mut from, mut to) = (locations[from].clone(), &*locations[to]);
+            if self.extra(20) {
+                from = "*".to_owned();
+            } else if self.extra(25) {
+                let mut others = locations.clone();
+                others.retain(|it| *it != from && self.chance(60));
+                from = format!("{{{}}}", [others, vec![from]].concat().join(", "));
+            }
+            if self.extra(15) {
+                to = "*";
+            }
             members.push(format!(
-                "transition {} = ({}, {guard}, {},\n    {effect}, {})\n",
+                "transition {} = ({from}, {guard}, {to},\n    {effect}, {})\n",
                 self.names.fresh("go"),
-                locations[from],
-                locations[to],
                 self.shape.phases[phase],
             ));
         }
@@ -61,8 +93,18 @@ impl Generator {
     }
 
     fn field(&mut self, class: usize, field: &Field) -> Option<String> {
-        let ty = self.shape.type_name(field.ty);
+        let mut ty = self.shape.type_name(field.ty);
+        if let Some(range) = &field.range {
+            let high = match self.shape.constants.first() {
+                Some((name, _)) => format!("{} + {name} - {name}", range.end()),
+                None => range.end().to_string(),
+            };
+            ty += &format!("[{}..{high}]", range.start());
+        } else if field.is_list {
+            ty = ty.replacen("Set", "List", 1);
+        }
         let (keyword, ty) = match field.kind {
+            FieldKind::Var if matches!(field.ty, Ty::Optional(_)) && self.chance(50) => ("var", ty),
             FieldKind::Executed if self.chance(90) => return None,
             FieldKind::Var if self.chance(88) => {
                 let start = self
@@ -86,11 +128,31 @@ impl Generator {
     }
 
     fn predicate(&mut self, class: Option<usize>) -> String {
-        let reads = if self.chance(30) { Reads::Fixed } else { Reads::NoEvents };
+        let reads = self.routine_reads();
         let (predicate, head, visible) = self.routine("p", class, reads);
         let body = self.formula(&visible, 2);
         self.shape.predicates.push(predicate);
         format!("predicate {head} = {body}\n")
+    }
+
+    fn function(&mut self, class: Option<usize>) -> String {
+        let (classes, reads) = (self.shape.classes.len(), self.routine_reads());
+        let optional = Ty::Optional(self.rng.usize(..classes));
+        let result = [Ty::Int, Ty::Int, Ty::Bool, Ty::Enum(classes), optional][self.rng.usize(..5)];
+        let (function, head, visible) = self.routine("f", class, reads);
+        let body = self.expr(&visible, result, 2).expect("each of these types has a literal");
+        self.shape.predicates.push(Routine { result, ..function });
+        format!("function {head} : {} = {body}\n", self.shape.type_name(result))
+    }
+
+    fn routine_reads(&mut self) -> Reads {
+        if self.extra(55) {
+            Reads::CycleEndsNoEvents
+        } else if self.chance(30) {
+            Reads::Fixed
+        } else {
+            Reads::NoEvents
+        }
     }
 
     /// A signature, its text, and what its body can mention.
@@ -106,14 +168,28 @@ impl Generator {
             let target = self.rng.usize(..classes);
             let types = [Ty::Object(target), Ty::Set(target), Ty::Bool, Ty::Int, Ty::Enum(classes)];
             let options = if class.is_none() && vars.is_empty() { 2 } else { types.len() };
-            vars.push((self.names.fresh("a"), types[self.rng.usize(..options)]));
+            let ty = types[self.rng.usize(..options)];
+            vars.push((
+                self.names.fresh("a"),
+                if self.extra(15) { Ty::Optional(target) } else { ty },
+            ));
         }
         let name = self.names.fresh(stem);
         let typed = |(name, ty): &(String, Ty)| format!("{name} : {}", self.shape.type_name(*ty));
         let head = format!("{name}({})", vars.iter().map(typed).collect::<Vec<_>>().join(", "));
         let params = vars.iter().map(|(_, ty)| *ty).collect();
-        let routine = Routine { name, class, params, is_fixed: reads == Reads::Fixed };
-        (routine, head, Visible { this: class, is_global: false, reads, vars })
+        // Only a claim can call one that looks back at several instances.
+        let past = match reads {
+            Reads::Fixed => Past::Never,
+            Reads::CycleEndsNoEvents if self.chance(20) => Past::OfAny,
+            _ => Past::OfOne,
+        };
+        let routine = Routine { name, class, params, result: Ty::Bool, reads, past };
+        (
+            routine,
+            head,
+            Visible { this: class, is_global: false, vars, past, ..Visible::global(reads) },
+        )
     }
 
     fn guard(&mut self, class: usize) -> String {
@@ -133,8 +209,12 @@ impl Generator {
 
     fn block(&mut self, visible: &Visible, depth: u32) -> String {
         let count = self.rng.u32(1..=depth + 2);
-        let body: String =
-            (0..count).filter_map(|_| self.statement(visible, depth)).map(|s| s + " ").collect();
+        let visible = &mut visible.clone();
+        let mut body = String::new();
+        for _ in 0..count {
+            let named = self.extra(12).then(|| self.let_statement(visible)).flatten();
+            body.extend(named.into_iter().chain(self.statement(visible, depth)).map(|it| it + " "));
+        }
         format!("{{ {body}}}")
     }
 
@@ -156,7 +236,9 @@ impl Generator {
             }
             36..45 => {
                 let (target, field) = self.target(visible, |kind| kind == FieldKind::Var)?;
-                if field.ty == Ty::Int && self.chance(60) {
+                if let Ty::Optional(_) = field.ty {
+                    format!("{target} := {};", self.value(visible, &field)?)
+                } else if field.ty == Ty::Int && self.chance(60) {
                     format!("{target} := *; assume {target} >= 0 && {target} <= 2;")
                 } else {
                     format!("{target} := *;")
@@ -166,7 +248,7 @@ impl Generator {
             48..55 => format!("assert {} || {};", self.formula(visible, 1), self.atom(visible, 0)),
             55..70 if !self.shape.methods.is_empty() => {
                 let method = self.rng.choice(&self.shape.methods)?.clone();
-                self.call(visible, &method)? + ";"
+                self.call(&Visible { has_filters: false, ..visible.clone() }, &method)? + ";"
             }
             _ => {
                 let special = self.chance(35).then(|| self.target(visible, is_special)).flatten();
@@ -210,7 +292,12 @@ impl Generator {
             FieldKind::Timer if self.chance(60) => {
                 Some(self.word(&["inactive", "inactive", "1", "2", "2", "3"]).to_owned())
             }
-            _ if self.chance(20) => Some(self.shape.literal(&mut self.rng, field.ty)),
+            _ if self.chance(20) => Some(self.constant(field.ty)),
+            // Otherwise few claims about a range would be true.
+            _ if field.range.is_some() && self.chance(60) => {
+                let (range, value) = (field.range.as_ref()?, self.expr(visible, field.ty, 1)?);
+                Some(format!("min(max({value}, {}), {})", range.start(), range.end()))
+            }
             // Mostly not a copy of the field itself, which would change nothing.
             _ => (0..3)
                 .filter_map(|_| self.expr(visible, field.ty, 1))
@@ -221,14 +308,21 @@ impl Generator {
     fn scheduler(&mut self) -> String {
         let phases = self.shape.phases.clone();
         let last = phases.len() - 1;
-        let mut lines = vec![
-            format!("phases {}", phases.join(", ")),
-            format!("initial {}", phases[0]),
-            format!("final {}", phases[last]),
-        ];
+        let mut lines = vec![format!("phases {}", phases.join(", "))];
+        let is_short = self.extra(50);
+        if !is_short {
+            lines.extend([format!("initial {}", phases[0]), format!("final {}", phases[last])]);
+        }
         for (index, phase) in phases[..last].iter().enumerate() {
+            if is_short {
+                lines.extend(self.chance(15).then(|| self.local(phase, false)));
+                continue;
+            }
             let x = self.names.fresh("x");
-            let fresh = format!("(forall {x} in All : !{x}.executed)");
+            let mut fresh = format!("(forall {x} in All : !{x}.executed)");
+            if self.extra(50) {
+                fresh = format!("({fresh} && (exists {x} in All : !{x}.executed))");
+            }
             let done = match self.chance(60) {
                 true => format!("(forall {x} in All : {x}.executed)"),
                 false => format!("!{fresh}"),
@@ -254,6 +348,9 @@ impl Generator {
             if self.chance(20) {
                 lines.push(self.local(phase, (6..9).contains(&style)));
             }
+        }
+        if self.extra(if is_short { 20 } else { 60 }) {
+            lines.push("terminates".to_owned());
         }
         format!("scheduler {{\n  {}\n}}\n", lines.join("\n  "))
     }

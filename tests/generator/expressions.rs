@@ -11,18 +11,37 @@ pub enum Reads {
     Fixed,
     Scheduler,
     NoEvents,
+    /// As the operand of a past operator: anything but `executed`.
+    CycleEnds,
+    CycleEndsNoEvents,
     Anything,
 }
 
+/// How many instances a past operator may be about.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd)]
+pub enum Past {
+    Never,
+    OfOne,
+    OfAny,
+}
+
 impl Reads {
-    fn allows(self, kind: FieldKind) -> bool {
+    pub fn allows(self, kind: FieldKind) -> bool {
         use FieldKind::{Event, Executed, Timer};
         match self {
             Self::Fixed => !kind.is_mutable(),
             Self::Scheduler => !kind.is_mutable() || matches!(kind, Event | Timer | Executed),
             Self::NoEvents => kind != Event,
+            Self::CycleEnds => kind != Executed,
+            Self::CycleEndsNoEvents => !matches!(kind, Event | Executed),
             Self::Anything => true,
         }
+    }
+
+    /// Whether a routine that reads `other` may be called here.
+    fn includes(self, other: Self) -> bool {
+        let kinds = [FieldKind::Var, FieldKind::Event, FieldKind::Timer, FieldKind::Executed];
+        kinds.into_iter().all(|kind| self.allows(kind) || !other.allows(kind))
     }
 }
 
@@ -34,15 +53,25 @@ pub struct Visible {
     pub is_global: bool,
     pub reads: Reads,
     pub vars: Vec<(String, Ty)>,
+    pub past: Past,
+    /// Whether a set may be filtered.
+    pub has_filters: bool,
 }
 
 impl Visible {
     pub fn of(class: usize, reads: Reads) -> Self {
-        Self { this: Some(class), is_global: false, reads, vars: vec![] }
+        Self { this: Some(class), is_global: false, past: Past::OfOne, ..Self::global(reads) }
     }
 
     pub fn global(reads: Reads) -> Self {
-        Self { this: None, is_global: true, reads, vars: vec![] }
+        Self {
+            this: None,
+            is_global: true,
+            reads,
+            vars: vec![],
+            past: Past::OfAny,
+            has_filters: true,
+        }
     }
 
     pub fn with(&self, name: &str, ty: Ty) -> Self {
@@ -66,6 +95,11 @@ impl Generator {
             let classes = self.shape.classes.iter().enumerate();
             terms.extend(classes.map(|(i, class)| (format!("All_{}", class.name), Ty::Set(i))));
         }
+        let as_set = |(text, ty): &(String, Ty)| match ty {
+            Ty::Optional(class) => Some((text.clone(), Ty::Set(*class))),
+            _ => None,
+        };
+        terms.extend(terms.iter().filter_map(as_set).collect::<Vec<_>>());
         terms
     }
 
@@ -78,7 +112,13 @@ impl Generator {
                 (timer, FieldKind::Timer) => {
                     vec![(timer.clone() + ".active", Ty::Bool), (timer + ".remaining", Ty::Int)]
                 }
-                (path, _) => vec![(path, field.ty)],
+                (path, _) => match field.ty {
+                    Ty::Set(class) if field.is_list => {
+                        let end = |word| (format!("{path}.{word}"), Ty::Optional(class));
+                        vec![end("first"), end("last"), (path.clone(), field.ty), (path, field.ty)]
+                    }
+                    ty => vec![(path, ty)],
+                },
             })
             .collect()
     }
@@ -92,6 +132,8 @@ impl Generator {
     pub fn expr(&mut self, visible: &Visible, ty: Ty, depth: u32) -> Option<String> {
         if ty == Ty::Bool {
             return Some(self.formula(visible, depth));
+        } else if let addition @ Some(_) = self.addition(visible, ty, depth) {
+            return addition;
         }
         let roll = if depth == 0 { 100 } else { self.rng.u32(..100) };
         let both = |this: &mut Self| {
@@ -122,13 +164,22 @@ impl Generator {
             _ => None,
         };
         compound.or_else(|| {
+            if let Ty::Optional(class) = ty {
+                return Some(self.optional_value(visible, class, depth));
+            }
             let term = self.term(visible, |other| other == ty).map(|(text, _)| text);
             let is_scalar = matches!(ty, Ty::Int | Ty::Enum(_));
             if is_scalar && (term.is_none() || self.chance(45)) {
-                return Some(self.shape.literal(&mut self.rng, ty));
+                return Some(self.constant(ty));
             }
             term
         })
+    }
+
+    /// A literal, or the name of a constant.
+    pub fn constant(&mut self, ty: Ty) -> String {
+        let named = self.shape.constants.iter().rfind(|it| it.1 == ty).map(|it| it.0.clone());
+        named.filter(|_| self.chance(25)).unwrap_or_else(|| self.shape.literal(&mut self.rng, ty))
     }
 
     /// A set of any class, and that class.
@@ -140,6 +191,9 @@ impl Generator {
     }
 
     pub fn formula(&mut self, visible: &Visible, depth: u32) -> String {
+        if let Some(addition) = self.addition(visible, Ty::Bool, depth) {
+            return addition;
+        }
         let roll = if depth == 0 { 100 } else { self.rng.u32(..100) };
         let compound = match roll {
             ..28 => {
@@ -153,7 +207,7 @@ impl Generator {
                 Some(format!("(if {a} then {b} else {c})"))
             }
             35..57 => self.quantified(visible, depth),
-            57..69 => self.predicate_call(visible),
+            57..69 => self.call_of(visible, Ty::Bool),
             _ => None,
         };
         compound.unwrap_or_else(|| self.atom(visible, depth.min(1)))
@@ -169,9 +223,12 @@ impl Generator {
         Some(format!("({word} {} in {set} : {body})", vars.join(", ")))
     }
 
-    fn predicate_call(&mut self, visible: &Visible) -> Option<String> {
-        let predicate = self.rng.choice(&self.shape.predicates)?.clone();
-        if !predicate.is_fixed && matches!(visible.reads, Reads::Fixed | Reads::Scheduler) {
+    /// A call of a predicate or a function.
+    pub fn call_of(&mut self, visible: &Visible, result: Ty) -> Option<String> {
+        let fitting: Vec<_> =
+            self.shape.predicates.iter().filter(|it| it.result == result).collect();
+        let predicate = self.rng.choice(fitting)?.clone();
+        if !visible.reads.includes(predicate.reads) || predicate.past > visible.past {
             return None;
         }
         let receiver = match predicate.class {
@@ -183,7 +240,9 @@ impl Generator {
     }
 
     pub fn call(&mut self, visible: &Visible, routine: &Routine) -> Option<String> {
-        let args = routine.params.iter().map(|&ty| self.expr(visible, ty, 1));
+        // An argument may be a call, so the nesting has to end.
+        let depth = u32::from(!self.extra(60));
+        let args = routine.params.iter().map(|&ty| self.expr(visible, ty, depth));
         Some(format!("{}({})", routine.name, args.collect::<Option<Vec<_>>>()?.join(", ")))
     }
 
@@ -203,11 +262,14 @@ impl Generator {
                 return format!("(|{set}| {operator} {})", self.rng.u32(..3));
             }
             Ty::Set(_) => (self.word(&["==", "!=", "<=", "<=", "!!", "!!"]), ty),
-            Ty::Enum(_) | Ty::Object(_) => (self.word(&["==", "!="]), ty),
+            Ty::Enum(_) | Ty::Object(_) | Ty::Optional(_) => (self.word(&["==", "!="]), ty),
         };
         // A term compared with itself says nothing, so try again a few times.
         let right = (0..3).filter_map(|_| self.expr(visible, other, depth)).find(|r| *r != term);
         match (right, other) {
+            (Some(right), Ty::Optional(_)) if self.chance(30) => {
+                format!("({right} {operator} {term})")
+            }
             (Some(right), _) => format!("({term} {operator} {right})"),
             (None, Ty::Set(_)) if ty == other => format!("({term} {operator} {{}})"),
             (None, _) => format!("({term} == {term})"),

@@ -1,9 +1,13 @@
 //! Seeded random models, as SRA text: well typed, small enough to search exhaustively, and with a
 //! legal configuration named `sample`. The same seed always gives the same text.
+//!
+//! [`extended_model`] uses the whole language. The others keep to its core: no past, ranges,
+//! optional references, lists, assumptions or claims about several cycles.
 
 // Each test binary uses a part of this module.
 #![allow(dead_code, unused_imports)]
 
+mod additions;
 mod behaviour;
 mod claims;
 mod expressions;
@@ -14,7 +18,9 @@ mod shape;
 mod shrink;
 
 pub use property::{failures, for_models};
-pub use search::{Exploration, explore, legal_systems, random_system};
+pub use search::{
+    Exploration, explore, legal_systems, random_start, random_step, random_system, random_value,
+};
 
 use fastrand::Rng;
 
@@ -33,6 +39,16 @@ pub fn awkward_model(seed: u64) -> String {
 /// [`model`] for even seeds, and [`awkward_model`] for odd ones.
 pub fn any_model(seed: u64) -> String {
     Generator::new(seed, seed % 2 == 1).model()
+}
+
+/// A model that draws on every construct. For odd seeds its names are those of [`awkward_model`].
+pub fn extended_model(seed: u64) -> String {
+    Generator::new(seed, seed % 2 == 1).extended().model()
+}
+
+/// [`any_model`] for one seed in three, and [`extended_model`] for the others.
+pub fn mixed_model(seed: u64) -> String {
+    if seed % 3 == 0 { any_model(seed) } else { extended_model(seed) }
 }
 
 /// A model with no configuration and `count` random constraints, which may contradict each other.
@@ -58,6 +74,10 @@ struct Generator {
     rng: Rng,
     names: Names,
     shape: Shape,
+    /// Without this, the dice are thrown for nothing that depends on it, so a seed keeps its model.
+    is_extended: bool,
+    /// The names that `let` has declared.
+    lets: Vec<String>,
 }
 
 impl Generator {
@@ -65,7 +85,17 @@ impl Generator {
         let mut rng = Rng::with_seed(seed.wrapping_mul(0x9E37_79B9_7F4A_7C15));
         let mut names = Names::new(&mut rng, awkward);
         let shape = Shape::random(&mut rng, &mut names);
-        Self { rng, names, shape }
+        Self { rng, names, shape, is_extended: false, lets: vec![] }
+    }
+
+    fn extended(mut self) -> Self {
+        self.shape.extend(&mut self.rng, &mut self.names);
+        Self { is_extended: true, ..self }
+    }
+
+    /// A chance that only an extended model has.
+    fn extra(&mut self, percent: u32) -> bool {
+        self.is_extended && self.chance(percent)
     }
 
     fn model(mut self) -> String {

@@ -6,6 +6,7 @@ use fastrand::Rng;
 use sra::model::FieldKind;
 
 use super::Names;
+use super::expressions::{Past, Reads};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Ty {
@@ -14,6 +15,7 @@ pub enum Ty {
     Enum(usize),
     Object(usize),
     Set(usize),
+    Optional(usize),
 }
 
 #[derive(Clone)]
@@ -23,6 +25,8 @@ pub struct Field {
     pub ty: Ty,
     /// For a set: the sizes that a constraint will allow.
     pub size: Option<RangeInclusive<usize>>,
+    pub range: Option<RangeInclusive<i32>>,
+    pub is_list: bool,
 }
 
 #[derive(Clone)]
@@ -39,14 +43,15 @@ pub struct Class {
     pub fields: Vec<Field>,
 }
 
-/// A predicate or a method.
+/// A predicate, a function or a method.
 #[derive(Clone)]
 pub struct Routine {
     pub name: String,
     pub class: Option<usize>,
     pub params: Vec<Ty>,
-    /// Whether it reads only params and sets. Otherwise it reads anything but events.
-    pub is_fixed: bool,
+    pub result: Ty,
+    pub reads: Reads,
+    pub past: Past,
 }
 
 pub struct Shape {
@@ -57,6 +62,8 @@ pub struct Shape {
     /// Those declared so far, so that none is recursive.
     pub predicates: Vec<Routine>,
     pub methods: Vec<Routine>,
+    /// The first, if there is one, is a positive number.
+    pub constants: Vec<(String, Ty)>,
 }
 
 impl Shape {
@@ -71,7 +78,33 @@ impl Shape {
             .collect();
         let classes = (0..count).map(|index| class(rng, names, index, count)).collect();
         let phases = (0..[2, 2, 3, 3, 4][rng.usize(..5)]).map(|_| names.fresh("P")).collect();
-        Self { enums, classes, phases, predicates: vec![], methods: vec![] }
+        Self { enums, classes, phases, predicates: vec![], methods: vec![], constants: vec![] }
+    }
+
+    /// Adds ranges, lists and optional references.
+    pub fn extend(&mut self, rng: &mut Rng, names: &mut Names) {
+        let count = self.classes.len();
+        for (index, class) in self.classes.iter_mut().enumerate() {
+            let kinds = [(FieldKind::Var, "w", 45), (FieldKind::Param, "q", 20)];
+            for (kind, stem, percent) in kinds {
+                if rng.u32(..100) < percent {
+                    let target = if rng.bool() { index } else { rng.usize(..count) };
+                    class.fields.push(field(names.fresh(stem), kind, Ty::Optional(target)));
+                }
+            }
+            if class.fields.iter().all(|it| it.kind != FieldKind::Input) && rng.bool() {
+                class.fields.push(field(names.fresh("i"), FieldKind::Input, Ty::Bool));
+            }
+            for field in &mut class.fields {
+                field.is_list = field.kind == FieldKind::Set && rng.u32(..100) < 40;
+                let ranges = match (field.kind, field.ty) {
+                    (FieldKind::Var, Ty::Int) => [0..=2, -1..=3, -4..=200, 1..=3],
+                    (FieldKind::Input | FieldKind::Param, Ty::Int) => [1..=2, 1..=3, 0..=1, -1..=1],
+                    _ => continue,
+                };
+                field.range = ranges.get(rng.usize(..6)).cloned();
+            }
+        }
     }
 
     pub fn type_name(&self, ty: Ty) -> String {
@@ -81,6 +114,7 @@ impl Shape {
             Ty::Enum(index) => self.enums[index].name.clone(),
             Ty::Object(class) => self.classes[class].name.clone(),
             Ty::Set(class) => format!("Set<{}>", self.classes[class].name),
+            Ty::Optional(class) => format!("{}?", self.classes[class].name),
         }
     }
 
@@ -92,6 +126,7 @@ impl Shape {
                 let values = &self.enums[index].values;
                 values[rng.usize(..values.len())].clone()
             }
+            Ty::Optional(_) => "none".to_owned(),
             Ty::Object(_) | Ty::Set(_) => unreachable!("only scalars have literals"),
         }
     }
@@ -107,6 +142,8 @@ impl Shape {
                     .map(|field| {
                         format!("{} = {}", field.name, self.setting(rng, field, &instances))
                     })
+                    // Half of the optional references that are `none` are so by default.
+                    .filter(|it| !it.ends_with("= none") || (it.len() + name.len()) % 2 == 0)
                     .collect();
                 text += &format!("  {name} : {} {{ {} }}\n", class.name, settings.join(", "));
             }
@@ -143,15 +180,26 @@ impl Shape {
                 let size = rng.usize(..=members.len()).max(rng.usize(..=members.len()));
                 let bounds = field.size.clone().unwrap_or(0..=size);
                 members.truncate(size.clamp(*bounds.start(), *bounds.end()));
-                format!("{{{}}}", members.join(", "))
+                let members = members.join(", ");
+                if field.is_list { format!("[{members}]") } else { format!("{{{members}}}") }
             }
-            scalar => self.literal(rng, scalar),
+            Ty::Optional(class) => {
+                let members = &instances[class];
+                members.get(rng.usize(..=members.len())).map_or("none", |it| it).to_owned()
+            }
+            scalar => match field.range.clone() {
+                Some(range) => rng.i32(range).to_string(),
+                None => self.literal(rng, scalar),
+            },
         }
     }
 }
 
+fn field(name: String, kind: FieldKind, ty: Ty) -> Field {
+    Field { name, kind, ty, size: None, range: None, is_list: false }
+}
+
 fn class(rng: &mut Rng, names: &mut Names, index: usize, classes: usize) -> Class {
-    let field = |name, kind, ty| Field { name, kind, ty, size: None };
     let mut fields = vec![
         field("location".to_owned(), FieldKind::Location, Ty::Enum(index)),
         field("executed".to_owned(), FieldKind::Executed, Ty::Bool),

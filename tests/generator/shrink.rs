@@ -109,7 +109,15 @@ fn parts(node: Node) -> Vec<Node> {
 
 /// Whether it is one of a list, which may do without it.
 fn is_item(node: Node) -> bool {
-    let lists = ["source_file", "block", "settings", "set_expression", "phases_declaration"];
+    let lists = [
+        "source_file",
+        "block",
+        "settings",
+        "set_expression",
+        "list_expression",
+        "location_set",
+        "phases_declaration",
+    ];
     node.parent().is_some_and(|it| it.kind().ends_with("_body") || lists.contains(&it.kind()))
 }
 

@@ -3,13 +3,30 @@
 use sra::model::from_text;
 use sra::run::{System, check_configurations};
 
-use crate::generator::{awkward_model, explore, failures, for_models, model, seeds};
+use crate::generator::{
+    awkward_model, explore, extended_model, failures, for_models, model, seeds,
+};
 
 #[test]
 fn are_well_typed_and_have_a_legal_configuration() {
     for seed in seeds(60) {
         let text = if seed % 3 == 0 { awkward_model(seed) } else { model(seed) };
         assert_eq!(check_configurations(&from_text(&text)), [], "seed {seed}\n{text}");
+    }
+}
+
+#[test]
+fn extended_ones_are_legal_too_and_use_every_addition() {
+    let texts: Vec<_> = seeds(40).map(|seed| (seed, extended_model(seed))).collect();
+    for (seed, text) in &texts {
+        assert_eq!(check_configurations(&from_text(text)), [], "seed {seed}\n{text}");
+    }
+    let features = "prev(;rose(;fell(;duration(;once(;historically(; since ; within ; decreases ;\
+                    reachable ;terminates;assumption ;const ;Int[; / ; % ;min(;max(;abs(;function ;\
+                    { let ; in {;|{;?\n;?,;none;List<;.before(;.first;.last;= (*;= ({;, *,";
+    for feature in features.split(';') {
+        let count = texts.iter().filter(|(_, text)| text.contains(feature)).count();
+        assert!(count >= 1, "`{feature}` is in no model");
     }
 }
 

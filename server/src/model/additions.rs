@@ -37,7 +37,8 @@ pub(crate) struct Constant {
 
 /// Both ends are included, and it is not empty.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct IntRange {
+#[non_exhaustive]
+pub struct IntRange {
     pub low: BigInt,
     pub high: BigInt,
 }
@@ -55,7 +56,8 @@ impl std::fmt::Display for IntRange {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Link {
+#[non_exhaustive]
+pub enum Link {
     /// A `Var` or a `Param` that has at most one member.
     Optional,
     /// A `Set` whose `Setting` is in the order of the list.
@@ -63,7 +65,8 @@ pub(crate) enum Link {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Route {
+#[non_exhaustive]
+pub struct Route {
     /// Never empty, and without repeats.
     pub from: Vec<ValueId>,
     /// Whether the sources are written `*`.
@@ -73,7 +76,8 @@ pub(crate) struct Route {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum ClaimForm {
+#[non_exhaustive]
+pub enum ClaimForm {
     Invariant,
     Property,
     Assert,

@@ -8,7 +8,8 @@ const FIRST_ID: usize = 1 << 31;
 
 /// The operands are the arguments of the call, in the order written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum BuiltIn {
+#[non_exhaustive]
+pub enum BuiltIn {
     /// `prev(e)` or `prev(e, first)`.
     Prev,
     Rose,
@@ -73,7 +74,7 @@ impl BuiltIn {
     };
 
     /// `None` for a declared predicate or function.
-    pub fn of(id: PredicateId) -> Option<Self> {
+    pub(crate) fn of(id: PredicateId) -> Option<Self> {
         let index = id.index().checked_sub(FIRST_ID)?;
         Some(match index.checked_sub(Self::PLAIN.len()) {
             Some(constant) => Self::Constant(constant),
@@ -81,7 +82,7 @@ impl BuiltIn {
         })
     }
 
-    pub fn call(self, args: Vec<Expr>) -> ExprKind {
+    pub(crate) fn call(self, args: Vec<Expr>) -> ExprKind {
         let index = match self {
             Self::Constant(index) => Self::PLAIN.len() + index,
             plain => Self::PLAIN.iter().position(|&it| it == plain).expect("all are listed"),
@@ -90,13 +91,13 @@ impl BuiltIn {
     }
 
     /// Whether it looks back over earlier cycles.
-    pub fn is_past(self) -> bool {
+    pub(crate) fn is_past(self) -> bool {
         use BuiltIn::*;
         matches!(self, Prev | Rose | Fell | Duration | Once | Historically | Since)
     }
 
     /// The word or sign that writes it. Empty where there is none.
-    pub fn word(self) -> &'static str {
+    pub(crate) fn word(self) -> &'static str {
         match self {
             Self::Prev => "prev",
             Self::Rose => "rose",

@@ -18,6 +18,8 @@ mod past;
 mod response;
 mod rules;
 mod symbols;
+#[doc(hidden)]
+pub mod view;
 mod walk;
 mod warnings;
 
