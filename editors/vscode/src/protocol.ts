@@ -54,6 +54,7 @@ export interface GeneratedDocument {
 }
 
 export interface Fact {
+  /** Empty where `field` is an expression, such as `duration(monitor1.hot)`. */
   instance: string;
   field: string;
   value: string;
@@ -87,12 +88,27 @@ export interface Violation {
   values: Fact[];
 }
 
+/** A transition of the scheduler that is not enabled, and the part of its guard that is false. */
+export interface ClosedExit {
+  transition: string;
+  needs: string;
+}
+
+export type Outcome =
+  | { kind: "violation" | "reached" }
+  | { kind: "deadline"; trigger: string; since: number }
+  | { kind: "loop"; trigger: string; since: number; from: number }
+  | { kind: "stuck"; phase: string; exits: ClosedExit[] }
+  | { kind: "circle"; phase: string; exits: ClosedExit[]; transitions: string[]; after: number };
+
 export interface Run {
   configuration: string;
   instances: Instance[];
   initial: Fact[];
   cycles: { number: number; inputs: Fact[]; steps: Step[] }[];
   violation: Violation;
+  /** A server of release 0.1.0 sends none. */
+  outcome?: Outcome;
 }
 
 export interface Counterexample {

@@ -1,4 +1,4 @@
-// The two webviews: the run that violates a claim, and the preview of the diagrams.
+// The two webviews: the run that violates or reaches a claim, and the preview of the diagrams.
 
 import { posix } from "node:path";
 import * as vscode from "vscode";
@@ -26,7 +26,7 @@ export class Views implements vscode.Disposable {
     const { subject } = failure;
     const load = async () => {
       const claim = this.statuses.get(uri)?.claims.find((each) => each.subject === subject);
-      if (claim?.status === "proved") throw new Error(`${claim.name} is now proved.`);
+      if (claim?.status === "proved" && !claim.hasRun) throw new Error(`${claim.name} is now proved.`);
       return this.server.request("sra/run", { uri, subject });
     };
     this.run.show({ uri, title: `Run: ${failure.claim}`, load }, failure);

@@ -22,6 +22,14 @@ const SHARE: u64 = 10;
 pub struct Goal {
     pub formula: Term,
     pub asserts: Vec<ClaimId>,
+    /// Whether no round may be under way in that state.
+    pub is_between_rounds: bool,
+}
+
+impl Goal {
+    pub fn state(formula: Term) -> Self {
+        Self { formula, asserts: vec![], is_between_rounds: false }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -64,8 +72,11 @@ pub async fn find<'m>(
         run.sweep();
         tokio::task::yield_now().await;
     }
-    let Unrolling { mut encoding, alive, failures, offers, .. } = run;
+    let Unrolling { mut encoding, alive, failures, offers, waiting, .. } = run;
     let holds = encoding.holds(&goal.formula);
+    let busy =
+        encoding.circuit.or(waiting.iter().filter(|_| goal.is_between_rounds).map(|it| it.2));
+    let holds = encoding.circuit.unless(holds, busy);
     let reached = encoding.circuit.and([alive, holds]);
     encoding.facts.push(encoding.circuit.or(failures.into_iter().chain([reached])));
 

@@ -9,7 +9,8 @@ use super::algebra::{Algebra, Val};
 use super::circuit::{Circuit, Node, TRUE};
 use super::evaluate::{Choices, Evaluator, Frame};
 use crate::logic::{Case, Form, Hypothesis, Source, Term, Theory, Update, Var};
-use crate::model::{ClassId, FieldId, FieldKind, Model, Phase, Type};
+use crate::model::{ClassId, FieldId, FieldKind, InstanceId, Model, Phase, Type};
+use crate::run::{State, System, Value};
 
 /// How many instances each class may have.
 pub type Bounds = IndexVec<ClassId, usize>;
@@ -60,6 +61,43 @@ impl<'m> Encoding<'m> {
         }
         let (after, choices) = (before.clone(), Choices::new(0));
         Self { theory, circuit, before, after, choices, facts: vec![] }
+    }
+
+    /// One system, in one of its states or in any.
+    pub fn of_system(theory: &'m Theory, system: &System, state: Option<&State>) -> Self {
+        let model = &*theory.model;
+        let bounds: Bounds =
+            model.classes.indices().map(|it| system.instances_of(it).len()).collect();
+        let mut encoding = Self::new(theory, &bounds, Circuit::limited());
+        let Self { before, circuit, .. } = &mut encoding;
+        before.present = bounds.iter().map(|&slots| vec![TRUE; slots].into()).collect();
+        let blank = system.blank_state();
+        for (id, field) in model.fields.iter_enumerated() {
+            let Some(state) = state.or((!field.kind.is_mutable()).then_some(&blank)) else {
+                continue;
+            };
+            let among = |members: &[InstanceId]| {
+                let slots =
+                    field.ty.class().into_iter().flat_map(|it| system.instances_of(it).iter());
+                Val::Among(slots.map(|it| Circuit::truth(members.contains(it))).collect())
+            };
+            let constant = |at: Vec<InstanceId>| {
+                let value = match model.is_hidden(id) {
+                    true => system.entry(state, id, &at),
+                    false => system.get(state, at[0], id).clone(),
+                };
+                match value {
+                    Value::Bool(it) => Val::Bool(Circuit::truth(it)),
+                    Value::Int(it) => Val::Int(circuit.number(it)),
+                    Value::Enum(of, it) => Val::of_enum(circuit, model, of, it),
+                    Value::Object(it) => among(&[it]),
+                    Value::Set(members) => among(&members),
+                }
+            };
+            before.fields[id] = system.entries(id).map(constant).collect();
+        }
+        encoding.after = encoding.before.clone();
+        encoding
     }
 
     /// Requires Γ.

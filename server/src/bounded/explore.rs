@@ -4,14 +4,23 @@
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
+use rustc_hash::FxHashSet;
+
 use super::local_search::LocalSearch;
 use super::novelty::{Feature, Novelty};
 use super::plan::{Chosen, Cycle, End, Moment, Plan, begin, play, unchanged_start, values};
+use super::relevance::Relevance;
 use crate::model::{FieldId, FieldKind, InstanceId};
-use crate::run::{Dice, Machine, State, System};
+use crate::run::{Dice, Int, Machine, State, System, Value};
 
-/// No run is followed beyond this many cycles.
+/// No run is followed beyond this many cycles, besides those that it spends waiting.
 const MOST_CYCLES: usize = 2000;
+
+/// Nor beyond this many in all.
+const LONGEST_RUN: usize = 10_000;
+
+/// A wait of fewer cycles is one that a walk gets through by chance.
+const LONG_WAIT: usize = 16;
 
 /// An explorer gives up after this many walks in a row, and as many again as came before them,
 /// have shown nothing new.
@@ -26,6 +35,8 @@ struct Entry {
     /// What was first seen here.
     news: Vec<Feature>,
     depth: usize,
+    /// How many of those cycles were spent waiting.
+    waited: usize,
     visits: usize,
 }
 
@@ -37,7 +48,13 @@ pub struct Explorer<'m> {
     novelty: Novelty,
     walks: usize,
     last_news: usize,
+    /// How many entries have had their turn to start a wait.
+    waits: usize,
+    /// The [`outline`]s of the states that a long wait has passed through.
+    waited_in: FxHashSet<Vec<Value>>,
+    /// The moves of walks, and of waits.
     pub steps: usize,
+    pub waiting_steps: usize,
     pub deepest: usize,
 }
 
@@ -45,8 +62,19 @@ impl<'m> Explorer<'m> {
     /// The `claimed` fields get the most attention.
     pub fn new(system: System<'m>, claimed: &BTreeSet<FieldId>, dice: &Dice) -> Self {
         let novelty = Novelty::new(&system, claimed, dice.with_params(&system).reach());
-        let (roots, corpus) = (vec![], vec![]);
-        Self { system, roots, corpus, novelty, walks: 0, last_news: 0, steps: 0, deepest: 0 }
+        Self {
+            system,
+            roots: vec![],
+            corpus: vec![],
+            novelty,
+            walks: 0,
+            last_news: 0,
+            waits: 0,
+            waited_in: FxHashSet::default(),
+            steps: 0,
+            waiting_steps: 0,
+            deepest: 0,
+        }
     }
 
     pub fn is_spent(&self) -> bool {
@@ -70,10 +98,11 @@ impl<'m> Explorer<'m> {
         let mut parent = self.departure(dice);
         let mut state = parent.map(|index| self.corpus[index].state.clone());
         let mut depth = parent.map_or(0, |index| self.corpus[index].depth);
+        let waited = parent.map_or(0, |index| self.corpus[index].waited);
         let (mut cycles, wanted) = (vec![], Cycle::default());
         let (driven, calm) = (self.driven(dice), *dice.pick(&[1, 2, 4, 16, 256]));
         let mut left = 1 + dice.below(6);
-        while left > 0 && depth < MOST_CYCLES {
+        while left > 0 && depth < MOST_CYCLES + waited {
             let start = match &state {
                 None if !self.roots.is_empty() => Some((dice.pick(&self.roots).clone(), vec![])),
                 _ => {
@@ -98,11 +127,87 @@ impl<'m> Explorer<'m> {
             let news = self.novelty.note(&self.system, state.as_ref(), &last);
             if !news.is_empty() || self.corpus.is_empty() {
                 let (cycles, state) = (std::mem::take(&mut cycles), last.clone());
-                self.corpus.push(Entry { parent, cycles, state, news, depth, visits: 0 });
+                self.corpus.push(Entry { parent, cycles, state, news, depth, waited, visits: 0 });
                 (parent, self.last_news, left) =
                     (Some(self.corpus.len() - 1), self.walks, left.max(2));
             }
             state = Some(last);
+        }
+    }
+
+    /// Whether the model or the system has a number that takes a long wait to count to.
+    pub fn has_long_waits(&self) -> bool {
+        self.novelty.horizon > Int::from(LONG_WAIT as i64)
+    }
+
+    /// Whether some state of the corpus has yet to start a wait.
+    pub fn can_wait(&self) -> bool {
+        self.waits < self.corpus.len()
+    }
+
+    /// Holds the inputs from the next state of the corpus on, for as long as timers run, counters grow
+    /// or anything else that is relevant changes. All waits together take about `most_steps`.
+    pub fn wait(
+        &mut self,
+        relevance: &Relevance,
+        most_steps: usize,
+        dice: &mut Dice,
+        mut observe: impl FnMut(&System<'m>, &Moment, &dyn Fn() -> Plan<'m>) -> ControlFlow<()>,
+    ) {
+        let Some(entry) = self.corpus.get(self.waits) else { return };
+        let (mut parent, mut state, mut depth) = (self.waits, entry.state.clone(), entry.depth);
+        let walked = entry.depth - entry.waited;
+        self.waits += 1;
+        let mut outlines = vec![outline(&relevance.key(&self.system, &state), &Int::ONE)];
+        if self.waited_in.contains(&outlines[0]) {
+            return;
+        }
+        let (mut cycles, mut wanted) = (Vec::<Cycle>::new(), Cycle::default());
+        let (mut seen, mut is_long) = (FxHashSet::default(), false);
+        while depth < LONGEST_RUN && self.waiting_steps < most_steps {
+            let start = begin(&self.system, Some(state.clone()), &[]).or_else(|| {
+                begin(&self.system, Some(state.clone()), &self.inputs(Some(&state), &[], 1, dice))
+            });
+            let Some(start) = start else { break };
+            let mut steps = 0;
+            let end = play(&self.system, start, &wanted, Some(dice), |moment| {
+                steps += 1;
+                observe(&self.system, &moment, &|| self.plan(Some(parent), &cycles, moment.so_far))
+            });
+            self.waiting_steps += steps;
+            let End::Whole(last, cycle) = end else { break };
+            let key = relevance.key(&self.system, &last);
+            let now = outline(&key, &Int::ONE);
+            if outlines.last() != Some(&now) {
+                // Other inputs may matter just as the wait ends, so later walks start from here too.
+                if cycles.len() >= LONG_WAIT {
+                    let (cycles, state, news) =
+                        (std::mem::take(&mut cycles), state.clone(), vec![]);
+                    let (earlier, waited) = (Some(parent), depth - walked);
+                    parent = self.corpus.len();
+                    self.corpus.push(Entry {
+                        parent: earlier,
+                        cycles,
+                        state,
+                        news,
+                        depth,
+                        waited,
+                        visits: 0,
+                    });
+                    self.last_news = self.walks;
+                }
+                outlines.push(now);
+            }
+            wanted.moves.clone_from(&cycle.moves);
+            cycles.push(cycle);
+            (state, depth, is_long) = (last, depth + 1, is_long || cycles.len() >= LONG_WAIT);
+            if !seen.insert(outline(&key, &self.novelty.horizon)) {
+                break;
+            }
+        }
+        self.deepest = self.deepest.max(depth);
+        if is_long {
+            self.waited_in.extend(outlines);
         }
     }
 
@@ -186,4 +291,14 @@ impl<'m> Explorer<'m> {
         cycles.reverse();
         Plan { system: self.system.clone(), cycles }
     }
+}
+
+/// Some values, with all numbers beyond a magnitude alike.
+fn outline(values: &[Value], most: &Int) -> Vec<Value> {
+    let least = -most;
+    let clamped = |value: &Value| match value {
+        Value::Int(number) => Value::Int(number.clamp(&least, most).clone()),
+        other => other.clone(),
+    };
+    values.iter().map(clamped).collect()
 }

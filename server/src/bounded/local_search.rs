@@ -2,7 +2,7 @@
 //! where a prover takes milliseconds, but its failure shows nothing.
 
 use crate::core::Expr;
-use crate::model::{FieldId, FieldKind, InstanceId, Model, TransitionId, Type, ValueId};
+use crate::model::{FieldId, FieldKind, InstanceId, TransitionId, Type, ValueId};
 use crate::run::{Dice, Env, Int, State, System, Value};
 use crate::syntax::Span;
 
@@ -65,7 +65,7 @@ impl<'a, 'm> LocalSearch<'a, 'm> {
             }
             let (instance, field) = *dice.pick(&suspects);
             let current = system.get(state, instance, field);
-            let mut values = alternatives(system.model, dice, field, current);
+            let mut values = alternatives(system, dice, field, current);
             if matches!(current, Value::Int(_)) {
                 values.extend(self.near_numbers(state, &obstacle.reads));
             }
@@ -113,15 +113,22 @@ impl<'a, 'm> LocalSearch<'a, 'm> {
     }
 }
 
-/// Other values for a scalar, in no order: all of them, or a few if they are numbers.
-fn alternatives(model: &Model, dice: &mut Dice, field: FieldId, current: &Value) -> Vec<Value> {
-    let ty = model.fields[field].ty;
-    let mut values = match ty {
+/// Other values for a variable, in no order: all of them, or a few if they are numbers.
+fn alternatives(system: &System, dice: &mut Dice, field: FieldId, current: &Value) -> Vec<Value> {
+    let mut values = match system.model.fields[field].ty {
         Type::Int => (0..8).map(|_| dice.value_for(field)).collect(),
-        _ => Value::all(model, ty, &[]),
+        ty => every_value(system, ty, &[]),
     };
     values.retain(|value| value != current);
     let turn = dice.below(values.len().max(1));
     values.rotate_left(turn);
     values
+}
+
+/// Of a variable or a memory, with `ints` standing for the integers. A set among those is an optional
+/// reference.
+pub fn every_value(system: &System, ty: Type, ints: &[Int]) -> Vec<Value> {
+    let Type::Set(class) = ty else { return Value::all(system.model, ty, ints) };
+    let targets = system.instances_of(class).iter().copied().map(Some);
+    [None].into_iter().chain(targets).map(|it| Value::Set(it.into_iter().collect())).collect()
 }

@@ -11,6 +11,7 @@ pub(crate) mod explore;
 pub(crate) mod local_search;
 mod novelty;
 pub(crate) mod plan;
+pub(crate) mod relevance;
 pub(crate) mod reshape;
 pub(crate) mod sampler;
 pub(crate) mod solve;

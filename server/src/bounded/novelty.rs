@@ -16,16 +16,23 @@ pub type Feature = u64;
 /// A location is paired with at most this many others, or the work would grow with their square.
 const MOST_LOCATIONS: usize = 32;
 
+/// At most so many entries of memories are looked at.
+const MOST_ENTRIES: usize = 128;
+
+/// A memory of a larger number is new only by its magnitude, since a `duration` grows in every cycle.
+const EXACT_MEMORY_BITS: u64 = 3;
+
 pub struct Novelty {
     /// How often each feature has come about.
     seen: FxHashMap<Feature, usize>,
     /// The variables that last from one cycle to the next, by instance.
     variables: Vec<Place>,
-    /// The positions of those that the claims read, and of the locations.
+    entries: Vec<(FieldId, Vec<InstanceId>)>,
+    /// The positions of the variables that the claims read, and of the locations.
     claimed: Vec<usize>,
     locations: Vec<usize>,
     /// Numbers beyond this all look alike, or a counter would be new for ever.
-    horizon: Int,
+    pub horizon: Int,
 }
 
 impl Novelty {
@@ -37,8 +44,11 @@ impl Novelty {
         let positions = |wanted: &dyn Fn(FieldId) -> bool| {
             (0..variables.len()).filter(|&at| wanted(variables[at].1)).collect()
         };
+        let memories = system.core.memories.keys();
+        let entries = memories.flat_map(|&it| system.entries(it).map(move |at| (it, at)));
         Self {
             seen: FxHashMap::default(),
+            entries: entries.take(MOST_ENTRIES).collect(),
             claimed: positions(&|field| claimed.contains(&field)),
             locations: positions(&|field| kind(field) == FieldKind::Location),
             horizon,
@@ -52,7 +62,8 @@ impl Novelty {
     }
 
     /// Notes each changed variable: alone, with the others of its instance, with those that the
-    /// claims read and, if it is a location, with other locations. Gives what is new.
+    /// claims read and, if it is a location, with other locations. A changed memory goes with the
+    /// locations of its instances. Gives what is new.
     pub fn note(&mut self, system: &System, before: Option<&State>, after: &State) -> Vec<Feature> {
         let least = -&self.horizon;
         let feature = |&(instance, field): &Place| {
@@ -66,6 +77,14 @@ impl Novelty {
         };
         let features: Vec<_> = self.variables.iter().map(feature).collect();
         let mut news = vec![];
+        let mut count = |own: Feature, other: Feature| {
+            let pair = own.min(other).rotate_left(17).wrapping_add(own.max(other));
+            let count = self.seen.entry(pair).or_default();
+            *count += 1;
+            if *count == 1 {
+                news.push(pair);
+            }
+        };
         for (&(instance, field), &(own, is_number)) in self.variables.iter().zip(&features) {
             let value = system.get(after, instance, field);
             if before.is_some_and(|before| system.get(before, instance, field) == value) {
@@ -84,12 +103,28 @@ impl Novelty {
                 if is_number && also_number && other != own {
                     continue;
                 }
-                let pair = own.min(other).rotate_left(17).wrapping_add(own.max(other));
-                let count = self.seen.entry(pair).or_default();
-                *count += 1;
-                if *count == 1 {
-                    news.push(pair);
+                count(own, other);
+            }
+        }
+        for (memory, instances) in &self.entries {
+            let value = system.entry(after, *memory, instances);
+            if before.is_some_and(|before| system.entry(before, *memory, instances) == value) {
+                continue;
+            }
+            let mut hasher = FxHasher::default();
+            (memory, instances).hash(&mut hasher);
+            match value {
+                Value::Int(number) if number.bits() > EXACT_MEMORY_BITS => {
+                    number.clamp(least.clone(), self.horizon.clone()).bits().hash(&mut hasher);
                 }
+                value => value.hash(&mut hasher),
+            }
+            let own = hasher.finish();
+            count(own, own);
+            for &at in
+                self.locations.iter().filter(|&&at| instances.contains(&self.variables[at].0))
+            {
+                count(own, features[at].0);
             }
         }
         news

@@ -34,19 +34,22 @@ pub fn values(system: &System, state: &State) -> Vec<Chosen> {
 /// The values of the instances that are still there, under their new ids.
 pub fn renamed(values: &[Chosen], renaming: &Renaming) -> Vec<Chosen> {
     let rename = |it: &Chosen| {
-        let value = match &it.value {
-            Value::Set(members) => {
-                Value::Set(members.iter().filter_map(|&it| renaming[it]).collect())
-            }
-            value => value.clone(),
-        };
+        let value = renamed_value(&it.value, renaming);
         Some(Chosen { instance: renaming[it.instance]?, field: it.field, value })
     };
     values.iter().filter_map(rename).collect()
 }
 
+/// An optional reference to an instance that is gone becomes `none`.
+pub fn renamed_value(value: &Value, renaming: &Renaming) -> Value {
+    match value {
+        Value::Set(members) => Value::Set(members.iter().filter_map(|&it| renaming[it]).collect()),
+        value => value.clone(),
+    }
+}
+
 /// One cycle. Where it says nothing, inputs stay as they were, instances run in order, and any
-/// other open value is blank.
+/// other open value is the plainest.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Cycle {
     /// The inputs and, in the first cycle, the start values.
@@ -69,6 +72,8 @@ pub struct Moment<'a> {
     pub state: &'a State,
     /// Exactly what has happened in this cycle.
     pub so_far: &'a Cycle,
+    /// Whether no instance has yet to run in a round.
+    pub is_between_rounds: bool,
 }
 
 pub enum End<T> {
@@ -94,7 +99,8 @@ pub fn play<T>(
     let mut havocs: VecDeque<Chosen> = wanted.havocs.iter().cloned().collect();
     let (mut action, mut scheduler_steps) = (Action::NewCycle, 0);
     loop {
-        let moment = Moment { action: &action, state: &machine.state, so_far: &played };
+        let (state, is_between_rounds) = (&machine.state, machine.waiting.is_empty());
+        let moment = Moment { action: &action, state, so_far: &played, is_between_rounds };
         if let ControlFlow::Break(result) = observe(moment) {
             return End::Stopped(result);
         }

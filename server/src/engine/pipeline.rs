@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use crate::explain::{self, vacuity};
 use crate::logic::{Plan, Subject};
-use crate::model::ClassId;
+use crate::model::{ClaimForm, ClassId};
 use crate::prove::confirmation::{confirm, withdraw};
 use crate::prove::dafny::Work;
 use crate::prove::houdini::{Conclusion, Houdini, Induction};
-use crate::prove::legality;
 use crate::prove::verdict::{self, Unproved};
+use crate::prove::{legality, reachable};
 use crate::prover::{Problem, Program};
 use crate::report::{ClaimReport, Event, Notice, Prover, Report, Status};
 use crate::solver::{Context, ProverChoice, joined};
@@ -26,6 +26,7 @@ pub(super) async fn verify(cx: &Arc<Context>) -> Report {
     if only_dafny {
         report.claims.iter_mut().for_each(|claim| claim.provers.retain(|&it| it == Prover::Dafny));
     }
+    reachable::turn_round(cx.model(), &mut report);
     report.obligations = cx.obligations();
     report.notices.extend(cx.notice());
     report
@@ -51,9 +52,11 @@ async fn decide(cx: &Arc<Context>) -> Report {
         report.diagnostics.splice(0..0, about_configurations);
         return report;
     }
+    let impossible = vacuity::impossible_assumptions(cx).await;
     let judge = |conclusion: &Conclusion| {
         let (mut report, unproved) = verdict::judge(theory, conclusion);
         report.diagnostics.extend(about_configurations.iter().cloned());
+        impossible.block(cx.model(), &mut report);
         (report, unproved)
     };
     let (mut report, mut unproved) = judge(&conclusion);
@@ -70,10 +73,16 @@ async fn decide(cx: &Arc<Context>) -> Report {
     }
     report.notices = notices;
 
+    // The run is the proof of a `reachable` claim, so it is sought even where nothing is explained.
+    let is_sought = |it: &Unproved| cx.model().claim_form(it.claim) == ClaimForm::Reachable;
+    let (sought, unproved): (Vec<_>, Vec<_>) = unproved.into_iter().partition(is_sought);
+    if !sought.is_empty() {
+        explain::reach(cx, &sought, &mut report, |report| publish(cx, report)).await;
+    }
     if request.explain && !unproved.is_empty() {
         explain::explain(cx, &unproved, &mut report, |report| publish(cx, report)).await;
     }
-    if request.hollow {
+    if request.hollow && impossible.is_empty() {
         let warnings = vacuity::warnings(cx, &conclusion.strict.assumed).await;
         if !warnings.is_empty() {
             report.diagnostics.extend(warnings);
@@ -166,6 +175,7 @@ fn publish(cx: &Context, report: &Report) {
             *claim = ClaimReport { pending: true, ..ClaimReport::default() };
         }
     }
+    reachable::turn_round(cx.model(), &mut report);
     cx.emit(Event::Partial(report));
 }
 

@@ -2,9 +2,10 @@
 //! fails. Z3 proposes one, and the interpreter replays it.
 
 use super::replay::{Cti, FailedCheck};
+use super::target::has_instance;
 use crate::bounded::circuit::Circuit;
 use crate::bounded::encoding::{Bounds, Encoding};
-use crate::bounded::plan::{Chosen, renamed, values};
+use crate::bounded::plan::{Chosen, renamed, renamed_value, values};
 use crate::bounded::reshape::{plainest, renumbered, simplify};
 use crate::bounded::sampler::ladder;
 use crate::bounded::solve::Found;
@@ -15,6 +16,10 @@ use crate::solver::{Context, Topic};
 
 /// `None` if there is none within the largest bounds, or Z3 cannot find it within its budget.
 pub async fn smallest<'m>(cx: &'m Context, failed: FailedCheck<'_>) -> Option<Cti<'m>> {
+    // A step in a repeated round shows nothing by itself.
+    if failed.is_termination() && !matches!(failed.obligation.check, Check::Establish(_)) {
+        return None;
+    }
     let mut best = None;
     let mut room = Bounds::new();
     for bounds in ladder(cx.model()) {
@@ -29,7 +34,8 @@ pub async fn smallest<'m>(cx: &'m Context, failed: FailedCheck<'_>) -> Option<Ct
     let mut best: Cti = best?;
     // A lopsided system may be smaller than any that fitted the bounds so far.
     room.iter_mut().for_each(|slots| *slots = (*slots).max(4));
-    let mut least = usize::from(failed.obligation.check.class(cx.model()).is_some());
+    let mut least =
+        usize::from(failed.obligation.check.class(cx.model()).is_some() || failed.is_termination());
     let mut step = 1;
     while least < best.system.instances().len() {
         let most = best.system.instances().len().saturating_sub(step).max(least);
@@ -53,6 +59,9 @@ async fn find<'m>(
     let mut encoding = Encoding::new(&cx.theory, bounds, Circuit::limited());
     most.into_iter().for_each(|most| encoding.require_at_most(most));
     encoding.require(&obligation.refutation(model));
+    if failed.is_termination() {
+        encoding.require(&has_instance(model));
+    }
     let (class, mut havocs) = (obligation.check.class(model), vec![]);
     for case in class.iter().flat_map(|&it| &cx.theory.contracts[it].exec[obligation.phase]) {
         if !case.havocs.is_empty() {
@@ -71,13 +80,19 @@ async fn find<'m>(
         let mut machine = Machine::new(decoder.state(&encoding.before));
         machine.state.phase = obligation.phase;
         let state = values(&decoder.system, &machine.state);
+        let system = &decoder.system;
+        let entries =
+            system.core.memories.keys().flat_map(|&it| system.entries(it).map(move |at| (it, at)));
+        let memories =
+            entries.map(|(it, at)| ((it, at.clone()), system.entry(&machine.state, it, &at)));
+        let memories = memories.collect();
         let actor = class.and_then(|class| decoder.instance(class, 0));
         let next = actor
             .map(Move::Exec)
             .or((obligation.check == Check::NewCycle).then_some(Move::NewCycle));
         let havocs = next.map_or(vec![], |next| decoder.step(&mut machine, next, &havocs));
-        Some(Cti { system: decoder.system, state, actor, havocs })
-            .filter(|it| it.replay(failed).is_some())
+        Some(Cti { system: decoder.system, state, memories, actor, havocs })
+            .filter(|it| it.is_valid(failed))
     });
     found.await
 }
@@ -85,12 +100,15 @@ async fn find<'m>(
 /// Takes out the links, and brings down the numbers, that the failure does not need.
 fn tidied<'m>(failed: FailedCheck, mut cti: Cti<'m>) -> Cti<'m> {
     let mut system = cti.system.clone();
-    simplify(&mut system, |system| {
-        Cti { system: system.clone(), ..cti.clone() }.replay(failed).is_some()
-    });
+    simplify(&mut system, |system| Cti { system: system.clone(), ..cti.clone() }.is_valid(failed));
     if let Some((system, renaming)) = renumbered(&system) {
+        let memories = cti.memories.iter().filter_map(|((memory, at), value)| {
+            let at = at.iter().map(|&it| renaming[it]).collect::<Option<_>>()?;
+            Some(((*memory, at), renamed_value(value, &renaming)))
+        });
         cti = Cti {
             system,
+            memories: memories.collect(),
             state: renamed(&cti.state, &renaming),
             actor: cti.actor.and_then(|actor| renaming[actor]),
             havocs: renamed(&cti.havocs, &renaming),
@@ -101,9 +119,16 @@ fn tidied<'m>(failed: FailedCheck, mut cti: Cti<'m>) -> Cti<'m> {
         if cti.system.model.fields[field].kind != FieldKind::Location {
             cti.chosen(index).value = plainest(value, |value| {
                 cti.chosen(index).value = value.clone();
-                cti.replay(failed).is_some()
+                cti.is_valid(failed)
             });
         }
+    }
+    for (entry, value) in cti.memories.clone() {
+        let plain = plainest(value, |value| {
+            cti.memories.insert(entry.clone(), value.clone());
+            cti.is_valid(failed)
+        });
+        cti.memories.insert(entry, plain);
     }
     cti
 }

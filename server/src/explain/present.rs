@@ -1,61 +1,12 @@
 //! From the interpreter's states and steps to what is shown of them.
 
-use std::ops::ControlFlow;
-
-use super::target::Target;
-use crate::bounded::plan::Plan;
-use crate::emit::source::Printer;
-use crate::model::{
-    BinaryOp, ClaimId, Expr, ExprKind, FieldId, FieldKind, InstanceId, Model, Phase, StmtKind,
-};
-use crate::report::trace::{
-    Change, Cycle, Fact, Instance, Link, Param, Run, Step, StepKind, Violation,
-};
-use crate::run::{self, Action, Blame, Env, State, System, Value};
-use crate::syntax::Span;
+use crate::model::{self, FieldId, FieldKind, InstanceId, Model, Phase};
+use crate::report::trace::{Change, Fact, Instance, Link, Param, Step, StepKind};
+use crate::run::{self, Action, Blame, State, System, Value};
 use crate::syntax::phrase::unused;
 
 /// A field of an instance.
 pub type Place = (InstanceId, FieldId);
-
-/// Replays a plan, and describes it if it violates the claim.
-pub(super) fn run(target: &Target, plan: &Plan) -> Option<Run> {
-    let (system, model) = (&plan.system, plan.system.model);
-    let (mut cycles, mut initial) = (Vec::<Cycle>::new(), vec![]);
-    let mut before = system.blank_state();
-    let (_, violation) = plan.play(|moment| {
-        let hit = target.is_hit(system, &moment);
-        let blame = hit.then(|| blame(system, target.claim, Some(moment.action), moment.state));
-        let blame = blame.flatten();
-        if *moment.action == Action::NewCycle {
-            let open = system.variables().filter(|(_, field)| model.fields[*field].init.is_none());
-            let (inputs, others): (Vec<_>, _) =
-                open.partition(|(_, field)| model.fields[*field].kind == FieldKind::Input);
-            if cycles.is_empty() {
-                initial = facts(system, moment.state, others);
-            }
-            let inputs = facts(system, moment.state, inputs);
-            cycles.push(Cycle { number: cycles.len() + 1, inputs, steps: vec![] });
-        } else if let Some(cycle) = cycles.last_mut() {
-            let changes = system.changes(&before, moment.state);
-            cycle.steps.extend(step(system, before.phase, moment.action, &changes, blame.as_ref()));
-        }
-        before.clone_from(moment.state);
-        blame.map_or(ControlFlow::Continue(()), |blame| {
-            let this = actor(moment.action);
-            ControlFlow::Break(violation(system, target.claim, this, moment.state, &blame))
-        })
-    })?;
-    let claim = &model.claims[target.claim].decl.name;
-    Some(Run {
-        claim: claim.clone(),
-        configuration: system.to_block(&unused_name(model, &format!("violates_{claim}"))),
-        instances: instances(system, |_| true),
-        initial,
-        cycles,
-        violation: violation?,
-    })
-}
 
 /// A name that no configuration of the model has.
 pub fn unused_name(model: &Model, wanted: &str) -> String {
@@ -71,23 +22,6 @@ pub fn actor(action: &Action) -> Option<InstanceId> {
     }
 }
 
-/// Why a claim is false after an action. `None` if it is not.
-pub fn blame(
-    system: &System,
-    claim: ClaimId,
-    action: Option<&Action>,
-    after: &State,
-) -> Option<Blame> {
-    match (&system.model.core().claims[claim], action) {
-        (Some(_), Some(action)) if action.halted() => None,
-        (Some(formula), _) => system.blame(after, formula, &Env::default()),
-        (None, Some(Action::Exec(exec))) => {
-            exec.failed.iter().find(|(failed, _)| *failed == claim).map(|(_, blame)| blame.clone())
-        }
-        (None, _) => None,
-    }
-}
-
 /// Every instance with its links, and those of its scalar params that `matter`.
 pub fn instances(system: &System, matter: impl Fn(Place) -> bool) -> Vec<Instance> {
     let model = system.model;
@@ -100,7 +34,13 @@ pub fn instances(system: &System, matter: impl Fn(Place) -> bool) -> Vec<Instanc
             match system.setting(id, setting) {
                 Value::Object(to) => links.push(Link { field, set: false, targets: names(&[*to]) }),
                 Value::Set(members) if !members.is_empty() || matter((id, setting)) => {
-                    links.push(Link { field, set: true, targets: names(members) });
+                    let link = model.link(setting);
+                    if link == Some(model::Link::List) {
+                        let value = system.show_setting(id, setting);
+                        params.push(Param { field: field.clone(), value });
+                    }
+                    let set = link != Some(model::Link::Optional);
+                    links.push(Link { field, set, targets: names(&system.members(id, setting)) });
                 }
                 value if matter((id, setting)) => {
                     params.push(Param { field, value: system.show(value) });
@@ -113,7 +53,7 @@ pub fn instances(system: &System, matter: impl Fn(Place) -> bool) -> Vec<Instanc
     system.instances().iter().map(describe).collect()
 }
 
-fn fact(system: &System, (instance, field): Place, value: &Value) -> Fact {
+pub(super) fn fact(system: &System, (instance, field): Place, value: &Value) -> Fact {
     Fact {
         instance: system.name(instance).to_owned(),
         field: system.model.field_name(field).to_owned(),
@@ -177,64 +117,4 @@ pub fn step(
         changes: changes.collect(),
         span: transition.map(|decl| decl.name_span),
     })
-}
-
-/// Follows a blame from the top of the claim down to the part at fault, noting the premises on
-/// the way. `this` is the instance that ran, which an assert is about.
-pub fn violation(
-    system: &System,
-    claim: ClaimId,
-    this: Option<InstanceId>,
-    state: &State,
-    blame: &Blame,
-) -> Option<Violation> {
-    let model = system.model;
-    let mut part = model.claims[claim].kind.formula();
-    model.for_each_stmt(|statement| {
-        if let StmtKind::Assert(id, condition) = &statement.kind
-            && *id == claim
-        {
-            part = Some(condition);
-        }
-    });
-    let mut part = part?;
-    let mut printer = Printer::new(model);
-    for (var, value) in &blame.bindings {
-        printer = printer.naming(*var, system.show(value));
-    }
-    let print = |expr: &Expr, this: Option<InstanceId>| match this {
-        Some(this) => printer.clone().this(system.name(this)).expr(expr),
-        None => printer.expr(expr),
-    };
-    let mut env = Env { this, vars: blame.bindings.clone(), ..Env::default() };
-    let mut given = vec![];
-    for (index, &goal) in blame.calls.iter().chain([&blame.span]).enumerate() {
-        while part.span != goal {
-            let inner = part.children().into_iter().rfind(|child| encloses(child.span, goal))?;
-            if let ExprKind::Binary(BinaryOp::Implies, premise, _) = &part.kind {
-                given.push(print(premise, env.this));
-            }
-            part = inner;
-        }
-        if let ExprKind::Call { predicate, receiver, .. } = &part.kind
-            && index < blame.calls.len()
-        {
-            env.this = receiver.as_ref().map(|it| system.eval(state, it, &mut env).as_object());
-            part = &model.predicates[*predicate].body;
-        }
-    }
-    let formula = print(part, blame.this);
-    let values = blame.reads.iter().zip(&blame.values);
-    // The links are in plain view among the instances.
-    let values = values.filter(|(_, value)| !matches!(value, Value::Set(_) | Value::Object(_)));
-    Some(Violation {
-        formula: if blame.value { format!("!({formula})") } else { formula },
-        given,
-        values: values.map(|(&place, value)| fact(system, place, value)).collect(),
-        span: blame.span,
-    })
-}
-
-fn encloses(outer: Span, inner: Span) -> bool {
-    outer.touches(inner.file, inner.start) && inner.end <= outer.end
 }

@@ -1,22 +1,42 @@
 //! A check that fails, and its replay by the interpreter on a concrete state.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use super::present::{self, Place};
+use super::violation;
+use crate::bounded::local_search::every_value;
 use crate::bounded::plan::{Chosen, begin};
 use crate::core::Expr;
-use crate::logic::{Check, Obligation, Source, Subject};
-use crate::model::{ClaimId, FieldKind, InstanceId, Model, TransitionId};
-use crate::report::trace::Counterexample;
+use crate::emit::source;
+use crate::logic::{Check, Obligation, Source, Subject, Theory};
+use crate::model::{ClaimId, FieldId, FieldKind, InstanceId, TransitionId};
+use crate::report::trace::{Counterexample, Fact};
 use crate::run::{Action, Blame, Choice, Env, Exec, Int, State, System, Value};
+
+/// At most so many entries of memories are tested for whether they matter.
+const MOST_ENTRIES: usize = 64;
 
 #[derive(Clone, Copy)]
 pub struct FailedCheck<'a> {
     pub claim: ClaimId,
     pub obligation: &'a Obligation,
+    /// For each `leadsto` without a deadline, the formula that stands for it.
+    pub rankings: &'a Rankings,
+    pub theory: &'a Theory,
 }
 
-impl FailedCheck<'_> {
+pub type Rankings = BTreeMap<ClaimId, Expr>;
+
+pub fn rankings(theory: &Theory) -> Rankings {
+    let lowered = |&it| Some((it, theory.model.lower(&theory.ranking(it)?.formula)));
+    theory.model.hidden.responses.keys().filter_map(lowered).collect()
+}
+
+impl<'a> FailedCheck<'a> {
+    pub fn is_termination(self) -> bool {
+        self.obligation.subject.is_termination(&self.theory.model)
+    }
+
     /// The case of the step that the diagnostic names: a transition, or with `None` the stutter.
     fn case(self) -> Option<Option<TransitionId>> {
         match self.obligation.check {
@@ -30,12 +50,16 @@ impl FailedCheck<'_> {
     }
 
     /// What holds before the step, as the model has it.
-    fn hypotheses(self, model: &Model) -> impl Iterator<Item = &Expr> {
+    fn hypotheses(self) -> impl Iterator<Item = &'a Expr> {
+        let model = &*self.theory.model;
         let is_final = self.obligation.phase == model.scheduler.last;
         self.obligation.hypotheses.iter().filter_map(move |it| match it.source {
             Source::Subject(Subject::AtEnd(_)) if !is_final => None,
             Source::Subject(Subject::Local(id)) => Some(&model.core().locals[id]),
-            Source::Subject(subject) => model.core().claims[subject.claim()?].as_ref(),
+            Source::Subject(subject) => {
+                let claim = subject.claim()?;
+                model.core().claims[claim].as_ref().or(self.rankings.get(&claim))
+            }
             Source::Guard(edge) => Some(&model.core().edge_guards[edge]),
             _ => None,
         })
@@ -47,6 +71,8 @@ impl FailedCheck<'_> {
 pub struct Cti<'m> {
     pub system: System<'m>,
     pub state: Vec<Chosen>,
+    /// Every entry of every memory.
+    pub memories: BTreeMap<(FieldId, Vec<InstanceId>), Value>,
     pub actor: Option<InstanceId>,
     /// Also the inputs of a new cycle.
     pub havocs: Vec<Chosen>,
@@ -72,15 +98,51 @@ impl Cti<'_> {
 
     /// `None` unless the system is legal, the hypotheses hold, and the step breaks the claim.
     pub fn replay(&self, failed: FailedCheck) -> Option<Replay> {
+        self.step(failed, self.before(failed)?)
+    }
+
+    /// Whether it is a counterexample. One to `terminates` is only a state.
+    pub fn is_valid(&self, failed: FailedCheck) -> bool {
+        if !failed.is_termination() {
+            return self.replay(failed).is_some();
+        }
+        let is_open = |state| violation::unending(&self.system, &state).is_some();
+        !self.system.instances().is_empty() && self.before(failed).is_some_and(is_open)
+    }
+
+    /// The state before the step, if the system is legal and the hypotheses hold.
+    fn before(&self, failed: FailedCheck) -> Option<State> {
         let system = &self.system;
-        let mut before = begin(system, None, &self.state)?.0.state;
-        if failed.obligation.check != Check::Init {
-            before.phase = failed.obligation.check.phase(system.model);
+        let mut before = system.blank_state();
+        if failed.obligation.check == Check::Init {
+            before = begin(system, None, &self.state)?.0.state;
+        } else {
+            before.phase = failed.obligation.phase;
             for Chosen { instance, field, value } in self.state.iter().cloned() {
                 system.set(&mut before, instance, field, value);
             }
+            for &memory in system.core.memories.keys() {
+                let values = system.entries(memory).map(|at| self.memories.get(&(memory, at)));
+                let values = values.map(|it| it.cloned()).collect::<Option<_>>()?;
+                system.store(&mut before, memory, values);
+            }
         }
-        self.is_admissible(failed, &before).then(|| self.step(failed, before))?
+        self.is_admissible(failed, &before).then_some(before)
+    }
+
+    /// Whether inputs are in their ranges, and each `duration` agrees with the memory of its argument.
+    fn is_well_formed(&self, state: &State) -> bool {
+        let system = &self.system;
+        let fits = |(it, field)| system.fits(field, system.get(state, it, field));
+        let agrees = |&memory: &FieldId| {
+            let Some(held) = system.model.as_duration(memory) else { return true };
+            system.entries(memory).all(|at| {
+                let length = system.entry(state, memory, &at).as_int().clone();
+                let was_true = held.map(|it| system.entry(state, it, &at).as_bool());
+                length >= Int::ZERO && was_true.is_none_or(|it| it == length.is_positive())
+            })
+        };
+        system.fields_of_kind(FieldKind::Input).all(fits) && system.core.memories.keys().all(agrees)
     }
 
     fn is_admissible(&self, failed: FailedCheck, state: &State) -> bool {
@@ -93,13 +155,16 @@ impl Cti<'_> {
                 let executed = system.get(state, actor, model.classes[class].executed).as_bool();
                 !(executed && failed.assumes(Subject::NotExecuted(class, state.phase)))
             }
-            (None, Check::PhaseChange(_)) => all_executed(false) || all_executed(true),
+            (None, Check::PhaseChange(_) | Check::Establish(_)) => {
+                all_executed(false) || all_executed(true)
+            }
             (None, _) => all_executed(false),
         };
         rounds_are_right
             && values(FieldKind::Timer).all(|remaining| *remaining.as_int() >= Int::ZERO)
             && system.is_legal()
-            && failed.hypotheses(model).all(|formula| {
+            && self.is_well_formed(state)
+            && failed.hypotheses().all(|formula| {
                 system.truth(state, formula, &mut Env { this: self.actor, ..Env::default() })
             })
     }
@@ -110,13 +175,20 @@ impl Cti<'_> {
         let choose = |open: Choice| {
             let fits = |it: &&Chosen| (it.instance, it.field) == (open.instance, open.field);
             let chosen = havocs.iter().position(fits).and_then(|index| havocs.remove(index));
-            chosen.map_or(Value::blank(model.fields[open.field].ty), |it| it.value.clone())
+            chosen.map_or(system.plain(open.field), |it| it.value.clone())
         };
         let mut after = before.clone();
         let mut env = Env { reads: Some(vec![]), ..Env::default() };
         let action = match (failed.obligation.check, self.actor) {
             (Check::NewCycle, _) => {
                 system.new_cycle(&mut after, choose);
+                if !system.admits(&after, false) {
+                    return None;
+                }
+                // The memories may have kept any of them.
+                if !self.memories.is_empty() {
+                    env.reads = Some(system.variables().collect());
+                }
                 Some(Action::NewCycle)
             }
             (Check::PhaseChange(edge), _) => {
@@ -132,26 +204,82 @@ impl Cti<'_> {
             }
             (_, None) => None,
         };
-        let blame = present::blame(system, failed.claim, action.as_ref(), &after)?;
+        let blame = match failed.rankings.get(&failed.claim) {
+            Some(falls) => system.blame(&after, falls, &Env::default())?,
+            None => violation::blame(system, failed.claim, action.as_ref(), &after)?,
+        };
         Some(Replay { before, action, after, blame, reads: env.reads.unwrap_or_default() })
     }
 
     pub fn describe(&self, failed: FailedCheck) -> Option<Counterexample> {
         let (system, model) = (&self.system, self.system.model);
+        let claim = model.claims[failed.claim].decl.name.clone();
+        let phase = model.phase_name(failed.obligation.phase).to_owned();
+        if failed.is_termination() {
+            let violation = violation::unending(system, &self.before(failed)?)?;
+            let (instances, before) =
+                (present::instances(system, |_| true), violation.values.clone());
+            return Some(Counterexample { claim, instances, phase, before, step: None, violation });
+        }
         let replay = self.replay(failed)?;
         let Replay { before, action, after, blame, .. } = &replay;
         let matter = self.fields_that_matter(failed, &replay);
         let variables = system.variables().filter(|place| matter.contains(place));
+        let mut facts = present::facts(system, before, variables);
+        facts.extend(self.memories_that_matter(failed, &replay));
         let changes = system.changes(before, after);
         let step = |action| present::step(system, before.phase, action, &changes, Some(blame));
         Some(Counterexample {
-            claim: model.claims[failed.claim].decl.name.clone(),
+            claim,
             instances: present::instances(system, |place| matter.contains(&place)),
-            phase: model.phase_name(before.phase).to_owned(),
-            before: present::facts(system, before, variables),
+            phase,
+            before: facts,
             step: action.as_ref().and_then(step),
-            violation: present::violation(system, failed.claim, self.actor, after, blame)?,
+            violation: match failed.theory.ranking(failed.claim) {
+                Some(it) => violation::stalled(system, failed.claim, it, after, blame)?,
+                None => violation::of_claim(system, failed.claim, self.actor, after, blame)?,
+            },
         })
+    }
+
+    /// Whether the step, from another state, fails otherwise or not at all.
+    fn differs(&self, failed: FailedCheck, other: State, blame: &Blame) -> bool {
+        self.step(failed, other).is_none_or(|it| it.blame.values != blame.values)
+    }
+
+    /// As the `prev(…)` that each holds. Those of a `leadsto` are not in the user's text.
+    fn memories_that_matter(&self, failed: FailedCheck, replay: &Replay) -> Vec<Fact> {
+        let (system, model) = (&self.system, self.system.model);
+        let is_written = |memory: &&FieldId| {
+            let span = model.hidden.memories[memory].expr.span;
+            model.hidden.responses.values().all(|it| it.awaited.span != span)
+        };
+        let memories = system.core.memories.keys().filter(is_written);
+        let entries = memories.flat_map(|&it| system.entries(it).map(move |at| (it, at)));
+        let mut facts = vec![];
+        for (memory, at) in entries.take(MOST_ENTRIES) {
+            let old = |it: &[InstanceId]| system.entry(&replay.before, memory, it);
+            let matters = self.other_values(memory).into_iter().any(|value| {
+                let mut other = replay.before.clone();
+                let new = |it: Vec<_>| if it == at { value.clone() } else { old(&it) };
+                system.store(&mut other, memory, system.entries(memory).map(new).collect());
+                self.differs(failed, other, &replay.blame)
+            });
+            if matters {
+                let names: Vec<_> = at.iter().map(|&it| system.name(it).to_owned()).collect();
+                let value = match old(&at) {
+                    optional @ Value::Set(_) => system.show_optional(&optional),
+                    value => system.show(&value),
+                };
+                facts.push(Fact::of_expr(source::memory(model, memory, &names), value));
+            }
+        }
+        facts
+    }
+
+    fn other_values(&self, field: FieldId) -> Vec<Value> {
+        let ints = [-1000, -1, 0, 1, 1000].map(Int::from);
+        every_value(&self.system, self.system.model.fields[field].ty, &ints)
     }
 
     /// What the false part of the claim reads, what decided the choice of transition, and what
@@ -179,14 +307,12 @@ impl Cti<'_> {
             }
         }
         matter.extend(env.reads.unwrap_or_default());
-        let ints = [-1000, -1, 0, 1, 1000].map(Int::from);
         let decides = |&(instance, field): &Place| {
-            let values = Value::all(model, model.fields[field].ty, &ints);
             !model.fields[field].kind.is_mutable()
-                || values.into_iter().any(|value| {
+                || self.other_values(field).into_iter().any(|value| {
                     let mut other = before.clone();
                     system.set(&mut other, instance, field, value);
-                    self.step(failed, other).is_none_or(|it| it.blame.values != blame.values)
+                    self.differs(failed, other, blame)
                 })
         };
         let undecided: BTreeSet<_> =

@@ -4,17 +4,18 @@
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
-use super::present;
+use super::narrate;
 use super::shrink::shrink;
-use super::target::Target;
+use super::target::{Aim, Target, Watch};
 use crate::bounded::bmc;
 use crate::bounded::encoding::Bounds;
 use crate::bounded::explore::Explorer;
-use crate::bounded::plan::Plan;
+use crate::bounded::plan::{Cycle, Moment, Plan};
+use crate::bounded::relevance::Relevance;
 use crate::bounded::reshape::{minimal, renumbered};
 use crate::bounded::sampler::{self, Sampler, bounds_around};
 use crate::bounded::solve::Found;
-use crate::model::{ClaimId, Model};
+use crate::model::{ClaimForm, ClaimId, Model};
 use crate::report::trace::Run;
 use crate::run::{Dice, System};
 use crate::solver::Context;
@@ -26,6 +27,16 @@ const FIRST_STEPS: usize = 20_000;
 fn all_steps(model: &Model) -> usize {
     (1500 * model.transitions.len().min(100).pow(2)).clamp(2 * FIRST_STEPS, 600_000)
 }
+
+/// Simulated moves with the inputs held, besides those: in all, and for each random system.
+const WAITING_STEPS: usize = 60_000;
+const RANDOM_WAITING_STEPS: usize = 500;
+
+/// How many walks the system with no instance gets. Only its scheduler has a choice.
+const EMPTY_WALKS: usize = 16;
+
+/// For how many cycles the inputs are held after a run from Z3 that only comes near its target.
+const HELD_CYCLES: usize = 64;
 
 /// How many random systems are simulated.
 const RANDOM_SYSTEMS: usize = 12;
@@ -47,13 +58,80 @@ pub struct Effort {
     pub unrolled_cycles: usize,
 }
 
+pub enum Finding {
+    /// It decides the claim.
+    Run(Run),
+    /// In this run a ranking of a `leadsto`, given by its position, does not fall.
+    Stall(usize, Run),
+}
+
 struct RunFinder<'m, F> {
     targets: Vec<Target>,
     dice: Dice<'m>,
     explorers: Vec<Explorer<'m>>,
+    /// For each explorer that holds inputs, what it follows then.
+    relevances: Vec<Option<Relevance>>,
+    /// The position of the first explorer of a random system.
+    first_random: usize,
     /// The configuration blocks of the explorers' systems.
     known: BTreeSet<String>,
     found: F,
+}
+
+/// The targets during one walk or wait.
+struct Lookout<'a, 'm> {
+    targets: &'a [Target],
+    watches: Vec<Watch>,
+    hits: Vec<Option<Plan<'m>>>,
+}
+
+impl<'a, 'm> Lookout<'a, 'm> {
+    fn new(targets: &'a [Target]) -> Self {
+        let watches = targets.iter().map(|_| Watch::default()).collect();
+        Self { targets, watches, hits: vec![None; targets.len()] }
+    }
+
+    fn observe(
+        &mut self,
+        system: &System,
+        moment: &Moment,
+        plan: &dyn Fn() -> Plan<'m>,
+    ) -> ControlFlow<()> {
+        for ((target, watch), hit) in self.targets.iter().zip(&mut self.watches).zip(&mut self.hits)
+        {
+            if hit.is_none() && target.hit(watch, system, moment).is_some() {
+                *hit = Some(plan());
+            }
+        }
+        if self.hits.iter().all(Option::is_some) {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
+    }
+}
+
+/// A cycle that never ends in the system with no instance, if that is legal. There, "all have run" and
+/// "none has run" are both true for ever.
+pub async fn without_instances(cx: &Context, claim: ClaimId) -> Option<Run> {
+    let (model, system) = (cx.model(), System::new(cx.model()));
+    if model.claim_form(claim) != ClaimForm::Terminates || !system.is_legal() {
+        return None;
+    }
+    let aim = Aim::EndlessCycle { is_inhabited: false };
+    let targets = [Target { claim, reads: BTreeSet::new(), aim }];
+    let mut dice = Dice::for_search(model);
+    let mut explorer = Explorer::new(system, &BTreeSet::new(), &dice);
+    let plan = (0..EMPTY_WALKS).find_map(|_| {
+        let mut lookout = Lookout::new(&targets);
+        explorer.walk(&mut dice, |system, moment, plan| lookout.observe(system, moment, plan));
+        lookout.hits.swap_remove(0)
+    })?;
+    shortest(&targets[0], plan).await
+}
+
+async fn shortest(target: &Target, plan: Plan<'_>) -> Option<Run> {
+    narrate::run(target, &shrink(&|plan| target.confirm(plan), plan).await?)
 }
 
 /// `hints` are the systems in which a step is known to break a claim.
@@ -61,13 +139,15 @@ pub async fn find<'m>(
     cx: &'m Context,
     claims: &[ClaimId],
     hints: Vec<System<'m>>,
-    found: impl FnMut(ClaimId, Run),
+    found: impl FnMut(ClaimId, Finding),
 ) -> Effort {
     let model = cx.model();
     let mut search = RunFinder {
-        targets: claims.iter().map(|&claim| Target::new(&cx.theory, claim)).collect(),
+        targets: claims.iter().flat_map(|&claim| Target::all_for(&cx.theory, claim)).collect(),
         dice: Dice::for_search(model),
         explorers: vec![],
+        relevances: vec![],
+        first_random: usize::MAX,
         known: BTreeSet::new(),
         found,
     };
@@ -88,6 +168,7 @@ pub async fn find<'m>(
         search.add_random(cx, &least).await;
         search.simulate(all_steps(model)).await;
         effort.unrolled_cycles = search.model_check(cx, &least, &UNROLLINGS).await;
+        search.approach(cx, &least).await;
         // A fault may need a longer chain of instances than any single step does.
         if as_built.iter().zip(&least).any(|(built, least)| built > least) {
             search.model_check(cx, &as_built, &UNROLLINGS[..1]).await;
@@ -95,20 +176,25 @@ pub async fn find<'m>(
     }
     for explorer in search.explorers.iter().filter(|explorer| explorer.steps > 0) {
         effort.configurations += 1;
-        effort.steps += explorer.steps;
+        effort.steps += explorer.steps + explorer.waiting_steps;
         effort.most_instances = effort.most_instances.max(explorer.system.instances().len());
         effort.most_cycles = effort.most_cycles.max(explorer.deepest);
     }
     effort
 }
 
-impl<'m, F: FnMut(ClaimId, Run)> RunFinder<'m, F> {
+impl<'m, F: FnMut(ClaimId, Finding)> RunFinder<'m, F> {
     fn add(&mut self, system: &System<'m>) {
         if let Some((system, _)) = renumbered(system)
             && self.known.insert(system.to_block(""))
         {
             let claimed = self.targets.iter().flat_map(|it| &it.reads).copied().collect();
-            self.explorers.push(Explorer::new(system, &claimed, &self.dice));
+            let explorer = Explorer::new(system, &claimed, &self.dice);
+            let seeks_loop = self.targets.iter().any(|it| matches!(it.aim, Aim::Loop(_)));
+            let formulas = self.targets.iter().filter_map(|it| it.formula(explorer.system.model));
+            let waits = seeks_loop || explorer.has_long_waits();
+            self.relevances.push(waits.then(|| Relevance::new(&explorer.system, formulas)));
+            self.explorers.push(explorer);
         }
     }
 
@@ -120,6 +206,7 @@ impl<'m, F: FnMut(ClaimId, Run)> RunFinder<'m, F> {
             systems.extend(sampler.random(&mut self.dice).await);
         }
         systems.sort_by_key(|it| it.instances().len());
+        self.first_random = self.explorers.len();
         systems.iter().for_each(|system| self.add(system));
     }
 
@@ -129,26 +216,60 @@ impl<'m, F: FnMut(ClaimId, Run)> RunFinder<'m, F> {
         while !self.targets.is_empty()
             && self.explorers.iter().map(|it| it.steps).sum::<usize>() < budget
         {
-            let awake = self.explorers.iter_mut().enumerate().filter(|(_, it)| !it.is_spent());
-            let Some((_, explorer)) = awake.min_by_key(|(rank, it)| it.steps * (rank + 3).pow(2))
+            let awake = self.explorers.iter().enumerate().filter(|(_, it)| !it.is_spent());
+            let Some((index, _)) = awake.min_by_key(|(rank, it)| it.steps * (rank + 3).pow(2))
             else {
                 break;
             };
-            let mut hits = vec![];
-            explorer.walk(&mut self.dice, |system, moment, plan| {
-                let hit = self.targets.extract_if(.., |it| it.is_hit(system, moment));
-                hits.extend(hit.map(|target| (target, plan())));
-                if self.targets.is_empty() {
-                    ControlFlow::Break(())
-                } else {
-                    ControlFlow::Continue(())
-                }
-            });
-            for (target, plan) in hits {
-                self.record(&target, plan).await;
-            }
+            let mut lookout = Lookout::new(&self.targets);
+            self.explorers[index]
+                .walk(&mut self.dice, |system, moment, plan| lookout.observe(system, moment, plan));
+            let hits = lookout.hits;
+            self.record_all(hits).await;
+            self.wait(index).await;
             tokio::task::yield_now().await;
         }
+    }
+
+    /// Holds the inputs from each state that an explorer has newly reached. No explorer gets more than
+    /// two thirds of what the others have left of the budget.
+    async fn wait(&mut self, index: usize) {
+        while !self.targets.is_empty()
+            && let Some(relevance) = &self.relevances[index]
+        {
+            let spent: usize = self.explorers.iter().map(|it| it.waiting_steps).sum();
+            let (explorer, mut lookout) = (&mut self.explorers[index], Lookout::new(&self.targets));
+            let left = WAITING_STEPS.saturating_sub(spent - explorer.waiting_steps);
+            let share = if index < self.first_random { left * 2 / 3 } else { RANDOM_WAITING_STEPS };
+            if explorer.waiting_steps >= share || !explorer.can_wait() {
+                break;
+            }
+            explorer.wait(relevance, share, &mut self.dice, |system, moment, plan| {
+                lookout.observe(system, moment, plan)
+            });
+            let hits = lookout.hits;
+            self.record_all(hits).await;
+            tokio::task::yield_now().await;
+        }
+    }
+
+    /// Has Z3 find a state near each target that no one state decides, and holds the inputs from there.
+    async fn approach(&mut self, cx: &'m Context, bounds: &Bounds) {
+        let mut hits = vec![];
+        for target in &self.targets {
+            let (goal, mut hit) = (target.approach(&cx.theory), None);
+            for cycles in [1, 4] {
+                let name = &cx.model().claims[target.claim].decl.name;
+                if let (Some(goal), None) = (&goal, &hit)
+                    && let Found::Yes(mut plan) = bmc::find(cx, name, bounds, cycles, goal).await
+                {
+                    plan.cycles.extend(vec![Cycle::default(); HELD_CYCLES]);
+                    hit = target.confirm(plan);
+                }
+            }
+            hits.push(hit);
+        }
+        self.record_all(hits).await;
     }
 
     async fn model_check(
@@ -161,16 +282,12 @@ impl<'m, F: FnMut(ClaimId, Run)> RunFinder<'m, F> {
         let mut spent = 0;
         for &(spare, cycles) in unrollings {
             let bounds: Bounds = least.iter().map(|slots| slots + spare).collect();
-            while !self.targets.is_empty() {
-                let purpose = format!("{}-claims", self.targets.len());
-                match bmc::find(cx, &purpose, &bounds, cycles, &Target::any(&self.targets)).await {
+            while let Some(goal) = Target::any(&self.targets) {
+                let purpose = format!("{}-claims", goal.asserts.len());
+                match bmc::find(cx, &purpose, &bounds, cycles, &goal).await {
                     Found::Yes(plan) => {
-                        let hit = |target: &mut Target| target.confirm(plan.clone()).is_some();
-                        let hits: Vec<_> = self.targets.extract_if(.., hit).collect();
-                        for target in &hits {
-                            self.record(target, plan.clone()).await;
-                        }
-                        if hits.is_empty() {
+                        let hits = self.targets.iter().map(|it| it.confirm(plan.clone())).collect();
+                        if !self.record_all(hits).await {
                             tracing::warn!("the interpreter rejects a run that Z3 proposed");
                             return searched;
                         }
@@ -188,9 +305,24 @@ impl<'m, F: FnMut(ClaimId, Run)> RunFinder<'m, F> {
         searched
     }
 
-    async fn record(&mut self, target: &Target, plan: Plan<'m>) {
-        if let Some(run) = shrink(target, plan).await.and_then(|plan| present::run(target, &plan)) {
-            (self.found)(target.claim, run);
+    /// Takes a plan, or none, for each target. False if there is none at all.
+    async fn record_all(&mut self, hits: Vec<Option<Plan<'m>>>) -> bool {
+        let mut is_hit = hits.iter().map(Option::is_some);
+        let done: Vec<_> = self.targets.extract_if(.., |_| is_hit.next() == Some(true)).collect();
+        let mut decided = BTreeSet::new();
+        for (target, plan) in done.iter().zip(hits.into_iter().flatten()) {
+            if decided.contains(&target.claim) {
+                continue;
+            }
+            let Some(run) = shortest(target, plan).await else { continue };
+            if let Aim::Stall { ranking, .. } = target.aim {
+                (self.found)(target.claim, Finding::Stall(ranking, run));
+            } else {
+                decided.insert(target.claim);
+                (self.found)(target.claim, Finding::Run(run));
+            }
         }
+        self.targets.retain(|it| !decided.contains(&it.claim));
+        !done.is_empty()
     }
 }

@@ -1,8 +1,8 @@
 //! Making a violating run as small and as plain as greedy deletion can.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
-use super::target::Target;
 use crate::bounded::plan::{Chosen, Cycle, Plan, renamed};
 use crate::bounded::reshape::{Renaming, plainest, reductions, renumbered, simplify};
 use crate::model::{FieldId, InstanceId};
@@ -14,18 +14,24 @@ const MOST_MOVES: usize = 400_000;
 /// A long run soon uses those up, so each pass may make this many attempts the first time anyway.
 const FIRST_ATTEMPTS: usize = 24;
 
+/// A cycle is spent waiting if no input has changed for this many.
+const QUIET_CYCLES: usize = 32;
+
+/// Gives a plan as it really plays, up to what is sought. `None` if it does not get there.
+type Confirm<'a, 'm> = &'a (dyn Fn(Plan<'m>) -> Option<Plan<'m>> + Sync);
+
 struct Shrinker<'a, 'm> {
-    target: &'a Target,
+    confirm: Confirm<'a, 'm>,
     best: Plan<'m>,
     moves: usize,
     /// The attempts that the present pass may make beyond [`MOST_MOVES`].
     granted: usize,
 }
 
-/// `None` if the plan does not violate the claim. Otherwise the result is known to.
-pub async fn shrink<'m>(target: &Target, plan: Plan<'m>) -> Option<Plan<'m>> {
-    let best = target.confirm(plan)?;
-    let mut shrinker = Shrinker { target, best, moves: 0, granted: 0 };
+/// `None` if the plan is not confirmed. Otherwise the result is.
+pub async fn shrink<'m>(confirm: Confirm<'_, 'm>, plan: Plan<'m>) -> Option<Plan<'m>> {
+    let best = confirm(plan)?;
+    let mut shrinker = Shrinker { confirm, best, moves: 0, granted: 0 };
     let passes = [
         Shrinker::drop_restless_inputs,
         Shrinker::hold_restless_inputs,
@@ -59,7 +65,7 @@ impl<'m> Shrinker<'_, 'm> {
         }
         self.granted = self.granted.saturating_sub(1);
         self.moves += self.best.cycles.iter().map(|cycle| cycle.moves.len() + 1).sum::<usize>();
-        let confirmed = candidate(&self.best).and_then(|plan| self.target.confirm(plan));
+        let confirmed = candidate(&self.best).and_then(self.confirm);
         confirmed.map(|plan| self.best = plan).is_some()
     }
 
@@ -75,13 +81,24 @@ impl<'m> Shrinker<'_, 'm> {
     fn drop_stretches(
         &mut self,
         length: impl Fn(&[Cycle]) -> usize,
-        delete: impl Fn(&mut Vec<Cycle>, std::ops::Range<usize>),
+        delete: impl Fn(&mut Vec<Cycle>, Range<usize>),
+    ) {
+        self.drop_some_stretches(length, |_, _| true, delete);
+    }
+
+    fn drop_some_stretches(
+        &mut self,
+        length: impl Fn(&[Cycle]) -> usize,
+        is_worth_trying: impl Fn(&[Cycle], Range<usize>) -> bool,
+        delete: impl Fn(&mut Vec<Cycle>, Range<usize>),
     ) {
         let mut size = length(&self.best.cycles);
         while size > 0 {
             let mut start = 0;
             while start + size <= length(&self.best.cycles) {
-                if !self.edit(|cycles| delete(cycles, start..start + size)) {
+                if !is_worth_trying(&self.best.cycles, start..start + size)
+                    || !self.edit(|cycles| delete(cycles, start..start + size))
+                {
                     // A loop of the run may start anywhere, and most loops are short.
                     start += if size <= 4 { 1 } else { size };
                 }
@@ -123,21 +140,21 @@ impl<'m> Shrinker<'_, 'm> {
         );
     }
 
+    /// Each attempt replays the whole run, and a wait for a timer is no shorter wherever it is cut. So
+    /// a wait that cannot lose its last few cycles is left alone.
     fn drop_cycles(&mut self) {
-        self.drop_stretches(
+        let cycles = &self.best.cycles;
+        let ends_wait = |&it: &usize| {
+            is_waiting(cycles, it - 1) && (it + 1 == cycles.len() || !is_waiting(cycles, it))
+        };
+        let ends: Vec<_> = (1..cycles.len()).filter(ends_wait).collect();
+        let can_be_cut = ends.into_iter().any(|end| {
+            (1..=4).any(|size| self.edit(|cycles| delete_cycles(cycles, end - size..end)))
+        });
+        self.drop_some_stretches(
             |cycles| cycles.len() - 1,
-            |cycles, gone| {
-                // The cycle after them keeps the inputs that it had.
-                let next = gone.start;
-                let earlier: Vec<_> = cycles.drain(gone).flat_map(|cycle| cycle.start).collect();
-                let start = &mut cycles[next].start;
-                for chosen in earlier.into_iter().rev() {
-                    let place = (chosen.instance, chosen.field);
-                    if !start.iter().any(|it| (it.instance, it.field) == place) {
-                        start.push(chosen);
-                    }
-                }
-            },
+            |cycles, mut gone| can_be_cut || !gone.any(|it| is_waiting(cycles, it)),
+            delete_cycles,
         );
     }
 
@@ -199,6 +216,24 @@ impl<'m> Shrinker<'_, 'm> {
         }
         for index in 0..self.best.cycles.len() {
             self.edit(|cycles| cycles.get_mut(index).into_iter().for_each(|it| it.moves.clear()));
+        }
+    }
+}
+
+fn is_waiting(cycles: &[Cycle], index: usize) -> bool {
+    let first = index.checked_sub(QUIET_CYCLES);
+    first.is_some_and(|first| cycles[first..=index].iter().all(|it| it.start.is_empty()))
+}
+
+/// The cycle after them keeps the inputs that it had.
+fn delete_cycles(cycles: &mut Vec<Cycle>, gone: Range<usize>) {
+    let next = gone.start;
+    let earlier: Vec<_> = cycles.drain(gone).flat_map(|cycle| cycle.start).collect();
+    let start = &mut cycles[next].start;
+    for chosen in earlier.into_iter().rev() {
+        let place = (chosen.instance, chosen.field);
+        if !start.iter().any(|it| (it.instance, it.field) == place) {
+            start.push(chosen);
         }
     }
 }

@@ -9,7 +9,8 @@ use serde::Serialize;
 use super::code;
 use super::contract::Contracts;
 use super::shift::Shift;
-use crate::model::{Analysis, ClaimId, DefKind};
+use crate::model::{Analysis, ClaimForm, ClaimId, DefKind};
+use crate::report::basis::Basis;
 use crate::syntax::{Diagnostic, FileId, Span};
 use crate::verify::{ClaimReport, Prover, Report, Stage, Status};
 
@@ -82,15 +83,15 @@ impl Checked {
     /// What verification found, at the places where the text is now.
     pub fn failures(&self) -> impl Iterator<Item = Diagnostic> {
         let findings = self.findings.iter();
-        findings
-            .flat_map(|(report, shift)| report.diagnostics.iter().map(|it| shift.diagnostic(it)))
+        findings.flat_map(|(report, shift)| report.problems().map(|it| shift.diagnostic(it)))
     }
 
     pub fn claim(&self, id: ClaimId) -> Option<ClaimState> {
-        let claim = self.analysis.model.as_ref()?.claims.get(id)?;
+        let model = self.analysis.model.as_ref()?;
+        let claim = model.claims.get(id)?;
         let report =
             self.report().and_then(|report| report.claims.get(id)).filter(|it| !it.pending);
-        let standing = match report.map(|report| (report.status, report.run.is_some())) {
+        let standing = match report.map(|report| (report.status, report.is_violated())) {
             None if self.stage.is_some() => Standing::Running,
             None => Standing::Stale,
             Some((_, true)) => Standing::Violated,
@@ -103,14 +104,28 @@ impl Checked {
         Some(ClaimState {
             id: Some(id),
             name: claim.decl.name.clone(),
-            keyword: self.analysis.model.as_ref()?.claim_form(id).keyword(),
+            keyword: model.claim_form(id).keyword(),
             span: claim.decl.span,
             name_span: claim.decl.name_span,
             standing,
             confirming: self.stage == Some(Stage::Confirming)
-                && !report.provers.contains(&Prover::Dafny),
+                && !report.provers.contains(&Prover::Dafny)
+                && !report.is_reached(),
             report,
         })
+    }
+
+    /// `None` until the claim is decided, and in a model without assumptions.
+    pub(crate) fn basis(&self, claim: &ClaimState) -> Option<Basis> {
+        let model = self.analysis.model.as_ref().filter(|it| it.assumptions().next().is_some())?;
+        let is_decided = !matches!(claim.standing, Standing::Stale | Standing::Running);
+        Some(self.report().filter(|_| is_decided)?.basis(model, claim.id?))
+    }
+
+    /// The text of the code lens of a claim.
+    pub(crate) fn lens(&self, claim: &ClaimState) -> String {
+        let basis = self.basis(claim).map(|it| format!(" · {}", it.summary()));
+        claim.label() + &basis.unwrap_or_default()
     }
 
     /// Every claim of the model. They are there despite errors, so that lenses do not come and go.
@@ -119,10 +134,10 @@ impl Checked {
         if let Some(model) = &analysis.model {
             return model.claims.indices().filter_map(|id| self.claim(id)).collect();
         }
-        let stale = |name: &str, keyword, span, name_span| ClaimState {
+        let stale = |name: &str, form: ClaimForm, span, name_span| ClaimState {
             id: None,
             name: name.to_owned(),
-            keyword,
+            keyword: form.keyword(),
             span,
             name_span,
             standing: Standing::Stale,
@@ -130,12 +145,14 @@ impl Checked {
             confirming: false,
         };
         let declared = analysis.symbols.definitions.iter().filter_map(|it| match it.kind {
-            DefKind::Invariant => Some(stale(&it.name, "invariant", it.span, it.name_span)),
-            DefKind::Property => Some(stale(&it.name, "property", it.span, it.name_span)),
+            DefKind::Invariant => {
+                Some(stale(&it.name, ClaimForm::Invariant, it.span, it.name_span))
+            }
+            DefKind::Property => Some(stale(&it.name, ClaimForm::Property, it.span, it.name_span)),
             _ => None,
         });
         let asserts = analysis.files.indices().flat_map(|file| asserts(analysis, file));
-        declared.chain(asserts.map(|span| stale("assert", "assert", span, span))).collect()
+        declared.chain(asserts.map(|span| stale("assert", ClaimForm::Assert, span, span))).collect()
     }
 }
 
@@ -150,17 +167,20 @@ impl ClaimState {
         self.report.run.is_some() || self.report.counterexample.is_some()
     }
 
-    /// The text of its code lens.
+    pub(crate) fn is_reachable(&self) -> bool {
+        self.keyword == ClaimForm::Reachable.keyword()
+    }
+
+    /// Its verdict, as its code lens begins.
     pub fn label(&self) -> String {
+        let pending = if self.confirming { " · Dafny is checking…" } else { "" };
+        let provers = self.report.provers.iter().map(|it| it.name()).join(" and ") + pending;
+        let is_reachable = self.is_reachable();
         match self.standing {
-            Standing::Proved => {
-                let mut names = self.report.provers.iter().map(|prover| match prover {
-                    Prover::Z3 => "Z3",
-                    Prover::Dafny => "Dafny",
-                });
-                let pending = if self.confirming { " · Dafny is checking…" } else { "" };
-                format!("✓ proved by {}{pending}", names.join(" and "))
-            }
+            Standing::Proved if is_reachable => "✓ reached: see the run".into(),
+            Standing::Failed if is_reachable => format!("✗ never reached, as proved by {provers}"),
+            Standing::Unknown if is_reachable => "? unknown: no run was found".into(),
+            Standing::Proved => format!("✓ proved by {provers}"),
             Standing::Stale => "○ not verified".into(),
             Standing::Running => "◌ verifying…".into(),
             Standing::Unknown => "? unknown: the prover could not decide".into(),

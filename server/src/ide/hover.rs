@@ -194,7 +194,12 @@ fn expression(cursor: Cursor) -> Option<String> {
 }
 
 fn standing(claim: &ClaimState, checked: &Checked) -> Vec<String> {
+    let is_reachable = claim.is_reachable();
     let verdict = match claim.standing {
+        Standing::Proved if is_reachable => "**✓ reached**\n\nA real run gets there.".into(),
+        Standing::Failed if is_reachable => {
+            format!("**{}**\n\nNo run gets there, in any legal configuration.", claim.label())
+        }
         Standing::Proved => {
             format!("**{}**\n\nIt holds in every legal configuration.", claim.label())
         }
@@ -203,6 +208,11 @@ fn standing(claim: &ClaimState, checked: &Checked) -> Vec<String> {
         _ => format!("**{}**", claim.label()),
     };
     let mut sections = vec![verdict];
+    sections.extend(checked.basis(claim).map(|basis| {
+        let names: Vec<_> = basis.assumptions.iter().map(|it| markdown::text(it)).collect();
+        let colon = if names.is_empty() { "" } else { ": " };
+        format!("This verdict rests on {}{colon}{}.", basis.summary(), names.join(", "))
+    }));
     match (claim.standing, checked.earlier.get(&claim.name)) {
         (Standing::Stale | Standing::Running, Some(earlier)) => {
             sections.push("Before the last edits, it failed like this.".into());

@@ -150,7 +150,7 @@ impl Project {
         let earlier = Arc::make_mut(&mut self.earlier);
         let claims = proof.contracts.model.claims.iter().zip(&report.claims);
         for (claim, found) in claims.filter(|(_, found)| !found.pending) {
-            if found.counterexample.is_some() || found.run.is_some() {
+            if found.counterexample.is_some() || found.is_violated() {
                 earlier.insert(claim.decl.name.clone(), found.clone());
             } else {
                 earlier.remove(&claim.decl.name);

@@ -122,6 +122,7 @@ pub(super) struct Claim {
     pub name_range: Range,
     pub status: Standing,
     pub provers: Vec<Prover>,
+    pub assumptions: usize,
     pub label: String,
     pub has_run: bool,
 }

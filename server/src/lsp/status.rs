@@ -62,8 +62,9 @@ pub(super) fn status(view: &View) -> Status {
         range: view.files.range(&context.checked.analysis, claim.span),
         name_range: view.files.range(&context.checked.analysis, claim.name_span),
         status: claim.standing,
-        label: claim.label(),
+        label: context.checked.lens(&claim),
         has_run: claim.has_explanation(),
+        assumptions: context.checked.basis(&claim).map_or(0, |it| it.assumptions.len()),
         provers: claim.report.provers,
         name: claim.name,
     });

@@ -155,6 +155,16 @@ fn upper_limits(model: &Model, counter: FieldId, object: &Expr) -> Vec<Expr> {
 }
 
 impl Model {
+    /// The operands of the `leadsto` of a claim, as they are written.
+    pub(crate) fn leadsto(&self, claim: ClaimId) -> Option<&[Expr]> {
+        let mut body = self.claims[claim].kind.formula()?;
+        while let ExprKind::Quantified { body: inner, .. } = &body.kind {
+            body = inner;
+        }
+        let (BuiltIn::LeadsTo | BuiltIn::Within, operands) = body.built_in()? else { return None };
+        Some(operands)
+    }
+
     /// Whether the value of an expression can differ from one state to another.
     pub(crate) fn reads_state(&self, expr: &Expr) -> bool {
         let (mut pending, mut seen, mut found) =

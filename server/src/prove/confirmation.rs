@@ -8,6 +8,7 @@ use super::houdini::Conclusion;
 use super::verdict::Unproved;
 use super::wording;
 use crate::logic::{Obligation, Subject};
+use crate::model::ClaimForm;
 use crate::prover::{Fault, Program};
 use crate::report::{ClaimReport, Prover, Report, Status};
 use crate::solver::Context;
@@ -33,6 +34,7 @@ pub(crate) async fn confirm(
     let proof_count = lemmas.len();
     let refuted: Vec<_> = unproved
         .iter()
+        .filter(|it| model.claim_form(it.claim) != ClaimForm::Reachable)
         .filter_map(|it| Some((it.claim, it.failure.as_ref().filter(|it| it.undecided.is_none())?)))
         .collect();
     lemmas.extend(refuted.iter().map(|(_, failure)| failure.obligation.clone()));

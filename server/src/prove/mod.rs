@@ -7,5 +7,6 @@ pub(crate) mod houdini;
 pub(crate) mod legality;
 mod portfolio;
 mod priority;
+pub(crate) mod reachable;
 pub(crate) mod verdict;
 pub(crate) mod wording;

@@ -1,10 +1,14 @@
-//! From the fixed points of the search to the status of each claim.
+//! From the fixed points of the search to the status of each claim. A `reachable` one is still held as
+//! its negation here.
+
+use std::collections::BTreeSet;
 
 use super::discharge::Failure;
 use super::houdini::{Conclusion, Induction};
-use super::wording;
-use crate::logic::{Subject, Theory};
-use crate::model::ClaimId;
+use super::{reachable, wording};
+use crate::logic::{Check, Source, Subject, Theory};
+use crate::model::{ClaimForm, ClaimId};
+use crate::report::basis::Basis;
 use crate::report::{ClaimReport, Prover, Report, Status};
 use crate::syntax::Diagnostic;
 
@@ -30,8 +34,9 @@ pub(crate) fn undecided(claims: usize, pending: bool) -> Report {
 pub(crate) fn so_far(theory: &Theory, induction: &Induction) -> Report {
     let mut report = undecided(theory.model.claims.len(), true);
     for (id, claim) in report.claims.iter_mut_enumerated() {
-        if let Some((Status::Failed, _, diagnostic)) =
-            shortfall(theory, induction, theory.subject_of(id))
+        if theory.model.claim_form(id) != ClaimForm::Reachable
+            && let Some((Status::Failed, _, diagnostic)) =
+                shortfall(theory, induction, theory.subject_of(id))
         {
             *claim = ClaimReport { status: Status::Failed, ..ClaimReport::default() };
             report.diagnostics.push(diagnostic);
@@ -58,21 +63,29 @@ pub(crate) fn judge(theory: &Theory, conclusion: &Conclusion) -> (Report, Vec<Un
     let Conclusion { optimistic, strict } = conclusion;
     let model = &*theory.model;
     let mut report = undecided(model.claims.len(), false);
-    let mut unproved = Vec::new();
+    let (mut unproved, mut bases) = (Vec::new(), Vec::new());
     for (id, claim) in report.claims.iter_mut_enumerated() {
         let subject = theory.subject_of(id);
         if strict.proves(subject) {
-            let by_z3 = strict
-                .support([subject])
-                .iter()
-                .flat_map(|&it| strict.proofs(it))
-                .all(|it| it.by == Prover::Z3);
+            let support = strict.support([subject]);
+            let proofs = || support.iter().flat_map(|&it| strict.proofs(it));
+            let by_z3 = proofs().all(|it| it.by == Prover::Z3);
+            if model.assumptions().next().is_some() {
+                let hypotheses = proofs().flat_map(|it| &it.obligation.hypotheses);
+                let used: BTreeSet<_> = hypotheses.map(|it| it.source).collect();
+                let assumptions =
+                    model.assumptions().filter(|it| used.contains(&Source::Constraint(it.0)));
+                bases.push((
+                    id,
+                    Basis { assumptions: assumptions.map(|it| it.1.decl.name.clone()).collect() },
+                ));
+            }
             (claim.status, claim.provers) =
                 (Status::Proved, if by_z3 { vec![Prover::Z3] } else { Vec::new() });
             continue;
         }
-        let (status, failure, diagnostic) =
-            shortfall(theory, optimistic, subject).unwrap_or_else(|| {
+        let (status, failure, mut diagnostic) = shortfall(theory, optimistic, subject)
+            .unwrap_or_else(|| {
                 let causes: Vec<Subject> = optimistic
                     .support([subject])
                     .into_iter()
@@ -81,6 +94,16 @@ pub(crate) fn judge(theory: &Theory, conclusion: &Conclusion) -> (Report, Vec<Un
                 (Status::Blocked, None, wording::blocked(model, subject, &causes))
             });
         claim.status = status;
+        if model.claim_form(id) == ClaimForm::Reachable {
+            claim.pending = true;
+            let why = match status {
+                Status::Blocked => "what would rule it out is not proved",
+                Status::Unknown => "the prover could not decide whether it is ruled out",
+                Status::Failed | Status::Proved => "the invariants do not rule it out",
+            };
+            let labels = if status == Status::Blocked { diagnostic.labels } else { vec![] };
+            diagnostic = Diagnostic { labels, ..reachable::undecided(model, id, why) };
+        }
         unproved.push(Unproved {
             claim: id,
             failure: failure.cloned(),
@@ -94,6 +117,7 @@ pub(crate) fn judge(theory: &Theory, conclusion: &Conclusion) -> (Report, Vec<Un
         .indices()
         .filter_map(|id| shortfall(theory, optimistic, Subject::Local(id)));
     report.diagnostics.extend(locals.map(|(_, _, diagnostic)| diagnostic));
+    bases.iter().for_each(|(claim, basis)| report.set_basis(model, *claim, basis));
     (report, unproved)
 }
 
@@ -124,7 +148,8 @@ fn shortfall<'a>(
         if let Some(failure) = open {
             return undecided(failure);
         }
-        if optimistic.only_steps_break(claim) {
+        // Only a plain property can have been meant to hold in the middle of a cycle.
+        if model.claim_form(claim) == ClaimForm::Property && optimistic.only_steps_break(claim) {
             let always = refuted(Subject::Always(claim));
             return Some((
                 Status::Failed,
@@ -132,6 +157,10 @@ fn shortfall<'a>(
                 wording::failed(model, subject, &always),
             ));
         }
+    }
+    // A step that ends outside a range has an assignment that leaves it, which says more.
+    if failures.iter().any(|it| matches!(it.obligation.check, Check::Assert(_))) {
+        failures.retain(|it| !matches!(it.obligation.check, Check::Exec(..)));
     }
     let diagnostic = wording::failed(model, subject, &failures);
     Some((Status::Failed, Some(failures.swap_remove(0)), diagnostic))

@@ -1,14 +1,23 @@
 //! What to say about a claim or a local condition that is not proved.
 
+use itertools::Itertools;
+
 use super::discharge::Failure;
+use crate::emit::source::Printer;
 use crate::logic::{Check, Obligation, Subject};
-use crate::model::{ClaimId, Model};
+use crate::model::{ClaimForm, ClaimId, Limit, Model, Ranking};
 use crate::solver::{OUT_OF_BUDGET, OUT_OF_TIME};
-use crate::syntax::phrase::listed;
+use crate::syntax::phrase::{listed, listed_up_to};
 use crate::syntax::{Diagnostic, Span};
 
 /// More labels than this on one diagnostic are a wall of text.
 const MAX_LABELS: usize = 6;
+
+pub(crate) const NO_RANKING: &str = "no-ranking";
+
+pub(crate) const HOW_TO_RANK: &str = "end the claim with `decreases e`, for a number `e` that is at least 0 and falls in every cycle of \
+     the wait; for a wait in stages, write `decreases stagesLeft, t.remaining`, where the second may \
+     rise whenever the first falls";
 
 /// What to call a subject, and where it is.
 pub(crate) fn title(model: &Model, subject: Subject) -> (String, Span) {
@@ -27,18 +36,34 @@ pub(crate) fn title(model: &Model, subject: Subject) -> (String, Span) {
             span,
         );
     }
-    let claim = &model.claims
-        [subject.claim().expect("a subject is a local condition or belongs to a claim")];
-    match subject {
-        Subject::Assert(_) => ("this assert".to_owned(), claim.decl.name_span),
-        _ => (format!("{} `{}`", claim.kind.keyword(), claim.decl.name), claim.decl.name_span),
-    }
+    let claim = subject.claim().expect("a subject is a local condition or belongs to a claim");
+    let decl = &model.claims[claim].decl;
+    let what = match model.claim_form(claim) {
+        ClaimForm::Assert => "this assert".to_owned(),
+        ClaimForm::Terminates => "`terminates`".to_owned(),
+        ClaimForm::Range(_) => format!("the range of `{}`", decl.name),
+        // This is what the provers are asked.
+        ClaimForm::Reachable => format!("the opposite of reachable `{}`", decl.name),
+        form => format!("{} `{}`", form.keyword(), decl.name),
+    };
+    (what, decl.name_span)
+}
+
+/// As it is written after `decreases`.
+pub(crate) fn tuple(model: &Model, ranking: &Ranking) -> String {
+    ranking.tuple.iter().map(|it| Printer::new(model).expr(it)).join(", ")
 }
 
 /// The step of some obligations that share a check, as the end of a sentence.
 pub(crate) fn occasion(model: &Model, obligations: &[&Obligation]) -> String {
     let check = obligations[0].check;
     let phase = model.phase_name(check.phase(model));
+    if obligations[0].subject.is_termination(model) {
+        return match check.class(model).map(|it| model.class_name(it)) {
+            Some(class) => format!("when `{class}` takes a step in a repeated round of `{phase}`"),
+            None => format!("between the rounds of phase `{phase}`"),
+        };
+    }
     match check {
         Check::Init => "in the initial state".to_owned(),
         Check::NewCycle => "when a new cycle starts and the inputs change".to_owned(),
@@ -92,6 +117,15 @@ pub(crate) fn occasion(model: &Model, obligations: &[&Obligation]) -> String {
 /// Where the step of an obligation is written, and what to call it there.
 fn culprit(model: &Model, obligation: &Obligation) -> Option<(Span, String)> {
     let phase = model.phase_name(obligation.phase);
+    if obligation.subject.is_termination(model) {
+        let decl = match obligation.check.class(model) {
+            Some(class) => (&model.classes[class].decl, "a step of this class"),
+            None => {
+                (&model.enums[model.scheduler.phase_enum].values[obligation.phase], "this phase")
+            }
+        };
+        return Some((decl.0.name_span, decl.1.to_owned()));
+    }
     match (obligation.check, obligation.only.flatten()) {
         (Check::Assert(id), _) | (_, Some(id)) => {
             Some((model.transitions[id].decl.name_span, "this transition".to_owned()))
@@ -111,14 +145,40 @@ fn culprit(model: &Model, obligation: &Obligation) -> Option<(Span, String)> {
 
 /// The first check that fails makes the message, and the others are listed under it.
 pub(crate) fn failed(model: &Model, subject: Subject, failures: &[&Failure]) -> Diagnostic {
-    let (what, span) = title(model, subject);
+    let (mut what, span) = title(model, subject);
+    let form = subject.claim().map(|it| model.claim_form(it));
+    if let Some(diagnostic) = subject.claim().and_then(|it| unranked(model, it, &what)) {
+        return diagnostic;
+    }
     let obligations: Vec<&Obligation> = failures.iter().map(|it| &it.obligation).collect();
     let mut by_check = obligations.chunk_by(|a, b| a.check == b.check);
     let first = by_check.next().expect("a failed subject has a failure");
     let (check, when) = (first[0].check, occasion(model, first));
     let stronger =
         "or, if the state before the step can never occur, add an invariant that says so";
+    let range = match (form, subject.claim()) {
+        (Some(ClaimForm::Range(field)), Some(claim)) => {
+            what = format!("`{}`", model.claims[claim].decl.name);
+            model.range(field)
+        }
+        _ => None,
+    };
+    let outside = range.map(|it| format!("may be outside its range {it}")).unwrap_or_default();
+    let ends = form == Some(ClaimForm::Terminates);
     let (code, verb, help) = match check {
+        Check::Exec(..) if ends => (
+            "may-not-end",
+            "is not proved: an event that the phase waits for may stay pending, or be raised anew,",
+            format!("let a transition consume the event in every location {stronger}"),
+        ),
+        _ if ends => (
+            "may-not-end",
+            "is not proved: the scheduler may get stuck, repeat a round or go back to an earlier phase",
+            "some transition must be enabled, and a round may repeat only while an event is pending; \
+             if the state in question can never occur, add an invariant that says so".to_owned(),
+        ),
+        Check::Init if range.is_some() => ("out-of-range", &*outside, "correct the start value, constrain the params that it reads, or widen the range".to_owned()),
+        _ if range.is_some() => ("out-of-range", &*outside, format!("guard the assignment, widen the range {stronger}")),
         Check::Init => ("not-initial", "does not hold", "give the fields that it reads a start value, constrain the params, or weaken the invariant".to_owned()),
         Check::Implies => ("not-implied", "does not follow from the invariants", "if the design is right, it needs invariants that say why; `sra infer` can look for them".to_owned()),
         Check::Assert(_) => ("assert-failed", "may fail", format!("strengthen the guard {stronger}")),
@@ -137,7 +197,7 @@ pub(crate) fn failed(model: &Model, subject: Subject, failures: &[&Failure]) -> 
     let mut diagnostic = Diagnostic::error(
         code,
         span,
-        format!("{what} {verb} {when} ({} check)", check.kind(model)),
+        format!("{what} {verb} {when} ({} check)", first[0].kind(model)),
     )
     .help(help);
     for (span, name) in obligations.iter().filter_map(|it| culprit(model, it)).take(MAX_LABELS) {
@@ -145,7 +205,11 @@ pub(crate) fn failed(model: &Model, subject: Subject, failures: &[&Failure]) -> 
             span,
             format!(
                 "{name} {}",
-                if matches!(check, Check::Assert(_)) { "reaches it" } else { "can break it" }
+                match check {
+                    _ if ends => "may keep the cycle from ending",
+                    Check::Assert(_) if range.is_none() => "reaches it",
+                    _ => "can break it",
+                }
             ),
         );
     }
@@ -153,6 +217,32 @@ pub(crate) fn failed(model: &Model, subject: Subject, failures: &[&Failure]) -> 
         diagnostic = diagnostic.note(format!("it also fails {}", occasion(model, others)));
     }
     diagnostic
+}
+
+/// For a `leadsto` without a deadline. That its rankings fail does not make it false.
+fn unranked(model: &Model, claim: ClaimId, what: &str) -> Option<Diagnostic> {
+    let Limit::Rankings(rankings) = &model.hidden.responses.get(&claim)?.limit else { return None };
+    let error = |why: String| {
+        let message = format!("{what} is not proved: {why}");
+        Diagnostic::error(NO_RANKING, model.claims[claim].decl.name_span, message)
+    };
+    let tried: Vec<_> = rankings.iter().map(|it| tuple(model, it)).collect();
+    if rankings[0].is_written {
+        let why = format!("cannot show that `{}` falls in every cycle of the wait", tried[0]);
+        return Some(error(why).help(
+            "it must be at least 0, and less at the end of each cycle than at the end of the one \
+             before; if it is, it needs invariants that say why, and `sra infer` can look for them",
+        ));
+    }
+    let note = if rankings[0].tuple.is_empty() {
+        "its instances have no timer or counter to try, and the wait may last more than a cycle"
+            .to_owned()
+    } else {
+        let all = (tried.len(), tried.len());
+        format!("tried: {}", listed_up_to(tried.iter().map(String::as_str), "and", all))
+    };
+    let why = "nothing was shown to count down while it waits".to_owned();
+    Some(error(why).note(note).help(HOW_TO_RANK))
 }
 
 pub(crate) fn undecided(model: &Model, subject: Subject, failure: &Failure) -> Diagnostic {
@@ -194,7 +284,13 @@ pub(crate) fn blocked(model: &Model, subject: Subject, causes: &[Subject]) -> Di
 }
 
 pub(crate) fn without_configuration(model: &Model, claim: ClaimId, subject: Subject) -> Diagnostic {
-    let message = format!("{} is blocked: no configuration is legal", title(model, subject).0);
+    let message = match model.claim_form(claim) {
+        ClaimForm::Reachable => {
+            let name = &model.claims[claim].decl.name;
+            format!("reachable `{name}` is not examined: no configuration is legal")
+        }
+        _ => format!("{} is blocked: no configuration is legal", title(model, subject).0),
+    };
     Diagnostic::new(
         crate::syntax::Severity::Info,
         "blocked",

@@ -39,14 +39,14 @@ impl Part {
     }
 }
 
-/// `height` gives the number of lines of a part.
-pub(super) fn fold(cycles: &[Cycle], height: impl Fn(&Part) -> usize) -> Vec<Part> {
+/// The `kept` cycles, in rising order, are always shown. `height` gives the number of lines of a part.
+pub(super) fn fold(cycles: &[Cycle], kept: &[usize], height: impl Fn(&Part) -> usize) -> Vec<Part> {
     let mut kinds = FxHashMap::default();
-    let kinds = cycles.iter().map(|Cycle { inputs, steps, .. }| {
+    let kinds = cycles.iter().enumerate().map(|(index, Cycle { inputs, steps, .. })| {
         let inputs: Vec<&str> = inputs.iter().map(|it| it.value.as_str()).collect();
         let steps: Vec<&str> = steps.iter().map(|it| it.description.as_str()).collect();
         let next = kinds.len();
-        *kinds.entry((inputs, steps)).or_insert(next)
+        *kinds.entry((inputs, steps, kept.contains(&index).then_some(index))).or_insert(next)
     });
     let mut parts = vec![];
     fold_repeats(&kinds.collect::<Vec<_>>(), 0, &mut parts);
@@ -63,8 +63,14 @@ pub(super) fn fold(cycles: &[Cycle], height: impl Fn(&Part) -> usize) -> Vec<Par
     let tail = parts.len() - fitting(&mut parts.iter().rev(), TAIL_LINES);
     let tail = (tail..parts.len()).find(|&at| matches!(parts[at], Part::Shown(_))).unwrap_or(tail);
     if cycles.len() >= LONG_RUN && head + FEWEST_FOLDED <= tail {
-        let omitted = Part::Omitted(parts[head].start()..parts[tail].start());
-        parts.splice(head..tail, [omitted]);
+        let (mut start, end, mut middle) = (parts[head].start(), parts[tail].start(), vec![]);
+        for &index in kept.iter().filter(|it| (parts[head].start()..end).contains(*it)) {
+            middle.extend((start < index).then_some(Part::Omitted(start..index)));
+            middle.push(Part::Shown(index));
+            start = index + 1;
+        }
+        middle.extend((start < end).then_some(Part::Omitted(start..end)));
+        parts.splice(head..tail, middle);
     }
     parts
 }

@@ -1,6 +1,8 @@
 //! What a verification found, for the terminal and the editor alike.
 
+pub(crate) mod basis;
 mod fold;
+pub(crate) mod outcome;
 mod text;
 pub(crate) mod trace;
 
@@ -20,6 +22,15 @@ pub enum Prover {
     Dafny,
 }
 
+impl Prover {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Z3 => "Z3",
+            Self::Dafny => "Dafny",
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Status {
@@ -36,11 +47,23 @@ pub struct ClaimReport {
     pub status: Status,
     /// Not decided yet. Only a partial report has such claims.
     pub pending: bool,
-    /// The provers that proved it. Empty unless it is proved.
+    /// The provers that proved it. Of a `reachable` claim, which only a run proves, those that
+    /// refuted it.
     pub provers: Vec<Prover>,
     pub counterexample: Option<Arc<Counterexample>>,
-    /// A run from the initial state that violates it.
+    /// A run from the initial state that violates it, or that proves a `reachable` claim.
     pub run: Option<Arc<Run>>,
+}
+
+impl ClaimReport {
+    /// Whether it is a `reachable` claim with its run.
+    pub(crate) fn is_reached(&self) -> bool {
+        self.run.is_some() && self.status == Status::Proved
+    }
+
+    pub(crate) fn is_violated(&self) -> bool {
+        self.run.is_some() && self.status != Status::Proved
+    }
 }
 
 /// One question put to one prover, or answered from the cache.
@@ -85,7 +108,8 @@ impl Notice {
 #[derive(Clone, Debug, Default)]
 pub struct Report {
     pub claims: IndexVec<ClaimId, ClaimReport>,
-    /// Everything that verification has to say; static diagnostics are not repeated here.
+    /// Everything that verification has to say; static diagnostics are not repeated here. Those with the
+    /// code `rests-on` are no problems.
     pub diagnostics: Vec<Diagnostic>,
     pub obligations: Vec<ObligationReport>,
     pub notices: Vec<Notice>,

@@ -6,14 +6,15 @@ use std::fmt::{self, Display, Formatter};
 use std::ops::Range;
 
 use super::fold::{Part, fold};
+use super::outcome::{ClosedExit, Outcome};
 use super::trace::{
     Change, Counterexample, Cycle, Fact, Instance, Link, Run, Step, StepKind, Violation,
 };
-use crate::syntax::phrase::count;
+use crate::syntax::phrase::{count, listed};
 
 impl Display for Fact {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        write!(f, "{}.{} = {}", self.instance, self.field, self.value)
+        write!(f, "{} = {}", self.subject(), self.value)
     }
 }
 
@@ -25,7 +26,11 @@ impl Display for Change {
 
 impl Display for Link {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let (open, close) = if self.set { ("{", "}") } else { ("", "") };
+        let (open, close) = match self.set {
+            true => ("{", "}"),
+            false if self.targets.is_empty() => ("none", ""),
+            false => ("", ""),
+        };
         write!(f, "{} = {open}{}{close}", self.field, self.targets.join(", "))
     }
 }
@@ -34,7 +39,9 @@ impl Display for Link {
 impl Display for Instance {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let params = self.params.iter().map(|param| format!("{} = {}", param.field, param.value));
-        let settings: Vec<_> = self.links.iter().map(Link::to_string).chain(params).collect();
+        // A list is among the params too, with its brackets.
+        let links = self.links.iter().filter(|it| self.params.iter().all(|p| p.field != it.field));
+        let settings: Vec<_> = links.map(Link::to_string).chain(params).collect();
         write!(f, "{} : {}", self.name, self.class)?;
         if settings.is_empty() { Ok(()) } else { write!(f, " {{ {} }}", settings.join(", ")) }
     }
@@ -48,9 +55,13 @@ fn list<T: Display>(items: impl IntoIterator<Item = T>) -> String {
 fn by_instance(facts: &[Fact]) -> Vec<String> {
     let line = |facts: &[Fact]| {
         let values = list(facts.iter().map(|fact| format!("{} = {}", fact.field, fact.value)));
-        format!("{}: {values}", facts[0].instance)
+        if facts[0].instance.is_empty() {
+            values
+        } else {
+            format!("{}: {values}", facts[0].instance)
+        }
     };
-    facts.chunk_by(|a, b| a.instance == b.instance).map(line).collect()
+    facts.chunk_by(|a, b| a.instance == b.instance && !a.instance.is_empty()).map(line).collect()
 }
 
 /// Lines with a heading in the margin of the first.
@@ -60,11 +71,28 @@ fn section(heading: &str, lines: impl IntoIterator<Item = String>) -> impl Itera
 }
 
 impl Violation {
-    fn lines(&self) -> Vec<String> {
-        let mut lines: Vec<_> = section("false now", [self.formula.clone()]).collect();
-        lines.extend(section("because", self.values.iter().map(Fact::to_string)));
-        lines.extend(section("although", self.given.iter().cloned()));
+    /// `heading` says what is the matter with the formula.
+    fn lines(&self, heading: &str) -> Vec<String> {
+        let mut lines: Vec<_> = section(heading, [self.formula.clone()]).collect();
+        lines.extend(self.reasons());
         lines
+    }
+
+    fn reasons(&self) -> impl Iterator<Item = String> {
+        section("because", self.facts().map(Fact::to_string))
+            .chain(section("although", self.given.iter().cloned()))
+    }
+}
+
+fn exit_lines(exits: &[ClosedExit]) -> impl Iterator<Item = String> {
+    section("closed", exits.iter().map(|it| format!("{} needs {}", it.transition, it.needs)))
+}
+
+/// `cycle 3`, or `cycles 3 to 5`. They are counted from 0.
+fn name(cycles: &Range<usize>) -> String {
+    match cycles.len() {
+        1 => format!("cycle {}", cycles.end),
+        _ => format!("cycles {} to {}", cycles.start + 1, cycles.end),
     }
 }
 
@@ -112,7 +140,7 @@ impl Counterexample {
             lines.extend(section("step", [step.spelled_out()]));
             lines.extend(section("changes", step.changes.iter().map(Change::to_string)));
         }
-        lines.extend(self.violation.lines());
+        lines.extend(self.violation.lines("false now"));
         lines.join("\n")
     }
 
@@ -160,26 +188,113 @@ impl Run {
     /// One line, for a diagnostic.
     pub fn summary(&self) -> String {
         let number = self.cycles.len();
-        let when = match self.cycles.last().and_then(|cycle| cycle.steps.last()) {
-            Some(step) => format!("in cycle {number}, when {}", step.description),
-            None if number == 1 => "in the initial state".to_owned(),
-            None => format!("at the start of cycle {number}"),
+        let formula = &self.violation.formula;
+        let what = match self.outcome() {
+            Outcome::Violation => match self.cycles.last().and_then(|cycle| cycle.steps.last()) {
+                Some(step) => {
+                    format!("`{formula}` is false in cycle {number}, when {}", step.description)
+                }
+                None if number == 1 => format!("`{formula}` is false in the initial state"),
+                None => format!("`{formula}` is false at the start of cycle {number}"),
+            },
+            Outcome::Reached => format!("`{formula}` is true at the end of cycle {number}"),
+            Outcome::Deadline { trigger, since } => format!(
+                "`{trigger}` holds in cycle {since}, and `{formula}` is still false at the \
+                 deadline, the end of cycle {number}"
+            ),
+            Outcome::Loop { trigger, since, from } => format!(
+                "`{trigger}` holds in cycle {since}, and `{formula}` never follows if {} for ever",
+                self.repeating(from)
+            ),
+            Outcome::Stuck { phase, .. } => {
+                format!("the scheduler is stuck in phase `{phase}` of cycle {number}")
+            }
+            Outcome::Circle { transitions, .. } => format!(
+                "the scheduler can take {} for ever in cycle {number}",
+                listed(transitions.iter().map(String::as_str), "and")
+            ),
+            Outcome::DeadEnd => format!("no inputs can start cycle {}", number + 1),
         };
-        format!("`{}` is false {when} ({})", self.violation.formula, census(&self.instances))
+        format!("{what} ({})", census(&self.instances))
+    }
+
+    /// `cycle 3 repeats`, for a loop from that cycle to the last.
+    fn repeating(&self, from: usize) -> String {
+        let cycles = from - 1..self.cycles.len();
+        format!("{} repeat{}", name(&cycles), if cycles.len() == 1 { "s" } else { "" })
+    }
+
+    /// What the run comes to.
+    fn conclusion(&self) -> Vec<String> {
+        let violation = &self.violation;
+        let awaited = |trigger, since| {
+            section("awaited", [format!("since the end of cycle {since}, when {trigger}")])
+        };
+        match self.outcome() {
+            Outcome::Violation => violation.lines("false now"),
+            Outcome::Reached => violation.lines("true now"),
+            Outcome::Deadline { trigger, since } => {
+                violation.lines("false now").into_iter().chain(awaited(trigger, since)).collect()
+            }
+            Outcome::Loop { trigger, since, from } => {
+                section("loop", [format!("{} for ever", self.repeating(from))])
+                    .chain(violation.lines("never true"))
+                    .chain(awaited(trigger, since))
+                    .collect()
+            }
+            Outcome::Stuck { phase, exits } => {
+                section("stuck", [format!("no transition from phase {phase} is enabled")])
+                    .chain(exit_lines(&exits))
+                    .chain(violation.reasons())
+                    .collect()
+            }
+            Outcome::Circle { exits, transitions, after, .. } => {
+                let steps =
+                    self.cycles.last().into_iter().flat_map(|it| it.steps.iter().skip(after));
+                let again = format!("the scheduler takes {}, again and again", list(transitions));
+                let steps = steps.map(|it| format!("  {}", it.description));
+                section("loop", [again].into_iter().chain(steps))
+                    .chain(exit_lines(&exits))
+                    .chain(violation.reasons())
+                    .collect()
+            }
+            Outcome::DeadEnd => {
+                let next = format!(
+                    "no inputs can start cycle {}; with the same ones:",
+                    self.cycles.len() + 1
+                );
+                section("dead end", [next]).chain(violation.lines("false")).collect()
+            }
+        }
+    }
+
+    /// The cycles that the outcome speaks of, from 0 and in rising order, with what to say of each.
+    fn landmarks(&self) -> BTreeMap<usize, &'static str> {
+        match self.outcome() {
+            Outcome::Loop { since, from, .. } if since == from => {
+                [(from - 1, "the wait and the loop begin")].into()
+            }
+            Outcome::Loop { since, from, .. } => {
+                [(since - 1, "the wait begins"), (from - 1, "the loop begins")].into()
+            }
+            Outcome::Deadline { since, .. } => [(since - 1, "the wait begins")].into(),
+            _ => BTreeMap::new(),
+        }
     }
 
     /// The inputs worth a mention in a cycle, and what to say of the others: in the first cycle
-    /// all, unless they are many, and later those that change.
-    fn new_inputs(&self, index: usize) -> (Vec<Fact>, Option<&'static str>) {
+    /// and in a landmark all, unless they are many, and elsewhere those that change.
+    fn new_inputs(&self, index: usize, is_landmark: bool) -> (Vec<Fact>, Option<&'static str>) {
         const MANY: usize = 8;
         let inputs = &self.cycles[index].inputs;
-        let is_news = |&(at, fact): &(usize, &Fact)| match index.checked_sub(1) {
+        let before = index.checked_sub(1).filter(|_| !is_landmark);
+        let is_news = |&(at, fact): &(usize, &Fact)| match before {
             Some(before) => self.cycles[before].inputs.get(at) != Some(fact),
             None => inputs.len() <= MANY || !matches!(&*fact.value, "false" | "0"),
         };
         let news: Vec<_> =
             inputs.iter().enumerate().filter(is_news).map(|it| it.1.clone()).collect();
-        let others = (index == 0 && news.len() < inputs.len())
+        let others = (before.is_none() && news.len() < inputs.len())
             .then_some("every input that is not named is false or 0");
         (news, others)
     }
@@ -189,12 +304,13 @@ impl Run {
         let mut lines = vec![self.summary(), String::new(), self.configuration.clone()];
         lines.extend(section("start", by_instance(&self.initial)));
         let width = self.steps().map(|step| step.phase.chars().count()).fold(7, usize::max);
-        let height = |part: &Part| self.part(part, width).len();
-        for part in fold(&self.cycles, height) {
-            lines.extend(self.part(&part, width));
+        let landmarks = self.landmarks();
+        let height = |part: &Part| self.part(part, width, &landmarks).len();
+        for part in fold(&self.cycles, &Vec::from_iter(landmarks.keys().copied()), height) {
+            lines.extend(self.part(&part, width, &landmarks));
         }
         lines.push(String::new());
-        lines.extend(self.violation.lines());
+        lines.extend(self.conclusion());
         lines.join("\n")
     }
 
@@ -203,19 +319,19 @@ impl Run {
     }
 
     /// `width` is that of the margin.
-    fn part(&self, part: &Part, width: usize) -> Vec<String> {
-        let name = |it: &Range<usize>| format!("cycles {} to {}", it.start + 1, it.end);
+    fn part(&self, part: &Part, width: usize, landmarks: &BTreeMap<usize, &str>) -> Vec<String> {
         let mut rows = vec![];
         let heading = match part {
             Part::Shown(index) => {
-                let (inputs, others) = self.new_inputs(*index);
+                let (inputs, others) = self.new_inputs(*index, landmarks.contains_key(index));
                 let inputs = by_instance(&inputs).into_iter().chain(others.map(str::to_owned));
                 rows.extend(inputs.map(|line| ("inputs", line)));
                 for (phase, description, changes) in self.cycles[*index].rows() {
                     rows.push((phase, description));
                     rows.extend(changes.iter().map(|change| (phase, format!("  {change}"))));
                 }
-                format!("cycle {}", index + 1)
+                let remark = landmarks.get(index).map(|it| format!(": {it}")).unwrap_or_default();
+                format!("cycle {}{remark}", index + 1)
             }
             Part::Repeated { cycles, period: 1 } => {
                 format!("{}: the same inputs and the same steps", name(cycles))

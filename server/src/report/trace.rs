@@ -21,8 +21,8 @@ pub struct Counterexample {
     pub violation: Violation,
 }
 
-/// A run from the initial state that violates a claim.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+/// A run from the initial state that violates a claim, or that proves a `reachable` one.
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Run {
     pub claim: String,
     /// A `configuration` block to paste into the model.
@@ -43,7 +43,7 @@ pub struct Instance {
     pub links: Vec<Link>,
 }
 
-/// A scalar param.
+/// A scalar param, or a list as it is written.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Param {
     pub field: String,
@@ -55,16 +55,29 @@ pub struct Param {
 pub struct Link {
     pub field: String,
     pub set: bool,
-    /// Names of instances.
+    /// Names of instances. Those of a list are in its order.
     pub targets: Vec<String>,
 }
 
 /// The value of a field, written as in a model.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Fact {
+    /// Empty where `field` is an expression, such as `duration(monitor1.hot)`.
     pub instance: String,
     pub field: String,
     pub value: String,
+}
+
+impl Fact {
+    pub(crate) fn of_expr(expr: impl Into<String>, value: String) -> Self {
+        Self { instance: String::new(), field: expr.into(), value }
+    }
+
+    /// What has the value.
+    pub(crate) fn subject(&self) -> String {
+        let dot = if self.instance.is_empty() { "" } else { "." };
+        format!("{}{dot}{}", self.instance, self.field)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -115,14 +128,14 @@ pub struct Step {
     pub span: Option<Span>,
 }
 
-/// The part of a claim that is false in the end.
+/// The part of a claim that is false in the end; of a `reachable` claim, the part that is true.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Violation {
     /// In SRA notation, with instances in place of variables: `controller1.heading != Left`.
     pub formula: String,
     /// The premises under which the claim demands it, which are true. In the same notation.
     pub given: Vec<String>,
-    /// The fields that `formula` reads.
+    /// The fields and the past operators that `formula` reads.
     pub values: Vec<Fact>,
     /// Where `formula` is in the source.
     #[serde(skip)]

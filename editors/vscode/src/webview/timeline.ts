@@ -1,6 +1,6 @@
 // A run or a counterexample as rows of a table, each with the state that it leaves.
 
-import type { Counterexample, Fact, Failure, Location, Run, Step } from "../protocol";
+import type { Counterexample, Fact, Failure, Location, Outcome, Run, Step } from "../protocol";
 
 export interface Update {
   instance: string;
@@ -16,6 +16,8 @@ export interface Row {
   step?: Step;
   location?: Location | null;
   updates: Update[];
+  /** Whether it is part of what repeats for ever. */
+  loops?: boolean;
 }
 
 /** For each instance, the value of each field. */
@@ -35,7 +37,7 @@ function stepRow(step: Step): Row {
   return { step, updates: step.changes };
 }
 
-function runRows({ initial, cycles }: Run): Row[] {
+function runRows({ initial, cycles, outcome }: Run): Row[] {
   return cycles.flatMap(({ number, inputs, steps }, index) => {
     const before = cycles[index - 1]?.inputs;
     const updates = before
@@ -45,8 +47,20 @@ function runRows({ initial, cycles }: Run): Row[] {
         })
       : [...initial, ...inputs].map(given);
     const text = updates.length === 0 ? "starts" : before ? "starts with new inputs" : "starts with";
-    return [{ heading: { title: `Cycle ${number}`, text }, updates }, ...steps.map(stepRow)];
+    const heading = { title: `Cycle ${number}`, text: landmarks(number, outcome) + text };
+    const loops = outcome?.kind === "loop" && number >= outcome.from;
+    const circlesFrom = outcome?.kind === "circle" && number === cycles.length ? outcome.after : Infinity;
+    const rows = steps.map((step, at) => ({ ...stepRow(step), loops: loops || at >= circlesFrom }));
+    return [{ heading, updates, loops }, ...rows];
   });
+}
+
+/** What the outcome has to say of a cycle, to go before the rest of its heading. */
+function landmarks(cycle: number, outcome: Outcome | undefined): string {
+  const waits = outcome && "since" in outcome && outcome.since === cycle;
+  const loops = outcome?.kind === "loop" && outcome.from === cycle;
+  if (waits && loops) return "begins the wait and the loop, and ";
+  return waits ? "begins the wait, and " : loops ? "begins the loop, and " : "";
 }
 
 function counterexampleRows({ phase, before, step }: Counterexample): Row[] {

@@ -35,7 +35,7 @@ pub async fn check(
         (Some(model), Some(request)) => {
             let progress = Progress::start(path);
             let done = engine.verify(model.clone(), request.clone(), progress.listener()).await;
-            found.clone_from(&done.diagnostics);
+            found.extend(done.problems().cloned());
             report = Some(done);
         }
         // Configurations are checked by evaluation, which takes no prover.

@@ -3,18 +3,20 @@
 use std::collections::HashSet;
 
 use annotate_snippets::Level;
+use itertools::Itertools;
 
 use super::{Args, Checked};
 use crate::cli::{Exit, Failure, terminal};
 use crate::model::{ClaimId, Model};
 use crate::syntax::{Diagnostic, Severity};
 use crate::verify::explain::count;
-use crate::verify::{Prover, ProverChoice, Report, Shard, Status};
+use crate::verify::{ClaimReport, Prover, ProverChoice, Report, Shard, Status};
 
 pub struct Printer {
     shard: Option<Shard>,
     wants_both: bool,
     deny_warnings: bool,
+    show_runs: bool,
     /// Models that share an import would repeat what is said of it.
     shown: HashSet<String>,
 }
@@ -26,12 +28,13 @@ impl Printer {
             shard: args.shard,
             wants_both,
             deny_warnings: args.deny_warnings,
+            show_runs: args.show_runs,
             shown: HashSet::new(),
         }
     }
 
     pub fn print(&mut self, checked: &Checked) -> Result<(), Failure> {
-        let mut explanations = explanations(checked);
+        let mut explanations = explanations(checked, self.show_runs);
         for (index, diagnostic) in checked.diagnostics.iter().enumerate() {
             let text = checked.project.render(diagnostic);
             if self.shown.insert(text.clone()) {
@@ -42,6 +45,9 @@ impl Printer {
             }
         }
         for (_, text) in explanations {
+            terminal::println(text)?;
+        }
+        if let Some(text) = bases(checked).filter(|_| self.shard.is_none()) {
             terminal::println(text)?;
         }
         let style = if checked.exit == Exit::Success { terminal::GOOD } else { terminal::BAD };
@@ -59,7 +65,9 @@ impl Printer {
                 let queries = count(report.obligations.len(), "obligation");
                 format!("shard {}/{of}: {queries}, {cached} already in the cache", index + 1)
             }
-            (Some(report), None) => verdicts(report, errors, self.wants_both),
+            (Some(report), None) => {
+                verdicts(report, errors, self.wants_both) + &self.reached(report)
+            }
             (None, _) if errors > 0 => count(errors, "error"),
             (None, _) if checked.project.analysis.model.is_some() => {
                 "no errors; no proof was tried".into()
@@ -76,10 +84,42 @@ impl Printer {
         }
         summary
     }
+
+    fn reached(&self, report: &Report) -> String {
+        let hint = if self.show_runs { "" } else { " (see `--show-runs`)" };
+        match report.claims.iter().filter(|it| it.is_reached()).count() {
+            0 => String::new(),
+            some => format!("; {some} reached by a run{hint}"),
+        }
+    }
+}
+
+/// The assumptions that each verdict rests on. `None` if the model has none.
+fn bases(checked: &Checked) -> Option<String> {
+    let (model, report) = (checked.project.analysis.model.as_ref()?, checked.report.as_ref()?);
+    model.assumptions().next().filter(|_| !model.claims.is_empty())?;
+    let width = model.claims.iter().map(|it| it.decl.name.chars().count()).max()?;
+    let line = |(id, claim): (ClaimId, &ClaimReport)| {
+        let (name, basis) = (&model.claims[id].decl.name, report.basis(model, id));
+        let colon = if basis.assumptions.is_empty() { "" } else { ": " };
+        let (status, names) = (word(claim.status), basis.assumptions.join(", "));
+        format!("{name:<width$}  {status:<7}  {}{colon}{names}", basis.summary())
+    };
+    let lines = report.claims.iter_enumerated().map(line).join("\n");
+    Some(block("assumptions", "what each verdict rests on", &lines))
+}
+
+fn word(status: Status) -> &'static str {
+    match status {
+        Status::Proved => "proved",
+        Status::Failed => "failed",
+        Status::Blocked => "blocked",
+        Status::Unknown => "unknown",
+    }
 }
 
 /// The whole counterexample and run of each claim, with the diagnostic that they should follow.
-fn explanations(checked: &Checked) -> Vec<(Option<usize>, String)> {
+fn explanations(checked: &Checked, show_runs: bool) -> Vec<(Option<usize>, String)> {
     let (Some(model), Some(report)) = (&checked.project.analysis.model, &checked.report) else {
         return vec![];
     };
@@ -90,8 +130,9 @@ fn explanations(checked: &Checked) -> Vec<(Option<usize>, String)> {
             let title = format!("the smallest step that breaks `{}`", counterexample.claim);
             blocks.push((after, block("counterexample", &title, &counterexample.text())));
         }
-        if let Some(run) = &claim.run {
-            let title = format!("from the initial state to a violation of `{}`", run.claim);
+        if let Some(run) = claim.run.as_ref().filter(|_| show_runs || !claim.is_reached()) {
+            let goal = if claim.is_reached() { "" } else { "a violation of " };
+            let title = format!("from the initial state to {goal}`{}`", run.claim);
             blocks.push((after, block("run", &title, &run.text())));
         }
     }
@@ -125,15 +166,13 @@ fn verdicts(report: &Report, errors: usize, wants_both: bool) -> String {
         (z3, dafny) if z3 == dafny => summary += " by Z3 and Dafny",
         (z3, dafny) => summary += &format!(" ({z3} by Z3, {dafny} by Dafny)"),
     }
-    let others =
-        [(Status::Failed, "failed"), (Status::Blocked, "blocked"), (Status::Unknown, "unknown")];
-    for (status, word) in others {
+    for status in [Status::Failed, Status::Blocked, Status::Unknown] {
         match with(status).count() {
             0 => {}
-            some => summary += &format!(", {some} {word}"),
+            some => summary += &format!(", {some} {}", word(status)),
         }
     }
-    match report.claims.iter().filter(|claim| claim.run.is_some()).count() {
+    match report.claims.iter().filter(|claim| claim.is_violated()).count() {
         0 => {}
         violated => summary += &format!("; {violated} violated by a real run"),
     }
@@ -141,11 +180,4 @@ fn verdicts(report: &Report, errors: usize, wants_both: bool) -> String {
         summary += &format!("; {}", count(errors, "error"));
     }
     summary
-}
-
-pub fn prover_name(prover: Prover) -> &'static str {
-    match prover {
-        Prover::Z3 => "Z3",
-        Prover::Dafny => "Dafny",
-    }
 }

@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::Checked;
 use crate::cli::Failure;
 use crate::cli::json::{Diagnostic, Place};
+use crate::report::basis::Basis;
 use crate::verify::explain::{Counterexample, Run};
 use crate::verify::{self, ClaimReport, Prover, Status};
 
@@ -29,6 +30,9 @@ struct Claim {
     model: String,
     status: Status,
     provers: Vec<Prover>,
+    /// How many of them are in `rests_on`.
+    assumptions: usize,
+    rests_on: Basis,
     counterexample: Option<Arc<Counterexample>>,
     run: Option<Arc<Run>>,
 }
@@ -70,6 +74,8 @@ impl Document {
             let found = checked.report.as_ref().and_then(|report| report.claims.get(id));
             let ClaimReport { status, provers, counterexample, run, .. } =
                 found.cloned().unwrap_or_default();
+            let rests_on =
+                checked.report.as_ref().map(|it| it.basis(model, id)).unwrap_or_default();
             self.claims.push(Claim {
                 kind: model.claim_form(id).keyword(),
                 name: claim.decl.name.clone(),
@@ -77,6 +83,8 @@ impl Document {
                 model: checked.path.display().to_string(),
                 status,
                 provers,
+                assumptions: rests_on.assumptions.len(),
+                rests_on,
                 counterexample,
                 run,
             });

@@ -35,6 +35,9 @@ pub struct Args {
     /// Do not look for counterexamples and violating runs
     #[arg(long)]
     no_explain: bool,
+    /// Also print the runs that prove `reachable` claims
+    #[arg(long)]
+    pub(super) show_runs: bool,
     /// Do not warn of hollow proofs
     #[arg(long)]
     no_hollow: bool,

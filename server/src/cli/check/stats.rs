@@ -46,7 +46,7 @@ fn row(name: &str, prover: Prover, group: &[&ObligationReport]) -> Vec<String> {
     let counts = || group.iter().map(|obligation| obligation.resource_count);
     vec![
         name.to_owned(),
-        super::human::prover_name(prover).to_owned(),
+        prover.name().to_owned(),
         group.len().to_string(),
         group.iter().filter(|obligation| obligation.cached).count().to_string(),
         format!("{:.1}", millis().sum::<f64>()),

@@ -7,7 +7,7 @@ use futures::future::join_all;
 use super::question::{Answer, Question};
 use super::survey::Survey;
 use crate::logic::{Assumption, Case, Hypothesis};
-use crate::model::TransitionId;
+use crate::model::{StmtKind, TransitionId};
 use crate::syntax::phrase::listed;
 use crate::syntax::{Diagnostic, Span};
 
@@ -17,12 +17,19 @@ pub async fn examine(
     known: &[Hypothesis],
 ) -> Vec<Diagnostic> {
     let (theory, model) = (&survey.cx.theory, survey.cx.model());
+    // A `:= *` in a range is assumed to stay inside, which it always can.
+    let mut written = BTreeSet::new();
+    model.for_each_stmt(|it| {
+        written.extend(matches!(it.kind, StmtKind::Assume(_)).then_some(it.span))
+    });
     let mut checks = vec![];
     for case in
         survey.inhabited.iter().flat_map(|&class| theory.contracts[class].exec.iter().flatten())
     {
         if let Some(id) = case.transition.filter(|id| !dead.contains(id)) {
-            checks.extend((0..case.assumptions.len()).map(|at| check(survey, known, id, case, at)));
+            let places = 0..case.assumptions.len();
+            let places = places.filter(|&at| written.contains(&case.assumptions[at].span));
+            checks.extend(places.map(|at| check(survey, known, id, case, at)));
         }
     }
     // An `assume` in a method may be hopeless for several transitions.

@@ -3,6 +3,8 @@
 //! what has none is put to Z3, and "never" is said only where Z3 proves it for every configuration.
 
 mod assumes;
+mod dead_ends;
+mod impossible;
 mod possible;
 mod premises;
 mod question;
@@ -17,6 +19,7 @@ use crate::logic::Subject;
 use crate::run::Dice;
 use crate::solver::Context;
 use crate::syntax::Diagnostic;
+pub(crate) use impossible::impossible_assumptions;
 use possible::Possible;
 use survey::Survey;
 
@@ -28,13 +31,15 @@ pub(crate) async fn warnings(cx: &Context, proved: &BTreeSet<Subject>) -> Vec<Di
     let possible = Possible::new(&cx.theory, |id| !dead.contains(&id));
     let known = survey.known(&possible);
     let assumes = assumes::examine(&survey, &dead, &known).await;
+    let dead_end = dead_ends::examine(&survey).await;
 
     let mut explorers: Vec<_> = survey
         .systems
         .iter()
         .map(|it| Explorer::new(it.clone(), &BTreeSet::new(), &dice))
         .collect();
-    let stuck = scheduler::examine(&survey, &dead, &mut explorers, &mut dice, assumes.is_empty());
+    let unexplained = assumes.is_empty() && dead_end.is_none();
+    let stuck = scheduler::examine(&survey, &dead, &mut explorers, &mut dice, unexplained);
     match stuck.await {
         scheduler::Cycle::Ends => {
             warnings
@@ -42,6 +47,6 @@ pub(crate) async fn warnings(cx: &Context, proved: &BTreeSet<Subject>) -> Vec<Di
         }
         scheduler::Cycle::NeverEnds(warning) => warnings.extend(warning.map(|it| *it)),
     }
-    warnings.extend(assumes);
+    warnings.extend(assumes.into_iter().chain(dead_end));
     warnings
 }

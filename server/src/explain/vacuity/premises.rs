@@ -1,4 +1,4 @@
-//! Properties that are proved only because the left side of an `==>` in them never holds.
+//! Properties that are proved only because the left side of an `==>` or a `leadsto` in them never holds.
 
 use futures::future::join_all;
 
@@ -9,7 +9,7 @@ use crate::bounded::explore::Explorer;
 use crate::bounded::local_search::LocalSearch;
 use crate::core::{Expr, ExprKind};
 use crate::logic::{Hypothesis, Source, Subject, Term, connected, translate};
-use crate::model::{ClaimId, ClaimKind, FieldKind, Model, Quantifier};
+use crate::model::{self, ClaimForm, ClaimId, FieldKind, Model, Quantifier};
 use crate::run::Dice;
 use crate::run::{Env, State, System, Value};
 use crate::syntax::{Diagnostic, Span};
@@ -43,13 +43,16 @@ pub async fn examine(
         (0..WALKS).for_each(|_| explorer.wander(dice));
     }
     let mut doubtful = vec![];
-    for (id, claim) in model.claims.iter_enumerated() {
-        let (ClaimKind::Property(_), Some(property)) = (&claim.kind, &model.core().claims[id])
-        else {
-            continue;
+    for id in model.claims.indices() {
+        let mut premises = match (model.claim_form(id), &model.core().claims[id]) {
+            (ClaimForm::Property, Some(property)) => premises(model, property),
+            (ClaimForm::Deadline | ClaimForm::Eventually, _) => {
+                trigger(model, id).into_iter().collect()
+            }
+            _ => continue,
         };
-        let mut premises = premises(model, property);
-        let holding = related_claims(survey, id, &proved);
+        let mut holding = related_claims(survey, id, &proved);
+        holding.extend(survey.lasting_assumptions().map(|it| &model.core().assumptions[&it.0]));
         premises.retain(|premise| {
             !explorers.iter().any(|explorer| {
                 let system = &explorer.system;
@@ -134,6 +137,22 @@ async fn settle(
         return Some(warning.label(premise.span, "never true at the end of a cycle").help(help));
     }
     None
+}
+
+/// The `p` of a `leadsto`. That `q` follows at once makes no proof hollow.
+fn trigger(model: &Model, claim: ClaimId) -> Option<Premise> {
+    let p = model.leadsto(claim)?.first()?;
+    let mut occurs = model.claims[claim].kind.formula()?.clone();
+    let mut part = &mut occurs;
+    while let model::ExprKind::Quantified { .. } = part.kind {
+        let model::ExprKind::Quantified { quantifier, body, .. } = &mut part.kind else {
+            return None;
+        };
+        *quantifier = Quantifier::Exists;
+        part = body;
+    }
+    *part = p.clone();
+    Some(Premise { span: p.span, occurs: model.lower(&occurs) })
 }
 
 /// Outer premises come before those under them.

@@ -11,8 +11,9 @@ use super::survey::Survey;
 use crate::bounded::explore::Explorer;
 use crate::bounded::solve::Found;
 use crate::bounded::{bmc, sampler};
+use crate::explain::target::has_instance;
 use crate::logic::{Term, Var};
-use crate::model::{EdgeId, FieldId, FieldKind, Model, Phase, TransitionId};
+use crate::model::{EdgeId, FieldId, FieldKind, Phase, TransitionId};
 use crate::run::simulation::{Ending, Inputs, Options, Simulation};
 use crate::run::{Dice, System, check_configuration};
 use crate::syntax::Diagnostic;
@@ -222,14 +223,10 @@ async fn shut_exits(
     }
 }
 
-fn has_instance(model: &Model) -> Term {
-    Term::or(model.classes.indices().map(|id| !Term::for_each(id, |_| Term::bool(false))))
-}
-
 async fn may_end_in_small_systems(survey: &Survey<'_>) -> bool {
     let model = survey.cx.model();
     let formula = Term::and([has_instance(model), Term::phase_is(model, model.scheduler.last)]);
-    let ends = &bmc::Goal { formula, asserts: vec![] };
+    let ends = &bmc::Goal::state(formula);
     // The second bounds have room for the sizes that the model speaks of.
     let [_, roomy, _] = sampler::ladder(model);
     let near = sampler::bounds_around(model, &survey.systems);

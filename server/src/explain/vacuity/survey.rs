@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use super::possible::Possible;
 use super::question::{Answer, Question};
 use crate::bounded::sampler;
-use crate::logic::{Hypothesis, Subject};
-use crate::model::ClassId;
+use crate::logic::{Hypothesis, Source, Subject};
+use crate::model::{ClassId, ConstraintId, FieldId, FieldKind};
 use crate::run::System;
 use crate::solver::Context;
 
@@ -47,6 +47,20 @@ impl<'m> Survey<'m> {
     pub fn known(&self, possible: &Possible) -> Vec<Hypothesis> {
         let invariants = self.proved.iter().filter(|subject| subject.is_invariant());
         let invariants = invariants.map(|subject| self.cx.theory.facts[subject].clone());
-        invariants.chain(possible.hypotheses(self.cx.model())).collect()
+        let lasting = self.lasting_assumptions().map(|it| it.1.clone());
+        invariants.chain(lasting).chain(possible.hypotheses(self.cx.model())).collect()
+    }
+
+    /// Those that read nothing that changes within a cycle, and so hold throughout.
+    pub fn lasting_assumptions(&self) -> impl Iterator<Item = (ConstraintId, &'m Hypothesis)> {
+        let model = self.cx.model();
+        let lasts = move |&it: &FieldId| {
+            let kind = model.fields[it].kind;
+            kind == FieldKind::Input || !kind.is_mutable() || model.is_hidden(it)
+        };
+        self.cx.theory.initial().iter().filter_map(move |it| match it.source {
+            Source::Constraint(id) if it.reads.fields.iter().all(lasts) => Some((id, it)),
+            _ => None,
+        })
     }
 }

@@ -4,6 +4,7 @@
 use std::collections::BTreeSet;
 
 use futures::future::join_all;
+use itertools::iproduct;
 
 use super::question::{Answer, Question};
 use super::survey::Survey;
@@ -32,7 +33,7 @@ pub async fn examine(
     dice: &mut Dice<'_>,
 ) -> (BTreeSet<TransitionId>, Vec<Diagnostic>) {
     let (theory, model) = (&survey.cx.theory, survey.cx.model());
-    let mut states: Vec<_> = survey.systems.iter().map(System::blank_state).collect();
+    let mut states: Vec<_> = survey.systems.iter().map(plain_state).collect();
     let mut doubtful = vec![];
     for &class in &survey.inhabited {
         for case in theory.contracts[class].exec.iter().flatten() {
@@ -49,15 +50,25 @@ pub async fn examine(
     dead.map(|(id, cause)| (id, warning(model, id, cause))).unzip()
 }
 
+/// As blank as the ranges allow.
+fn plain_state(system: &System) -> State {
+    let mut state = system.blank_state();
+    system
+        .variables()
+        .for_each(|(it, field)| _ = system.set(&mut state, it, field, system.plain(field)));
+    state
+}
+
 fn evidence(system: &System, state: &mut State, id: TransitionId, dice: &mut Dice) -> Evidence {
     let (model, transition) = (system.model, &system.model.core().transitions[id]);
     let location = model.classes[transition.class].location;
     let mut best = Evidence::None;
-    for &this in system.instances_of(transition.class).iter().take(INSTANCES) {
-        let source = Value::Enum(model.location_enum(transition.class), transition.from[0]);
+    let instances = system.instances_of(transition.class).iter().take(INSTANCES);
+    for (&this, &from) in iproduct!(instances, &transition.from) {
+        let source = Value::Enum(model.location_enum(transition.class), from);
         system.set(state, this, location, source);
         let free = |instance, field, _: &Value| (instance, field) != (this, location);
-        let search = LocalSearch::to_take(system, this, transition.from[0], id);
+        let search = LocalSearch::to_take(system, this, from, id);
         let guard = LocalSearch { goals: search.goals[..1].to_vec(), ..search };
         if guard.run(state, dice, CHANGES, free) {
             best = Evidence::GuardHolds;

@@ -18,6 +18,7 @@ use crate::lsp::protocol::{Page, PageKind, PageParams, Target};
 use crate::lsp::server::{Server, compute};
 use crate::lsp::view::{Resolved, describe};
 use crate::model::Model;
+use crate::report::outcome::Outcome;
 use crate::verify::explain::{Run, Step};
 use crate::verify::{ClaimReport, Engine, Request};
 
@@ -108,10 +109,11 @@ pub(super) fn stem(file: &str) -> String {
     file.strip_suffix(".sra").unwrap_or(file).replace(|c| r#"<>:"/\|?*"#.contains(c), "-")
 }
 
-/// The claim that is meant, or with none the first that has a run or a counterexample.
+/// The claim that is meant, or with none the first that has a run or a counterexample, failures first.
 fn explained(Resolved { checked, subject, .. }: &Resolved) -> Answer<ClaimState> {
     let Subject::Claim(id) = subject else {
-        let first = checked.claims().into_iter().find(ClaimState::has_explanation);
+        let explained = checked.claims().into_iter().filter(ClaimState::has_explanation);
+        let first = explained.min_by_key(|it| it.report.is_reached());
         return Ok(first.ok_or("No claim has a run or a counterexample to show.")?);
     };
     let claim = checked.claim(*id).ok_or("The model has errors.")?;
@@ -135,7 +137,8 @@ fn explanation(ClaimState { name, report, .. }: &ClaimState) -> String {
 }
 
 pub(super) fn run_page(run: &Run) -> Page {
-    let text = format!("A run that violates {}\n\n{}\n", run.claim, run.text());
+    let verb = if run.outcome() == Outcome::Reached { "reaches" } else { "violates" };
+    let text = format!("A run that {verb} {}\n\n{}\n", run.claim, run.text());
     let name = file_name(&run.claim, "run.txt");
     Page { name, language_id: "plaintext", text, subject: Some(claim_key(&run.claim)) }
 }

@@ -19,8 +19,11 @@ pub(crate) fn code_lenses(view: &View) -> Option<Vec<CodeLens>> {
             _ if claim.has_explanation() => Action::Show(PageKind::Run),
             _ => Action::Show(PageKind::Obligation),
         };
-        let command =
-            action.on(&view.buffer.uri, claim.id.map(|_| claim_key(&claim.name)), claim.label());
+        let command = action.on(
+            &view.buffer.uri,
+            claim.id.map(|_| claim_key(&claim.name)),
+            context.checked.lens(&claim),
+        );
         lenses.push(CodeLens { range, command: Some(command), data: None });
     }
     Some(lenses)
@@ -120,11 +123,15 @@ fn commands(
         Subject::Claim(id) => {
             let claim = context.checked.claim(id);
             let explained = claim.as_ref().filter(|claim| claim.has_explanation()).map(|claim| {
-                let what =
-                    if claim.report.run.is_some() { "violating run" } else { "counterexample" };
+                let what = match &claim.report.run {
+                    Some(_) if claim.report.is_reached() => "run that reaches it",
+                    Some(_) => "violating run",
+                    None => "counterexample",
+                };
                 command(Action::Show(PageKind::Run), &format!("Show the {what}"))
             });
             let infer = claim
+                .filter(|claim| claim.report.provers.is_empty())
                 .filter(|claim| may_need_invariants(claim.standing, &model.claims[id].kind))
                 .map(|_| command(Action::InferInvariants, "Infer invariants"));
             explained.into_iter().chain(infer).chain([obligation]).collect()
