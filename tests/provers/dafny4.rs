@@ -94,8 +94,19 @@ fn keeps_the_rules(Procedure { head, body }: &Procedure) -> Result<(), String> {
     let rule = |holds: bool, rule: &str| if holds { Ok(()) } else { Err(rule.to_owned()) };
     let whole = format!("{head} {}", body.join(" "));
     for trigger in between(&whole, "{:trigger ", "}") {
-        let is_path = |it: &str| it.chars().all(|c| c.is_alphanumeric() || "_'.()".contains(c));
-        rule(trigger.splitn(2, " in ").all(is_path), "a trigger has no `if` and no operator")?;
+        let is_path = |it: &str| {
+            it.trim_matches('|').chars().all(|c| c.is_alphanumeric() || "_'.()".contains(c))
+        };
+        let mut parts = trigger.splitn(2, " in ").flat_map(|it| it.split(", "));
+        rule(parts.all(is_path), "a trigger has no `if` and no operator")?;
+    }
+    for comprehension in between(&whole, "(set ", " | ") {
+        rule(comprehension.contains("{:trigger "), "a comprehension has a trigger")?;
+    }
+    for divisor in [" / ", " % "].into_iter().flat_map(|it| whole.split(it).skip(1)) {
+        let is_positive =
+            divisor.starts_with(|c| ('1'..='9').contains(&c)) || divisor.starts_with("(if ");
+        rule(is_positive, "a divisor is positive by its form")?;
     }
 
     let mut most = 0;
@@ -119,17 +130,12 @@ fn keeps_the_rules(Procedure { head, body }: &Procedure) -> Result<(), String> {
         rule(pair[0].ends_with("| > 0;"), "the size of a set is asserted before a choice from it")?;
     }
     if let (true, Some((goal, steps))) = (head.contains("_equivalence"), body.split_last()) {
-        rule(steps.iter().all(|it| it.ends_with("| >= 0;")), "one formula in each equivalence")?;
+        rule(steps.iter().all(|it| it.contains("set'")), "one formula in each equivalence")?;
         for range in between(goal, "} | ", " ::").filter_map(|it| it.split_once(" in ")) {
-            // Bound variables may be named differently there.
-            let mention = if range.1.contains("(o") {
-                range.1
-            } else {
-                range.1.split('(').next().expect("a name")
-            };
-            let is_mentioned =
-                range.1.ends_with("()") || steps.iter().any(|it| it.contains(mention));
-            rule(is_mentioned, "each range is mentioned outside its quantifier")?;
+            let set = range.1.split('(').next().expect("a name");
+            let is_bounded = whole.contains(&format!(" {set}_1("));
+            let is_linked = head.contains(range.1);
+            rule(!is_bounded || is_linked, "a bounded range is named outside its quantifier")?;
         }
     }
     Ok(())

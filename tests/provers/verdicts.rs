@@ -69,6 +69,13 @@ fn grounding_is_proved_in_dafny_and_changes_no_verdict() {
 }
 
 #[test]
+fn quantifiers_may_nest_over_a_bounded_set_of_its_own_class() {
+    let model = read(repo("tests/provers/models/nested.sra"));
+    let runtime = tokio::runtime::Runtime::new().unwrap();
+    assert!(on_large_stack(|| runtime.block_on(confirms_every_part(&model))));
+}
+
+#[test]
 fn reserved_foreign_and_colliding_names_work() {
     agrees_with_marks(&Scratch::new(), &repo("tests/provers/models/names.sra"), &[]);
 }

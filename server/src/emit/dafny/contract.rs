@@ -10,7 +10,7 @@ use super::effect;
 use super::expr::Substitution;
 use super::phrase::{Op, Phrase};
 use super::printer::{About, Printer};
-use super::state::{close, modified, state, values};
+use super::state::{close, complete, modified, state, values};
 use super::statement::{block, condition, statement};
 use super::term::Terms;
 use super::unit::{Clause, Module, Parameter, Unit};
@@ -33,10 +33,15 @@ impl Printer<'_> {
                 parts.extend(transitions);
             }
         }
-        if self.timers(class).next().is_some() || !self.theory.contracts[class].tick.is_empty() {
+        if self.ticks(class) || self.memories(class).next().is_some() {
             parts.push(About::Tick(class));
         }
         parts
+    }
+
+    /// Whether the contract K, or its code, does anything.
+    pub(super) fn ticks(&self, class: ClassId) -> bool {
+        self.timers(class).next().is_some() || !self.theory.contracts[class].tick.is_empty()
     }
 
     fn timers(&self, class: ClassId) -> impl Iterator<Item = FieldId> {
@@ -237,4 +242,5 @@ fn specify(writer: &mut Writer, class: ClassId, ensures: Vec<Phrase>) {
     writer.clauses.extend((!entries.is_empty()).then_some(Clause::Modifies(entries)));
     ensures.into_iter().for_each(|fact| writer.ensures(fact));
     close(writer, class);
+    complete(writer);
 }

@@ -72,7 +72,6 @@ fn shared_fields(model: &Model, effect: &Block) -> BTreeSet<FieldId> {
     let (mut shared, mut pending, mut seen) = (BTreeSet::new(), vec![effect], BTreeSet::new());
     while let Some(block) = pending.pop() {
         for_each_stmt(block, &mut |it| match &it.kind {
-            StmtKind::Let(..) => todo!(),
             StmtKind::Assign { object, field, .. } | StmtKind::Havoc { object, field } => {
                 shared.extend((!matches!(object.kind, ExprKind::This)).then_some(*field))
             }
@@ -82,7 +81,10 @@ fn shared_fields(model: &Model, effect: &Block) -> BTreeSet<FieldId> {
             StmtKind::Call { method, .. } => {
                 pending.extend(seen.insert(*method).then(|| &model.core().methods[*method].body))
             }
-            StmtKind::If { .. } | StmtKind::Assume(_) | StmtKind::Assert(..) => {}
+            StmtKind::If { .. }
+            | StmtKind::Let(..)
+            | StmtKind::Assume(_)
+            | StmtKind::Assert(..) => {}
         });
     }
     shared
@@ -98,7 +100,7 @@ struct Effect<'w, 'a> {
     inherited: BTreeSet<FieldId>,
     /// How many `if`s and calls are open.
     depth: usize,
-    /// Whether an open call has an argument that was computed from a written field.
+    /// Whether a variable in scope was computed from a written field.
     carries_values: bool,
     /// How many `:= *`, how many `if`s and calls, and how many of each assert have been written.
     havocs: usize,
@@ -170,13 +172,21 @@ impl<'w, 'a> Effect<'w, 'a> {
         let has_checkpoint =
             |it: &Stmt| matches!(it.kind, StmtKind::If { .. } | StmtKind::Call { .. });
         let last = statements.iter().rposition(has_checkpoint);
-        let (mut checked, mut stretch) = (Vec::new(), Code::straight(Vec::new()));
-        let (assumed, mut first) = (self.definitions.assumed.clone(), None);
+        let (mut checked, mut stretch) = (Code::straight(Vec::new()), Code::straight(Vec::new()));
+        let outer = self.definitions.assumed.clone();
+        let (mut assumed, mut first) = (outer.clone(), None);
+        let (mut names, carried) = (names.clone(), self.carries_values);
+        let is_let = |it: &Stmt| matches!(it.kind, StmtKind::Let(..));
         for (index, it) in statements.iter().enumerate() {
             if !self.writer.spend(1) {
                 break;
             }
-            stretch.append(self.statement(it, names));
+            stretch.append(self.statement(it, &mut names));
+            // A variable must outlive its stretch, so the code up to it goes on no side branch.
+            if is_let(it) {
+                checked.append(std::mem::replace(&mut stretch, Code::straight(Vec::new())));
+                assumed.clone_from(&self.definitions.assumed);
+            }
             if !has_checkpoint(it) {
                 continue;
             }
@@ -185,10 +195,16 @@ impl<'w, 'a> Effect<'w, 'a> {
                 continue;
             };
             let first = *first.get_or_insert(checkpoint);
-            if (stretch.paths >= MAX_PATHS && Some(index) != last)
-                || (stretch.writes >= MAX_WRITES && index + 1 < statements.len())
+            let rest = &statements[index + 1..];
+            let (paths, writes) = if rest.iter().take_while(|it| !has_checkpoint(it)).any(is_let) {
+                (stretch.paths.saturating_mul(checked.paths), stretch.writes + checked.writes)
+            } else {
+                (stretch.paths, stretch.writes)
+            };
+            if (paths >= MAX_PATHS && Some(index) != last)
+                || (writes >= MAX_WRITES && !rest.is_empty())
             {
-                checked.push(self.cut(&mut stretch, checkpoint));
+                checked.lines.push(self.cut(&mut stretch, checkpoint));
                 self.definitions.assumed.clone_from(&assumed);
                 if !self.carries_values {
                     let model = self.writer.printer.model;
@@ -196,9 +212,9 @@ impl<'w, 'a> Effect<'w, 'a> {
                 }
             }
         }
-        self.definitions.assumed = assumed;
-        checked.append(&mut stretch.lines);
-        Code { lines: checked, ..stretch }
+        (self.definitions.assumed, self.carries_values) = (outer, carried);
+        checked.append(stretch);
+        checked
     }
 
     fn inner_block(&mut self, statements: &Block, names: &Substitution) -> Code {
@@ -228,9 +244,14 @@ impl<'w, 'a> Effect<'w, 'a> {
         remark.into_iter().chain(definitions.map(|it| statement("assume {:axiom}", &it))).collect()
     }
 
-    fn statement(&mut self, it: &Stmt, names: &Substitution) -> Code {
+    fn statement(&mut self, it: &Stmt, names: &mut Substitution) -> Code {
         match &it.kind {
-            StmtKind::Let(..) => todo!(),
+            StmtKind::Let(var, value) => {
+                let mut lines = Vec::new();
+                let value = self.argument(*var, value, names, &mut lines);
+                names.bind(*var, value);
+                Code::straight(lines)
+            }
             StmtKind::Assign { object, field, value } => {
                 let (object, value) =
                     (names.expr(self.writer, object), names.expr(self.writer, value));
@@ -238,8 +259,15 @@ impl<'w, 'a> Effect<'w, 'a> {
             }
             StmtKind::Havoc { object, field } => {
                 let (object, value) = (names.expr(self.writer, object), self.havoc(*field));
-                let mut code = self.assign(&object, *field, &value);
+                let any = Phrase::atom("*");
+                let mut code = self.assign(&object, *field, value.as_ref().unwrap_or(&any));
                 code.lines.iter_mut().for_each(|line| *line += " // any value");
+                if let (Some(value), Some(range)) = (value, self.writer.printer.model.range(*field))
+                {
+                    let above = Phrase::int(&range.low).infix(Op::AT_MOST, &value);
+                    let below = value.infix(Op::AT_MOST, &Phrase::int(&range.high));
+                    code.lines.push(statement("assume {:axiom}", &Phrase::all(vec![above, below])));
+                }
                 code
             }
             StmtKind::AssignAll { var, set, assignments } => {
@@ -279,11 +307,7 @@ impl<'w, 'a> Effect<'w, 'a> {
                 let mut lines = vec![format!("// method {}", method.decl.name)];
                 let (mut vars, outer) = (Vec::new(), self.carries_values);
                 for (&param, argument) in method.params.iter().zip(args) {
-                    let (value, reads) =
-                        self.fixed(&model.vars[param].name, argument, names, &mut lines);
-                    self.carries_values |=
-                        reads.iter().any(|field| self.writer.frame.written.contains_key(field));
-                    vars.push((param, value));
+                    vars.push((param, self.argument(param, argument, names, &mut lines)));
                 }
                 let mut code = Code::straight(lines);
                 code.append(self.inner_block(&method.body, &Substitution::new(vars)));
@@ -307,23 +331,31 @@ impl<'w, 'a> Effect<'w, 'a> {
     }
 
     /// A parameter of which nothing is known is any value, and one that the contract can name.
-    fn havoc(&mut self, field: FieldId) -> Phrase {
+    fn havoc(&mut self, field: FieldId) -> Option<Phrase> {
         let (earlier, rest) = self.case.havocs.split_at(self.havocs.min(self.case.havocs.len()));
         self.havocs += 1;
         let ty = self.writer.printer.model.fields[field].ty;
-        let symbol = rest.first().map(|(symbol, _)| symbol);
-        match symbol.filter(|it| {
+        let symbol = rest.first().map(|(symbol, _)| symbol).filter(|it| {
             matches!(it.meaning, Meaning::Free)
                 && it.ty == ty
                 && earlier.iter().all(|(used, _)| used != *it)
-        }) {
-            Some(symbol) => {
-                self.terms
-                    .name_symbols(self.writer, [&Term::new(Form::Symbol(symbol.clone(), None))]);
-                Phrase::atom(self.terms.symbol(symbol))
-            }
-            None => Phrase::atom("*"),
-        }
+        })?;
+        self.terms.name_symbols(self.writer, [&Term::new(Form::Symbol(symbol.clone(), None))]);
+        Some(Phrase::atom(self.terms.symbol(symbol)))
+    }
+
+    /// The value of a parameter of a method, or of a `let` name.
+    fn argument(
+        &mut self,
+        var: VarId,
+        expr: &Expr,
+        names: &Substitution,
+        lines: &mut Vec<String>,
+    ) -> Value {
+        let model = self.writer.printer.model;
+        let (value, reads) = self.fixed(&model.vars[var].name, expr, names, lines);
+        self.carries_values |= reads.iter().any(|it| self.writer.frame.written.contains_key(it));
+        value
     }
 
     /// What the obligation of an assert proves about this occurrence of it.
@@ -377,7 +409,9 @@ impl<'w, 'a> Effect<'w, 'a> {
     ) -> Rc<Set> {
         Rc::new(match set {
             _ if !self.writer.spend(1) => Set::Members(Vec::new()),
-            Set::Named(name) => Set::Named(self.variable(hint, Type::Set(class), name, lines)),
+            Set::Named(name) | Set::Filter { comprehension: name, .. } => {
+                Set::Named(self.variable(hint, Type::Set(class), name, lines))
+            }
             Set::Members(members) => {
                 let mut fix = |ty, it: &Phrase| self.variable(hint, ty, it, lines);
                 Set::Members(

@@ -5,17 +5,16 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::phrase::{Op, Phrase};
-use super::sets::trigger;
 use super::state::{value_at, values};
 use super::term::Terms;
 use super::unit::Need;
 use super::writer::Writer;
 use super::{Module, Printer, Unit};
 use crate::logic::{
-    Case, Check, Expansion, Form, Meaning, Obligation, Query, Source, Step, Subject, Term,
-    TooLarge, Update, Var,
+    Case, Check, Expansion, Form, Hypothesis, Meaning, Obligation, Query, Source, Step, Subject,
+    Term, TooLarge, Update, Var,
 };
-use crate::model::{ConstraintId, EnumId, FieldId, FieldKind, Model, Type};
+use crate::model::{ClaimForm, ConstraintId, EnumId, FieldId, FieldKind, Model, Type};
 
 /// One way to take the step, in first-order form and with only the updates that the goal reads.
 struct Move {
@@ -32,23 +31,33 @@ impl Printer<'_> {
         let mut hypotheses = Vec::new();
         for it in &obligation.hypotheses {
             let formula = expansion.apply(&it.formula.in_phase(model, obligation.phase))?;
-            hypotheses.extend((!formula.is_true()).then_some((it.source, formula)));
+            hypotheses.extend((!formula.is_true()).then_some((it, formula)));
         }
         // Expanded as the solver meets it: negated.
-        let goal = !expansion.apply(&!obligation.goal_in_phase(model))?;
-        let moves = moves(model, &obligation.step, &goal.reads().fields, &mut expansion)?;
-        let step = moves.iter().flat_map(|it| values(&it.updates).chain([&it.condition]));
+        let mut goal = !expansion.apply(&!obligation.goal_in_phase(model))?;
+        let mut step = &obligation.step;
+        // The laws of finite sets are about one state. So the step is written into a goal that
+        // counts what it may change.
+        if counts_state(model, &goal) && !matches!(step, Step::None) {
+            (goal, step) = (!expansion.apply(&obligation.violation(model))?, &Step::None);
+        }
+        let moves = moves(model, step, &goal.reads().fields, &mut expansion)?;
+        let taken = moves.iter().flat_map(|it| values(&it.updates).chain([&it.condition]));
         let all: Vec<Term> =
-            hypotheses.iter().map(|it| &it.1).chain(step).chain([&goal]).cloned().collect();
+            hypotheses.iter().map(|it| &it.1).chain(taken).chain([&goal]).cloned().collect();
         let query = Query { asserted: all, ..Query::default() };
 
         let (mut writer, mut terms) = (Writer::new(self, Module::Entailment), Terms::default());
         for object in &obligation.objects {
             terms.declare_object(&mut writer, object);
         }
+        for witness in Term::free_vars([&goal]).iter().filter(|it| !obligation.objects.contains(it))
+        {
+            terms.declare_any(&mut writer, witness);
+        }
         let mut last_remark = String::new();
-        for (source, formula) in &hypotheses {
-            let remark = describe(model, *source);
+        for (it, formula) in &hypotheses {
+            let remark = describe(model, it);
             if remark != last_remark {
                 writer.remark(&remark);
                 last_remark = remark;
@@ -69,7 +78,7 @@ impl Printer<'_> {
         terms.declare_symbols(&mut writer, query.terms());
         let changed: BTreeSet<FieldId> =
             moves.iter().flat_map(|it| it.updates.keys().copied()).collect();
-        match obligation.step {
+        match step {
             Step::None => {}
             Step::Exec(_) => write_exec(&mut writer, &terms, &moves, &changed),
             Step::Global { .. } => write_global(&mut writer, &terms, &moves),
@@ -77,6 +86,7 @@ impl Printer<'_> {
         let is_trivial = goal.is_true();
         writer.weighted = false;
         let goal = terms.after(changed).term(&mut writer, &goal);
+        terms.define_filters(&mut writer);
         list_values(&mut writer, &terms, &query);
         if is_trivial {
             writer.trivial("With the phase written in, it is simply true.");
@@ -88,15 +98,26 @@ impl Printer<'_> {
         writer.finish(&id.replace(['(', ')'], ""), comment, Vec::new())
     }
 
-    /// A lemma that only assumes a constraint.
-    pub(super) fn constraint(&self, id: ConstraintId) -> Result<Unit, TooLarge> {
-        let mut writer = Writer::new(self, Module::Entailment);
+    /// A lemma that only assumes a constraint, or an assumption about the first cycle.
+    pub(super) fn premise(&self, id: ConstraintId) -> Result<Unit, TooLarge> {
+        let (mut writer, terms) = (Writer::new(self, Module::Entailment), Terms::default());
         writer.grounded = false;
-        let formula = Terms::default().term(&mut writer, &self.theory.constraints[id].formula);
-        writer.requires(formula);
-        let name = &self.model.constraints[id].decl.name;
-        writer.finish(name, format!("The constraint `{name}`, as a hypothesis."), Vec::new())
+        let known = self.theory.constraints.iter().chain(self.theory.initial());
+        for it in known.filter(|it| it.source == Source::Constraint(id)) {
+            let formula = terms.term(&mut writer, &it.formula);
+            writer.requires(formula);
+        }
+        terms.define_filters(&mut writer);
+        let (keyword, premise) = self.model.premise(id);
+        let name = &premise.decl.name;
+        writer.finish(name, format!("The {keyword} `{name}`, as a hypothesis."), Vec::new())
     }
+}
+
+/// Whether an expanded formula has the size of a set that a step can change.
+fn counts_state(model: &Model, formula: &Term) -> bool {
+    let sets = Query { asserted: vec![formula.clone()], ..Query::default() }.counted_sets();
+    sets.iter().any(|set| set.reads_any(&|field| model.fields[field].kind.is_mutable()))
 }
 
 fn moves(
@@ -125,18 +146,19 @@ fn moves(
     }
 }
 
-/// `forall x :: body(x, f(x))`, for use wherever `f` is read; or the same for `f'`.
+/// `forall x :: body(x, f(x))`, for use wherever `f` is read; or the same for `f'`. A hidden field
+/// has any number of variables.
 fn everywhere(
     writer: &mut Writer,
     field: FieldId,
     is_primed: bool,
-    body: impl FnOnce(&mut Writer, &Phrase, Phrase) -> Phrase,
+    body: impl Fn(&mut Writer, &[Phrase], &Phrase) -> Phrase,
 ) -> Phrase {
-    let ty = writer.ty(Type::Object(writer.printer.model.fields[field].class));
-    writer.bound("x", |writer, x| {
-        let value = if is_primed { writer.primed(field, x) } else { writer.field(field, x) };
-        let head = format!("forall {}: {ty} {}", x.text(), trigger(&value));
-        Phrase::binding(&head, &body(writer, x, value))
+    writer.everywhere(&writer.printer.model.owners(field), &|writer, objects| {
+        let value =
+            if is_primed { writer.primed(field, objects) } else { writer.entry(field, objects) };
+        let body = body(writer, objects, &value);
+        (value, body)
     })
 }
 
@@ -155,7 +177,7 @@ fn list_values(writer: &mut Writer, terms: &Terms, query: &Query) {
         let is_primed = matches!(need, Need::Primed(_));
         // After a step, only an input is not made of what was there before.
         if !is_primed || model.fields[id].kind == FieldKind::Input {
-            facts.push(everywhere(writer, id, is_primed, |writer, _, it| listed(writer, of, &it)));
+            facts.push(everywhere(writer, id, is_primed, |writer, _, it| listed(writer, of, it)));
         }
     }
     for symbol in Term::symbols(query.terms()) {
@@ -175,9 +197,14 @@ fn definition(
     field: FieldId,
     update: Option<&Update>,
 ) -> Phrase {
-    let each = Var::each(writer.printer.model.fields[field].class);
-    everywhere(writer, field, true, |writer, x, after| {
-        after.infix(Op::Eq, &terms.with(&each, x).term(writer, &value_at(field, update, &each)))
+    let vars = Var::arguments(writer.printer.model, field);
+    // Only a memory can have no variable, and it has an update.
+    let value = match update {
+        Some(Update { own: None, others, .. }) => others.clone(),
+        _ => value_at(field, update, &vars[0]),
+    };
+    everywhere(writer, field, true, |writer, objects, after| {
+        after.infix(Op::Eq, &terms.with_all(&vars, objects).term(writer, &value))
     })
 }
 
@@ -218,7 +245,7 @@ fn write_exec(writer: &mut Writer, terms: &Terms, moves: &[Move], changed: &BTre
             parts.push(if own.contains(&field) {
                 let value =
                     value_at(field, update, &Var::this(writer.printer.model.fields[field].class));
-                writer.primed(field, &Phrase::this()).infix(Op::Eq, &terms.term(writer, &value))
+                writer.primed(field, &[Phrase::this()]).infix(Op::Eq, &terms.term(writer, &value))
             } else {
                 definition(writer, terms, field, update)
             });
@@ -228,19 +255,34 @@ fn write_exec(writer: &mut Writer, terms: &Terms, moves: &[Move], changed: &BTre
     writer.requires(Phrase::any(cases));
     for field in own {
         let frame = everywhere(writer, field, true, |writer, x, after| {
-            x.infix(Op::Ne, &Phrase::this())
-                .infix(Op::Implies, &after.infix(Op::Eq, &writer.field(field, x)))
+            x[0].infix(Op::Ne, &Phrase::this())
+                .infix(Op::Implies, &after.infix(Op::Eq, &writer.entry(field, x)))
         });
         writer.requires(frame);
     }
 }
 
-fn describe(model: &Model, source: Source) -> String {
-    match source {
+fn describe(model: &Model, hypothesis: &Hypothesis) -> String {
+    match hypothesis.source {
         Source::Subject(subject) => format!("The {}.", subject_name(model, subject)),
-        Source::Constraint(id) => format!("The constraint `{}`.", model.constraints[id].decl.name),
+        Source::Constraint(id) => {
+            let (keyword, premise) = model.premise(id);
+            format!("The {keyword} `{}`.", premise.decl.name)
+        }
+        Source::Structure(field) if model.ordered_by(field).is_some() => {
+            "A list has an order.".into()
+        }
+        Source::Structure(field) if model.is_hidden(field) => {
+            "A memory holds a value that its expression can have.".into()
+        }
+        Source::Structure(field) if model.range(field).is_some() => {
+            "Inputs and params are in their ranges.".into()
+        }
         Source::Structure(_) => {
             "Sets and references hold instances, and no timer is negative.".into()
+        }
+        Source::Initial(_) if hypothesis.reads.fields.iter().any(|&it| model.is_hidden(it)) => {
+            "The start values of the memories.".into()
         }
         Source::Initial(class) => format!("The contract I of {}.", model.class_name(class)),
         Source::WholeRounds => "Between rounds, the `executed` flags agree.".into(),
@@ -252,11 +294,18 @@ fn describe(model: &Model, source: Source) -> String {
 }
 
 fn subject_name(model: &Model, subject: Subject) -> String {
-    match (subject.claim().map(|id| &model.claims[id]), subject.local_to(model)) {
-        (Some(claim), _) if matches!(subject, Subject::AtEnd(_)) => {
-            format!("property `{}`, in the final phase only", claim.decl.name)
+    match (subject.claim(), subject.local_to(model)) {
+        (Some(claim), _) => {
+            let form = model.claim_form(claim);
+            let lead = match form {
+                ClaimForm::Reachable => "negation of ",
+                ClaimForm::Eventually => "ranking of ",
+                _ => "",
+            };
+            let only =
+                if matches!(subject, Subject::AtEnd(_)) { ", in the final phase only" } else { "" };
+            format!("{lead}{} `{}`{only}", form.keyword(), model.claims[claim].decl.name)
         }
-        (Some(claim), _) => format!("{} `{}`", claim.kind.keyword(), claim.decl.name),
         (None, Some((class, phase))) => {
             format!("local condition of {} in {}", model.class_name(class), model.phase_name(phase))
         }
@@ -267,6 +316,17 @@ fn subject_name(model: &Model, subject: Subject) -> String {
 fn explain(model: &Model, obligation: &Obligation) -> String {
     let (subject, phase) =
         (subject_name(model, obligation.subject), model.phase_name(obligation.phase));
+    let written = format!("The phase is {phase}, and is written into the formulas.");
+    if obligation.subject.is_termination(model) {
+        let claim = match obligation.check.class(model) {
+            Some(class) => format!(
+                "In a repeated round, a step of any {} consumes an event, or else it has none\npending and raises none.",
+                model.class_name(class)
+            ),
+            None => "Between rounds the scheduler can go on, it does not go back, and it repeats a round\nonly while an event is pending.".into(),
+        };
+        return format!("{claim}\n{written}");
+    }
     let claim = match obligation.check {
         Check::Init => "holds at the start".into(),
         Check::NewCycle => "survives the start of a new cycle, with new inputs".into(),
@@ -283,5 +343,5 @@ fn explain(model: &Model, obligation: &Obligation) -> String {
             format!("holds wherever `{}` reaches it", model.transitions[id].decl.name)
         }
     };
-    format!("The {subject} {claim}.\nThe phase is {phase}, and is written into the formulas.")
+    format!("The {subject} {claim}.\n{written}")
 }

@@ -4,10 +4,10 @@
 use std::rc::Rc;
 
 use super::phrase::{Op, Phrase};
-use super::sets::{Binder, Set};
+use super::sets::{Binder, Set, Test};
 use super::writer::Writer;
 use crate::core::{BinaryOp, Expr, ExprKind};
-use crate::model::{FieldId, Type, VarId};
+use crate::model::{FieldId, Quantifier, Type, VarId};
 
 #[derive(Clone)]
 pub enum Value {
@@ -31,8 +31,12 @@ impl Substitution {
 
     pub fn with(&self, var: VarId, object: &Phrase) -> Self {
         let mut inner = self.clone();
-        inner.vars.push((var, Value::Single(object.clone())));
+        inner.bind(var, Value::Single(object.clone()));
         inner
+    }
+
+    pub fn bind(&mut self, var: VarId, value: Value) {
+        self.vars.push((var, value));
     }
 
     fn get(&self, var: VarId) -> &Value {
@@ -65,8 +69,8 @@ impl Substitution {
         }
         let is_set = matches!(expr.ty, Type::Set(_));
         let set = |set| Value::Set(Rc::new(set));
+        let stored = |it: Phrase| if is_set { set(Set::of(&it)) } else { Value::Single(it) };
         Value::Single(match &expr.kind {
-            ExprKind::Entry(..) | ExprKind::Filter { .. } => todo!(),
             ExprKind::Bool(value) => Phrase::bool(*value),
             ExprKind::Int(value) => Phrase::int(value),
             ExprKind::Enum(of, value) => writer.value(*of, *value),
@@ -77,10 +81,23 @@ impl Substitution {
             },
             ExprKind::Field(object, field) => {
                 let object = self.expr(writer, object);
-                if is_set {
-                    return set(writer.set_field(*field, &object));
+                if writer.is_grounded(*field) {
+                    return set(Set::Members(writer.places(*field, &object)));
                 }
-                read(writer, *field, &object)
+                return stored(read(writer, *field, &object));
+            }
+            ExprKind::Entry(field, instances) => {
+                let objects = Vec::from_iter(instances.iter().map(|it| self.expr(writer, it)));
+                return stored(writer.entry(*field, &objects));
+            }
+            ExprKind::AllOf(class) => return set(Set::Named(writer.universe(*class))),
+            ExprKind::Filter { var, set: range, body } => {
+                let declared = &writer.printer.model.vars[*var];
+                let Type::Object(class) = declared.ty else { unreachable!("a set holds objects") };
+                let (names, var, body) = (self.clone(), *var, body.clone());
+                let test: Test = Rc::new(move |writer, x| names.with(var, x).expr(writer, &body));
+                let range = self.set(writer, range);
+                return set(writer.filter(&declared.name, class, &range, &test));
             }
             ExprKind::Clamp(inner) => {
                 let (value, zero) = (self.expr(writer, inner), Phrase::atom("0"));
@@ -137,18 +154,27 @@ impl Substitution {
                 let vars = function.params.iter().copied().zip(values).collect();
                 return Self { this, vars }.value(writer, &function.body);
             }
-            ExprKind::Phase
-            | ExprKind::AllOf(_)
-            | ExprKind::Executed(_)
-            | ExprKind::Quantified { set: None, .. } => {
-                unreachable!("a class cannot mention `phase`, `All` or `All_C`")
+            ExprKind::Quantified { quantifier, var, set: None, body } => {
+                let model = writer.printer.model;
+                let parts = model.classes.indices().map(|class| {
+                    let name = &model.vars[*var].name;
+                    let binder = Binder { quantifier: *quantifier, ..Binder::forall(name, class) };
+                    let all = Set::Named(writer.universe(class));
+                    writer.quantified(&binder, &all, &|writer, x| {
+                        self.with(*var, x).expr(writer, body)
+                    })
+                });
+                Phrase::junction(*quantifier == Quantifier::Forall, parts.collect())
+            }
+            ExprKind::Phase | ExprKind::Executed(_) => {
+                unreachable!("neither a class nor a memory can mention the scheduler")
             }
         })
     }
 
     fn binary(&self, writer: &mut Writer, op: BinaryOp, a: &Expr, b: &Expr) -> Value {
         let operator = match op {
-            BinaryOp::Divide(_) => todo!(),
+            BinaryOp::Divide(part) => Op::Divide(part),
             BinaryOp::Set(op) => {
                 return Value::Set(Rc::new(Set::Op(op, self.set(writer, a), self.set(writer, b))));
             }

@@ -3,9 +3,11 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::names::{FieldName, unused};
+use super::printer::Home;
 use super::statement::{block, hang};
 use super::unit::Need;
 use super::{Dialect, Module, Printer, Unit};
@@ -63,8 +65,12 @@ impl Printer<'_> {
     fn declarations(&self, module: Module, needs: &BTreeSet<Need>) -> String {
         let names = &self.names;
         let ghost = if self.dialect == Dialect::V4 { "ghost " } else { "" };
-        let function = |name: &str, class: ClassId, ty| {
-            format!("{ghost}function {name}(x: {}): {}", names.classes[class], self.type_name(ty))
+        let function = |name: &str, classes: &[ClassId], ty| {
+            let mut parameters = classes.iter().enumerate().map(|(index, &class)| match index {
+                0 => format!("x: {}", names.classes[class]),
+                _ => format!("x{}: {}", index + 1, names.classes[class]),
+            });
+            format!("{ghost}function {name}({}): {}", parameters.join(", "), self.type_name(ty))
         };
         let mut lines = Vec::new();
         for need in needs {
@@ -74,8 +80,12 @@ impl Printer<'_> {
                     let head = format!("datatype {} = ", names.enums[*id]);
                     lines.push(hang(&head, &Vec::from_iter(rows).join("\n| ")));
                 }
-                (Need::Function(name, class, ty), _) => lines.push(function(name, *class, *ty)),
+                (Need::Function(name, classes, ty), _) => lines.push(function(name, classes, *ty)),
                 (Need::Class(class), Module::Code) => lines.push(self.class(*class, needs)),
+                (Need::Field(id), Module::Code) if self.home(*id) == Home::Function => {
+                    let (name, ty) = (&names.fields[*id].function, self.model.fields[*id].ty);
+                    lines.push(function(name, &self.model.owners(*id), ty))
+                }
                 (_, Module::Code) => {}
                 (Need::Class(class), _) => {
                     lines.push(format!("type {}(==, !new)", names.classes[*class]))
@@ -86,9 +96,9 @@ impl Printer<'_> {
                 }
                 (Need::Field(id) | Need::Places(id) | Need::Primed(id), _) => {
                     let prime = if matches!(need, Need::Primed(_)) { "'" } else { "" };
-                    let class = self.model.fields[*id].class;
+                    let owners = self.model.owners(*id);
                     lines.extend(self.storage(need).into_iter().map(|(name, ty)| {
-                        function(&format!("{}{prime}", name.function), class, ty)
+                        function(&format!("{}{prime}", name.function), &owners, ty)
                     }));
                 }
             }
@@ -98,15 +108,20 @@ impl Printer<'_> {
 
     fn class(&self, class: ClassId, needs: &BTreeSet<Need>) -> String {
         let mut members = Vec::new();
-        for &field in &self.model.classes[class].fields {
-            let keyword = if self.model.fields[field].kind.is_mutable() { "var" } else { "const" };
-            for need in
-                [Need::Field(field), Need::Places(field)].iter().filter(|need| needs.contains(need))
-            {
+        for (id, _) in self.model.fields.iter_enumerated().filter(|it| it.1.class == class) {
+            let keyword = if self.is_assignable(id) { "var" } else { "const" };
+            for need in [Need::Field(id), Need::Places(id)].iter().filter(|it| needs.contains(it)) {
                 let declare = |(name, ty): (&FieldName, Type)| {
-                    format!("{keyword} {}: {}", name.member, self.type_name(ty))
+                    let ty = match self.home(id) {
+                        Home::Member => self.type_name(ty),
+                        Home::Map(keys) => {
+                            format!("map<{}, {}>", self.names.classes[keys], self.type_name(ty))
+                        }
+                        Home::Parameter | Home::Function => return None,
+                    };
+                    Some(format!("{keyword} {}: {ty}", name.member))
                 };
-                members.extend(self.storage(need).into_iter().map(declare));
+                members.extend(self.storage(need).into_iter().filter_map(declare));
             }
         }
         members.push("constructor {:extern} ()".into());

@@ -3,6 +3,9 @@
 //! One shows from the constraint that a bounded set equals a literal made of its places. Code and
 //! contracts put that literal for the set. One for each formula about the set shows that it keeps
 //! its meaning in the grounded form that the entailment checks use.
+//!
+//! A formula is grounded from the inside out, and each lemma takes one such step. So none has a
+//! quantifier over a bounded set inside another, which would lead Dafny from set to set without end.
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -15,8 +18,11 @@ use super::statement::{assignment, block, condition, statement};
 use super::term::Terms;
 use super::unit::{Module, Parameter, Unit};
 use super::writer::Writer;
-use crate::logic::{CompareOp, Expansion, Form, Meaning, Rewriter, Symbol, Term, TooLarge, Var};
-use crate::model::{ClassId, FieldId, Model, Quantifier, Type};
+use crate::logic::{Expansion, Form, Meaning, Rewriter, Symbol, Term, TooLarge, Var};
+use crate::model::{ClassId, FieldId, Model, Type};
+
+/// A body of more nodes than this gets a name.
+const NAMED_ABOVE: u32 = 12;
 
 impl Printer<'_> {
     /// The units that together justify the grounding of every bounded set.
@@ -84,6 +90,7 @@ impl Printer<'_> {
         body.push(statement("assert", &Phrase::atom(format!("|{rest}| == 0"))));
         let link = link(&mut writer, &whole, places, members);
         writer.ensures(link);
+        terms.define_filters(&mut writer);
         let title = self.title(set);
         let comment = format!(
             "Grounding: {title} fits into {} place(s). A place that is not in use holds anything.",
@@ -109,7 +116,7 @@ impl Printer<'_> {
             writer.trivial("Grounding changes no formula about it.");
             units.push(writer.finish(&name, comment, Vec::new())?);
         }
-        Ok(units)
+        Ok(units.into_iter().unique_by(Unit::text).collect())
     }
 
     /// Writes the hypotheses for one formula, and returns its proof. `None` if grounding leaves it as it is.
@@ -121,69 +128,87 @@ impl Printer<'_> {
     ) -> Result<Option<Vec<String>>, TooLarge> {
         let model = self.model;
         let mut plain = Expansion::new(model, None);
-        // Dafny counts a set of a few places more easily than it follows the first-order form.
-        let counts = |it: &Term| matches!(it.form(), Form::Size(of) if matches!(of.form(), Form::Field(field, _) if *field == set));
-        let original =
-            if atom.form().children().any(counts) { atom.clone() } else { plain.apply(atom)? };
-        let grounded = Expansion::new(model, Some(&self.grounding)).apply(atom)?;
-        if original == grounded {
+        let mut grounding = Expansion::new(model, Some(&self.grounding));
+        let grounded = grounding.apply(atom)?;
+        // A part that is too large is left as it is.
+        let outer = map_parts(model, atom, &mut |it| grounding.apply(it).unwrap_or(it.clone()));
+        if plain.apply(&outer)? == grounded {
             return Ok(None);
         }
-        let same = Term::new(Form::Eq(original, grounded));
-        // Parameters stand for its variables: Dafny would assume a copy of a quantifier here, and
-        // follow that round any ring of links. Their names tell their types, for the sake of bundles.
-        let mut terms = Terms::default();
-        for var in &Term::free_vars([atom]) {
-            let ty = writer.ty(Type::Object(var.class));
-            let name = format!("o{}'{ty}", writer.parameters.len() + 1);
-            terms = terms.with(var, &Phrase::atom(&name));
-            let is_instance = Phrase::atom(&name).infix(Op::In, &writer.universe(var.class));
-            writer.requires(is_instance);
-            writer.parameters.push(Parameter::new(name, ty));
-        }
-        writer.remark(
-            "Sets and references hold instances, and a bounded set is what its places hold.",
-        );
-        for field in
-            atom.reads().fields.into_iter().filter(|&it| !model.fields[it].kind.is_mutable())
-        {
-            if self.grounding.bounds.contains_key(&field) {
-                let linked = self.linked(writer, field);
-                writer.requires(linked);
-            } else if let Some(structure) = self.theory.structure.get(&field) {
-                let structure = terms.term(writer, &plain.apply(&structure.formula)?);
-                writer.requires(structure);
-            }
-        }
-        terms.declare_symbols(writer, [&same]);
-        let steps = mentions_of_ranges(&same).into_iter().chain([same.clone()]);
-        Ok(Some(steps.map(|it| statement("assert", &terms.term(writer, &it))).collect()))
-    }
-
-    /// That the set of every instance is what its places hold, and that those are instances. Said
-    /// of the members of the set instead, the latter would lead from one set to the next without end.
-    fn linked(&self, writer: &mut Writer, set: FieldId) -> Phrase {
-        let owner = self.model.fields[set].class;
-        let all = Set::Named(writer.universe(owner));
-        let triggers = |writer: &mut Writer, x: &Phrase| {
-            let slots = writer.places(set, x).into_iter().map(|(_, slot)| slot);
-            slots.chain([writer.field(set, x)]).collect()
+        let (outer, bodies) = name_bodies(model, outer, &mut grounding)?;
+        // Dafny counts a set of a few places more easily than it follows the first-order form.
+        let counts = |it: &Term| matches!(it.form(), Form::Size(of) if matches!(of.form(), Form::Field(field, _) if *field == set));
+        let original = if outer.form().children().any(counts) {
+            outer.clone()
+        } else {
+            plain.apply(&outer)?
         };
-        let binder = Binder { triggers: Some(&triggers), ..Binder::forall("x", owner) };
-        writer.quantified(&binder, &all, &|writer, x| {
-            let (whole, places) = (writer.field(set, x), writer.places(set, x));
-            let (members, held) = (self.members(set), Set::Members(places.clone()));
-            let (each, all) = (Binder::forall("m", members), writer.universe(members));
-            let inside = writer.quantified(&each, &held, &|_, it| it.infix(Op::In, &all));
-            Phrase::all(vec![link(writer, &whole, places, members), inside])
-        })
+        let mut terms = Terms::default();
+        Term::free_vars([atom]).iter().for_each(|var| _ = terms.declare_any(writer, var));
+        let sets = sets_of(model, &outer);
+        let mut counted = Vec::new();
+        original.walk(&mut |part| {
+            if let Form::Size(of) = part.form() {
+                counted.extend(sets.iter().filter(|it| *it == of && it.has_filter()));
+            }
+        });
+        let same = Term::new(Form::Eq(original, grounded));
+        terms.declare_symbols(writer, [&same, &outer]);
+
+        writer.remark("Sets hold instances, and a bounded set is what its places hold.");
+        for it in &sets {
+            let members = it.class(model);
+            let fact = if let Form::Field(field, owner) = it.form()
+                && self.grounding.bounds.contains_key(field)
+            {
+                let owner = terms.term(writer, owner);
+                self.linked(writer, *field, &owner)
+            } else if let Form::Field(..) | Form::Entry(..) | Form::SetLiteral(..) = it.form() {
+                let inside = Term::new(Form::Subset(it.clone(), Term::all_of(members)));
+                terms.term(writer, &plain.apply(&inside)?)
+            } else {
+                continue;
+            };
+            writer.requires(fact);
+        }
+        if !bodies.is_empty() {
+            writer.remark("A name for the body, of which only the values at the places matter.");
+        }
+        for Instance { name, var, body, object } in &bodies {
+            terms.declare_symbols(writer, [name, body]);
+            let object = terms.term(writer, object);
+            let value = terms.with(var, &object).term(writer, body);
+            let definition = terms.term(writer, name).infix(Op::Iff, &value);
+            writer.requires(definition);
+        }
+        let mut steps = Vec::new();
+        for filtered in counted {
+            writer.grounded = true;
+            let places = terms.term(writer, filtered);
+            writer.grounded = false;
+            steps.push(terms.term(writer, filtered).infix(Op::Eq, &places));
+        }
+        steps.push(terms.term(writer, &same));
+        terms.define_filters(writer);
+        Ok(Some(steps.iter().map(|it| statement("assert", it)).collect()))
     }
 
-    /// The smallest formulas of the theory that grounding this set changes.
+    /// That the set of an instance is what its places hold, and that those are instances.
+    fn linked(&self, writer: &mut Writer, set: FieldId, owner: &Phrase) -> Phrase {
+        let (whole, places) = (writer.field(set, owner), writer.places(set, owner));
+        let (members, held) = (self.members(set), Set::Members(places.clone()));
+        let (each, all) = (Binder::forall("m", members), writer.universe(members));
+        let inside = writer.quantified(&each, &held, &|_, it| it.infix(Op::In, &all));
+        Phrase::all(vec![link(writer, &whole, places, members), inside])
+    }
+
+    /// The formulas of the theory that have this set as an operand, at any depth.
     fn atoms(&self, set: FieldId) -> Vec<Term> {
         let theory = self.theory;
         let hypotheses = theory.legality().chain(&theory.guards).chain(theory.facts.values());
+        let hypotheses = hypotheses.chain(theory.initial()).chain(theory.new_inputs());
         let mut formulas: Vec<&Term> = hypotheses.map(|it| &it.formula).collect();
+        formulas.extend(values(&self.new_cycle));
         for contracts in &theory.contracts {
             formulas.extend(contracts.init.iter().map(|(_, value)| value));
             for case in contracts.exec.iter().flatten() {
@@ -205,7 +230,7 @@ impl Printer<'_> {
             let phases = self.model.phases().take(if atom.reads().phase { usize::MAX } else { 1 });
             phases.map(move |phase| atom.in_phase(self.model, phase))
         };
-        found.into_iter().flat_map(in_each_phase).unique().collect()
+        found.iter().flat_map(in_each_phase).unique().collect()
     }
 }
 
@@ -222,40 +247,73 @@ fn link(
     Phrase::all(vec![set.infix(Op::Eq, &writer.set(&places, members)), held])
 }
 
-/// `|s| >= 0` for each set that a formula ranges over. In Dafny 4, a set that stands only inside a
-/// quantifier triggers nothing. One that depends on bound variables is mentioned for each of their values.
-fn mentions_of_ranges(term: &Term) -> Vec<Term> {
-    let mut found = Vec::from_iter(term.form().children().flat_map(mentions_of_ranges));
-    if let Form::Quantified(_, var, range, _) = term.form() {
-        for mention in found.iter_mut().filter(|it| it.mentions(var)) {
-            *mention =
-                Term::quantified(Quantifier::Forall, var.clone(), range.clone(), mention.clone());
-        }
-        if !matches!(range.form(), Form::AllOf(_)) {
-            let size = Term::new(Form::Size(range.clone()));
-            found.insert(0, Term::compare(CompareOp::Ge, size, Term::int(0)));
-        }
-    }
-    found.into_iter().unique().collect()
+/// The body of a quantifier or a filter, with an object in place of its variable.
+struct Instance {
+    /// The name of the body, applied to the object.
+    name: Term,
+    var: Var,
+    body: Term,
+    object: Term,
 }
 
-fn collect_atoms<'t>(model: &Model, term: &'t Term, set: FieldId, found: &mut Vec<&'t Term>) {
-    fn is_built_from(model: &Model, term: &Term, set: FieldId) -> bool {
-        if let Form::Field(field, _) = term.form() {
-            return *field == set;
+/// Puts a name for each large body of a formula, if its grounded form needs those only at a few
+/// objects. Dafny could not compare a body at any member with its copy for each place.
+fn name_bodies(
+    model: &Model,
+    formula: Term,
+    grounding: &mut Expansion,
+) -> Result<(Term, Vec<Instance>), TooLarge> {
+    let (free, mut bodies) = (Term::free_vars([&formula]), FxHashMap::default());
+    let bound_in = |term: &Term| Term::free_vars([term]).into_iter().find(|it| !free.contains(it));
+    let named = map_parts(model, &formula, &mut |part| {
+        let Some(var) = bound_in(part).filter(|_| part.size() > NAMED_ABOVE) else {
+            return part.clone();
+        };
+        let symbol = Symbol::new("body".into(), Type::Bool, Meaning::Free);
+        bodies.insert(symbol.clone(), (var.clone(), part.clone()));
+        Term::new(Form::Symbol(symbol, Some(var.term())))
+    });
+    let mut instances = Vec::new();
+    grounding.apply(&named)?.walk(&mut |name| {
+        if let Form::Symbol(symbol, Some(object)) = name.form()
+            && let Some((var, body)) = bodies.get(symbol).cloned()
+            && instances.iter().all(|it: &Instance| it.name != *name)
+        {
+            instances.push(Instance { name: name.clone(), var, body, object: object.clone() });
         }
-        matches!(term.ty(model), Type::Set(_))
-            && term.form().children().any(|it| is_built_from(model, it, set))
+    });
+    let is_bounded = instances.iter().all(|it| bound_in(&it.object).is_none());
+    Ok(if is_bounded { (named, instances) } else { (formula, Vec::new()) })
+}
+
+/// Whether it is a set, or the size of one.
+fn is_about_set(model: &Model, term: &Term) -> bool {
+    matches!(term.form(), Form::Size(_)) || matches!(term.ty(model), Type::Set(_))
+}
+
+/// Replaces the parts of a formula about sets: its objects, conditions, numbers and bodies.
+fn map_parts(model: &Model, term: &Term, map: &mut impl FnMut(&Term) -> Term) -> Term {
+    term.map_children(
+        |it| if is_about_set(model, it) { map_parts(model, it, map) } else { map(it) },
+    )
+}
+
+/// The sets of a formula, outside its parts.
+fn sets_of(model: &Model, term: &Term) -> Vec<Term> {
+    let inner = term.form().children().filter(|it| is_about_set(model, it));
+    let own = matches!(term.ty(model), Type::Set(_)).then(|| term.clone());
+    own.into_iter().chain(inner.flat_map(|it| sets_of(model, it))).unique().collect()
+}
+
+fn collect_atoms(model: &Model, term: &Term, set: FieldId, found: &mut Vec<Term>) {
+    let is_it = |it: &Term| matches!(it.form(), Form::Field(field, _) if *field == set);
+    if sets_of(model, term).iter().any(is_it) {
+        found.push(term.clone());
     }
-    let uses = |child: &Term| {
-        let child = if let Form::Size(counted) = child.form() { counted } else { child };
-        is_built_from(model, child, set)
-    };
-    if term.form().children().any(uses) {
-        found.push(term);
-    } else {
-        term.form().children().for_each(|child| collect_atoms(model, child, set, found));
-    }
+    map_parts(model, term, &mut |part| {
+        collect_atoms(model, part, set, found);
+        part.clone()
+    });
 }
 
 fn without_meanings(printer: &Printer, term: &Term) -> Term {

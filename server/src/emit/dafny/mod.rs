@@ -11,6 +11,7 @@ mod expr;
 mod file;
 mod frame;
 mod grounding;
+mod memory;
 mod names;
 mod phrase;
 mod printer;
@@ -23,6 +24,8 @@ mod term;
 mod triggers;
 mod unit;
 mod writer;
+
+use itertools::Itertools;
 
 use crate::logic::TooLarge;
 pub use file::File;
@@ -46,8 +49,15 @@ impl Printer<'_> {
     /// The units that together check a part. There is at least one.
     pub(crate) fn units(&self, about: About) -> Result<Vec<Unit>, TooLarge> {
         Ok(match about {
-            About::Init(class) => vec![self.init(class)?],
-            About::Tick(class) => vec![self.tick(class)?],
+            About::Init(class) => {
+                let starts = self.memories(class).map(|it| self.memory_start(it));
+                [self.init(class)].into_iter().chain(starts).try_collect()?
+            }
+            About::Tick(class) => {
+                let updates = Vec::from_iter(self.memories(class).map(|it| self.memory_update(it)));
+                let tick = (self.ticks(class) || updates.is_empty()).then(|| self.tick(class));
+                tick.into_iter().chain(updates).try_collect()?
+            }
             About::Exec(class, phase) => self.exec(class, phase)?,
             About::Transition(id) => self.transition(id)?,
             About::Places(set) => vec![self.places(set)?],

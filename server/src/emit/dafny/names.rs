@@ -97,13 +97,14 @@ impl Names {
         let mut members = FxHashSet::default();
         let mut name_field = |id: FieldId, suffix: &str| {
             let (class, name) = (model.fields[id].class, model.field_name(id));
+            let owner = if model.is_hidden(id) { "hidden" } else { model.class_name(class) };
             // Within a class, a member would hide a type of the same name.
             let is_type = |name: &str| enums.iter().chain(&classes).any(|it| it == name);
             FieldName {
                 member: unused(&format!("{name}{suffix}"), |name| {
                     is_type(name) || !members.insert((class, name.to_owned()))
                 }),
-                function: claim(&(qualified(model.class_name(class), name) + suffix)),
+                function: claim(&(qualified(owner, name) + suffix)),
             }
         };
         let fields = model.fields.indices().map(|id| name_field(id, "")).collect();

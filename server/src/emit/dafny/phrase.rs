@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use crate::core::{ArithOp, CompareOp};
+use crate::core::{ArithOp, CompareOp, Division};
 use crate::emit::layout::{Doc, render};
 
 const WIDTH: usize = 100;
@@ -39,6 +39,7 @@ pub enum Op {
     Disjoint,
     Compare(CompareOp),
     Arith(ArithOp),
+    Divide(Division),
 }
 
 impl Op {
@@ -150,6 +151,11 @@ impl Phrase {
         Self::new(Level::Atom, &[Text(name), Text("("), Part(argument), Text(")")])
     }
 
+    /// A function of any number of arguments.
+    pub fn apply(name: &str, arguments: &[Phrase]) -> Self {
+        Self::enclosed(&format!("{name}("), arguments, ")")
+    }
+
     /// On one line.
     pub fn text(&self) -> &str {
         &self.text
@@ -191,6 +197,7 @@ impl Phrase {
             Op::Arith(ArithOp::Add) => ("+", Sum, Sum, Product),
             Op::Arith(ArithOp::Sub) => ("-", Sum, Sum, Product),
             Op::Arith(ArithOp::Mul) => ("*", Product, Product, Prefix),
+            Op::Divide(part) => (part.symbol(), Product, Product, Prefix),
         };
         Self::followed(level, &self.at(left_level), symbol, &right.at(right_level))
     }

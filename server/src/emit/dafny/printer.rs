@@ -1,11 +1,12 @@
 //! What all the text for one model shares: the version of Dafny, the names and the grounding.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
+use std::sync::Arc;
 
 use index_vec::IndexVec;
 
 use super::names::Names;
-use crate::logic::{Grounding, Theory};
+use crate::logic::{Check, Grounding, Step, Theory, Update};
 use crate::model::{ClassId, FieldId, Model, Phase, TransitionId, Type};
 
 /// The version of Dafny to write for.
@@ -25,9 +26,9 @@ impl Dialect {
 /// What a unit checks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum About {
-    /// The contract I.
+    /// The contract I, and the start values of the memories of the class.
     Init(ClassId),
-    /// The contract K.
+    /// The contract K, and what a new cycle stores in the memories of the class.
     Tick(ClassId),
     /// Which case of T(p) is taken, and the stutter.
     Exec(ClassId, Phase),
@@ -39,6 +40,20 @@ pub enum About {
     Equivalence(FieldId),
 }
 
+/// Where a method finds a field. A hidden one is constant there. Code cannot call a ghost function,
+/// and compiled functions are written differently in each version of Dafny.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Home {
+    /// In its class: a declared field, or a memory of one instance.
+    Member,
+    /// The order of a list is a member too: a map from the instances of this class to numbers.
+    Map(ClassId),
+    /// A memory of no instance.
+    Parameter,
+    /// A memory of several instances, which only a claim can read.
+    Function,
+}
+
 pub struct Printer<'a> {
     pub(super) theory: &'a Theory,
     pub(super) model: &'a Model,
@@ -47,6 +62,8 @@ pub struct Printer<'a> {
     pub(super) grounding: Grounding,
     pub(super) names: Names,
     pub(super) cycles: IndexVec<ClassId, Option<usize>>,
+    /// What the start of a cycle does to the inputs and the memories.
+    pub(super) new_cycle: Arc<BTreeMap<FieldId, Update>>,
 }
 
 impl<'a> Printer<'a> {
@@ -54,7 +71,10 @@ impl<'a> Printer<'a> {
         let model = &*theory.model;
         let (names, cycles) = (Names::new(model, &theory.grounding), cycle_lengths(model));
         let grounding = if grounded { theory.grounding.clone() } else { Grounding::default() };
-        Self { theory, model, dialect, grounding, names, cycles }
+        let Step::Global { updates: new_cycle, .. } = theory.step(Check::NewCycle) else {
+            unreachable!("a new cycle is a step of the scheduler")
+        };
+        Self { theory, model, dialect, grounding, names, cycles, new_cycle }
     }
 
     /// From now on, writes a bounded set as a set.
@@ -64,6 +84,20 @@ impl<'a> Printer<'a> {
 
     pub(crate) fn dialect(&self) -> Dialect {
         self.dialect
+    }
+
+    pub(super) fn home(&self, field: FieldId) -> Home {
+        match self.model.owners(field)[..] {
+            [] => Home::Parameter,
+            [_] => Home::Member,
+            [_, members] if self.model.ordered_by(field).is_some() => Home::Map(members),
+            _ => Home::Function,
+        }
+    }
+
+    /// Whether a step of an instance can change a field.
+    pub(super) fn is_assignable(&self, field: FieldId) -> bool {
+        self.model.fields[field].kind.is_mutable() && !self.model.is_hidden(field)
     }
 
     pub(super) fn type_name(&self, ty: Type) -> String {

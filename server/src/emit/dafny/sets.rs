@@ -6,6 +6,8 @@
 
 use std::rc::Rc;
 
+use itertools::Itertools;
+
 use super::phrase::{Level, Op, Phrase};
 use super::writer::Writer;
 use crate::logic::{ArithOp, SetOp};
@@ -17,7 +19,15 @@ pub enum Set {
     Members(Vec<(Option<Phrase>, Phrase)>),
     Op(SetOp, Rc<Set>, Rc<Set>),
     If(Phrase, Rc<Set>, Rc<Set>),
+    /// The members of a named set that pass a test. The test reads the state in which it is written.
+    Filter {
+        range: Phrase,
+        test: Test,
+        comprehension: Phrase,
+    },
 }
+
+pub type Test = Rc<Write<'static, Phrase>>;
 
 impl Set {
     /// The set that a phrase stands for.
@@ -31,7 +41,7 @@ impl Set {
     /// Whether Dafny can tell its type from its text.
     fn shows_type(&self) -> bool {
         match self {
-            Set::Named(_) => true,
+            Set::Named(_) | Set::Filter { .. } => true,
             Set::Members(members) => !members.is_empty(),
             Set::Op(_, set, _) | Set::If(_, set, _) => set.shows_type(),
         }
@@ -63,11 +73,39 @@ impl<'a> Binder<'a> {
 }
 
 impl Writer<'_> {
-    pub fn set_field(&mut self, field: FieldId, object: &Phrase) -> Set {
-        if self.grounded && self.printer.grounding.bounds.contains_key(&field) {
-            Set::Members(self.places(field, object))
-        } else {
-            Set::of(&self.field(field, object))
+    pub fn is_grounded(&self, set: FieldId) -> bool {
+        self.grounded && self.printer.grounding.bounds.contains_key(&set)
+    }
+
+    /// The members of a set that pass a test.
+    pub fn filter(&mut self, hint: &str, class: ClassId, set: &Set, test: &Test) -> Set {
+        let mut part = |set| Rc::new(self.filter(hint, class, set, test));
+        match set {
+            Set::Op(SetOp::Union, a, b) => Set::Op(SetOp::Union, part(a), part(b)),
+            Set::Op(op, a, b) => Set::Op(*op, part(a), b.clone()),
+            Set::If(condition, a, b) => Set::If(condition.clone(), part(a), part(b)),
+            _ if !self.spend(1) => Set::Members(Vec::new()),
+            Set::Members(members) => {
+                let tested = |(when, member): &(Option<Phrase>, Phrase)| {
+                    let tests = when.iter().cloned().chain([test(self, member)]);
+                    (Some(Phrase::all(tests.collect())), member.clone())
+                };
+                Set::Members(members.iter().map(tested).collect())
+            }
+            Set::Filter { range, test: first, .. } => {
+                let (first, second) = (first.clone(), test.clone());
+                let both: Test = Rc::new(move |writer, x| {
+                    Phrase::all(vec![first(writer, x), second(writer, x)])
+                });
+                self.filter(hint, class, &Set::Named(range.clone()), &both)
+            }
+            Set::Named(range) => self.bound(hint, |writer, x| {
+                let (inside, ty) = (writer.member(x, set), writer.ty(Type::Object(class)));
+                let head = format!("(set {}: {ty} {} | ", x.text(), trigger(&inside));
+                let comprehension =
+                    Phrase::enclosed(&head, &[Phrase::all(vec![inside, test(writer, x)])], ")");
+                Set::Filter { range: range.clone(), test: test.clone(), comprehension }
+            }),
         }
     }
 
@@ -88,7 +126,7 @@ impl Writer<'_> {
         let literal = |members: &[Phrase]| Phrase::enclosed("{", members, "}");
         match set {
             _ if !self.spend(1) => literal(&[]),
-            Set::Named(name) => self.repeat(name),
+            Set::Named(name) | Set::Filter { comprehension: name, .. } => self.repeat(name),
             Set::Members(members) => {
                 let certain: Vec<_> = members
                     .iter()
@@ -130,6 +168,10 @@ impl Writer<'_> {
         match set {
             _ if !self.spend(1) => Phrase::bool(false),
             Set::Named(name) => self.repeat(object).infix(Op::In, &self.repeat(name)),
+            Set::Filter { range, test, .. } => Phrase::all(vec![
+                self.member(object, &Set::Named(range.clone())),
+                test(self, object),
+            ]),
             Set::Members(members) => {
                 let is = |(when, member): &(Option<Phrase>, Phrase)| {
                     let same = self.repeat(object).infix(Op::Eq, &self.repeat(member));
@@ -171,6 +213,11 @@ impl Writer<'_> {
                     format!("{keyword} {}: {ty} {attributes} | {}", var.text(), range.text());
                 Phrase::binding(&head, &body(writer, var))
             }),
+            Set::Filter { range, test, .. } => {
+                let body =
+                    |writer: &mut Writer, x: &Phrase| guarded(test(writer, x), body(writer, x));
+                self.quantified(binder, &Set::Named(range.clone()), &body)
+            }
             Set::Members(members) => {
                 let part =
                     |(when, member): &(Option<Phrase>, Phrase)| match (when, body(self, member)) {
@@ -196,5 +243,24 @@ impl Writer<'_> {
                 &self.quantified(binder, b, body),
             ),
         }
+    }
+
+    /// `forall x: C, y: D {:trigger value} :: body`, over every object and not only the instances.
+    /// `write` gives the value and the body.
+    pub fn everywhere(
+        &mut self,
+        classes: &[ClassId],
+        write: &dyn Fn(&mut Writer, &[Phrase]) -> (Phrase, Phrase),
+    ) -> Phrase {
+        self.all_bound(classes.len(), |writer, vars| {
+            let (value, body) = write(writer, vars);
+            let typed = |(x, &class): (&Phrase, _)| {
+                format!("{}: {}", x.text(), writer.ty(Type::Object(class)))
+            };
+            match vars.iter().zip(classes).map(typed).join(", ").as_str() {
+                "" => body,
+                vars => Phrase::binding(&format!("forall {vars} {}", trigger(&value)), &body),
+            }
+        })
     }
 }

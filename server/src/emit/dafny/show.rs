@@ -65,18 +65,19 @@ impl Printer<'_> {
                 });
                 let heading = format!(
                     "The obligations of {} `{}`.\nA step that cannot change it needs no lemma, and a lemma has only the hypotheses and\nthe parts of a contract that it needs. What it assumes has obligations of its own.",
-                    claim.kind.keyword(),
+                    model.claim_form(*id).keyword(),
                     claim.decl.name
                 );
                 (claim.decl.name.as_str(), heading, reaching.collect(), lemmas)
             }
             Topic::Constraint(id) => {
-                let name = model.constraints[*id].decl.name.as_str();
-                units.push(self.constraint(*id));
+                let (keyword, premise) = model.premise(*id);
+                let name = premise.decl.name.as_str();
+                units.push(self.premise(*id));
                 let bounds = |part: &About| matches!(part, About::Places(set) | About::Equivalence(set) if self.theory.grounding.bounds[set].constraint == *id);
                 let parts = self.grounding_parts().into_iter().filter(bounds).collect();
                 let heading = format!(
-                    "The constraint `{name}`, and the proofs that rest on it.\nA constraint is assumed, never proved. Z3 alone checks that the constraints can be met."
+                    "The {keyword} `{name}`, and the proofs that rest on it.\nIt is assumed, never proved. Z3 alone checks that the {keyword}s can be met."
                 );
                 let source = Source::Constraint(*id);
                 let resting = those(&|it| it.hypotheses.iter().any(|it| it.source == source));
@@ -99,7 +100,7 @@ impl Printer<'_> {
             files.push((name, self.show(&Topic::Class(class), &[]).text));
         }
         for (claim, it) in model.claims.iter_enumerated() {
-            let name = format!("{}_{}", it.kind.keyword(), it.decl.name);
+            let name = format!("{}_{}", model.claim_form(claim).keyword(), it.decl.name);
             files.push((name, self.show(&Topic::Claim(claim), obligations).text));
         }
         let mut add = |name: &str, heading, units: Vec<_>| {

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::frame::Storage;
 use super::phrase::{Op, Phrase};
+use super::printer::Home;
 use super::sets::{Binder, Set};
 use super::term::Terms;
 use super::unit::{Need, Parameter};
@@ -70,8 +71,8 @@ pub fn modified(writer: &mut Writer) -> Vec<String> {
     written.into_iter().filter_map(entry).collect()
 }
 
-/// If a method speaks of all instances of a class, makes those sets its parameters, and requires
-/// first of all that they hold `self` and whatever its sets and references lead to.
+/// If a method speaks of all instances of a class, requires first of all that those sets hold `self`
+/// and whatever its sets and references lead to.
 pub fn close(writer: &mut Writer, class: ClassId) {
     if !writer.needs.iter().any(|need| matches!(need, Need::Universe(_))) {
         return;
@@ -83,6 +84,9 @@ pub fn close(writer: &mut Writer, class: ClassId) {
         let (Need::Field(id) | Need::Places(id)) = need else { continue };
         let field = &writer.printer.model.fields[id];
         let (Type::Set(target) | Type::Object(target)) = field.ty else { continue };
+        if writer.printer.home(id) != Home::Member {
+            continue;
+        }
         let links = |writer: &mut Writer, x: &Phrase| match need {
             Need::Places(_) => writer.places(id, x),
             _ => vec![(None, writer.field(id, x))],
@@ -108,10 +112,30 @@ pub fn close(writer: &mut Writer, class: ClassId) {
         writer.requires(closed);
     }
     writer.clauses.extend(rest);
+}
+
+/// Gives a method, once it is written, the parameters and the law that its text has come to need.
+pub fn complete(writer: &mut Writer) {
+    let printer = writer.printer;
     for need in writer.needs.clone() {
         if let Need::Universe(class) = need {
             let (name, ty) = (writer.universe(class), writer.ty(Type::Set(class)));
             writer.parameters.push(Parameter { is_ghost: true, ..Parameter::new(name.text(), ty) });
+        } else if let Need::Field(id) = need
+            && printer.home(id) == Home::Parameter
+        {
+            let ty = writer.ty(printer.model.fields[id].ty);
+            writer.parameters.push(Parameter::new(&printer.names.fields[id].function, ty));
         }
+    }
+    for class in writer.counted.clone() {
+        let ty = writer.ty(Type::Set(class));
+        let law = writer.all_bound(2, |_, sets| {
+            let [a, b] = [0, 1].map(|it| sets[it].text());
+            let head = format!("forall {a}: {ty}, {b}: {ty} {{:trigger |{a}|, |{b}|}}");
+            Phrase::binding(&head, &Phrase::atom(format!("{a} == {b} ==> |{a}| == |{b}|")))
+        });
+        writer.remark("This makes Dafny compare the members of the sets that are counted.");
+        writer.requires(law);
     }
 }

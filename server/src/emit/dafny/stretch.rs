@@ -10,6 +10,7 @@ use super::state::{modified, state, values};
 use super::statement::{block, places, statement};
 use super::term::Terms;
 use super::writer::Writer;
+use crate::core::{StmtKind, for_each_stmt};
 use crate::logic::{Assumption, Case, Checkpoint, Form, Symbol, Term};
 use crate::model::{ClassId, Model};
 
@@ -80,14 +81,24 @@ impl Definitions {
 
     /// Settles the symbols that a block has made between two of its checkpoints. Those from before
     /// may stand for what the code around the block has computed, as may the argument of a method.
+    /// A `let` name can be used in any later stretch.
     pub fn settle(&mut self, model: &Model, first: Option<&Checkpoint>, last: &Checkpoint) {
         let symbols = |checkpoint: &Checkpoint| Term::symbols(values(&checkpoint.updates));
         let earlier: FxHashSet<_> = first.into_iter().flat_map(symbols).collect();
-        let is_argument = |symbol: &Symbol| {
-            let mut params = model.core().methods.iter().flat_map(|method| &method.params);
-            params.any(|&param| symbol.name.split('\'').next() == Some(&model.vars[param].name))
+        let mut lasting = Vec::new();
+        for (_, block) in model.core().blocks() {
+            for_each_stmt(block, &mut |it| {
+                if let StmtKind::Let(var, _) = it.kind {
+                    lasting.push(var);
+                }
+            });
+        }
+        let params = model.core().methods.iter().flat_map(|method| &method.params);
+        lasting.extend(params.filter(|_| first.is_some()));
+        let is_lasting = |symbol: &Symbol| {
+            lasting.iter().any(|&var| symbol.name.split('\'').next() == Some(&model.vars[var].name))
         };
         let own = symbols(last).into_iter().filter(|it| !earlier.contains(it));
-        self.settled.extend(own.filter(|it| first.is_none() || !is_argument(it)));
+        self.settled.extend(own.filter(|it| !is_lasting(it)));
     }
 }

@@ -4,14 +4,15 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::names::legal;
 use super::phrase::{Op, Phrase};
-use super::sets::{Binder, Set};
+use super::sets::{Binder, Set, Test};
 use super::triggers;
 use super::unit::{Module, Need, Parameter};
-use super::writer::Writer;
+use super::writer::{Writer, link};
 use crate::logic::{Form, Meaning, Symbol, Term, Var, no_set};
 use crate::model::{ClassId, FieldId, Type};
 
@@ -31,6 +32,10 @@ impl Terms {
         inner
     }
 
+    pub fn with_all(&self, vars: &[Var], values: &[Phrase]) -> Self {
+        vars.iter().zip(values).fold(self.clone(), |terms, (var, value)| terms.with(var, value))
+    }
+
     pub fn after(&self, changed: BTreeSet<FieldId>) -> Self {
         Self { primed: Rc::new(changed), ..self.clone() }
     }
@@ -41,6 +46,15 @@ impl Terms {
         let ty = writer.ty(Type::Object(var.class));
         writer.parameters.push(Parameter::new(name.text(), ty));
         self.vars.push((var.clone(), name));
+    }
+
+    /// Makes any variable a parameter. Its name tells its type, for the sake of bundles.
+    pub fn declare_any(&mut self, writer: &mut Writer, var: &Var) -> Phrase {
+        let ty = writer.ty(Type::Object(var.class));
+        let name = Phrase::atom(format!("o{}'{ty}", self.vars.len() + 1));
+        writer.parameters.push(Parameter::new(name.text(), ty));
+        self.vars.push((var.clone(), name.clone()));
+        name
     }
 
     /// Makes a parameter of each new symbol in these terms, and requires it to have its meaning.
@@ -88,7 +102,7 @@ impl Terms {
             Meaning::Free => return None,
             Meaning::Value(value) => Phrase::atom(name).infix(Op::Eq, &self.old(writer, value)),
             Meaning::Function(class, value) => {
-                let name = &function(writer, name, *class, symbol.ty);
+                let name = &function(writer, name, vec![*class], symbol.ty);
                 let all = Set::Named(writer.universe(*class));
                 let binder = Binder {
                     triggers: Some(&|_, x| vec![Phrase::call(name, x)]),
@@ -122,7 +136,6 @@ impl Terms {
         let mut infix =
             |a, operator, b| self.term(writer, a).infix(operator, &self.term(writer, b));
         match term.form() {
-            Form::Entry(..) | Form::Divide(..) | Form::Filter(..) => todo!(),
             Form::Bool(value) => Phrase::bool(*value),
             Form::Int(value) => Phrase::int(value),
             Form::Implies(a, b) => infix(a, Op::Implies, b),
@@ -131,6 +144,7 @@ impl Terms {
             Form::Disjoint(a, b) => infix(a, Op::Disjoint, b),
             Form::Compare(op, a, b) => infix(a, Op::Compare(*op), b),
             Form::Arith(op, a, b) => infix(a, Op::Arith(*op), b),
+            Form::Divide(part, a, b) => infix(a, Op::Divide(*part), b),
             Form::Not(inner) => {
                 let Form::Eq(a, b) = inner.form() else {
                     return self.term(writer, inner).negated();
@@ -150,10 +164,13 @@ impl Terms {
             }
             Form::Symbol(symbol, None) => Phrase::atom(self.symbol(symbol)),
             Form::Symbol(symbol, Some(object)) => {
-                let name = function(writer, self.symbol(symbol), object.class(model), symbol.ty);
+                let name =
+                    function(writer, self.symbol(symbol), vec![object.class(model)], symbol.ty);
                 Phrase::call(&name, &self.term(writer, object))
             }
             Form::Field(..)
+            | Form::Entry(..)
+            | Form::Filter(..)
             | Form::Ite(..)
             | Form::AllOf(_)
             | Form::SetLiteral(..)
@@ -163,15 +180,8 @@ impl Terms {
                 let set = self.set(writer, term);
                 writer.set(&set, term.class(model))
             }
-            Form::Field(field, object) | Form::NextInput(field, object) => {
-                let object = self.term(writer, object);
-                let is_after =
-                    self.primed.contains(field) || matches!(term.form(), Form::NextInput(..));
-                if is_after {
-                    writer.primed(*field, &object)
-                } else {
-                    writer.field(*field, &object)
-                }
+            Form::Field(field, _) | Form::Entry(field, _) | Form::NextInput(field, _) => {
+                self.read(writer, *field, term)
             }
             Form::Slot(field, n, object) | Form::Filled(field, n, object) => {
                 let object = self.term(writer, object);
@@ -193,6 +203,7 @@ impl Terms {
             }
             Form::Size(of) => {
                 let set = self.set(writer, of);
+                writer.counted.extend(of.has_filter().then(|| of.class(model)));
                 writer.size(&set, of.class(model))
             }
             Form::Quantified(quantifier, var, range, body) => {
@@ -215,7 +226,7 @@ impl Terms {
                 };
                 writer.quantified(&binder, &set, &|writer, x| self.with(var, x).term(writer, body))
             }
-            Form::AllOf(_) | Form::SetLiteral(..) | Form::SetOp(..) => {
+            Form::AllOf(_) | Form::SetLiteral(..) | Form::SetOp(..) | Form::Filter(..) => {
                 unreachable!("these are sets")
             }
             Form::Phase | Form::Instance(..) => {
@@ -224,10 +235,19 @@ impl Terms {
         }
     }
 
+    /// A term that reads a field at its children.
+    fn read(&self, writer: &mut Writer, field: FieldId, term: &Term) -> Phrase {
+        let objects = Vec::from_iter(term.form().children().map(|it| self.term(writer, it)));
+        if self.primed.contains(&field) || matches!(term.form(), Form::NextInput(..)) {
+            writer.primed(field, &objects)
+        } else {
+            writer.entry(field, &objects)
+        }
+    }
+
     fn set(&self, writer: &mut Writer, term: &Term) -> Set {
         let mut part = |set| Rc::new(self.set(writer, set));
         match term.form() {
-            Form::Entry(..) | Form::Filter(..) => todo!(),
             Form::SetOp(op, a, b) => Set::Op(*op, part(a), part(b)),
             Form::Ite(test, a, b) => {
                 let (a, b) = (part(a), part(b));
@@ -237,18 +257,96 @@ impl Terms {
             Form::SetLiteral(_, members) => {
                 Set::Members(members.iter().map(|it| (None, self.term(writer, it))).collect())
             }
-            Form::Field(field, object) => {
+            Form::Field(field, object) if writer.is_grounded(*field) => {
                 let object = self.term(writer, object);
-                writer.set_field(*field, &object)
+                Set::Members(writer.places(*field, &object))
+            }
+            Form::Field(field, _) | Form::Entry(field, _) => {
+                Set::of(&self.read(writer, *field, term))
+            }
+            Form::Filter(var, range, body) => {
+                let is_lemma = writer.module == Module::Entailment;
+                let is_primed = term.reads_any(&|it| self.primed.contains(&it));
+                let members = self.set(writer, range);
+                if is_lemma
+                    && !is_primed
+                    && !has_choice(range)
+                    && !matches!(members, Set::Members(_))
+                {
+                    return Set::of(&self.named_filter(writer, term));
+                }
+                self.filter(writer, var, &members, body)
             }
             no_set!() => unreachable!("no other term is a set"),
         }
     }
+
+    fn filter(&self, writer: &mut Writer, var: &Var, range: &Set, body: &Term) -> Set {
+        let (terms, bound, body) = (self.clone(), var.clone(), body.clone());
+        let test: Test = Rc::new(move |writer, x| terms.with(&bound, x).term(writer, &body));
+        writer.filter(&var.name, var.class, range, &test)
+    }
+
+    /// A filtered set as a function of its objects. Dafny does not see that two comprehensions with
+    /// the same text have the same size.
+    fn named_filter(&self, writer: &mut Writer, set: &Term) -> Phrase {
+        let model = writer.printer.model;
+        let (pattern, objects) = set.filter_pattern(model);
+        let index = writer.filters.iter().position(|it| it.0 == pattern).unwrap_or_else(|| {
+            let classes = Vec::from_iter(objects.iter().map(|it| it.class(model)));
+            let stem = format!("set'{}", writer.filters.len() + 1);
+            let name = function(writer, &stem, classes.clone(), set.ty(model));
+            writer.filters.push((pattern, name, classes));
+            writer.filters.len() - 1
+        });
+        let objects = Vec::from_iter(objects.iter().map(|it| self.term(writer, it)));
+        link(&objects, &|objects| Phrase::apply(&writer.filters[index].1, objects))
+    }
+
+    /// Requires each filtered set that a lemma has named to have just its members.
+    pub fn define_filters(&self, writer: &mut Writer) {
+        let mut defined = 0;
+        // A definition may name more of them.
+        while let Some((pattern, name, classes)) = writer.filters.get(defined).cloned() {
+            let Form::Filter(var, range, body) = pattern.form() else { unreachable!("a filter") };
+            if defined == 0 {
+                writer.remark("Names for filtered sets.");
+            }
+            let vars =
+                classes.iter().enumerate().map(|(index, &class)| Var::argument(index, class));
+            let (vars, binder) = (vars.collect_vec(), Binder::forall(&var.name, var.class));
+            let definition = writer.everywhere(&classes, &|writer, objects| {
+                let (terms, value) = (self.with_all(&vars, objects), Phrase::apply(&name, objects));
+                let range = terms.set(writer, range);
+                let sets = [Set::Named(value.clone()), terms.filter(writer, var, &range, body)];
+                let within = [(0, 1), (1, 0)].map(|(a, b)| {
+                    writer.quantified(&binder, &sets[a], &|writer, x| writer.member(x, &sets[b]))
+                });
+                (value, Phrase::all(within.into()))
+            });
+            writer.requires(definition);
+            defined += 1;
+        }
+    }
 }
 
-/// Declares a symbol that takes an object. Units share a module, so its name includes its type.
-fn function(writer: &mut Writer, symbol: &str, class: ClassId, ty: Type) -> String {
-    let name = format!("{symbol}'{}'{}", writer.ty(Type::Object(class)), writer.ty(ty));
-    writer.needs.insert(Need::Function(name.clone(), class, ty));
+/// Whether an `if` chooses between parts of a set. Such a set has no pattern.
+fn has_choice(set: &Term) -> bool {
+    match set.form() {
+        Form::Ite(..) => true,
+        Form::SetOp(_, a, b) => has_choice(a) || has_choice(b),
+        Form::Filter(_, range, _) => has_choice(range),
+        Form::Field(..) | Form::Entry(..) | Form::AllOf(_) | Form::SetLiteral(..) | no_set!() => {
+            false
+        }
+    }
+}
+
+/// Declares a function of objects. Units share a module, so its name includes its type.
+fn function(writer: &mut Writer, stem: &str, classes: Vec<ClassId>, ty: Type) -> String {
+    let result = if let Type::Set(members) = ty { Type::Object(members) } else { ty };
+    let types = classes.iter().map(|&it| Type::Object(it)).chain([result]);
+    let name = format!("{stem}'{}", types.map(|it| writer.ty(it)).join("'"));
+    writer.needs.insert(Need::Function(name.clone(), classes, ty));
     name
 }

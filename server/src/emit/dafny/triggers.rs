@@ -4,7 +4,7 @@
 //! Such a quantifier gets a weight, which lets the solver follow it for a few steps only.
 
 use super::printer::{Dialect, Printer};
-use crate::logic::{CompareOp, Form, Term, Var};
+use crate::logic::{Form, Term, Var};
 use crate::model::{ClassId, Quantifier, Type};
 
 /// The references of which a quantifier says only that they hold instances. That matters only once
@@ -28,13 +28,9 @@ pub fn references(var: &Var, body: &Term) -> Option<Vec<Term>> {
 
 /// The weight of a quantifier, if it needs one.
 pub fn weight(printer: &Printer, quantified: &Term) -> Option<u32> {
-    let Form::Quantified(quantifier, var, range, body) = quantified.form() else { return None };
-    // To mention a bounded set of every instance is to name its members, which are instances too.
-    let mentions_sets = matches!(range.form(), Form::AllOf(_))
-        && printer.cycles[var.class].is_some()
-        && matches!(body.form(), Form::Compare(CompareOp::Ge, size, zero) if matches!(size.form(), Form::Size(_)) && *zero == Term::int(0));
+    let Form::Quantified(quantifier, var, _, body) = quantified.form() else { return None };
     let breeding = Breeding { printer, class: var.class, outer: *quantifier };
-    (mentions_sets || breeding.within(body, Some(true))).then(|| heavy(printer, var.class))
+    breeding.within(body, Some(true)).then(|| heavy(printer, var.class))
 }
 
 /// The solver stops where the weights on a chain of instances add up to its threshold, which
@@ -61,7 +57,6 @@ impl Breeding<'_> {
     fn within(&self, term: &Term, positive: Option<bool>) -> bool {
         let flipped = positive.map(|it| !it);
         match term.form() {
-            Form::Entry(..) | Form::Divide(..) | Form::Filter(..) => todo!(),
             Form::Not(inner) => self.within(inner, flipped),
             Form::Implies(a, b) => self.within(a, flipped) || self.within(b, positive),
             Form::And(parts) | Form::Or(parts) => {
@@ -90,6 +85,9 @@ impl Breeding<'_> {
             | Form::Instance(..)
             | Form::Symbol(..)
             | Form::Field(..)
+            | Form::Entry(..)
+            | Form::Divide(..)
+            | Form::Filter(..)
             | Form::NextInput(..)
             | Form::Slot(..)
             | Form::Filled(..)

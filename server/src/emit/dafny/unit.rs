@@ -18,8 +18,8 @@ pub enum Need {
     Places(FieldId),
     /// The value of a field after the step.
     Primed(FieldId),
-    /// An intermediate value of an effect that depends on the object.
-    Function(String, ClassId, Type),
+    /// An intermediate value of an effect that depends on the object, or a filtered set.
+    Function(String, Vec<ClassId>, Type),
 }
 
 /// A parameter or a result.

@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 use super::frame::{Frame, Storage};
 use super::names::{FieldName, unused};
 use super::phrase::{Op, Phrase};
-use super::printer::Printer;
+use super::printer::{Home, Printer};
 use super::statement::assignment;
 use super::unit::{Clause, Module, Need, Parameter, Unit};
-use crate::logic::TooLarge;
+use crate::logic::{Term, TooLarge};
 use crate::model::{ClassId, EnumId, FieldId, Type, ValueId};
 
 /// The most nodes in one method or lemma. Dafny would take minutes just to read more.
@@ -24,6 +24,10 @@ pub struct Writer<'a> {
     pub weighted: bool,
     pub needs: BTreeSet<Need>,
     pub frame: Frame,
+    /// In a lemma, the pattern of each filtered set, the function for it and the classes that this takes.
+    pub filters: Vec<(Term, String, Vec<ClassId>)>,
+    /// In a method, the classes of which it counts a filtered set.
+    pub counted: BTreeSet<ClassId>,
     /// The mutable fields read since [`Writer::reading`] began.
     reads: BTreeSet<FieldId>,
     locals: BTreeSet<String>,
@@ -41,6 +45,8 @@ impl<'a> Writer<'a> {
             module,
             grounded: true,
             frame: Frame::default(),
+            filters: Vec::new(),
+            counted: BTreeSet::new(),
             needs: BTreeSet::new(),
             reads: BTreeSet::new(),
             locals: BTreeSet::new(),
@@ -77,6 +83,19 @@ impl<'a> Writer<'a> {
         result
     }
 
+    /// As [`Self::bound`], for several objects.
+    pub fn all_bound<T>(
+        &mut self,
+        count: usize,
+        scope: impl FnOnce(&mut Self, &[Phrase]) -> T,
+    ) -> T {
+        let hints = ["x"].into_iter().chain(std::iter::repeat("y"));
+        let names = Vec::from_iter(hints.take(count).map(|hint| Phrase::atom(self.local(hint))));
+        let result = scope(self, &names);
+        names.iter().for_each(|name| _ = self.locals.remove(name.text()));
+        result
+    }
+
     /// The result of `write`, and the mutable fields that it read.
     pub fn reading<T>(&mut self, write: impl FnOnce(&mut Self) -> T) -> (T, BTreeSet<FieldId>) {
         let outer = std::mem::take(&mut self.reads);
@@ -100,9 +119,9 @@ impl<'a> Writer<'a> {
     }
 
     fn need_field(&mut self, need: Need, field: FieldId) {
-        let field = &self.printer.model.fields[field];
-        self.needs.extend([need, Need::Class(field.class)]);
-        self.need_type(field.ty);
+        let model = self.printer.model;
+        self.needs.extend(model.owners(field).into_iter().map(Need::Class).chain([need]));
+        self.need_type(model.fields[field].ty);
     }
 
     pub fn value(&mut self, of: EnumId, value: ValueId) -> Phrase {
@@ -124,27 +143,33 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// As [`Self::select`] for a reference or a set, which may end up in a trigger. Dafny 4 aborts
-    /// on an `if` there, so this moves it outward.
-    fn link(&self, name: &FieldName, object: &Phrase) -> Phrase {
-        match object.branches() {
-            Some([test, a, b]) => Phrase::choice(test, &self.link(name, a), &self.link(name, b)),
-            None => self.select(name, object),
-        }
-    }
-
     /// A field on the heap, or its function.
     pub fn field(&mut self, field: FieldId, object: &Phrase) -> Phrase {
+        self.entry(field, std::slice::from_ref(object))
+    }
+
+    /// Any field, at as many objects as it takes.
+    pub fn entry(&mut self, field: FieldId, objects: &[Phrase]) -> Phrase {
         self.need_field(Need::Field(field), field);
-        if self.printer.model.fields[field].kind.is_mutable() {
+        if self.printer.is_assignable(field) {
             self.reads.insert(field);
         }
-        let name = &self.printer.names.fields[field];
-        if matches!(self.printer.model.fields[field].ty, Type::Object(_) | Type::Set(_)) {
-            self.link(name, object)
-        } else {
-            self.select(name, object)
-        }
+        let (name, home) = (&self.printer.names.fields[field], self.printer.home(field));
+        self.read(field, objects, &|objects| match (home, self.module) {
+            (Home::Member, _) => self.select(name, &objects[0]),
+            (Home::Function, _) | (_, Module::Entailment) => Phrase::apply(&name.function, objects),
+            (Home::Parameter, Module::Code) => Phrase::atom(&name.function),
+            (Home::Map(_), Module::Code) => {
+                let (map, key) = (self.select(name, &objects[0]), &objects[1]);
+                let value = Phrase::enclosed(&format!("{}[", map.text()), &objects[1..], "]");
+                Phrase::choice(&key.infix(Op::In, &map), &value, &Phrase::atom("0"))
+            }
+        })
+    }
+
+    fn read(&self, field: FieldId, objects: &[Phrase], at: &Read) -> Phrase {
+        let is_link = self.printer.model.fields[field].ty.class().is_some();
+        if is_link { link(objects, at) } else { at(objects) }
     }
 
     /// The result that holds a field of `self`.
@@ -174,9 +199,11 @@ impl<'a> Writer<'a> {
         }
     }
 
-    pub fn primed(&mut self, field: FieldId, object: &Phrase) -> Phrase {
+    /// The value of a field after the step.
+    pub fn primed(&mut self, field: FieldId, objects: &[Phrase]) -> Phrase {
         self.need_field(Need::Primed(field), field);
-        Phrase::call(&format!("{}'", self.printer.names.fields[field].function), object)
+        let name = format!("{}'", self.printer.names.fields[field].function);
+        self.read(field, objects, &|objects| Phrase::apply(&name, objects))
     }
 
     /// The places of a bounded set: for each, when it is in use and what it holds.
@@ -184,7 +211,8 @@ impl<'a> Writer<'a> {
         self.need_field(Need::Places(field), field);
         let places = self.printer.names.places.get(&field).into_iter().flatten();
         let filled = |name| self.select(name, object);
-        places.map(|it| (it.filled.as_ref().map(filled), self.link(&it.slot, object))).collect()
+        let slot = |name| link(std::slice::from_ref(object), &|it| self.select(name, &it[0]));
+        places.map(|it| (it.filled.as_ref().map(filled), slot(&it.slot))).collect()
     }
 
     pub fn requires(&mut self, formula: Phrase) {
@@ -212,4 +240,20 @@ impl<'a> Writer<'a> {
         let Self { module, needs, parameters, results, clauses, .. } = self;
         Ok(Unit { module, name: name.into(), comment, needs, parameters, results, clauses, body })
     }
+}
+
+/// Writes a read at some objects.
+type Read<'a> = dyn Fn(&[Phrase]) -> Phrase + 'a;
+
+/// The read of a reference or a set, which may end up in a trigger. Dafny 4 aborts on an `if`
+/// there, so this moves it outward.
+pub fn link(objects: &[Phrase], at: &Read) -> Phrase {
+    let choice = objects.iter().enumerate().find_map(|(index, it)| Some((index, it.branches()?)));
+    let Some((index, [test, a, b])) = choice else { return at(objects) };
+    let [a, b] = [a, b].map(|branch| {
+        let mut objects = objects.to_vec();
+        objects[index] = branch.clone();
+        link(&objects, at)
+    });
+    Phrase::choice(test, &a, &b)
 }
