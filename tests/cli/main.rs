@@ -8,6 +8,7 @@ mod contracts;
 mod export;
 #[cfg(unix)]
 mod process;
+mod reachable;
 #[cfg(unix)]
 mod rewriting;
 mod scale;

@@ -6,10 +6,12 @@ mod generator;
 #[path = "../support/mod.rs"]
 mod support;
 
+mod assumptions;
 mod counterexamples;
 mod examples;
 mod hollow;
 mod properties;
+mod requirements;
 mod runs;
 
 use serde_json::Value;

@@ -17,6 +17,7 @@ mod navigation;
 #[cfg(unix)]
 mod processes;
 mod reading;
+mod requirements;
 mod robustness;
 mod settings;
 mod story;

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::local_search::LocalSearch;
 use super::novelty::{Feature, Novelty};
-use super::plan::{Chosen, Cycle, End, Moment, Plan, begin, play, unchanged_start, values};
+use super::plan::{Chosen, Cycle, End, Moment, Plan, begin_from, play, unchanged_start, values};
 use super::relevance::Relevance;
 use crate::model::{FieldId, FieldKind, InstanceId};
 use crate::run::{Dice, Int, Machine, State, System, Value};
@@ -106,8 +106,10 @@ impl<'m> Explorer<'m> {
             let start = match &state {
                 None if !self.roots.is_empty() => Some((dice.pick(&self.roots).clone(), vec![])),
                 _ => {
-                    let inputs = self.inputs(state.as_ref(), &driven, calm, dice);
-                    begin(&self.system, state.clone(), &inputs)
+                    let (start, is_first) =
+                        (unchanged_start(&self.system, state.clone()), state.is_none());
+                    let inputs = self.inputs(start.clone(), is_first, &driven, calm, dice);
+                    begin_from(&self.system, start, is_first, &inputs)
                 }
             };
             let Some(start) = start else {
@@ -165,8 +167,10 @@ impl<'m> Explorer<'m> {
         let (mut cycles, mut wanted) = (Vec::<Cycle>::new(), Cycle::default());
         let (mut seen, mut is_long) = (FxHashSet::default(), false);
         while depth < LONGEST_RUN && self.waiting_steps < most_steps {
-            let start = begin(&self.system, Some(state.clone()), &[]).or_else(|| {
-                begin(&self.system, Some(state.clone()), &self.inputs(Some(&state), &[], 1, dice))
+            let start = unchanged_start(&self.system, Some(state.clone()));
+            let start = begin_from(&self.system, start.clone(), false, &[]).or_else(|| {
+                let inputs = self.inputs(start.clone(), false, &[], 1, dice);
+                begin_from(&self.system, start, false, &inputs)
             });
             let Some(start) = start else { break };
             let mut steps = 0;
@@ -250,17 +254,17 @@ impl<'m> Explorer<'m> {
     /// since chance alone seldom meets a guard over many inputs.
     fn inputs(
         &self,
-        previous: Option<&State>,
+        mut state: State,
+        is_first: bool,
         driven: &[InstanceId],
         calm: usize,
         dice: &mut Dice,
     ) -> Vec<Chosen> {
         let (system, model) = (&self.system, self.system.model);
-        let open = |field: FieldId| system.is_open(field, previous.is_none());
-        let mut state = unchanged_start(system, previous.cloned());
+        let open = |field: FieldId| system.is_open(field, is_first);
         let open_fields: Vec<_> = system.variables().filter(|&(_, field)| open(field)).collect();
         for &(instance, field) in &open_fields {
-            if previous.is_none() || (driven.contains(&instance) && dice.one_in(calm)) {
+            if is_first || (driven.contains(&instance) && dice.one_in(calm)) {
                 system.set(&mut state, instance, field, dice.value_for(field));
             }
         }
@@ -278,7 +282,7 @@ impl<'m> Explorer<'m> {
             }
         }
         // If this fails, so does the start of the cycle.
-        let _ = system.repair(&mut state, previous.is_none(), dice, |_, _| true);
+        let _ = system.repair(&mut state, is_first, dice, |_, _| true);
         values(system, &state)
     }
 

@@ -149,7 +149,17 @@ pub fn begin(
     wanted: &[Chosen],
 ) -> Option<(Machine, Vec<Chosen>)> {
     let is_first = previous.is_none();
-    let (mut state, mut effective) = (unchanged_start(system, previous), vec![]);
+    begin_from(system, unchanged_start(system, previous), is_first, wanted)
+}
+
+/// The same, given the [`unchanged_start`].
+pub fn begin_from(
+    system: &System,
+    mut state: State,
+    is_first: bool,
+    wanted: &[Chosen],
+) -> Option<(Machine, Vec<Chosen>)> {
+    let mut effective = vec![];
     for chosen in wanted {
         let is_open = system.is_open(chosen.field, is_first);
         if is_open && *system.get(&state, chosen.instance, chosen.field) != chosen.value {

@@ -148,7 +148,9 @@ impl<'a> Reader<'a> {
             Value::Set(_) => system.show_optional(&value),
             _ => system.show(&value),
         };
-        let reading = Reading { expr: at.text(), value };
+        let is_infix = matches!(at.expr.built_in(), Some((BuiltIn::Since, _)));
+        let expr = if is_infix { format!("({})", at.text()) } else { at.text() };
+        let reading = Reading { expr, value };
         if self.exact.is_none_or(is_exact) && !self.readings.contains(&reading) {
             self.readings.push(reading);
         }

@@ -23,9 +23,11 @@ use crate::solver::Context;
 /// Simulated moves for the systems of the counterexamples, before any others are made.
 const FIRST_STEPS: usize = 20_000;
 
-/// Simulated moves in all. They grow with the pairs of transitions that might have to meet.
+/// Simulated moves in all. They grow with the pairs of transitions that might have to meet, and are
+/// fewer where memories make each cycle slow.
 fn all_steps(model: &Model) -> usize {
-    (1500 * model.transitions.len().min(100).pow(2)).clamp(2 * FIRST_STEPS, 600_000)
+    let most = 600_000 / (1 + model.hidden.memories.len() / 6).min(4);
+    (1500 * model.transitions.len().min(100).pow(2)).clamp(2 * FIRST_STEPS, most)
 }
 
 /// Simulated moves with the inputs held, besides those: in all, and for each random system.

@@ -1,20 +1,24 @@
 //! Making a violating run as small and as plain as greedy deletion can.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
-use crate::bounded::plan::{Chosen, Cycle, Plan, renamed};
+use crate::bounded::plan::{Chosen, Cycle, Plan, renamed, values};
 use crate::bounded::reshape::{Renaming, plainest, reductions, renumbered, simplify};
 use crate::model::{FieldId, InstanceId};
 use crate::run::{Move, System, Value};
 
-/// The most moves that are replayed for the sake of one run.
+/// The most moves that are replayed for the sake of one run. Each entry of a memory counts as a move in
+/// each cycle.
 const MOST_MOVES: usize = 400_000;
 
 /// A long run soon uses those up, so each pass may make this many attempts the first time anyway.
 const FIRST_ATTEMPTS: usize = 24;
 
-/// A cycle is spent waiting if no input has changed for this many.
+/// The same for a pass over the cycles, once those before a long wait have been shrunk on their own.
+const LAST_ATTEMPTS: usize = 2;
+
+/// So many cycles in a row in which no input changes are a wait.
 const QUIET_CYCLES: usize = 32;
 
 /// Gives a plan as it really plays, up to what is sought. `None` if it does not get there.
@@ -30,41 +34,93 @@ struct Shrinker<'a, 'm> {
 
 /// `None` if the plan is not confirmed. Otherwise the result is.
 pub async fn shrink<'m>(confirm: Confirm<'_, 'm>, plan: Plan<'m>) -> Option<Plan<'m>> {
-    let best = confirm(plan)?;
-    let mut shrinker = Shrinker { confirm, best, moves: 0, granted: 0 };
-    let passes = [
-        Shrinker::drop_restless_inputs,
-        Shrinker::hold_restless_inputs,
-        Shrinker::drop_cycles,
-        Shrinker::drop_instances,
-        Shrinker::simplify_settings,
-        Shrinker::drop_inputs,
-        Shrinker::simplify_values,
-        Shrinker::renumber,
-        Shrinker::straighten,
-    ];
-    for round in 0..8 {
-        let before = (shrinker.best.system.to_block(""), shrinker.best.cycles.clone());
-        for pass in passes {
-            shrinker.granted = if round == 0 { FIRST_ATTEMPTS } else { 0 };
-            pass(&mut shrinker);
-            tokio::task::yield_now().await;
-        }
-        if before == (shrinker.best.system.to_block(""), shrinker.best.cycles.clone()) {
-            break;
-        }
-    }
+    let mut shrinker = Shrinker { confirm, best: confirm(plan)?, moves: 0, granted: 0 };
+    let attempts = if shrinker.shrink_lead_in().await { LAST_ATTEMPTS } else { FIRST_ATTEMPTS };
+    shrinker.run(attempts, true).await;
     Some(shrinker.best)
 }
 
+/// What a pass changes.
+#[derive(PartialEq)]
+enum Scope {
+    Cycles,
+    System,
+}
+
 impl<'m> Shrinker<'_, 'm> {
+    /// `attempts` are granted to each pass over the cycles, the first time.
+    async fn run(&mut self, attempts: usize, may_reshape: bool) {
+        let passes: [(fn(&mut Self), Scope); _] = [
+            (Self::drop_restless_inputs, Scope::Cycles),
+            (Self::hold_restless_inputs, Scope::Cycles),
+            (Self::drop_cycles, Scope::Cycles),
+            (Self::drop_instances, Scope::System),
+            (Self::simplify_settings, Scope::System),
+            (Self::drop_inputs, Scope::Cycles),
+            (Self::simplify_values, Scope::Cycles),
+            (Self::renumber, Scope::System),
+            (Self::straighten, Scope::Cycles),
+        ];
+        for round in 0..8 {
+            let before = (self.best.system.to_block(""), self.best.cycles.clone());
+            for (pass, scope) in passes.iter().filter(|it| may_reshape || it.1 == Scope::Cycles) {
+                self.granted = match (round, scope) {
+                    (0, Scope::Cycles) => attempts,
+                    (0, Scope::System) => FIRST_ATTEMPTS,
+                    _ => 0,
+                };
+                pass(self);
+                tokio::task::yield_now().await;
+            }
+            if before == (self.best.system.to_block(""), self.best.cycles.clone()) {
+                break;
+            }
+        }
+    }
+
+    /// If the run ends in a wait, shortens the way to the state in which that begins, without replaying
+    /// the wait for each attempt. True if the whole run is still confirmed then.
+    async fn shrink_lead_in(&mut self) -> bool {
+        let Plan { system, cycles } = &self.best;
+        let wait = cycles.iter().rposition(|it| !it.start.is_empty()).map_or(1, |it| it + 1);
+        if cycles.len() < wait + QUIET_CYCLES {
+            return false;
+        }
+        let (lead_in, wait) = cycles.split_at(wait);
+        let lead_in = Plan { system: system.clone(), cycles: lead_in.to_vec() };
+        let last = system.model.scheduler.last;
+        let mut ends = 1..;
+        let Some((_, goal)) = lead_in.play(|it| {
+            match it.state.phase == last && ends.next() == Some(lead_in.cycles.len()) {
+                true => ControlFlow::Break(values(system, it.state)),
+                false => ControlFlow::Continue(()),
+            }
+        }) else {
+            return false;
+        };
+        let confirm = |plan: Plan<'m>| {
+            let (cycles, ()) =
+                plan.play(|it| match it.state.phase == last && values(system, it.state) == goal {
+                    true => ControlFlow::Break(()),
+                    false => ControlFlow::Continue(()),
+                })?;
+            Some(Plan { cycles, ..plan })
+        };
+        let mut shrinker = Shrinker { confirm: &confirm, best: lead_in, moves: 0, granted: 0 };
+        shrinker.run(FIRST_ATTEMPTS, false).await;
+        let mut whole = shrinker.best;
+        whole.cycles.extend_from_slice(wait);
+        self.attempt(|_| Some(whole))
+    }
+
     /// Keeps a candidate if it still violates the claim.
     fn attempt(&mut self, candidate: impl FnOnce(&Plan<'m>) -> Option<Plan<'m>>) -> bool {
         if self.moves > MOST_MOVES && self.granted == 0 {
             return false;
         }
         self.granted = self.granted.saturating_sub(1);
-        self.moves += self.best.cycles.iter().map(|cycle| cycle.moves.len() + 1).sum::<usize>();
+        let start = 1 + self.best.system.memory_size();
+        self.moves += self.best.cycles.iter().map(|cycle| cycle.moves.len() + start).sum::<usize>();
         let confirmed = candidate(&self.best).and_then(self.confirm);
         confirmed.map(|plan| self.best = plan).is_some()
     }
@@ -221,8 +277,10 @@ impl<'m> Shrinker<'_, 'm> {
 }
 
 fn is_waiting(cycles: &[Cycle], index: usize) -> bool {
-    let first = index.checked_sub(QUIET_CYCLES);
-    first.is_some_and(|first| cycles[first..=index].iter().all(|it| it.start.is_empty()))
+    let is_quiet = |it: &&Cycle| it.start.is_empty();
+    let onwards = cycles[index..].iter().take(QUIET_CYCLES).take_while(is_quiet).count();
+    let before = cycles[..index].iter().rev().take(QUIET_CYCLES).take_while(is_quiet).count();
+    onwards > 0 && before + onwards >= QUIET_CYCLES
 }
 
 /// The cycle after them keeps the inputs that it had.

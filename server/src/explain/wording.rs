@@ -127,7 +127,8 @@ pub fn add_empty_system(
     let mend = format!("rule it out with `constraint inhabited : |All_{class}| >= 1`");
     let why = match run.outcome() {
         Outcome::Circle { .. } => {
-            "`forall x in All : !x.executed` is always true there, so a round can repeat for ever"
+            "a guard such as `forall x in All : !x.executed` is always true there, so a round can \
+             repeat for ever"
         }
         _ => "no `exists` is ever true there, so the scheduler gets stuck",
     };

@@ -62,7 +62,10 @@ pub(super) fn fold(cycles: &[Cycle], kept: &[usize], height: impl Fn(&Part) -> u
     let head = fitting(&mut parts.iter(), HEAD_LINES);
     let tail = parts.len() - fitting(&mut parts.iter().rev(), TAIL_LINES);
     let tail = (tail..parts.len()).find(|&at| matches!(parts[at], Part::Shown(_))).unwrap_or(tail);
-    if cycles.len() >= LONG_RUN && head + FEWEST_FOLDED <= tail {
+    if cycles.len() >= LONG_RUN
+        && head + FEWEST_FOLDED <= tail
+        && fitting(&mut parts[head..tail].iter(), HEAD_LINES + TAIL_LINES) < tail - head
+    {
         let (mut start, end, mut middle) = (parts[head].start(), parts[tail].start(), vec![]);
         for &index in kept.iter().filter(|it| (parts[head].start()..end).contains(*it)) {
             middle.extend((start < index).then_some(Part::Omitted(start..index)));

@@ -17,16 +17,17 @@ use crate::explain::present::unused_name;
 use crate::explain::shrink::shrink;
 use crate::explain::violation;
 use crate::logic::Source;
-use crate::model::ConstraintId;
+use crate::model::{ConstraintId, FieldKind, Type};
 use crate::report::outcome::Outcome;
 use crate::report::trace::Violation;
-use crate::run::{Dice, Env, State, System};
+use crate::run::{Dice, Env, Int, State, System, Value};
 use crate::solver::{Context, Topic};
 use crate::syntax::Diagnostic;
 use crate::syntax::phrase::listed;
 
-/// How many random systems are simulated, and for how many moves each.
+/// How many random systems and how many [`extremes`] are simulated, and for how many moves each.
 const RANDOM_SYSTEMS: usize = 3;
+const EXTREME_SYSTEMS: usize = 6;
 const STEPS: usize = 1500;
 
 /// The same for moves with the inputs held, in the first system only.
@@ -45,6 +46,7 @@ pub async fn examine(survey: &Survey<'_>) -> Option<Diagnostic> {
     for _ in 0..RANDOM_SYSTEMS {
         systems.extend(sampler.random(&mut dice).await);
     }
+    systems.extend(survey.systems.iter().flat_map(|it| extremes(cx, it)).take(EXTREME_SYSTEMS));
     let (probe, mut questions) = (Probe(dice.clone()), 0..QUESTIONS);
     for (rank, system) in systems.into_iter().enumerate() {
         if probe.is_refused(&system, None) {
@@ -77,6 +79,31 @@ pub async fn examine(survey: &Survey<'_>) -> Option<Diagnostic> {
         }
     }
     None
+}
+
+/// The legal copies of a system in which a number that an assumption reads from a param is as small or
+/// as large as it may be.
+fn extremes<'m>(cx: &Context, system: &System<'m>) -> Vec<System<'m>> {
+    const FAR: i64 = 1_000_000;
+    let model = system.model;
+    let assumptions =
+        cx.theory.initial().iter().filter(|it| matches!(it.source, Source::Constraint(_)));
+    let read: BTreeSet<_> = assumptions.flat_map(|it| it.reads.fields.iter().copied()).collect();
+    let mut copies = vec![];
+    for (id, field) in model.declared_fields().filter(|it| read.contains(&it.0)) {
+        if (field.kind, field.ty) != (FieldKind::Param, Type::Int) {
+            continue;
+        }
+        let ends = model.range(id).map(|it| [&it.low, &it.high].map(Int::from));
+        for end in ends.unwrap_or([-FAR, FAR].map(Int::from)) {
+            let mut copy = system.clone();
+            for &instance in system.instances_of(field.class).iter() {
+                copy.configure(instance, id, Value::Int(end.clone()));
+            }
+            copies.extend(copy.is_legal().then_some(copy));
+        }
+    }
+    copies
 }
 
 /// Tries inputs at random, and the same ones every time.
