@@ -5,13 +5,13 @@ use serde_json::Value;
 use crate::support::{Output, Run, Scratch, marks, models_under, read, repo};
 use crate::{check, each, facts, items, project, text};
 
-/// Checks a model, and that exactly the claims marked `false` have a run.
+/// Checks a model, and that exactly the claims marked `false` have a violating run.
 fn check_marks(path: &std::path::Path) -> Output {
     let output = Scratch::new().check(path, &[]);
     let marked: Vec<_> = marks(&read(path)).into_iter().filter(|mark| mark.is_false()).collect();
     let marked: Vec<_> = marked.iter().map(|mark| Value::from(mark.line)).collect();
     let mut violated = output.array("claims");
-    violated.retain(|claim| !claim["run"].is_null());
+    violated.retain(|claim| !claim["run"].is_null() && claim["kind"] != "reachable");
     let lines: Vec<_> = violated.iter().map(|claim| claim["line"].clone()).collect();
     assert_eq!(lines, marked, "{}\n{output}", path.display());
     for claim in violated {

@@ -39,7 +39,7 @@ fn lenses_count_assumptions_and_open_the_run_that_reaches_a_claim() {
         assert!(["stale", "running", "failed"].contains(&text(&claim(partial, "slams")["status"])));
     }
 
-    let lens = editor.ask_about("textDocument/codeLens", &uri).swap_remove(1)["command"].take();
+    let lens = editor.ask_about("codeLens", &uri).swap_remove(1)["command"].take();
     assert_eq!(lens["command"], "sra.showRun");
     let run = editor.request("sra/run", lens["arguments"][0].clone());
     assert_eq!(run["run"]["outcome"], json!({ "kind": "reached" }));

@@ -58,6 +58,25 @@ export function views(code: Workbench): void {
     await shows(code.webview.locator("tbody"), /the phase is Act[^]*controller1 takes/);
   });
 
+  code.test("a reached claim opens its run, and a loop is marked", async () => {
+    const gate = `enum Loc { Shut, Open }
+reachable opens : exists g in All_Gate : g.location == Open && rose(g.push)
+property closes : forall g in All_Gate : g.location == Open leadsto g.location == Shut
+class Gate { var location : Loc  input push : Bool  transition open = (Shut, push, Open, { }, Run) }
+scheduler { phases Run, End }
+`;
+    await code.open("gate.sra", gate);
+    const lens = (hasText: RegExp) => code.group(0).locator(".codelens-decoration a", { hasText }).first();
+    const view = code.webview;
+    await lens(/reached/).click();
+    await shows(view.locator("h1"), /opens is reached/);
+    await shows(view.locator(".reached"), /rose\(gate1\.push\) = true/);
+    await lens(/violated/).click();
+    await shows(view.locator("h1"), /closes can wait for ever/);
+    await shows(view.locator("tr.loop").first(), /Cycle 2\s+begins the loop/);
+    await code.screenshot("loop");
+  });
+
   code.test("the diagrams follow edits, and a model's text stays text", async () => {
     await code.open("diagrams.sra", robot);
     await code.command("SRA: Preview Diagrams");
