@@ -2,6 +2,8 @@
 
 /// Where a Tür can be.
 enum Loc { Shut, Open }
+const N = 7 / 2 % 2
+function f(x : Int) : Int = min(x, N)
 
 class Tür {
   var location : Loc = Loc.Shut
@@ -12,6 +14,9 @@ class Tür {
   param limit : Int
   param next : Tür
   set peers : Set<Tür>;
+  input k : Int[0..N]
+  set way : List<Tür>
+  param up : Tür?
 
   predicate alone(s : Set<Tür>) = s - {this} == {} || |s| <= 1
 
@@ -28,6 +33,7 @@ class Tür {
 
   transition open = (Shut, knock && alone(peers), Open, { count(2); hold := inactive; }, Run)
   transition pass = (Open, true, Shut, { forall p in peers { p.knock := true; } }, Run)
+  transition stay = ({Shut, Open}, up != way.last, *, { let m = f(k); n := m; }, Run)
 }
 
 scheduler {
@@ -37,12 +43,16 @@ scheduler {
   transition run = (Run, forall x in All : !x.executed, Run)
   transition end = (Run, exists x in All : x.executed, End)
   local Run for Tür : !executed
+  terminates
 }
 
 constraint apart : forall a, b in All_Tür : a != b ==> a.peers !! b.peers
 invariant calm : phase == End <==> (exists t in All_Tür : t.alone({t}))
 property some : |All_Tür| > 0
+assumption few : |{t in All_Tür : t.wanted}| <= 1
+reachable r : true since false
+property soon : true leadsto true within N
 
 configuration two {
-  a, b : Tür { limit = 3, next = a, peers = {} }
+  a, b : Tür { limit = 3, next = a, peers = {}, way = [a] }
 }

@@ -150,6 +150,16 @@ fn diagrams_are_live() {
 }
 
 #[test]
+fn a_diagram_has_an_arrow_from_each_location_that_a_transition_leaves() {
+    let (mut editor, uri) = Editor::editing(TANKS, no_provers());
+    let diagrams = editor.request("sra/diagrams", json!({ "uri": uri }));
+    let arrows = list(&diagrams["diagrams"][1]["transitions"]);
+    assert_eq!(texts(&arrows, "from"), ["Shut", "Draining", "Shut", "Filling", "Draining"]);
+    assert_eq!(texts(&arrows, "to"), ["Filling", "Filling", "Shut", "Filling", "Draining"]);
+    editor.finish();
+}
+
+#[test]
 fn every_format_is_exported_from_the_unsaved_text() {
     let (mut editor, uri) = Editor::editing(&lamp(), z3_only());
     editor.change(&uri, json!([{ "text": lamp().replace("Lamp", "unsaved") }]));

@@ -28,11 +28,17 @@ json!({ "name": it.name, "initial": Some(id) == initial, "final": Some(id) == la
     let printer = Printer::new(model);
     let classes = model.classes.iter_enumerated().map(|(id, class)| {
         let locations = model.location_enum(id);
-        let transitions = class.transitions.iter().map(|&id| &model.transitions[id]).map(|it| {
+        // One arrow from each location that a transition leaves.
+        let arrows = class.transitions.iter().flat_map(|&id| {
+            let route = model.route(id);
+            route.from.into_iter().map(move |from| (id, from, route.to.unwrap_or(from)))
+        });
+        let transitions = arrows.map(|(id, from, to)| {
+            let it = &model.transitions[id];
             json!({
                 "name": it.decl.name,
-                "from": model.value_name(locations, it.from),
-                "to": model.value_name(locations, it.to),
+                "from": model.value_name(locations, from),
+                "to": model.value_name(locations, to),
                 "phase": model.phase_name(it.phase),
                 "guard": printer.expr(&it.guard),
                 "effect": printer.block(&it.effect),
