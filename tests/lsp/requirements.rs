@@ -47,3 +47,15 @@ fn lenses_count_assumptions_and_open_the_run_that_reaches_a_claim() {
     assert_has(&editor.hover(&uri, "property $closes"), &["1 assumption: gentle", "for ever"]);
     editor.finish();
 }
+
+#[test]
+fn every_kind_of_claim_keeps_its_lens_while_the_model_has_an_error() {
+    let model =
+        GATE.replace("End }", "End  terminates }").replace("Loc\n", "Loc  var n : Int[0..1]\n");
+    let (mut editor, uri) = Editor::editing(&model.replace("push > 2", "pusj > 2"), no_provers());
+    let claims = list(&editor.settled(&uri)["claims"]);
+    let kinds = ["range", "terminates", "property", "reachable", "reachable", "property"];
+    assert_eq!(texts(&claims, "kind"), kinds);
+    assert_eq!(claims[0]["name"], "Gate.n");
+    editor.finish();
+}

@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::code;
 use super::contract::Contracts;
 use super::shift::Shift;
-use crate::model::{Analysis, ClaimForm, ClaimId, DefKind};
+use crate::model::{Analysis, ClaimForm, ClaimId, DefKind, FieldId, FieldKind, Role};
 use crate::report::basis::Basis;
 use crate::syntax::{Diagnostic, FileId, Span};
 use crate::verify::{ClaimReport, Prover, Report, Stage, Status};
@@ -144,12 +144,21 @@ impl Checked {
             report: ClaimReport::default(),
             confirming: false,
         };
-        let declared = analysis.symbols.definitions.iter().filter_map(|it| match it.kind {
-            DefKind::Invariant => {
-                Some(stale(&it.name, ClaimForm::Invariant, it.span, it.name_span))
-            }
-            DefKind::Property => Some(stale(&it.name, ClaimForm::Property, it.span, it.name_span)),
-            _ => None,
+        let symbols = &analysis.symbols;
+        let declared = symbols.definitions.iter_enumerated().filter_map(|(id, it)| {
+            let (name, form) = match (it.kind, symbols.role(id)) {
+                (DefKind::Invariant, _) => (it.name.clone(), ClaimForm::Invariant),
+                (_, Some(Role::Reachable)) => (it.name.clone(), ClaimForm::Reachable),
+                (_, Some(Role::Terminates)) => (it.name.clone(), ClaimForm::Terminates),
+                (DefKind::Property, _) => (it.name.clone(), ClaimForm::Property),
+                (DefKind::Field(FieldKind::Var), _) if it.signature.contains(" : Int[") => {
+                    let name = format!("{}.{}", symbols[it.parent?].name, it.name);
+                    // Without a model no field has an id, and only the keyword is wanted.
+                    (name, ClaimForm::Range(FieldId::new(0)))
+                }
+                _ => return None,
+            };
+            Some(stale(&name, form, it.span, it.name_span))
         });
         let asserts = analysis.files.indices().flat_map(|file| asserts(analysis, file));
         declared.chain(asserts.map(|span| stale("assert", ClaimForm::Assert, span, span))).collect()

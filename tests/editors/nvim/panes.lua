@@ -38,6 +38,30 @@ return {
     end,
   },
   {
+    'a reached claim has a tick and a run, and a loop is marked',
+    function()
+      editor.open('gate.sra', {
+        'enum Loc { Shut, Open }',
+        'class Gate { var location : Loc  input push : Bool  transition open = (Shut, push, Open, { }, Run) }',
+        'scheduler { phases Run, End }',
+        'reachable opens : exists g in All_Gate : g.location == Open',
+        'property closes : forall g in All_Gate : g.location == Open leadsto g.location == Shut',
+      })
+      editor.await_signs({ SraProved = 1, SraViolated = 1 })
+      editor.go_to('reachable opens')
+      vim.cmd('Sra run')
+      editor.pane('A run that reaches opens')
+      editor.go_to('property closes')
+      vim.cmd('Sra run')
+      local pane, win = editor.pane('the loop begins')
+      local line = vim.fn.index(vim.api.nvim_buf_get_lines(pane, 0, -1, false), 'cycle 2: the loop begins') + 1
+      local group = vim.api.nvim_win_call(win, function()
+        return vim.fn.synIDattr(vim.fn.synID(line, 12, 1), 'name')
+      end)
+      editor.equal(group, 'sraRunLandmark')
+    end,
+  },
+  {
     'the run and the diagrams share one split, which q closes',
     function()
       editor.open_proved_robot()

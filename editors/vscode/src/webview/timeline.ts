@@ -47,7 +47,9 @@ function runRows({ initial, cycles, outcome }: Run): Row[] {
         })
       : [...initial, ...inputs].map(given);
     const text = updates.length === 0 ? "starts" : before ? "starts with new inputs" : "starts with";
-    const heading = { title: `Cycle ${number}`, text: landmarks(number, outcome) + text };
+    const landmark = landmarkAt(number, outcome);
+    const remark = !landmark ? text : updates.length === 0 ? landmark : `${landmark}, and ${text}`;
+    const heading = { title: `Cycle ${number}`, text: remark };
     const loops = outcome?.kind === "loop" && number >= outcome.from;
     const circlesFrom = outcome?.kind === "circle" && number === cycles.length ? outcome.after : Infinity;
     const rows = steps.map((step, at) => ({ ...stepRow(step), loops: loops || at >= circlesFrom }));
@@ -55,12 +57,12 @@ function runRows({ initial, cycles, outcome }: Run): Row[] {
   });
 }
 
-/** What the outcome has to say of a cycle, to go before the rest of its heading. */
-function landmarks(cycle: number, outcome: Outcome | undefined): string {
+/** What the outcome has to say of a cycle, if anything. */
+function landmarkAt(cycle: number, outcome: Outcome | undefined): string {
   const waits = outcome && "since" in outcome && outcome.since === cycle;
   const loops = outcome?.kind === "loop" && outcome.from === cycle;
-  if (waits && loops) return "begins the wait and the loop, and ";
-  return waits ? "begins the wait, and " : loops ? "begins the loop, and " : "";
+  if (waits && loops) return "begins the wait and the loop";
+  return waits ? "begins the wait" : loops ? "begins the loop" : "";
 }
 
 function counterexampleRows({ phase, before, step }: Counterexample): Row[] {
