@@ -3,23 +3,23 @@
 use std::fs::File;
 
 use crate::support::{Output, Run, Scratch, read, repo};
-use crate::{AWKWARD, once};
+use crate::{AWKWARD, EXTENDED, once};
 
-const STRICT: &str = "CFLAGS=-std=c99 -Wall -Wextra -pedantic -Werror -O2";
+pub const STRICT: &str = "CFLAGS=-std=c99 -Wall -Wextra -pedantic -Werror -O2";
 
-fn export(model: &str) -> Scratch {
+pub fn export(model: &str) -> Scratch {
     let scratch = Scratch::with(&[("m.sra", model)]);
-    scratch.sra(&["export", "c", "m.sra", "--out", "c"]).exits(0);
+    scratch.sra(&["export", "c", "m.sra", "--out", "c", "--no-verify"]).exits(0);
     scratch
 }
 
-fn build(model: &str) -> Scratch {
+pub fn build(model: &str) -> Scratch {
     let scratch = export(model);
     scratch.program("make").args(["-C", "c", STRICT]).run().exits(0);
     scratch
 }
 
-fn drive(scratch: &Scratch, args: &[&str], input: &str) -> Output {
+pub fn drive(scratch: &Scratch, args: &[&str], input: &str) -> Output {
     let input = File::open(scratch.write("input", input)).expect("a file just written");
     scratch.program(scratch.path("c/driver")).args(args).stdin(input).run()
 }
@@ -125,4 +125,18 @@ fn an_illegal_configuration_or_a_huge_number_is_refused() {
         &once(&ARITHMETIC.replace("Int = 0", "Int = 9223372036854775808")),
         "does not fit the 64 bits",
     );
+}
+
+#[test]
+fn what_only_claims_use_leaves_no_trace() {
+    let files = sra::emit::c::export(&sra::model::from_text(EXTENDED)).unwrap();
+    let text: String = files.iter().map(|it| it.text.as_str()).collect();
+    for needed in ["prev(on, false)", "prev(false, true)", "prev(a.on && !b.on, false)"] {
+        assert!(text.contains(needed), "{needed}");
+    }
+    for trace in ["onlyForClaims", "historically", "prev_since_on", "sra_Top"] {
+        assert!(!text.contains(trace), "{trace}");
+    }
+    assert!(text.contains("extern const sra_configuration sra_filter;"));
+    assert!(text.contains("self->location = sra_Start;"));
 }

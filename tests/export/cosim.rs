@@ -4,7 +4,7 @@ use sra::model::from_text;
 
 use crate::generator::{self, legal_systems};
 use crate::support::{Output, Scratch, read, repo};
-use crate::{AWKWARD, SHADOWING, examples, once};
+use crate::{AWKWARD, EXTENDED, SHADOWING, examples, once};
 
 fn cosim(scratch: &Scratch, file: &str, args: &[&str]) -> Output {
     scratch.sra(&[&["cosim", file, "--sanitize", "--cflags=-Werror"], args].concat())
@@ -81,6 +81,33 @@ fn both_sides_fault_alike() {
     for fault in
         ["integer overflow", "false assume", "false assert", "stuck scheduler", "endless cycle"]
     {
+        assert!(output.contains(fault), "{fault}: {output}");
+    }
+}
+
+#[test]
+fn the_past_filters_and_links_agree_and_bad_inputs_are_refused() {
+    agrees(EXTENDED, &["--cycles", "300"]).says("and refused").never_says("fault");
+}
+
+#[test]
+fn both_sides_fault_alike_on_ranges_assumptions_and_the_past() {
+    let model = "
+        enum L { On }
+        enum Fate { Leave, Starve, Remember, Filter }
+        class C {
+          var location : L  var fate : Fate  var n : Int[0..2] = 0  var big : Int = 2
+          input on : Bool  set peers : Set<C>
+          transition t = (On, prev(if fate == Remember then big * big * big else 0, 0) >= 0, On, {
+            if fate == Leave { n := n + 1; } else { big := big * 1000; }
+            if fate == Filter && this in {c in peers : c != this && big * big * big > 0} { n := 0; }
+          }, Run)
+        }
+        scheduler { phases Run, End }
+        assumption fed : forall c in All_C : c.fate == Starve && once(c.big > 2) ==> c.on && !c.on
+        configuration two { c : C { peers = {c, d} }  d : C }";
+    let output = agrees(model, &["--cycles", "200"]);
+    for fault in ["integer overflow", "value out of range", "broken assumption"] {
         assert!(output.contains(fault), "{fault}: {output}");
     }
 }

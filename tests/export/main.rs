@@ -7,7 +7,9 @@ mod support;
 
 mod c;
 mod cosim;
+mod faults;
 mod mermaid;
+mod ranges;
 mod sysml;
 
 use std::path::{Path, PathBuf};
@@ -17,6 +19,7 @@ use sra::model::{Model, analyze};
 use sra::syntax::SourceFile;
 
 const AWKWARD: &str = include_str!("awkward.sra");
+const EXTENDED: &str = include_str!("extended.sra");
 
 /// The second `x.peers` is still that of the outer `x`.
 const SHADOWING: &str = "

@@ -26,3 +26,21 @@ fn names_are_neither_syntax_nor_markup_nor_clashing_files() {
         assert!(!label.replace("<br/>", "").contains(['<', '>', '&', ':', '{', '*']), "{label}");
     }
 }
+
+#[test]
+fn a_transition_from_several_locations_has_one_priority_that_is_right_in_each() {
+    let files = export(&from_text(&read(repo("tests/models/extensions/priority.sra"))));
+    let arrows = files[0].text.lines().filter(|line| line.contains(" : "));
+    let arrows: Vec<_> = arrows.map(|it| it.trim().split("<br/>").next().unwrap()).collect();
+    let expected = [
+        "s0 --> s1 : creep (Run, priority 1)",
+        "g0 --> s3 : stop (Run, priority 2)",
+        "s1 --> s2 : hurry (Run, priority 3)",
+        "s3 --> s2 : hurry (Run, priority 3)",
+        "s3 --> s0 : rest (Run, priority 4)",
+    ];
+    assert_eq!(arrows, expected);
+    assert!(files[0].text.contains("state \"any location\" as g0"));
+    let cell = &export(&from_text(crate::EXTENDED))[0].text;
+    assert!(cell.contains("g0 --> g0 : follow") && cell.contains("the location stays"), "{cell}");
+}

@@ -4,7 +4,7 @@ use sra::emit::sysml::export;
 use sra::model::{Model, from_text};
 
 use crate::support::{Output, Run, Scratch, read, repo};
-use crate::{AWKWARD, SHADOWING, examples, generator, once};
+use crate::{AWKWARD, EXTENDED, SHADOWING, examples, generator, once};
 
 fn text(model: &Model) -> String {
     export(model).remove(0).text
@@ -27,7 +27,7 @@ fn passes_the_validator_whatever_the_names() {
         generator::seeds(3).take(50).map(|seed| from_text(&generator::awkward_model(seed)));
     let models = examples().into_iter().map(|(_, model)| model).chain(random);
     let scratch = Scratch::new();
-    for (number, model) in models.chain([from_text(AWKWARD)]).enumerate() {
+    for (number, model) in models.chain([AWKWARD, EXTENDED].map(from_text)).enumerate() {
         // The files are loaded as one model, so their packages need different names.
         let text = text(&model).replace("package Model", &format!("package Model{number}"));
         scratch.write(
@@ -68,4 +68,27 @@ fn a_variable_does_not_hide_the_one_that_its_set_mentions() {
     let sets: Vec<_> = text.split("->ControlFunctions::exists").collect();
     assert!(sets[0].ends_with("x.peers") && sets[1].ends_with("x.peers"), "{text}");
     assert!(sets[1].starts_with(" { in ref x_ : C;") && sets[2].contains("x_ != y"), "{text}");
+}
+
+#[test]
+fn assumptions_ranges_and_claims_over_time_say_what_they_mean() {
+    let text = text(&from_text(EXTENDED)).split_whitespace().collect::<Vec<_>>().join(" ");
+    let requirement = |name: &str| {
+        let rest = text.split_once(&format!("requirement {name} {{")).unwrap().1;
+        rest.split(" requirement ").next().unwrap()
+    };
+    assert!(text.contains("assert constraint step_range { step >= 1 and step <= 7 }"));
+    assert!(text.contains("assign notAll_met := notAll_met and notAll();"));
+    assert!(!text.contains("assert constraint notAll"));
+    assert!(requirement("steps").contains("assume constraint { system.notAll_met }"));
+    assert_eq!(requirement("'Cell.small'").matches("each.Cell_small_inRange").count(), 2);
+    assert!(requirement("picks").contains("constraint goal { system.All_Board->"));
+    for in_words in ["picks", "sometime", "terminates"] {
+        assert!(requirement(in_words).contains("require constraint { doc /*"), "{in_words}");
+    }
+    assert!(text.contains("cells : Cell[0..*] ordered;") && text.contains("= (c_, a_, b_);"));
+    // The outer memory takes the inner one's value before that changes.
+    let at = |step| text.rfind(step).unwrap();
+    assert!(at("assign each1.prev_prev_holder :=") < at("assign each1.prev_holder :="));
+    assert!(at("assign each1.prev_holder :=") < at("action newInputs"));
 }

@@ -11,6 +11,7 @@ mod lowering;
 mod random_models;
 mod semantics;
 mod simulate;
+mod simulate_requirements;
 
 /// A model in which every instance runs once in each cycle.
 fn once(declarations: &str) -> String {

@@ -11,11 +11,10 @@ use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader};
 use tokio::process::{ChildStdout, Command};
 use tokio::sync::mpsc::unbounded_channel;
 
-use super::simulate::Subject;
+use super::simulate::{Subject, runnable};
 use super::{Exit, Failure, Outcome, Project, terminal};
 use crate::emit::Artifact;
 use crate::emit::c::{self, Difference, HARNESS, HARNESS_NEEDS, Transcript};
-use crate::run::System;
 
 const WARNINGS: [&str; 4] = ["-std=c99", "-Wall", "-Wextra", "-pedantic"];
 const SANITIZERS: [&str; 2] = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"];
@@ -55,6 +54,7 @@ pub struct Args {
 struct Comparison {
     difference: Option<Difference>,
     steps: usize,
+    refusals: usize,
     /// How many cycles ended in each.
     faults: BTreeMap<&'static str, usize>,
 }
@@ -69,16 +69,16 @@ pub async fn run(args: Args) -> Outcome {
         }
         Err(errors) => return Err(project.refuse(&errors)),
     };
+    let system = runnable(&project, &model, configuration)?;
     let folder = tempfile::tempdir().map_err(cannot_prepare)?;
     let program = args.compile(folder.path(), &artifacts).await?;
 
     let (name, seed) = (&configuration.decl.name, args.subject.seed);
-    let system = System::of(&model, configuration);
     let log = folder.path().join("log");
     let mut command = Command::new(program);
     command.arg(name).stderr(std::fs::File::create(&log).map_err(cannot_prepare)?);
     let parts = Transcript::parts(&system, seed, args.cycles as usize);
-    let (Comparison { difference, steps, faults }, status) =
+    let (Comparison { difference, steps, refusals, faults }, status) =
         args.compare(&mut command, parts).await.map_err(|error| {
             let exit =
                 if error.kind() == ErrorKind::TimedOut { Exit::Unproved } else { Exit::Prover };
@@ -100,6 +100,11 @@ pub async fn run(args: Args) -> Outcome {
     for (fault, count) in faults {
         terminal::println(format!(
             "{count} of the cycles ended in a fault, and both started afresh: {fault}"
+        ))?;
+    }
+    if refusals > 0 {
+        terminal::println(format!(
+            "bad inputs and choices that the C was given, and refused: {refusals}"
         ))?;
     }
     terminal::println(format!(
@@ -193,6 +198,7 @@ impl Args {
                     self.in_time(read_lines(&mut stdout, part.line_count().max(1))).await?;
                 found.difference = part.first_difference(&printed);
                 found.steps += part.steps;
+                found.refusals += part.refusals;
                 part.faults.iter().for_each(|fault| *found.faults.entry(fault).or_default() += 1);
             }
             io::Result::Ok(found)

@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use super::{Exit, Failure, Outcome, Project, terminal};
-use crate::verify::export::{Language, export, write};
+use crate::emit::c;
+use crate::engine::export::{Language, export, verified_c, write};
 use crate::verify::{Engine, EngineConfig, Request};
 
 /// With more files than this, only their number is printed.
@@ -24,6 +25,9 @@ pub struct Args {
     /// Keep quantifiers over sets that the constraints bound in size
     #[arg(long)]
     no_grounding: bool,
+    /// Write C without verifying the model, so that it rules out no fault
+    #[arg(long)]
+    no_verify: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -58,13 +62,23 @@ pub async fn run(args: Args) -> Outcome {
     };
     let (project, model) = Project::load(&args.file)?;
     let request = Request { grounding: !args.no_grounding, ..Request::default() };
-    let artifacts = export(&Engine::new(EngineConfig::default()), model, language, request).await;
-    let artifacts = artifacts.map_err(|errors| project.refuse(&errors))?;
+    let engine = Engine::new(EngineConfig::default());
+    let exported = match language {
+        Language::C if args.no_verify => {
+            c::export(&model).map(|it| (it, Some(c::UNVERIFIED.into())))
+        }
+        Language::C => {
+            verified_c(&engine, &model, request).await.map(|(it, remark)| (it, Some(remark)))
+        }
+        _ => export(&engine, model, language, request).await.map(|it| (it, None)),
+    };
+    let (artifacts, remark) = exported.map_err(|errors| project.refuse(&errors))?;
     let paths = write(&args.out, &artifacts).map_err(Failure::invalid)?;
     if paths.len() > MOST_LISTED {
         terminal::println(format!("wrote {} files to {}", paths.len(), args.out.display()))?;
     } else {
         paths.iter().try_for_each(|path| terminal::println(format!("wrote {}", path.display())))?;
     }
+    remark.iter().try_for_each(terminal::println)?;
     Ok(Exit::Success)
 }

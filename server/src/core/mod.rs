@@ -8,7 +8,7 @@ mod graph;
 mod ids;
 mod stmt;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use index_vec::IndexVec;
 
@@ -45,7 +45,7 @@ pub(crate) struct Memory {
     /// Evaluated in the initial state, once the inputs and the memories with smaller ids are set.
     pub first: Expr,
     /// Evaluated at the end of a cycle. All memories take their new values at once, when the next
-    /// one starts.
+    /// one starts. Of them it reads only those with smaller ids, and the entry that it is for.
     pub next: Expr,
 }
 
@@ -98,6 +98,59 @@ impl Core {
         for (_, block) in self.blocks() {
             for_each_stmt(block, &mut |stmt| stmt.for_each_expr(|root| root.walk(visit)));
         }
+    }
+
+    /// Visits what a running system evaluates, apart from the bodies of functions and the memories:
+    /// start values, guards, assumptions, and the statements of effects and the methods that they call.
+    pub fn for_each_at_run_time<'c>(&'c self, mut visit: impl FnMut(&'c Expr)) {
+        let called = |block: &Block| {
+            let mut methods = vec![];
+            for_each_stmt(block, &mut |stmt| {
+                if let StmtKind::Call { method, .. } = stmt.kind {
+                    methods.push(method);
+                }
+            });
+            methods
+        };
+        let effects = self.transitions.iter().map(|it| &it.effect);
+        let methods =
+            reachable(effects.clone().flat_map(called), |&it| called(&self.methods[it].body));
+        for block in effects.chain(methods.into_iter().map(|it| &self.methods[it].body)) {
+            for_each_stmt(block, &mut |stmt| stmt.for_each_expr(&mut visit));
+        }
+        let guards = self.transitions.iter().map(|it| &it.guard).chain(&self.edge_guards);
+        guards
+            .chain(self.start_values.iter().flatten())
+            .chain(self.assumptions.values())
+            .for_each(visit);
+    }
+
+    /// The memories that a running system needs, as opposed to those that only claims read.
+    pub fn memories_at_run_time(&self) -> BTreeSet<FieldId> {
+        let mut read = vec![];
+        if !self.memories.is_empty() {
+            self.for_each_at_run_time(|it| read.extend(self.memories_in(it)));
+        }
+        self.memories_behind(read)
+    }
+
+    /// The memories that an expression reads, itself or through functions.
+    pub fn memories_in(&self, expr: &Expr) -> Vec<FieldId> {
+        let mut found = vec![];
+        self.walk_through_calls(expr, |part| {
+            if let ExprKind::Entry(field, _) = part.kind {
+                found.extend(self.memories.contains_key(&field).then_some(field));
+            }
+        });
+        found
+    }
+
+    /// Some memories, and those that it takes to keep them.
+    pub fn memories_behind(&self, roots: impl IntoIterator<Item = FieldId>) -> BTreeSet<FieldId> {
+        reachable(roots, |field| {
+            let Memory { first, next, .. } = &self.memories[field];
+            [self.memories_in(first), self.memories_in(next)].concat()
+        })
     }
 
     /// Visits everything in an expression, and once each the functions that it leads to.

@@ -3,6 +3,7 @@
 pub mod c;
 mod capture;
 pub mod dafny;
+pub(crate) mod idioms;
 mod layout;
 pub mod mermaid;
 pub mod notation;

@@ -17,3 +17,17 @@ pub fn reads_what_it_wrote(model: &Model, var: VarId, assignments: &[(FieldId, E
     }
     is_unsafe
 }
+
+/// Whether the members of a filtered set could change while such a loop goes through it.
+pub fn changes_its_set(model: &Model, set: &Expr, assignments: &[(FieldId, Expr)]) -> bool {
+    let mut is_unsafe = false;
+    set.walk(&mut |part| {
+        let ExprKind::Filter { body, .. } = &part.kind else { return };
+        model.core().walk_through_calls(body, |read| {
+            if let ExprKind::Field(_, field) = &read.kind {
+                is_unsafe |= assignments.iter().any(|(target, _)| target == field);
+            }
+        });
+    });
+    is_unsafe
+}

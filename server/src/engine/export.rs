@@ -1,10 +1,10 @@
 //! A model in another language, as files. Dafny and SMT-LIB need the engine, since Z3 chooses the
-//! hypotheses of their obligations.
+//! hypotheses of their obligations; and so does C, which says what faults the proofs rule out.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::Engine;
+use super::{Engine, faults};
 use crate::emit::dafny::Dialect;
 use crate::emit::{self, Artifact};
 use crate::model::Model;
@@ -28,7 +28,8 @@ pub async fn export(
     language: Language,
     request: Request,
 ) -> Result<Vec<Artifact>, Vec<Diagnostic>> {
-    let plan = async || engine.plan(model.clone(), request).await.map_err(|error| vec![*error]);
+    let plan =
+        async || engine.plan(model.clone(), request.clone()).await.map_err(|error| vec![*error]);
     match language {
         Language::Dafny(version) => {
             let version = match version {
@@ -38,10 +39,21 @@ pub async fn export(
             Ok(emit::dafny::export(&plan().await?, version.map_or(Dialect::V4, Dialect::of)))
         }
         Language::Smt => Ok(emit::smt::export(&plan().await?)),
-        Language::C => emit::c::export(&model),
+        Language::C => Ok(verified_c(engine, &model, request.clone()).await?.0),
         Language::Sysml => Ok(emit::sysml::export(&model)),
         Language::Mermaid => Ok(emit::mermaid::export(&model)),
     }
+}
+
+/// With what its header says about the faults that are ruled out.
+pub(crate) async fn verified_c(
+    engine: &Arc<Engine>,
+    model: &Arc<Model>,
+    request: Request,
+) -> Result<(Vec<Artifact>, String), Vec<Diagnostic>> {
+    let files = emit::c::Files::new(model)?;
+    let remark = faults::ruled_out(engine, model, request).await;
+    Ok((files.with_remark(&remark), remark))
 }
 
 /// Writes the files into a folder, which is made if need be. The error is a message for the user.

@@ -2,6 +2,7 @@
 
 pub(crate) mod example;
 pub mod export;
+mod faults;
 mod pipeline;
 mod ways;
 

@@ -146,6 +146,11 @@ impl Theory {
         }
     }
 
+    /// Whether any proof of `terminates` shows that a cycle has at most one round of each phase.
+    pub(crate) fn ends_by_single_rounds(&self) -> bool {
+        self.termination().endings() == [Ending::OneRound]
+    }
+
     /// Puts a claim in one of its [`Self::ways`]. At first it is in way 0.
     pub(crate) fn choose(&mut self, claim: ClaimId, way: usize) {
         if let Some(rankings) = self.rankings.get(&claim) {

@@ -47,6 +47,10 @@ impl IntRange {
     pub fn contains(&self, number: &BigInt) -> bool {
         (&self.low..=&self.high).contains(&number)
     }
+
+    pub fn nearest_to_zero(&self) -> BigInt {
+        BigInt::ZERO.clamp(self.low.clone(), self.high.clone())
+    }
 }
 
 impl std::fmt::Display for IntRange {

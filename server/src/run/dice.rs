@@ -22,8 +22,13 @@ pub(crate) struct Dice<'m> {
 impl<'m> Dice<'m> {
     /// For a run that a user asks for. The claims have no part in it, so editing them leaves it as it is.
     pub fn new(system: &System<'m>, seed: u64) -> Self {
-        let mut constants = vec![];
-        system.model.core().walk_behaviour(&mut |it| constants.extend(literal(it)));
+        let (core, mut constants) = (system.core, vec![]);
+        let mut collect = |it: &Expr| constants.extend(literal(it));
+        core.walk_behaviour(&mut collect);
+        let memories = core.memories_at_run_time();
+        let past =
+            memories.iter().flat_map(|it| [&core.memories[it].first, &core.memories[it].next]);
+        core.assumptions.values().chain(past).for_each(|it| it.walk(&mut collect));
         Self::seeded(system.model, seed, false).with(&constants).with_params(system)
     }
 

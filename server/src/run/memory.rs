@@ -6,7 +6,10 @@ use itertools::Itertools;
 
 use super::{Env, State, System, Value};
 use crate::core::{Expr, Memory};
-use crate::model::{FieldId, InstanceId};
+use crate::model::{Configuration, FieldId, InstanceId};
+use crate::syntax::Diagnostic;
+
+const MOST_VALUES: usize = 10_000_000;
 
 impl State {
     /// The entries of all memories.
@@ -35,14 +38,36 @@ impl System<'_> {
         owners.map(|class| self.instances_of(class).iter().copied()).multi_cartesian_product()
     }
 
-    /// How many values the memories of a state hold in all.
-    pub(crate) fn memory_size(&self) -> usize {
-        let size = |&memory: &FieldId| {
-            let counts =
-                self.model.owners(memory).into_iter().map(|it| self.instances_of(it).len());
-            counts.fold(1, usize::saturating_mul)
-        };
-        self.core.memories.keys().map(size).fold(0, usize::saturating_add)
+    pub(crate) fn entry_count(&self, memory: FieldId) -> usize {
+        let counts = self.model.owners(memory).into_iter().map(|it| self.instances_of(it).len());
+        counts.fold(1, usize::saturating_mul)
+    }
+
+    /// An error, if these memories hold too many values for each cycle to work them all out.
+    pub(crate) fn oversize(
+        &self,
+        memories: impl Iterator<Item = FieldId>,
+        configuration: &Configuration,
+    ) -> Option<Diagnostic> {
+        let sizes: Vec<_> = memories.map(|it| (self.entry_count(it), it)).collect();
+        let total = sizes.iter().map(|it| it.0).fold(0, usize::saturating_add);
+        let &(count, largest) = sizes.iter().max().filter(|_| total > MOST_VALUES)?;
+        let (name, owners) = (&configuration.decl.name, self.model.owners(largest));
+        let factor =
+            |&it| format!("{} of `{}`", self.instances_of(it).len(), self.model.class_name(it));
+        let message = format!("configuration `{name}` has too much of the past to remember");
+        let error =
+            Diagnostic::error("past-too-large", self.model.fields[largest].decl.span, message)
+                .note(format!(
+                    "this takes {count} values, for {}",
+                    owners.iter().map(factor).join(" times ")
+                ))
+                .note(format!("the limit is {MOST_VALUES} in all"));
+        Some(
+            error.help(
+                "mention fewer instances inside the operator, or take a smaller configuration",
+            ),
+        )
     }
 
     /// Gives a memory a value for each of its [`Self::entries`].

@@ -46,10 +46,8 @@ impl System<'_> {
 
     /// [`Value::blank`], or the nearest value that is in the range of the field.
     pub(crate) fn plain(&self, field: FieldId) -> Value {
-        let nearest =
-            |it: &crate::model::IntRange| it.low.clone().max(it.high.clone().min(0.into()));
         match self.model.range(field) {
-            Some(range) => Value::Int(nearest(range).into()),
+            Some(range) => Value::Int(range.nearest_to_zero().into()),
             None => Value::blank(self.model.fields[field].ty),
         }
     }

@@ -222,7 +222,11 @@ impl<'m> System<'m> {
     /// `c = pilot, s = port`.
     pub(super) fn show_bindings(&self, bindings: &[(VarId, Value)]) -> String {
         let name = |var: &VarId| &self.model.vars[*var].name;
-        bindings.iter().map(|(var, it)| format!("{} = {}", name(var), self.show(it))).join(", ")
+        let show = |var, value| match self.model.additions.optional_vars.contains(var) {
+            true => self.show_optional(value),
+            false => self.show(value),
+        };
+        bindings.iter().map(|(var, it)| format!("{} = {}", name(var), show(var, it))).join(", ")
     }
 
     /// A `configuration` block that describes this system, without a final line break.

@@ -11,6 +11,8 @@ pub(super) struct Context<'a> {
     pub project: &'a Project,
     pub system: &'a System<'a>,
     pub configuration: &'a str,
+    /// The name of the file of inputs, if there is one.
+    pub table: &'a str,
     pub seed: u64,
     pub quiet: bool,
 }

@@ -2,7 +2,7 @@
 
 use index_vec::IndexVec;
 
-use super::{Context, some_of};
+use super::{Context, Progress, some_of};
 use crate::cli::{Failure, terminal};
 use crate::model::{FieldKind, TransitionId};
 use crate::run::simulation::{Cycle, Ending};
@@ -12,27 +12,27 @@ use crate::verify::explain::{Fact, StepKind};
 
 const WIDTH: usize = 100;
 
-pub fn print(context: &Context, cycles: impl Iterator<Item = Cycle>) -> Result<(), Failure> {
+pub fn print(context: &Context, progress: &mut Progress) -> Result<(), Failure> {
     let (system, model) = (context.system, context.system.model);
     let mut taken: IndexVec<TransitionId, bool> = model.transitions.iter().map(|_| false).collect();
-    let mut count = 0;
     let subject = format!("`{}` with seed {}", context.configuration, context.seed);
-    for cycle in cycles {
-        count = cycle.number;
+    for cycle in &mut *progress {
         if !context.quiet {
             terminal::println(lines(context, &cycle).join("\n") + "\n")?;
-        }
-        for diagnostic in cycle.diagnostics(system) {
-            terminal::println(context.project.render(&diagnostic))?;
-        }
-        if cycle.ending.is_some() {
-            return terminal::println(format!("{subject}: stopped in cycle {count}"));
         }
         for step in &cycle.steps {
             if let Action::Exec(Exec { transition: Some(transition), .. }) = step.action {
                 taken[transition] = true;
             }
         }
+    }
+    let count = progress.number;
+    for diagnostic in &progress.diagnostics {
+        terminal::println(context.project.render(diagnostic))?;
+    }
+    progress.remarks().iter().try_for_each(terminal::println)?;
+    if !progress.diagnostics.is_empty() {
+        return terminal::println(format!("{subject}: stopped in cycle {count}"));
     }
     let idle: Vec<_> = (model.transitions.iter().zip(taken))
         .filter(|(transition, taken)| !taken && !system.instances_of(transition.class).is_empty())

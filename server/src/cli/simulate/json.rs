@@ -5,12 +5,10 @@ use std::cell::RefCell;
 use serde::{Serialize, Serializer};
 use serde_json::{Map, Value as Json};
 
-use super::Context;
+use super::{Context, Progress};
 use crate::cli::{Failure, json, terminal};
-use crate::model::FieldKind;
-use crate::run::simulation::{Cycle, Ending};
+use crate::model::{ClaimId, FieldKind};
 use crate::run::{State, System, Value};
-use crate::syntax::Diagnostic;
 use crate::verify::explain::{self, Fact};
 
 #[derive(Serialize)]
@@ -32,12 +30,34 @@ struct CycleWithState {
     state: Map<String, Json>,
 }
 
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 struct End {
     /// `completed`, or the code of what stopped the run.
     outcome: &'static str,
     violated: Vec<String>,
+    reachable: Vec<Reached>,
+    unchecked: Vec<String>,
     diagnostics: Vec<json::Diagnostic>,
+}
+
+#[derive(Serialize)]
+struct Reached {
+    name: String,
+    cycle: Option<usize>,
+}
+
+impl End {
+    fn of(context: &Context, progress: &Progress) -> Self {
+        let name = |claim: ClaimId| context.system.model.claims[claim].decl.name.clone();
+        let reached = |&(claim, cycle)| Reached { name: name(claim), cycle };
+        Self {
+            outcome: progress.diagnostics.last().map_or("completed", |it| it.code),
+            violated: progress.violated.iter().copied().map(name).collect(),
+            reachable: progress.reached.iter().map(reached).collect(),
+            unchecked: progress.unchecked().map(name).collect(),
+            diagnostics: progress.diagnostics.iter().map(|it| context.project.json(it)).collect(),
+        }
+    }
 }
 
 fn drain<S: Serializer>(
@@ -47,26 +67,18 @@ fn drain<S: Serializer>(
     serializer.collect_seq(&mut *cycles.borrow_mut())
 }
 
-/// A configuration with `breaches` of the constraints has no cycles.
-pub fn print(
-    context: &Context,
-    breaches: &[Diagnostic],
-    cycles: impl Iterator<Item = Cycle>,
-) -> Result<(), Failure> {
-    let (system, mut cycles) = (context.system, cycles.peekable());
-    let initial = cycles.peek().map_or(vec![], |first| context.facts(first, FieldKind::Var));
-    let ended_by = |diagnostics: &[Diagnostic]| End {
-        outcome: diagnostics.last().map_or("completed", |it| it.code),
-        violated: vec![],
-        diagnostics: diagnostics.iter().map(|it| context.project.json(it)).collect(),
-    };
-    let end = RefCell::new(ended_by(breaches));
-    let mut cycles = cycles.map(|cycle| {
-        end.replace(ended_by(&cycle.diagnostics(system)));
-        if let Some(Ending::Violated(claims)) = &cycle.ending {
-            let names = claims.iter().map(|(id, _)| system.model.claims[*id].decl.name.clone());
-            end.borrow_mut().violated = names.collect();
+pub fn print(context: &Context, progress: &mut Progress) -> Result<(), Failure> {
+    let (system, end) = (context.system, RefCell::new(End::default()));
+    let cycles = std::iter::from_fn(|| {
+        let cycle = progress.next();
+        if cycle.is_none() {
+            end.replace(End::of(context, progress));
         }
+        cycle
+    });
+    let mut cycles = cycles.peekable();
+    let initial = cycles.peek().map_or(vec![], |first| context.facts(first, FieldKind::Var));
+    let mut cycles = cycles.map(|cycle| {
         let steps = cycle.steps.iter().filter(|_| !context.quiet);
         CycleWithState {
             cycle: explain::Cycle {
@@ -101,6 +113,7 @@ fn value(system: &System, value: &Value) -> Json {
     match value {
         Value::Bool(b) => Json::from(*b),
         Value::Int(n) if n.bits() <= 53 => Json::from(n.to_i64()),
+        Value::Set(optional) => Json::from(optional.first().map(|&it| system.name(it))),
         _ => Json::from(system.show(value)),
     }
 }

@@ -3,6 +3,7 @@
 mod context;
 mod human;
 mod json;
+mod progress;
 mod waveform;
 
 use std::path::{Path, PathBuf};
@@ -16,6 +17,7 @@ use crate::run::simulation::{Inputs, Options, Simulation};
 use crate::run::{System, check_configuration};
 use crate::syntax::{Encoding, decode};
 use context::{Context, some_of};
+use progress::Progress;
 
 const DEFAULT_CYCLES: usize = 10;
 
@@ -65,15 +67,17 @@ enum Format {
 pub async fn run(args: Args) -> Outcome {
     let (project, model) = Project::load(&args.subject.file)?;
     let configuration = args.subject.configuration(&model)?;
-    let system = System::of(&model, configuration);
+    let system = runnable(&project, &model, configuration)?;
+    let table = &args.inputs.as_ref().map(|it| it.display().to_string()).unwrap_or_default();
     let (seed, quiet) = (args.subject.seed, args.quiet);
     let name = &configuration.decl.name;
-    let context = Context { project: &project, system: &system, configuration: name, seed, quiet };
+    let context =
+        Context { project: &project, system: &system, configuration: name, table, seed, quiet };
 
     let breaches = check_configuration(&model, configuration);
     if !breaches.is_empty() {
         match args.format {
-            Format::Json => json::print(&context, &breaches, std::iter::empty())?,
+            Format::Json => json::print(&context, &mut Progress::illegal(&context, breaches))?,
             Format::Human | Format::Vcd => drop(project.refuse(&breaches)),
         }
         return Ok(Exit::Unproved);
@@ -82,16 +86,27 @@ pub async fn run(args: Args) -> Outcome {
     let count = args.cycles.map(|n| n as usize).or(inputs.as_ref().map(Inputs::cycles));
     let inputs = inputs.unwrap_or_default();
     let options = Options { seed, max_rounds: args.max_rounds as usize, check_claims: true };
-    let mut exit = Exit::Success;
-    let cycles = Simulation::new(&system, &inputs, options)
-        .take(count.unwrap_or(DEFAULT_CYCLES))
-        .inspect(|cycle| exit = if cycle.ending.is_some() { Exit::Unproved } else { exit });
+    let simulation = Simulation::new(&system, &inputs, options);
+    let mut progress = Progress::new(&context, simulation, count.unwrap_or(DEFAULT_CYCLES));
     match args.format {
-        Format::Human => human::print(&context, cycles)?,
-        Format::Json => json::print(&context, &[], cycles)?,
-        Format::Vcd => waveform::print(&context, cycles)?,
+        Format::Human => human::print(&context, &mut progress)?,
+        Format::Json => json::print(&context, &mut progress)?,
+        Format::Vcd => waveform::print(&context, &mut progress)?,
     }
-    Ok(exit)
+    Ok(progress.exit)
+}
+
+/// The system of a configuration, unless a simulation could not keep its past.
+pub(super) fn runnable<'m>(
+    project: &Project,
+    model: &'m Model,
+    configuration: &Configuration,
+) -> Result<System<'m>, Failure> {
+    let system = System::of(model, configuration);
+    match system.oversize(system.core.memories.keys().copied(), configuration) {
+        Some(error) => Err(project.refuse(&[error])),
+        None => Ok(system),
+    }
 }
 
 impl Subject {

@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, Write};
 use rustc_hash::FxHashMap;
 use vcd::{IdCode, SimulationCommand, TimescaleUnit, VarType, Writer};
 
-use super::Context;
+use super::{Context, Progress};
 use crate::cli::{Failure, terminal};
 use crate::model::{FieldId, InstanceId, Phase, Type};
 use crate::run::simulation::Cycle;
@@ -22,22 +22,22 @@ struct Dump<'a, W: Write> {
 }
 
 /// What ends the run goes to standard error, since the dump takes standard output.
-pub fn print(context: &Context, cycles: impl Iterator<Item = Cycle>) -> Result<(), Failure> {
-    let write = || {
+pub fn print(context: &Context, progress: &mut Progress) -> Result<(), Failure> {
+    let mut write = || {
         let mut dump = Dump::new(context, BufWriter::new(io::stdout().lock()))?;
         let mut before = None;
-        for cycle in cycles {
+        for cycle in &mut *progress {
             dump.cycle(&cycle, before.as_ref())?;
-            for diagnostic in cycle.diagnostics(context.system) {
-                terminal::eprintln(context.project.render(&diagnostic));
-            }
             before = Some(cycle.end);
         }
         // Viewers draw a value up to the next time stamp.
         dump.advance()?;
         dump.writer.flush()
     };
-    write().map_err(terminal::write_failure)
+    write().map_err(terminal::write_failure)?;
+    progress.diagnostics.iter().for_each(|it| terminal::eprintln(context.project.render(it)));
+    progress.remarks().iter().for_each(terminal::eprintln);
+    Ok(())
 }
 
 impl<'a, W: Write> Dump<'a, W> {
@@ -129,6 +129,7 @@ impl<'a, W: Write> Dump<'a, W> {
                 }
                 None => self.writer.change_vector(id, [vcd::Value::X]),
             },
+            Value::Set(_) => self.writer.change_string(id, &self.system.show_optional(value)),
             _ => self.writer.change_string(id, &self.system.show(value)),
         }
     }

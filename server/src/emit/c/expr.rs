@@ -4,7 +4,8 @@ use itertools::Itertools;
 
 use super::code::integer;
 use super::program::{Function, Program};
-use crate::core::{ArithOp, BinaryOp, Expr, ExprKind, SetOp};
+use crate::core::{ArithOp, BinaryOp, Division, Expr, ExprKind, SetOp};
+use crate::emit::idioms::plain_divisor;
 use crate::model::{FieldId, FieldKind, Quantifier, Type, VarId};
 
 /// How tightly a form binds, loosest first.
@@ -99,15 +100,14 @@ impl Program<'_> {
     /// C has no loops in expressions, so a quantifier is a function of what it mentions.
     fn quantifier(&mut self, function: &mut Function, expr: &Expr, kind: Quantifier) -> String {
         let word = if kind == Quantifier::Forall { "forall" } else { "exists" };
-        let stem = function.title.splitn(3, '.').take(2).join(".");
-        let mut inner = Function::new(format!("{stem}.{word}"), function.class);
+        let mut inner = function.inner(word);
         self.result(&mut inner, expr);
         inner.class = inner.class.filter(|_| inner.uses_self);
         let params: Vec<_> = inner.used.iter().copied().collect();
         let this = inner.uses_self.then(|| "self".to_owned());
         function.uses_self |= inner.uses_self;
         function.used.extend(&params);
-        self.code.comment(&self.quote(expr));
+        self.code.comment(&self.written.quote(expr));
         let callee = self.define(inner, Some(Type::Bool), &params);
         let args = params.iter().map(|&var| self.names.vars[var].clone());
         function.call(&callee, this.into_iter().chain(args))
@@ -134,23 +134,33 @@ impl Program<'_> {
         [left, right]: [&Expr; 2],
         truth: bool,
     ) -> Form {
-        let (a, b) = (self.form(function, left, true), self.form(function, right, true));
+        let compares_pointers = self.is_reference(right)
+            && (op == BinaryOp::In || (op == BinaryOp::Eq && self.is_reference(left)));
+        let op = if compares_pointers { BinaryOp::Eq } else { op };
+        let right = if matches!(op, BinaryOp::Divide(_)) { plain_divisor(right) } else { right };
+        let [a, b] = [left, right].map(|it| match it.ty {
+            Type::Set(_) if compares_pointers => Form(Level::Postfix, self.reference(function, it)),
+            _ => self.form(function, it, true),
+        });
         let call = |head: &str, a: &Form, b: &Form| {
             Form(Level::Postfix, format!("{head}{}, {})", a.1, b.1)).negated_unless(truth)
         };
         let mut checked = |name| call(&format!("{name}({}, ", function.system()), &a, &b);
         let symbol = match op {
-            BinaryOp::Divide(_) => todo!(),
             BinaryOp::Arith(ArithOp::Add) => return checked("sra_add"),
             BinaryOp::Arith(ArithOp::Sub) => return checked("sra_sub"),
             BinaryOp::Arith(ArithOp::Mul) => return checked("sra_mul"),
+            BinaryOp::Divide(Division::Quotient) => return call("sra_rt_div(", &a, &b),
+            BinaryOp::Divide(Division::Remainder) => return call("sra_rt_mod(", &a, &b),
             BinaryOp::Set(SetOp::Union) => return call("SRA_UNION(", &a, &b),
             BinaryOp::Set(SetOp::Difference) => return call("SRA_DIFFERENCE(", &a, &b),
             BinaryOp::Set(SetOp::Intersection) => return call("SRA_INTERSECTION(", &a, &b),
             BinaryOp::In => return call("sra_contains(", &b, &a),
             BinaryOp::Subset => return call("sra_subset(", &a, &b),
             BinaryOp::Disjoint => return call("sra_disjoint(", &a, &b),
-            BinaryOp::Eq if matches!(left.ty, Type::Set(_)) => return call("sra_same(", &a, &b),
+            BinaryOp::Eq if matches!(left.ty, Type::Set(_)) && !compares_pointers => {
+                return call("sra_same(", &a, &b);
+            }
             BinaryOp::Eq if truth => "==",
             BinaryOp::Eq => "!=",
             BinaryOp::Compare(op) => if truth { op } else { op.negated() }.symbol(),
@@ -162,8 +172,18 @@ impl Program<'_> {
 
     /// An expression, or without `truth` the negation of a formula, pushed inwards.
     fn form(&mut self, function: &mut Function, expr: &Expr, truth: bool) -> Form {
+        if let Some(index) = self.written.constant(expr) {
+            let name = self.names.constant(self.model, index);
+            return Form(Level::Postfix, name).negated_unless(truth);
+        }
         let text = match &expr.kind {
-            ExprKind::Entry(..) | ExprKind::Filter { .. } => todo!(),
+            ExprKind::Field(..) | ExprKind::Entry(..) | ExprKind::Filter { .. }
+                if self.is_reference(expr) =>
+            {
+                format!("SRA_OPTIONAL({})", self.reference(function, expr))
+            }
+            ExprKind::Entry(field, instances) => self.entry(function, *field, instances),
+            ExprKind::Filter { var, .. } => self.filter(function, expr, *var),
             ExprKind::Bool(b) => return Form(Level::Postfix, (*b == truth).to_string()),
             ExprKind::Int(n) => integer(n, expr.span, self.errors),
             ExprKind::Enum(of, value) => self.names.values[*of][*value].clone(),
@@ -225,11 +245,20 @@ impl Program<'_> {
     }
 
     fn member(&mut self, function: &mut Function, object: &Expr, field: FieldId) -> Form {
-        let (object, name) = (self.pointer(function, object), &self.names.fields[field].member);
-        match self.model.fields[field].kind {
-            FieldKind::Set => Form(Level::Prefix, format!("&{object}->config->{name}")),
-            FieldKind::Param => Form(Level::Postfix, format!("{object}->config->{name}")),
-            _ => Form(Level::Postfix, format!("{object}->{name}")),
+        let place = self.place(function, object, field);
+        if self.model.fields[field].kind == FieldKind::Set {
+            return Form(Level::Prefix, format!("&{place}"));
         }
+        // Beside an unsigned number, C would take a negative one for a large one.
+        let is_narrow = self.model.range(field).is_some();
+        self.reads_narrow |= is_narrow;
+        Form(Level::Postfix, if is_narrow { format!("(sra_int){place}") } else { place })
+    }
+
+    /// Where a field is kept.
+    pub fn place(&mut self, function: &mut Function, object: &Expr, field: FieldId) -> String {
+        let (object, name) = (self.pointer(function, object), &self.names.fields[field].member);
+        let part = if self.model.fields[field].kind.is_mutable() { "" } else { "config->" };
+        format!("{object}->{part}{name}")
     }
 }

@@ -1,13 +1,23 @@
 //! `model.h`: the types of a model, and the functions that set its inputs and read its state.
 
-use super::code::Code;
+use super::code::{Code, integer};
 use super::names::Names;
-use crate::model::{ClassId, FieldId, FieldKind, Model, Type};
+use crate::emit::source;
+use crate::model::{ClassId, ExprKind, FieldId, FieldKind, Link, Model, Type};
+use crate::syntax::Diagnostic;
 
-pub fn file(model: &Model, names: &Names) -> String {
+pub fn opening(remark: &str) -> String {
     let mut code = Code::file("The classes of the model. runtime.h says how to run it.");
+    code.comment(remark);
+    code.blank();
+    code.text
+}
+
+pub fn declarations(model: &Model, names: &Names, errors: &mut Vec<Diagnostic>) -> String {
+    let mut code = Code::default();
     code.header("SRA_MODEL_H", "runtime.h", |code| {
         enums(model, names, code);
+        constants(model, names, code, errors);
         scheduler(model, names, code);
         if !model.classes.is_empty() {
             code.open("typedef enum");
@@ -22,6 +32,7 @@ pub fn file(model: &Model, names: &Names) -> String {
             structs(model, names, class, code);
             accessors(model, names, class, code);
         }
+        shared_memories(model, names, code);
     });
     code.finish()
 }
@@ -37,6 +48,45 @@ fn enums(model: &Model, names: &Names, code: &mut Code) {
         code.close(format!("}} {};", names.enums[id]));
         code.blank();
     }
+}
+
+fn constants(model: &Model, names: &Names, code: &mut Code, errors: &mut Vec<Diagnostic>) {
+    for (&index, name) in &names.constants {
+        let (decl, value) =
+            (&model.additions.constants[index].decl, &model.additions.constants[index].value);
+        let text = if let ExprKind::Int(number) = &value.kind {
+            integer(number, decl.span, errors)
+        } else if let ExprKind::Enum(of, value) = value.kind {
+            names.values[of][value].clone()
+        } else {
+            matches!(value.kind, ExprKind::Bool(true)).to_string()
+        };
+        code.doc(&decl.doc);
+        code.line(format!("static const {} = {text};", names.declare(value.ty, name)));
+    }
+    if !names.constants.is_empty() {
+        code.blank();
+    }
+}
+
+/// The memories that take no instance, or several.
+fn shared_memories(model: &Model, names: &Names, code: &mut Code) {
+    let shared = names.memories.iter().filter(|it| model.owners(*it.0).len() != 1);
+    if shared.clone().next().is_none() {
+        return;
+    }
+    code.comment("What a configuration remembers that is not about one instance.");
+    code.open("typedef struct");
+    for (&field, name) in shared {
+        let holders = &model.hidden.memories[&field].params;
+        let holders: Vec<_> = holders.iter().map(|&it| model.vars[it].name.clone()).collect();
+        code.comment(&source::memory(model, field, &holders));
+        let name = if holders.is_empty() { name.clone() } else { format!("*{name}") };
+        code.line(names.declare_stored(model, field, &name) + ";");
+    }
+    code.close("} sra_rt_past;");
+    code.blank();
+    code.directive("#define SRA_PAST(sys) ((sra_rt_past *)(sys)->configuration->past)\n");
 }
 
 fn scheduler(model: &Model, names: &Names, code: &mut Code) {
@@ -58,17 +108,25 @@ fn structs(model: &Model, names: &Names, id: ClassId, code: &mut Code) {
     let class = &model.classes[id];
     let member = |code: &mut Code, id: FieldId| {
         let (field, name) = (&model.fields[id], &names.fields[id].member);
-        let remark = match field.kind {
-            FieldKind::Input => " /* An input. */",
-            FieldKind::Event => " /* An event. */",
-            FieldKind::Timer => " /* A timer: the cycles that remain. */",
-            _ => "",
+        let remark = match (field.kind, field.ty, model.range(id)) {
+            (FieldKind::Input, _, Some(range)) => format!(" /* An input, in {range}. */"),
+            (_, _, Some(range)) => format!(" /* In {range}. */"),
+            (FieldKind::Input, ..) => " /* An input. */".to_owned(),
+            (FieldKind::Event, ..) => " /* An event. */".to_owned(),
+            (FieldKind::Timer, ..) => " /* A timer: the cycles that remain. */".to_owned(),
+            _ if model.link(id) == Some(Link::Optional) => " /* NULL for none. */".to_owned(),
+            (_, Type::Set(of), _) => format!(" /* Of {}. */", names.classes[of].ty),
+            _ => String::new(),
         };
         code.doc(&field.decl.doc);
-        code.line(match field.ty {
-            Type::Set(of) => format!("sra_set {name}; /* Of {}. */", names.classes[of].ty),
-            ty => format!("{};{remark}", names.declare(ty, name)),
-        });
+        code.line(format!("{};{remark}", names.declare_stored(model, id, name)));
+        if let Some(order) = model.hidden.orders.get(&id) {
+            let name = &names.fields[order.field].member;
+            code.line(format!("sra_set {name}; /* The same, in the order of the list. */"));
+        }
+        if let Some(flag) = names.refused.get(&id) {
+            code.line(format!("bool {flag}; /* Its setter was last given a value outside. */"));
+        }
     };
     let (state, settings): (Vec<_>, Vec<_>) = (class.fields.iter())
         .filter(|&&field| field != class.executed)
@@ -87,11 +145,14 @@ fn structs(model: &Model, names: &Names, id: ClassId, code: &mut Code) {
         code.line(format!("const {config} *config;"));
     }
     state.iter().for_each(|&field| member(code, field));
-    for field in state {
-        if let Some(name) = names.pending.get(&field) {
-            let declaration = names.declare(model.fields[field].ty, name);
-            code.line(format!("{declaration}; /* Only for use within a `forall` statement. */"));
-        }
+    for (&field, name) in names.memories.iter().filter(|it| model.owners(*it.0) == [id]) {
+        code.comment(&source::memory(model, field, &["this".to_owned()]));
+        code.line(names.declare_stored(model, field, name) + ";");
+    }
+    let pending = |it| Some(names.declare_stored(model, it, names.pending.get(&it)?));
+    let chain = names.chains.get(&id).map(|name| names.declare(Type::Object(id), name));
+    for declaration in state.into_iter().filter_map(pending).chain(chain) {
+        code.line(format!("{declaration}; /* Only for use within a `forall` statement. */"));
     }
     code.close("};");
     code.blank();
@@ -99,21 +160,29 @@ fn structs(model: &Model, names: &Names, id: ClassId, code: &mut Code) {
 
 fn accessors(model: &Model, names: &Names, class: ClassId, code: &mut Code) {
     let ty = &names.classes[class].ty;
-    let mut function = |head: String, statement: String| {
+    let mut function = |head: String, statements: Vec<String>| {
         let mut body = Code::body();
-        body.line(statement);
+        statements.iter().for_each(|it| body.line(it));
         code.function(&format!("static inline {head}"), &body);
     };
     for id in super::inspect::variables(model, class) {
         let (field, own) = (&model.fields[id], &names.fields[id]);
         if field.kind == FieldKind::Input {
             let value = names.declare(field.ty, "value");
-            function(
-                format!("void {}({ty} *self, {value})", own.setter),
-                format!("self->{} = value;", own.member),
-            );
+            let member = &own.member;
+            let statements = match names.ranges.get(&id).zip(names.refused.get(&id)) {
+                Some((range, flag)) => vec![
+                    format!("self->{flag} = !sra_rt_within(value, {});", range.limits),
+                    format!("if (!self->{flag}) {{ self->{member} = ({})value; }}", range.ty),
+                ],
+                None => vec![format!("self->{member} = value;")],
+            };
+            function(format!("void {}({ty} *self, {value})", own.setter), statements);
         }
-        let getter = names.declare(field.ty, &own.getter);
-        function(format!("{getter}(const {ty} *self)"), format!("return self->{};", own.member));
+        let getter = names.declare_stored(model, id, &own.getter);
+        function(
+            format!("{getter}(const {ty} *self)"),
+            vec![format!("return self->{};", own.member)],
+        );
     }
 }

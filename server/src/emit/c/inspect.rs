@@ -28,7 +28,11 @@ pub fn file(model: &Model, names: &Names) -> String {
     code.function("const sra_field *sra_fields(const sra_object *object)", &body);
 
     let mut body = by_field(model, names, |field| {
-        Some(format!("return {}(instance);", names.fields[field].getter))
+        let value = format!("{}(instance)", names.fields[field].getter);
+        Some(match model.fields[field].ty {
+            Type::Set(_) => format!("return sra_rt_number_of({value});"),
+            _ => format!("return {value};"),
+        })
     });
     body.line("return 0;");
     code.function("sra_int sra_read(const void *instance, size_t field)", &body);
@@ -67,9 +71,10 @@ fn tables(model: &Model, names: &Names, code: &mut Code) {
     for (id, class) in names.classes.iter_enumerated() {
         let rows = variables(model, id).map(|field| &model.fields[field]).map(|field| {
             let (name, is_input) = (string(&field.decl.name), field.kind == FieldKind::Input);
-            format!("{{{name}, {is_input}, {}}}", values_of(field.ty))
+            let is_reference = matches!(field.ty, Type::Set(_));
+            format!("{{{name}, {is_input}, {}, {is_reference}}}", values_of(field.ty))
         });
-        let rows: Vec<_> = rows.chain(["{NULL, false, NULL}".to_owned()]).collect();
+        let rows: Vec<_> = rows.chain(["{NULL, false, NULL, false}".to_owned()]).collect();
         code.rows(&format!("static const sra_field fields_of_{}[]", class.ty), &rows);
         code.blank();
     }

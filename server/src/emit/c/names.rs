@@ -1,11 +1,18 @@
 //! C names for the names of a model: the same where C allows it, and never two alike.
 
+use std::collections::BTreeMap;
+
 use index_vec::IndexVec;
+use num_bigint::BigInt;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::code::integer;
 use super::templates::{HARNESS, TEMPLATES};
 use crate::emit::capture::capturing_variables;
-use crate::model::{ClassId, EnumId, FieldId, FieldKind, Model, Type, ValueId, VarId};
+use crate::model::{
+    ClassId, EnumId, FieldId, FieldKind, IntRange, Link, Model, Type, ValueId, VarId,
+};
+use crate::syntax::Diagnostic;
 
 /// Keywords of C and C++, and what compilers and standard headers define as macros in lower case.
 const RESERVED: &str = "\
@@ -21,7 +28,8 @@ unix unreachable unsigned using va_arg va_copy va_end va_list va_start virtual v
 xor xor_eq";
 
 /// What the generated functions and files declare besides.
-const OWN: &str = "sys self it members instance edge sra_class sra_phase sra_configurations";
+const OWN: &str = "sys self it members instance edge is_first sra_class sra_phase sra_configurations \
+sra_rt_past sra_rt_scope sra_rt_member SRA_PAST";
 
 /// A space in which each name is given out once.
 #[derive(Default)]
@@ -81,6 +89,14 @@ pub struct FieldNames {
     pub setter: String,
 }
 
+/// The range of a field.
+pub struct Range {
+    /// The narrowest type that holds it.
+    pub ty: &'static str,
+    /// `0, 20`.
+    pub limits: String,
+}
+
 pub struct Names {
     /// Variables are in it too, so that none hides a function.
     pub global: Namespace,
@@ -91,11 +107,21 @@ pub struct Names {
     pub vars: IndexVec<VarId, String>,
     /// Members that hold a field's next value during a quantified assignment.
     pub pending: FxHashMap<FieldId, String>,
+    /// Members that link the instances which a quantified assignment has yet to write.
+    pub chains: FxHashMap<ClassId, String>,
+    pub ranges: FxHashMap<FieldId, Range>,
+    /// Members that say of an input that its setter was last given a value outside its range.
+    pub refused: FxHashMap<FieldId, String>,
+    /// The memories and the constants that the C reads.
+    pub memories: BTreeMap<FieldId, String>,
+    pub constants: BTreeMap<usize, String>,
+    shared_memories: Namespace,
     cursors: Vec<String>,
+    holders: Vec<String>,
 }
 
 impl Names {
-    pub fn new(model: &Model) -> Self {
+    pub fn new(model: &Model, errors: &mut Vec<Diagnostic>) -> Self {
         let texts = TEMPLATES.iter().map(|(_, text)| *text).chain([HARNESS]);
         let words = texts.flat_map(|text| text.split(|c: char| !c.is_alphanumeric() && c != '_'));
         let public = words.filter(|word| word.starts_with("sra_") || word.starts_with("SRA_"));
@@ -125,8 +151,8 @@ impl Names {
                 }
             })
             .collect();
-        let fields = (model.fields.iter())
-            .map(|field| {
+        let mut fields: IndexVec<FieldId, _> = (model.declared_fields())
+            .map(|(_, field)| {
                 let (class, name) = (model.class_name(field.class), &field.decl.name);
                 FieldNames {
                     member: match field.kind {
@@ -138,6 +164,23 @@ impl Names {
                 }
             })
             .collect();
+        for id in model.fields.indices().skip(fields.len()) {
+            let order =
+                model.ordered_by(id).map(|list| format!("{}_in_order", model.field_name(list)));
+            let member = order.map(|it| classes[model.fields[id].class].members.fresh(&it));
+            let (getter, setter) = Default::default();
+            fields.push(FieldNames { member: member.unwrap_or_default(), getter, setter });
+        }
+        let (mut ranges, mut refused) = (FxHashMap::default(), FxHashMap::default());
+        for (&id, range) in &model.additions.ranges {
+            let field = &model.fields[id];
+            let limits = [&range.low, &range.high].map(|it| integer(it, field.decl.span, errors));
+            ranges.insert(id, Range { ty: narrowest(range), limits: limits.join(", ") });
+            if field.kind == FieldKind::Input {
+                let name = format!("{}_is_refused", field.decl.name);
+                refused.insert(id, classes[field.class].members.fresh(&name));
+            }
+        }
         // Variables of the same name hide each other in C just as they do in the model.
         let (mut by_name, capturing) = (FxHashMap::default(), capturing_variables(model));
         let vars = (model.vars.iter_enumerated())
@@ -154,8 +197,42 @@ impl Names {
             fields,
             vars,
             pending: FxHashMap::default(),
+            chains: FxHashMap::default(),
+            ranges,
+            refused,
+            memories: BTreeMap::new(),
+            constants: BTreeMap::new(),
+            shared_memories: Namespace::default(),
             cursors: vec!["it".to_owned()],
+            holders: vec![],
         }
+    }
+
+    pub fn chain(&mut self, class: ClassId) -> String {
+        let members = &mut self.classes[class].members;
+        self.chains.entry(class).or_insert_with(|| members.fresh("next_member")).clone()
+    }
+
+    pub fn memory(&mut self, model: &Model, field: FieldId) -> String {
+        let members = match model.owners(field)[..] {
+            [class] => &mut self.classes[class].members,
+            _ => &mut self.shared_memories,
+        };
+        self.memories.entry(field).or_insert_with(|| members.fresh(model.field_name(field))).clone()
+    }
+
+    pub fn constant(&mut self, model: &Model, index: usize) -> String {
+        let name = &model.additions.constants[index].decl.name;
+        let fresh = || self.global.fresh(&format!("sra_{name}"));
+        self.constants.entry(index).or_insert_with(fresh).clone()
+    }
+
+    /// Names a parameter of a memory by its position, so that no variable in the memory hides it.
+    pub fn name_holder(&mut self, param: VarId, index: usize) {
+        if index == self.holders.len() {
+            self.holders.push(self.global.fresh("each"));
+        }
+        self.vars[param].clone_from(&self.holders[index]);
     }
 
     pub fn pending(&mut self, model: &Model, field: FieldId) -> String {
@@ -184,6 +261,17 @@ impl Names {
         }
     }
 
+    /// The same for a field or a memory: `uint8_t level`, `sra_Route *owner`.
+    pub fn declare_stored(&self, model: &Model, field: FieldId, name: &str) -> String {
+        let is_pointer = model.link(field) == Some(Link::Optional) || model.is_hidden(field);
+        match (model.fields[field].ty, self.ranges.get(&field)) {
+            (_, Some(range)) => format!("{} {name}", range.ty),
+            (Type::Set(class), _) if is_pointer => self.declare(Type::Object(class), name),
+            (Type::Set(_), _) => format!("sra_set {name}"),
+            (ty, _) => self.declare(ty, name),
+        }
+    }
+
     /// An `sra_int` as a value of a scalar type.
     pub fn narrow(&self, ty: Type, number: &str) -> String {
         match ty {
@@ -192,4 +280,17 @@ impl Names {
             _ => number.to_owned(),
         }
     }
+}
+
+fn narrowest(range: &IntRange) -> &'static str {
+    let types = [
+        ("uint8_t", 0, i64::from(u8::MAX)),
+        ("int8_t", i8::MIN.into(), i8::MAX.into()),
+        ("uint16_t", 0, u16::MAX.into()),
+        ("int16_t", i16::MIN.into(), i16::MAX.into()),
+        ("uint32_t", 0, u32::MAX.into()),
+        ("int32_t", i64::from(i32::MIN), i32::MAX.into()),
+    ];
+    let fits = |low, high| BigInt::from(low) <= range.low && range.high <= BigInt::from(high);
+    types.into_iter().find(|&(_, low, high)| fits(low, high)).map_or("sra_int", |it| it.0)
 }

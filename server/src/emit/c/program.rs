@@ -5,15 +5,15 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::code::{Code, string};
+use super::code::{Code, integer, string};
 use super::inspect::variables;
 use super::names::Names;
-use crate::core::Expr;
+use crate::emit::idioms::Written;
 use crate::emit::source::Printer;
 use crate::model::{
-    self, ClassId, FieldId, FieldKind, MethodId, Model, PredicateId, TransitionId, Type, VarId,
+    ClassId, FieldId, FieldKind, MethodId, Model, PredicateId, TransitionId, Type, VarId,
 };
-use crate::syntax::{Diagnostic, Span};
+use crate::syntax::Diagnostic;
 
 pub struct Program<'a> {
     pub model: &'a Model,
@@ -21,12 +21,13 @@ pub struct Program<'a> {
     pub errors: &'a mut Vec<Diagnostic>,
     /// Some comparison may have sides that a compiler sees to be the same.
     pub has_tautology: bool,
+    /// Some comparison may be decided by the narrow type of a field.
+    pub reads_narrow: bool,
     /// Finished functions. Each is written when first called, so it comes before its callers.
     pub code: Code,
     predicates: FxHashMap<PredicateId, Callee>,
     methods: FxHashMap<MethodId, Callee>,
-    /// What the user wrote at each place, for comments and messages.
-    written: FxHashMap<Span, &'a model::Expr>,
+    pub written: Written<'a>,
 }
 
 /// The functions through which the runtime reaches an instance of any class.
@@ -62,6 +63,11 @@ impl Function {
         Self { body, title, class, uses_system: false, uses_self: false, used, loops: 0 }
     }
 
+    /// A function for a part of this one, named after it.
+    pub fn inner(&self, word: &str) -> Self {
+        Self::new(format!("{}.{word}", self.title.splitn(3, '.').take(2).join(".")), self.class)
+    }
+
     pub fn system(&mut self) -> &'static str {
         self.uses_system = true;
         "sys"
@@ -76,14 +82,18 @@ impl Function {
 impl<'a> Program<'a> {
     pub fn new(model: &'a Model, names: &'a mut Names, errors: &'a mut Vec<Diagnostic>) -> Self {
         let (code, predicates, methods) = Default::default();
-        let mut written = FxHashMap::default();
-        model.walk(&mut |expr| _ = written.entry(expr.span).or_insert(expr));
-        Self { model, names, errors, has_tautology: false, code, predicates, methods, written }
-    }
-
-    /// An expression in the user's words.
-    pub fn quote(&self, expr: &Expr) -> String {
-        self.written.get(&expr.span).map(|it| Printer::new(self.model).expr(it)).unwrap_or_default()
+        let (written, has_tautology, reads_narrow) = (Written::new(model), false, false);
+        Self {
+            model,
+            names,
+            errors,
+            has_tautology,
+            reads_narrow,
+            code,
+            predicates,
+            methods,
+            written,
+        }
     }
 
     pub fn source(mut self) -> String {
@@ -99,12 +109,20 @@ impl<'a> Program<'a> {
         self.dispatch(Entry::Init, &inits);
         self.dispatch(Entry::Exec, &execs);
         self.dispatch(Entry::Tick, &ticks);
+        self.code.section("Before and after a cycle");
+        self.around_cycle();
 
         let mut file = Code::file("The behaviour of the model, for any configuration.");
         file.directive("#include \"model.h\"\n");
-        if self.has_tautology {
-            file.comment("The model may compare a value with itself.");
-            file.directive("#ifdef __GNUC__\n#pragma GCC diagnostic ignored \"-Wtautological-compare\"\n#endif\n");
+        if self.has_tautology || self.reads_narrow {
+            let ignore = |warning| format!("#pragma GCC diagnostic ignored \"-W{warning}\"\n");
+            let (mut remark, mut pragmas) = ("itself", ignore("tautological-compare"));
+            if self.reads_narrow {
+                remark = "itself, or with a number outside its range";
+                pragmas += &ignore("type-limits");
+            }
+            file.comment(&format!("The model may compare a value with {remark}."));
+            file.directive(format!("#ifdef __GNUC__\n{pragmas}#endif\n"));
         }
         file.text += &self.code.text;
         file.finish()
@@ -116,8 +134,12 @@ impl<'a> Program<'a> {
             let mut function = self.named(predicate.class, &predicate.decl.name);
             self.result(&mut function, &predicate.body);
             self.code.doc(&predicate.decl.doc);
-            let text = self.quote(&predicate.body);
-            self.code.comment(&format!("predicate {} = {text}", predicate.decl.name));
+            if let Some(declared) = self.model.predicates.get(id) {
+                let is_function = self.model.additions.functions.contains(&id);
+                let word = if is_function { "function" } else { "predicate" };
+                let text = Printer::new(self.model).expr(&declared.body);
+                self.code.comment(&format!("{word} {} = {text}", declared.decl.name));
+            }
             let callee = self.define(function, predicate.body.ty.into(), &predicate.params);
             self.predicates.insert(id, callee);
         }
@@ -180,14 +202,21 @@ impl<'a> Program<'a> {
             let blank = match field.ty {
                 Type::Bool => "false".to_owned(),
                 Type::Enum(of) => self.names.values[of].raw[0].clone(),
-                _ => "0".to_owned(),
+                Type::Set(_) => "NULL".to_owned(),
+                _ => match self.model.range(id) {
+                    Some(it) => integer(&it.nearest_to_zero(), field.decl.span, self.errors),
+                    None => "0".to_owned(),
+                },
             };
             let value = match &self.model.core().start_values[id] {
-                Some(init) => self.value(&mut function, init),
+                Some(init) => self.assigned(&mut function, id, init),
                 None if field.kind == FieldKind::Input => blank,
                 None => self.chosen(&mut function, "self", id, &blank),
             };
             function.body.line(format!("self->{} = {value};", self.names.fields[id].member));
+            if let Some(flag) = self.names.refused.get(&id) {
+                function.body.line(format!("self->{flag} = false;"));
+            }
         }
         self.define(function, None, &[])
     }
@@ -197,16 +226,20 @@ impl<'a> Program<'a> {
         let model = self.model;
         let (decl, transition) = (&model.transitions[id].decl, &model.core().transitions[id]);
         let mut function = self.named(Some(transition.class), &decl.name);
-        function.uses_self = true;
         let locations = model.location_enum(transition.class);
         let values = &self.names.values[locations];
         let from = || transition.from.iter().copied();
         let mut condition =
             from().map(|it| format!("self->location == {}", values[it])).join(" || ");
-        if !transition.guard.is_true() {
+        let is_from_all = model.route(id).is_from_all;
+        if is_from_all {
+            condition = self.value(&mut function, &transition.guard);
+        } else if !transition.guard.is_true() {
             condition = if from().count() > 1 { format!("({condition})") } else { condition };
             condition += &format!(" && {}", self.conjunct(&mut function, &transition.guard));
         }
+        function.uses_self |=
+            !is_from_all || transition.to.is_some() || !transition.consumes.is_empty();
         function.body.open(format!("if ({condition})"));
         self.block(&mut function, &transition.effect);
         if let Some(to) = transition.to {
@@ -221,10 +254,11 @@ impl<'a> Program<'a> {
 
         self.code.doc(&decl.doc);
         let from = from().map(|it| model.value_name(locations, it)).join(", ");
-        let to = transition.to.map_or(&*from, |to| model.value_name(locations, to));
+        let from = if is_from_all { "*" } else { &from };
+        let to = model.route(id).to.map_or("*", |to| model.value_name(locations, to));
         let mut title = format!("transition {}: {from} -> {to}", decl.name);
         if !transition.guard.is_true() {
-            title += &format!(" when {}", self.quote(&transition.guard));
+            title += &format!(" when {}", Printer::new(model).expr(&model.transitions[id].guard));
         }
         self.code.comment(&title);
         self.define(function, Some(Type::Bool), &[])
@@ -276,7 +310,11 @@ impl<'a> Program<'a> {
             guards.body.outdented(format!("case {}:", id.index()));
             guards.body.doc(&edge.decl.doc);
             let guard = &model.core().edge_guards[id];
-            guards.body.comment(&format!("{}: {}", edge.decl.name, self.quote(guard)));
+            guards.body.comment(&format!(
+                "{}: {}",
+                edge.decl.name,
+                Printer::new(model).expr(&edge.guard)
+            ));
             let guard = self.value(&mut guards, guard);
             guards.body.line(format!("return {guard};"));
         }

@@ -4,8 +4,8 @@ use index_vec::IndexVec;
 
 use super::code::{Code, integer, string};
 use super::names::Names;
-use crate::model::{Configuration, InstanceId, Model};
-use crate::run::{Set, System, Value};
+use crate::model::{Configuration, InstanceId, Link, Model};
+use crate::run::{System, Value};
 use crate::syntax::Diagnostic;
 
 pub fn files(model: &Model, names: &mut Names, errors: &mut Vec<Diagnostic>) -> (String, String) {
@@ -72,9 +72,33 @@ impl Table<'_> {
             by_class = self.private("by_class");
             self.code.table(&format!("static const sra_set {by_class}[]"), &classes);
         }
+        let past = self.past(errors);
         let head = format!("const sra_configuration {}", self.name);
-        self.code.table(&head, &[string(title), instances, by_class]);
+        self.code.table(&head, &[string(title), instances, by_class, past]);
         self.code.blank();
+    }
+
+    /// Defines the memories that are not about one instance, and returns their address.
+    fn past(&mut self, errors: &mut Vec<Diagnostic>) -> String {
+        let (model, mut members) = (self.system.model, vec![]);
+        let memories = self.names.memories.clone();
+        errors.extend(self.system.oversize(memories.keys().copied(), self.configuration));
+        let shared = memories.iter().filter(|it| model.owners(*it.0).len() != 1);
+        for (&field, member) in shared {
+            let (mut value, count) = ("0".to_owned(), self.system.entry_count(field));
+            if !model.owners(field).is_empty() && count > 0 {
+                value = self.private(member);
+                let array = self.names.declare_stored(model, field, &format!("{value}[{count}]"));
+                self.code.line(format!("static {array};"));
+            }
+            members.push(format!(".{member} = {value}"));
+        }
+        if members.is_empty() {
+            return "NULL".to_owned();
+        }
+        let name = self.private("past");
+        self.code.table(&format!("static sra_rt_past {name}"), &members);
+        format!("&{name}")
     }
 
     fn instance(&mut self, id: InstanceId, errors: &mut Vec<Diagnostic>) {
@@ -91,16 +115,23 @@ impl Table<'_> {
                 if model.fields[field].kind.is_mutable() {
                     continue;
                 }
+                let stem = format!("{}_{}", instance.name, model.field_name(field));
                 let value = match self.system.setting(id, field).clone() {
                     Value::Bool(b) => b.to_string(),
                     Value::Int(n) => integer(&n.to_big(), instance.span, errors),
                     Value::Enum(of, value) => self.names.values[of][value].clone(),
                     Value::Object(other) => format!("&{}", self.instances[other]),
-                    Value::Set(set) => {
-                        self.set(&format!("{}_{}", instance.name, model.field_name(field)), &set)
+                    Value::Set(set) if model.link(field) == Some(Link::Optional) => {
+                        set.first().map_or("NULL".into(), |&it| format!("&{}", self.instances[it]))
                     }
+                    Value::Set(set) => self.set(&stem, &set),
                 };
                 settings.push(format!(".{} = {value}", self.names.fields[field].member));
+                if let Some(order) = model.hidden.orders.get(&field) {
+                    let members = self.system.members(id, field);
+                    let value = self.array("SRA_IN_ORDER", &format!("{stem}_in_order"), &members);
+                    settings.push(format!(".{} = {value}", self.names.fields[order.field].member));
+                }
             }
             let name = self.private(&format!("{}_config", instance.name));
             self.code.table(&format!("static const {config} {name}"), &settings);
@@ -111,8 +142,12 @@ impl Table<'_> {
         self.code.blank();
     }
 
+    fn set(&mut self, wanted: &str, set: &[InstanceId]) -> String {
+        self.array("SRA_MEMBERS", wanted, set)
+    }
+
     /// Defines the array of a set, and returns its initializer.
-    fn set(&mut self, wanted: &str, set: &Set) -> String {
+    fn array(&mut self, initializer: &str, wanted: &str, set: &[InstanceId]) -> String {
         if set.is_empty() {
             return "SRA_NO_MEMBERS".to_owned();
         }
@@ -120,7 +155,7 @@ impl Table<'_> {
         let members: Vec<_> =
             set.iter().map(|&member| format!("&{}", self.instances[member])).collect();
         self.code.table(&format!("static void *const {name}[]"), &members);
-        format!("SRA_MEMBERS({name})")
+        format!("{initializer}({name})")
     }
 
     fn private(&mut self, wanted: &str) -> String {

@@ -1,20 +1,24 @@
 //! The interpreter's side of co-simulation: a script of choices for `templates/harness.c`, and the
 //! lines that the harness must print if the C behaves as the model does.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::sync::LazyLock;
 
+use super::difference::{Difference, Line};
 use super::inspect::variables;
-use crate::model::{EdgeId, FieldKind, InstanceId};
-use crate::run::simulation::{Cycle, Inputs, Options, Simulation, Step};
-use crate::run::{Action, Env, Halt, State, System, Value};
+use crate::core::{Expr, Memory};
+use crate::model::{ClaimForm, EdgeId, FieldId, FieldKind, InstanceId, Type};
+use crate::run::simulation::{Cycle, Inputs, Options, Refused, Simulation, Step};
+use crate::run::{Action, Dice, Env, Halt, State, System, Value};
 
 /// In a larger system a step's line covers only the instance that ran. What it wrote to others
 /// shows in their next lines.
 const LARGE: usize = 256;
 
 const OVERFLOW: &str = "integer overflow";
+const RANGE: &str = "value out of range";
+const HOOK: &str = "bad answer from a hook";
 const SCHEDULER: &str = "the scheduler";
 
 pub struct Transcript {
@@ -23,26 +27,11 @@ pub struct Transcript {
     pub steps: usize,
     /// What ended each run that did not last. The next one starts afresh, with the next seed.
     pub faults: Vec<&'static str>,
+    /// How many bad inputs and choices the C is given on purpose, and must refuse.
+    pub(crate) refusals: usize,
     lines: Vec<Line>,
     /// The last cycle so far.
     cycle: usize,
-}
-
-struct Line {
-    cycle: usize,
-    /// More than one where a step has two faults, and either may come first.
-    allowed: Vec<String>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Difference {
-    /// From 1, counted through all runs.
-    pub cycle: usize,
-    /// The lines just before, on which both agree.
-    pub before: Vec<String>,
-    /// What each side did, with only the changes that the other did not make.
-    pub model: String,
-    pub c: String,
 }
 
 impl Transcript {
@@ -50,6 +39,7 @@ impl Transcript {
         Self::parts(system, seed, cycles).fold(Self::after(cycles), |mut all, part| {
             all.script += &part.script;
             all.steps += part.steps;
+            all.refusals += part.refusals;
             all.faults.extend(part.faults);
             all.lines.extend(part.lines);
             all
@@ -60,7 +50,15 @@ impl Transcript {
     pub(crate) fn parts(system: &System, seed: u64, cycles: usize) -> impl Iterator<Item = Self> {
         static NO_INPUTS: LazyLock<Inputs> = LazyLock::new(Inputs::default);
         let (transcript, blank) = (Self::after(0), system.blank_state());
-        let mut recorder = Recorder { system, transcript, state: blank.clone(), shown: blank };
+        let mut recorder = Recorder {
+            system,
+            transcript,
+            state: blank.clone(),
+            shown: blank,
+            memories: system.core.memories_at_run_time(),
+            dice: Dice::new(system, !seed),
+            spoils_a_choice: false,
+        };
         recorder.send('l', i64::from(system.instances().len() > LARGE));
         let (mut run, mut options) =
             (None, Options { seed, check_claims: false, ..Options::default() });
@@ -72,10 +70,16 @@ impl Transcript {
                 recorder.send('s', 0);
             } else {
                 recorder.transcript.cycle += 1;
-                let next =
-                    run.get_or_insert_with(|| Simulation::new(system, &NO_INPUTS, options)).next();
-                if let Some(Err(fault)) = next.map(|cycle| recorder.replay(&cycle)) {
-                    recorder.transcript.faults.push(fault.0);
+                // It ends the run, so it waits for the last cycle.
+                recorder.spoils_a_choice = done > 0 && done + 1 == cycles;
+                let simulation =
+                    run.get_or_insert_with(|| Simulation::new(system, &NO_INPUTS, options));
+                let outcome = simulation.advance().map(|next| match next {
+                    Ok(cycle) => recorder.replay(&cycle),
+                    Err(refused) => recorder.refuse(&refused),
+                });
+                if let Some(Err(Stopped(fault))) = outcome {
+                    recorder.transcript.faults.extend(fault);
                     (run, options.seed) = (None, options.seed.wrapping_add(1));
                 }
             }
@@ -84,7 +88,7 @@ impl Transcript {
     }
 
     fn after(cycle: usize) -> Self {
-        Self { script: String::new(), steps: 0, faults: vec![], lines: vec![], cycle }
+        Self { script: String::new(), steps: 0, faults: vec![], refusals: 0, lines: vec![], cycle }
     }
 
     /// How many lines the harness must print.
@@ -93,40 +97,12 @@ impl Transcript {
     }
 
     pub fn first_difference(&self, output: &str) -> Option<Difference> {
-        let mut printed = output.lines().map(Some).chain(std::iter::repeat(None));
-        let expected = self.lines.iter().map(Some).chain([None]);
-        let (index, (line, actual)) =
-            expected.zip(&mut printed).enumerate().find(|(_, pair)| match pair {
-                (Some(line), Some(actual)) => !line.allowed.iter().any(|text| text == actual),
-                (line, actual) => line.is_some() || actual.is_some(),
-            })?;
-        let cycle = line.map_or(self.cycle, |line| line.cycle);
-        let (model, c) = (line.map_or("stops", |line| &line.allowed[0]), actual.unwrap_or("stops"));
-        let before = self.lines[index.saturating_sub(5)..index].iter().filter(|l| l.cycle == cycle);
-        let before = before.map(|line| line.allowed[0].split(';').take(1).collect()).collect();
-        Some(Difference { cycle, before, model: contrast(model, c), c: contrast(c, model) })
+        Difference::first(&self.lines, self.cycle, output)
     }
 }
 
-/// A line without the changes that another has too, and with those that only the other makes.
-fn contrast(line: &str, other: &str) -> String {
-    let (Some((event, own)), Some((_, theirs))) = (line.split_once(';'), other.split_once(';'))
-    else {
-        return line.split(';').take(1).collect();
-    };
-    let [own, theirs]: [BTreeMap<_, _>; 2] =
-        [own, theirs].map(|text| text.split(' ').filter_map(|c| c.split_once('=')).collect());
-    let different = own.iter().filter(|&(field, value)| theirs.get(field) != Some(value));
-    let missing = theirs.keys().filter(|&field| !own.contains_key(field));
-    let facts: Vec<_> = (different.map(|(field, value)| format!("{field} = {value}")))
-        .chain(missing.map(|field| format!("{field} is unchanged")))
-        .take(8)
-        .collect();
-    if facts.is_empty() { event.to_owned() } else { format!("{event}: {}", facts.join(", ")) }
-}
-
-/// The fault that ends a run.
-struct Stopped(&'static str);
+/// The fault that ends a run. `None` if the script has provoked it.
+struct Stopped(Option<&'static str>);
 
 struct Recorder<'a> {
     system: &'a System<'a>,
@@ -134,6 +110,11 @@ struct Recorder<'a> {
     state: State,
     /// The state as the lines so far tell it.
     shown: State,
+    /// Those that the C keeps.
+    memories: BTreeSet<FieldId>,
+    /// For bad inputs.
+    dice: Dice<'a>,
+    spoils_a_choice: bool,
 }
 
 impl Recorder<'_> {
@@ -143,29 +124,101 @@ impl Recorder<'_> {
         self.send('s', 1);
         for (instance, id) in system.variables() {
             let (field, mut env) = (&system.model.fields[id], Env::of(instance));
+            let mut fits = true;
             if let Some(init) = &system.core.start_values[id] {
-                system.value(&self.state, init, &mut env);
+                fits = system.fits(id, &system.value(&self.state, init, &mut env));
             } else if field.kind != FieldKind::Input {
                 self.send('v', number(system.get(&self.state, instance, id)));
             }
-            if env.overflowed {
-                return Err(self.fault(system.name(instance), &[OVERFLOW]));
+            if env.overflowed || !fits {
+                let fault = if env.overflowed { OVERFLOW } else { RANGE };
+                return Err(self.fault(system.name(instance), &[fault]));
             }
         }
         Ok(())
     }
 
-    fn replay(&mut self, cycle: &Cycle) -> Result<(), Stopped> {
-        let system = self.system;
-        self.state = cycle.start.clone();
-        if cycle.number == 1 {
+    fn start(&mut self, state: &State, is_first: bool) -> Result<(), Stopped> {
+        self.state = state.clone();
+        if is_first {
             self.initialize()?;
         }
-        self.send('c', 1);
-        for (instance, input) in system.fields_of_kind(FieldKind::Input) {
-            self.send('i', number(system.get(&self.state, instance, input)));
-        }
+        self.try_bad_input(is_first);
+        self.send_inputs(1, state);
         self.event("the cycle starts".to_owned(), None);
+        self.fault_at_start(state, is_first).map_or(Ok(()), |it| Err(self.fault(SCHEDULER, &[it])))
+    }
+
+    fn refuse(&mut self, refused: &Refused) -> Result<(), Stopped> {
+        self.start(&refused.state, refused.number == 1)
+    }
+
+    fn send_inputs(&mut self, kind: i64, state: &State) {
+        self.send('c', kind);
+        for (instance, input) in self.system.fields_of_kind(FieldKind::Input) {
+            self.send('i', number(self.system.get(state, instance, input)));
+        }
+    }
+
+    /// A simulation has only good inputs. So now and then the C first gets these with one changed, if
+    /// that puts it out of its range or breaks an assumption.
+    fn try_bad_input(&mut self, is_first: bool) {
+        let (system, has_assumptions) = (self.system, !self.system.core.assumptions.is_empty());
+        if (!has_assumptions && system.model.additions.ranges.is_empty()) || self.dice.one_in(2) {
+            return;
+        }
+        let inputs: Vec<_> = system.fields_of_kind(FieldKind::Input).collect();
+        if inputs.is_empty() {
+            return;
+        }
+        let (&(instance, input), mut state) = (self.dice.pick(&inputs), self.state.clone());
+        let outside = outside(system, input, &mut self.dice)
+            .filter(|_| !has_assumptions || self.dice.one_in(2));
+        let value = outside.clone().unwrap_or_else(|| self.dice.value_for(input));
+        system.set(&mut state, instance, input, value);
+        let (who, fault) = if outside.is_some() {
+            (system.name(instance), Some("input out of range"))
+        } else {
+            if is_first {
+                system.start_memories(&mut state);
+            }
+            (SCHEDULER, self.fault_at_start(&state, is_first))
+        };
+        if let Some(fault) = fault {
+            self.send_inputs(2, &state);
+            self.fault(who, &[fault]);
+            self.transcript.refusals += 1;
+        }
+    }
+
+    /// What stops a cycle before its first step, where the inputs are in their ranges.
+    fn fault_at_start(&self, state: &State, is_first: bool) -> Option<&'static str> {
+        if is_first && self.memory_overflows(state, |it| &it.first) {
+            return Some(OVERFLOW);
+        }
+        self.system.core.assumptions.values().find_map(|formula| {
+            let mut env = Env::default();
+            let holds = self.system.truth(state, formula, &mut env);
+            if env.overflowed { Some(OVERFLOW) } else { (!holds).then_some("broken assumption") }
+        })
+    }
+
+    fn memory_overflows(&self, state: &State, value: fn(&Memory) -> &Expr) -> bool {
+        self.memories.iter().any(|&field| {
+            let memory = &self.system.core.memories[&field];
+            self.system.entries(field).any(|instances| {
+                let vars =
+                    memory.params.iter().copied().zip(instances.into_iter().map(Value::Object));
+                let mut env = Env { vars: vars.collect(), ..Env::default() };
+                self.system.value(state, value(memory), &mut env);
+                env.overflowed
+            })
+        })
+    }
+
+    fn replay(&mut self, cycle: &Cycle) -> Result<(), Stopped> {
+        let system = self.system;
+        self.start(&cycle.start, cycle.number == 1)?;
         for step in &cycle.steps {
             match &step.action {
                 Action::Round(edge) => self.schedule(Some(*edge))?,
@@ -181,6 +234,9 @@ impl Recorder<'_> {
         }
         if cycle.ending.is_some() {
             return self.schedule(None);
+        }
+        if self.memory_overflows(&self.state, |it| &it.next) {
+            return Err(self.fault(SCHEDULER, &[OVERFLOW]));
         }
         self.expect(vec!["the cycle ends".to_owned()]);
         Ok(())
@@ -205,8 +261,8 @@ impl Recorder<'_> {
         let index = enabled.iter().position(|&id| Some(id) == edge);
         self.send('e', index.unwrap_or(enabled.len()) as i64);
         if index.is_none() {
-            self.fault(SCHEDULER, &["bad answer from a hook"]);
-            return Err(Stopped("endless cycle"));
+            self.fault(SCHEDULER, &[HOOK]);
+            return Err(Stopped(Some("endless cycle")));
         }
         Ok(())
     }
@@ -216,19 +272,35 @@ impl Recorder<'_> {
         self.send('o', instance.index() as i64);
         self.transcript.steps += 1;
         let (mut env, mut havocs) = (Env::default(), step.havocs.iter());
+        let (mut chosen, mut is_spoilt) = (vec![], false);
         let exec = system.exec_in(&mut self.state, instance, &mut env, |choice| {
-            let blank = || Value::blank(system.model.fields[choice.field].ty);
-            havocs.next().cloned().unwrap_or_else(blank)
+            let spoilt = self
+                .spoils_a_choice
+                .then(|| outside(system, choice.field, &mut self.dice))
+                .flatten();
+            is_spoilt |= spoilt.is_some();
+            let value =
+                spoilt.or(havocs.next().cloned()).unwrap_or_else(|| system.plain(choice.field));
+            chosen.push(number(&value));
+            value
         });
+        chosen.into_iter().for_each(|it| self.send('v', it));
+        let is_range = |it: &(_, _)| matches!(system.model.claim_form(it.0), ClaimForm::Range(_));
+        let is_halted = exec.failed.is_empty() && matches!(exec.halt, Some(Halt::Assume(_)));
         let faults: Vec<_> = [
             (env.overflowed, OVERFLOW),
-            (!exec.failed.is_empty(), "false assert"),
-            (exec.failed.is_empty() && matches!(exec.halt, Some(Halt::Assume(_))), "false assume"),
+            (exec.failed.first().is_some_and(|it| !is_range(it)), "false assert"),
+            (exec.failed.first().is_some_and(is_range), RANGE),
+            (is_halted, if is_spoilt { HOOK } else { "false assume" }),
         ]
         .into_iter()
         .filter_map(|(happened, fault)| happened.then_some(fault))
         .collect();
-        step.havocs.iter().for_each(|value| self.send('v', number(value)));
+        if faults == [HOOK] {
+            self.fault(name, &faults);
+            self.transcript.refusals += 1;
+            return Err(Stopped(None));
+        }
         if !faults.is_empty() {
             return Err(self.fault(name, &faults));
         }
@@ -250,8 +322,11 @@ impl Recorder<'_> {
             {
                 let value = system.get(&self.state, instance, field);
                 if system.set(&mut self.shown, instance, field, value.clone()) != *value {
-                    let _ =
-                        write!(line, " {}={}", system.path(instance, field), system.show(value));
+                    let value = match model.fields[field].ty {
+                        Type::Set(_) => system.show_optional(value),
+                        _ => system.show(value),
+                    };
+                    let _ = write!(line, " {}={value}", system.path(instance, field));
                 }
             }
         }
@@ -260,7 +335,7 @@ impl Recorder<'_> {
 
     fn fault(&mut self, who: &str, faults: &[&'static str]) -> Stopped {
         self.expect(faults.iter().map(|fault| format!("{who} faults: {fault}")).collect());
-        Stopped(faults[0])
+        Stopped(Some(faults[0]))
     }
 
     fn expect(&mut self, allowed: Vec<String>) {
@@ -279,4 +354,13 @@ fn number(value: &Value) -> i64 {
         Value::Enum(_, value) => value.index() as i64,
         _ => value.as_int().to_i64().unwrap_or_default(),
     }
+}
+
+/// A number just outside the range of a field, or one that a narrow type would wrap into it.
+fn outside(system: &System, field: FieldId, dice: &mut Dice) -> Option<Value> {
+    let range = system.model.range(field)?;
+    let options = [&range.low - 1, &range.high + 1, &range.low + (1_i64 << 32)];
+    let options = options.iter().filter(|it| !range.contains(it));
+    let options: Vec<i64> = options.filter_map(|it| it.try_into().ok()).collect();
+    (!options.is_empty()).then(|| Value::from(*dice.pick(&options)))
 }

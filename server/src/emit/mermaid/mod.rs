@@ -1,18 +1,21 @@
 //! Mermaid state diagrams: one for each class, and one for the scheduler.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fmt::Write;
+use std::fmt::{self, Write};
 
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::Artifact;
 use super::source::Printer;
-use crate::core::{Expr, ExprKind};
-use crate::model::{ClassId, EnumId, Model, TransitionId, ValueId};
+use crate::core::{Expr, ExprKind, reachable};
+use crate::model::{ClassId, EnumId, Model, Route, TransitionId, ValueId};
 
 /// A label is a reminder and not a listing, so longer guards and effects are cut short.
 const MAX_CHARS: usize = 100;
+
+/// A transition from more locations than this gets one arrow, from a box that stands for them all.
+const MOST_ARROWS: usize = 2;
 
 /// At Mermaid's own spacing the labels overlap.
 const SPACING: &str = "config:\n  state:\n    nodeSpacing: 250\n    rankSpacing: 80";
@@ -45,7 +48,21 @@ pub fn class(model: &Model, id: ClassId) -> String {
         if !transition.effect.is_empty() {
             label.push(format!("/ {}", shorten(&printer.block(&transition.effect))));
         }
-        diagram.arrow(transition.from, transition.to, &label);
+        let Route { from, is_from_all, to } = model.route(id);
+        let sources = if is_from_all {
+            vec![diagram.group("any location".to_owned())]
+        } else if from.len() > MOST_ARROWS {
+            let names = from.iter().sorted().map(|&it| model.value_name(locations, it)).join(", ");
+            vec![diagram.group(format!("any of {names}"))]
+        } else {
+            from.into_iter().map(Node::State).collect()
+        };
+        for source in sources {
+            let stays = (to.is_none() && matches!(source, Node::Group(_)))
+                .then(|| "the location stays".to_owned());
+            let label: Vec<_> = label.iter().cloned().chain(stays).collect();
+            diagram.arrow(source, to.map_or(source, Node::State), &label);
+        }
     }
     diagram.finish()
 }
@@ -62,27 +79,53 @@ pub fn scheduler(model: &Model) -> String {
         } else if edge.to == scheduler.last {
             label.push("/ timers tick".to_owned());
         }
-        diagram.arrow(edge.from, edge.to, &label);
+        diagram.arrow(Node::State(edge.from), Node::State(edge.to), &label);
     }
-    diagram.arrow(scheduler.last, scheduler.initial, &["new cycle, new inputs".to_owned()]);
+    diagram.arrow(
+        Node::State(scheduler.last),
+        Node::State(scheduler.initial),
+        &["new cycle, new inputs".to_owned()],
+    );
     diagram.finish()
 }
 
-/// Its place among the transitions that it competes with, if there are any.
+/// Its place among the transitions that it competes with, if there are any. Their own rivals count
+/// too, so that one number is right in every location.
 fn priority(model: &Model, id: TransitionId) -> String {
     let transition = &model.transitions[id];
-    let rivals: Vec<_> =
-        model.transitions_from(transition.class, transition.phase, transition.from).collect();
+    let starting_in =
+        |&at: &ValueId| model.transitions_from(transition.class, transition.phase, at);
+    let sources = |it: TransitionId| &model.core().transitions[it].from;
+    let locations = reachable([transition.from], |at| starting_in(at).flat_map(sources).copied());
+    let rivals = model.transitions_in(transition.class, transition.phase);
+    let rivals: Vec<_> = rivals.filter(|&it| locations.contains(&sources(it)[0])).collect();
     match rivals.iter().position(|&other| other == id) {
         Some(place) if rivals.len() > 1 => format!(", priority {}", place + 1),
         _ => String::new(),
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Node {
+    State(ValueId),
+    /// A box that stands for several states, by its position among those.
+    Group(usize),
+}
+
+impl fmt::Display for Node {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::State(value) => write!(f, "s{}", value.index()),
+            Self::Group(index) => write!(f, "g{index}"),
+        }
+    }
+}
+
 struct Diagram {
     text: String,
+    groups: Vec<String>,
     /// Mermaid draws only one arrow from a state to itself, so those share a label.
-    loops: BTreeMap<ValueId, Vec<String>>,
+    loops: BTreeMap<Node, Vec<String>>,
 }
 
 impl Diagram {
@@ -92,14 +135,24 @@ impl Diagram {
         for (id, state) in model.enums[states].values.iter_enumerated() {
             let _ = writeln!(text, "    state \"{}\" as s{}", escape(&state.name), id.index());
         }
-        Self { text, loops: BTreeMap::new() }
+        Self { text, groups: vec![], loops: BTreeMap::new() }
+    }
+
+    fn group(&mut self, title: String) -> Node {
+        let known = self.groups.iter().position(|it| *it == title);
+        let node = Node::Group(known.unwrap_or(self.groups.len()));
+        if known.is_none() {
+            let _ = writeln!(self.text, "    state \"{}\" as {node}", escape(&title));
+            self.groups.push(title);
+        }
+        node
     }
 
     fn start(&mut self, state: ValueId, label: &str) {
         let _ = writeln!(self.text, "    [*] --> s{}{label}", state.index());
     }
 
-    fn arrow(&mut self, from: ValueId, to: ValueId, lines: &[String]) {
+    fn arrow(&mut self, from: Node, to: Node, lines: &[String]) {
         let label = lines.iter().map(|line| escape(line)).join("<br/>");
         if from == to {
             self.loops.entry(from).or_default().push(label);
@@ -108,13 +161,20 @@ impl Diagram {
         }
     }
 
-    fn line(&mut self, from: ValueId, to: ValueId, label: &str) {
-        let _ = writeln!(self.text, "    s{} --> s{} : {label}", from.index(), to.index());
+    fn line(&mut self, from: Node, to: Node, label: &str) {
+        let _ = writeln!(self.text, "    {from} --> {to} : {label}");
     }
 
     fn finish(mut self) -> String {
         for (state, labels) in std::mem::take(&mut self.loops) {
             self.line(state, state, &labels.join("<br/><br/>"));
+        }
+        if !self.groups.is_empty() {
+            let nodes = (0..self.groups.len()).map(Node::Group).join(",");
+            let _ = writeln!(
+                self.text,
+                "    classDef several fill:none,stroke-dasharray:4\n    class {nodes} several"
+            );
         }
         self.text
     }

@@ -6,7 +6,7 @@ use super::names::Kind;
 use crate::core::{Expr, Stmt, StmtKind};
 use crate::emit::simultaneous::reads_what_it_wrote;
 use crate::emit::source::Level;
-use crate::model::{ClaimId, ClassId, FieldId, MethodId, VarId};
+use crate::model::{ClaimForm, ClaimId, ClassId, FieldId, MethodId, VarId};
 
 /// The inside of an action. Every step but the first follows the one before.
 pub struct Sequence {
@@ -18,8 +18,8 @@ pub struct Sequence {
 }
 
 impl Sequence {
-    pub fn new(qualified: Place) -> Self {
-        Self { place: Place::default(), qualified, is_nested: false, has_started: false }
+    pub fn new(place: Place, qualified: Place) -> Self {
+        Self { place, qualified, is_nested: false, has_started: false }
     }
 
     pub fn step(&mut self, step: impl AsRef<str>) -> String {
@@ -28,7 +28,7 @@ impl Sequence {
     }
 
     pub fn nested(&self) -> Self {
-        Self { is_nested: true, ..Self::new(self.qualified.clone()) }
+        Self { is_nested: true, ..Self::new(self.place.clone(), self.qualified.clone()) }
     }
 }
 
@@ -36,12 +36,13 @@ impl Writer<'_> {
     pub fn sequence(&self, class: ClassId, method: Option<MethodId>) -> Sequence {
         let package = self.names.own("Model") + "::";
         let class = format!("{package}{}::", self.class_name(class));
-        let mut place = Place { package, class, ..Place::default() };
+        let system = format!("{class}{}", self.to_system);
+        let mut place = Place { package, class, system, ..Place::default() };
         if let Some(method) = method {
             place.method = format!("{}{}::", place.class, self.method_name(method));
             place.params.clone_from(&self.core.methods[method].params);
         }
-        Sequence::new(place)
+        Sequence::new(self.here(), place)
     }
 
     pub fn method_name(&self, method: MethodId) -> String {
@@ -58,9 +59,14 @@ impl Writer<'_> {
         self.names.own(&format!("next_{}", self.model.field_name(field)))
     }
 
-    /// The attribute that stays true for as long as an assert has held.
+    /// The attribute that stays true for as long as an assert has held, or a range has been kept.
     pub fn held(&self, claim: ClaimId) -> String {
         let name = &self.model.claims[claim].decl.name;
+        if let ClaimForm::Range(_) = self.model.claim_form(claim) {
+            return self
+                .names
+                .of(Kind::Kept(claim), &format!("{}_inRange", name.replace('.', "_")));
+        }
         let name = name.split_once('.').map_or(&**name, |(_, rest)| rest);
         self.names.own(&format!("{}_held", name.replace('.', "_")))
     }
@@ -75,7 +81,9 @@ impl Writer<'_> {
             format!("assign {name} := {name} and {};", self.at(place, Level::Comparison, condition))
         };
         let step = match &stmt.kind {
-            StmtKind::Let(..) => todo!(),
+            StmtKind::Let(var, value) => {
+                format!("assign {} := {};", self.var_name(*var), self.expr(place, value))
+            }
             StmtKind::Assign { object, field, value } => {
                 let (owner, value) = (self.owner(place, object), self.expr(place, value));
                 format!("assign {owner}{} := {value};", self.field_name(*field))
@@ -105,6 +113,7 @@ impl Writer<'_> {
                 if !sequence.is_nested {
                     // A simple name for a parameter could mean one of the method that is called.
                     (place.package, place.class) = Default::default();
+                    place.system.clone_from(&self.to_system);
                 }
                 let place = &place;
                 let bindings: String = (self.core.methods[*method].params.iter().zip(args))

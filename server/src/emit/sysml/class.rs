@@ -3,13 +3,13 @@
 use std::collections::BTreeSet;
 
 use super::Writer;
-use super::expr::Place;
 use super::names::Kind;
-use crate::core::{Expr, ExprKind, Stmt, StmtKind, for_each_stmt};
+use super::survey::{asserts_in, has_assume, lets, mentions_this, starts_in_range, statements};
+use crate::core::{Expr, ExprKind, StmtKind};
 use crate::emit::simultaneous::reads_what_it_wrote;
 use crate::emit::source::Level;
 use crate::model::{
-    ClaimKind, ClassId, EnumId, FieldId, FieldKind, MethodId, Model, PredicateId, TransitionId,
+    ClassId, EnumId, FieldId, FieldKind, IntRange, MethodId, Model, PredicateId, TransitionId,
     Type, ValueId, VarId,
 };
 
@@ -18,9 +18,13 @@ impl Writer<'_> {
         let (core, class) = (self.core, &self.model.classes[id]);
         let head = format!("part def {} :> {}", self.class_name(id), self.names.own("Process"));
         self.text.element(head, class.decl.doc.as_ref());
+        if self.names.is_used("home") {
+            self.to_system = self.names.own("home") + ".";
+        }
         for &field in class.fields.iter().filter(|&&field| field != class.executed) {
             self.field(field);
         }
+        self.class_memories(id);
         self.auxiliaries(id);
         for function in core.functions.indices().filter(|&f| core.functions[f].class == Some(id)) {
             self.function(function);
@@ -29,6 +33,7 @@ impl Writer<'_> {
             self.method(id, method);
         }
         self.machine(id);
+        self.to_system.clear();
         self.text.close();
     }
 
@@ -55,16 +60,17 @@ impl Writer<'_> {
 
     fn parameters(&mut self, params: &[VarId]) {
         for &param in params {
-            let declaration = self.declare(&self.var_name(param), self.model.vars[param].ty);
-            self.text.line(format!("in {declaration};"));
+            self.text.line(format!("in {};", self.declare_var(param)));
         }
     }
 
     fn field(&mut self, id: FieldId) {
         let field = &self.model.fields[id];
         let (name, start) = (self.field_name(id), self.core.start_values[id].as_ref());
-        let declaration = self.declare(&name, field.ty);
-        let start = start.map_or_else(String::new, |init| format!(" := {}", self.formula(init)));
+        let declaration = self.declare_field(&name, id);
+        let start = start.map(|init| self.formula(init));
+        let start = start.or_else(|| starts_in_range(self.model, id).then(|| self.any(id)));
+        let start = start.map_or_else(String::new, |value| format!(" := {value}"));
         let (head, remark) = match field.kind {
             FieldKind::Input => (format!("in {declaration}"), None),
             FieldKind::Timer => (
@@ -79,6 +85,18 @@ impl Writer<'_> {
         };
         remark.into_iter().for_each(|remark| self.text.comment(remark));
         self.text.documented(head, &field.decl.doc);
+        // That a variable stays in its range is a requirement.
+        if field.kind != FieldKind::Var {
+            self.bound(&name, id);
+        }
+    }
+
+    /// Says that an attribute is always in the range of a field, if that has one.
+    fn bound(&mut self, attribute: &str, field: FieldId) {
+        let Some(IntRange { low, high }) = self.model.range(field) else { return };
+        let name = self.names.own(&format!("{}_range", self.model.field_name(field)));
+        let condition = format!("{attribute} >= {low} and {attribute} <= {high}");
+        self.text.line(format!("assert constraint {name} {{ {condition} }}"));
     }
 
     /// Attributes for what SysML has no statement for.
@@ -94,19 +112,24 @@ impl Writer<'_> {
                 staged.extend(assignments.iter().map(|(field, _)| *field));
             }
         }
+        havocked
+            .extend(model.classes[class].fields.iter().filter(|&&it| starts_in_range(model, it)));
         let is_own = |field: &FieldId| model.fields[*field].class == class;
         for field in havocked.into_iter().filter(is_own) {
             self.text.comment("Has any value, each time that it is read.");
-            self.text
-                .line(format!("in {};", self.declare(&self.any(field), model.fields[field].ty)));
+            self.text.line(format!("in {};", self.declare_field(&self.any(field), field)));
+            self.bound(&self.any(field), field);
         }
         for field in staged.into_iter().filter(is_own) {
             self.text
                 .comment("Lets a quantified assignment work out every value before it stores any.");
-            self.text.line(self.declare(&self.next(field), model.fields[field].ty) + ";");
+            self.text.line(self.declare_field(&self.next(field), field) + ";");
         }
-        let is_here = |kind: &ClaimKind| matches!(*kind, ClaimKind::Assert(of) if of == class);
-        let asserts = model.claims.indices().filter(|&claim| is_here(&model.claims[claim].kind));
+        for var in lets(model, |it| it == class) {
+            self.text.comment("Holds the value of a `let`, within one step.");
+            self.text.line(self.declare_var(var) + ";");
+        }
+        let asserts = asserts_in(model, class).into_iter();
         let assumes = has_assume(model, class).then(|| self.names.own("assumptionsHeld"));
         for name in asserts.map(|claim| self.held(claim)).chain(assumes).collect::<Vec<_>>() {
             self.text.line(format!("attribute {name} : Boolean := true;"));
@@ -178,10 +201,16 @@ impl Writer<'_> {
         if rivals(model, id, from).last() != Some(id) {
             guard.push(self.guard_name(id));
         } else if !transition.guard.is_true() {
-            guard.push(self.at(&Place::default(), Level::And, &transition.guard));
+            guard.push(self.at(&self.here(), Level::And, &transition.guard));
         }
-        let kind = Kind::Transition((transition.from.len() > 1).then_some(from));
-        self.text.transition(self.names.of(kind, &decl.name), self.state_name(locations, from));
+        let name = match transition.from.len() {
+            1 => self.names.of(Kind::Transition(None), &decl.name),
+            _ => {
+                let name = format!("{}_from_{}", decl.name, model.value_name(locations, from));
+                self.names.of(Kind::Transition(Some(id)), &name)
+            }
+        };
+        self.text.transition(name, self.state_name(locations, from));
         self.text.line(format!("accept {}", self.signal(phase)));
         if !guard.is_empty() {
             self.text.line(format!("if {}", guard.join(" and ")));
@@ -201,45 +230,4 @@ impl Writer<'_> {
 /// The transitions that compete with this one in a location, itself included, in order of priority.
 fn rivals(model: &Model, id: TransitionId, from: ValueId) -> impl Iterator<Item = TransitionId> {
     model.transitions_from(model.transitions[id].class, model.transitions[id].phase, from)
-}
-
-/// Every statement of the classes that are `wanted`.
-fn statements(model: &Model, wanted: impl Fn(ClassId) -> bool) -> Vec<&Stmt> {
-    let mut all = vec![];
-    for (_, block) in model.core().blocks().filter(|(owner, _)| wanted(*owner)) {
-        for_each_stmt(block, &mut |stmt| all.push(stmt));
-    }
-    all
-}
-
-pub fn has_assume(model: &Model, class: ClassId) -> bool {
-    statements(model, |it| it == class).iter().any(|it| matches!(it.kind, StmtKind::Assume(_)))
-}
-
-/// Whether the class uses `this` as a value, and not only to reach its own members.
-fn mentions_this(model: &Model, class: ClassId) -> bool {
-    let is_this = |expr: &Expr| i32::from(matches!(expr.kind, ExprKind::This));
-    let mut roots: Vec<&Expr> = vec![];
-    let mut uses = 0;
-    for stmt in statements(model, |it| it == class) {
-        stmt.for_each_expr(|expr| roots.push(expr));
-        if let StmtKind::Assign { object, .. } | StmtKind::Havoc { object, .. } = &stmt.kind {
-            uses -= is_this(object);
-        }
-    }
-    let (core, declared) = (model.core(), &model.classes[class]);
-    roots.extend(declared.transitions.iter().map(|&t| &core.transitions[t].guard));
-    roots.extend(declared.fields.iter().flat_map(|&field| &core.start_values[field]));
-    roots.extend(core.functions.iter().filter(|f| f.class == Some(class)).map(|f| &f.body));
-    for root in roots {
-        root.walk(&mut |part| {
-            uses += is_this(part);
-            if let ExprKind::Field(object, _) | ExprKind::Call { receiver: Some(object), .. } =
-                &part.kind
-            {
-                uses -= is_this(object);
-            }
-        });
-    }
-    uses > 0
 }

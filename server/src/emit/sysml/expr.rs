@@ -5,9 +5,11 @@ use num_traits::{Signed, Zero};
 
 use super::Writer;
 use super::names::{Kind, quoted};
-use crate::core::{ArithOp, BinaryOp, Expr, ExprKind, SetOp};
+use super::survey::is_shared;
+use crate::core::{ArithOp, BinaryOp, Division, Expr, ExprKind, SetOp};
+use crate::emit::idioms::{ListEnd, plain_divisor};
 use crate::emit::source::Level;
-use crate::model::{ClassId, EnumId, FieldId, PredicateId, Quantifier, Type, ValueId, VarId};
+use crate::model::{ClassId, EnumId, FieldId, Link, PredicateId, Quantifier, Type, ValueId, VarId};
 
 /// What goes before each kind of name, where an expression stands.
 #[derive(Clone, Default)]
@@ -28,7 +30,11 @@ impl Writer<'_> {
 
     /// Where every name can be written as it is.
     pub fn formula(&self, expr: &Expr) -> String {
-        self.expr(&Place::default(), expr)
+        self.expr(&self.here(), expr)
+    }
+
+    pub fn here(&self) -> Place {
+        Place { system: self.to_system.clone(), ..Place::default() }
     }
 
     pub fn at(&self, place: &Place, least: Level, expr: &Expr) -> String {
@@ -40,6 +46,31 @@ impl Writer<'_> {
     pub fn declare(&self, name: &str, ty: Type) -> String {
         let is_value = matches!(ty, Type::Bool | Type::Int | Type::Enum(_));
         format!("{} {name} : {}", if is_value { "attribute" } else { "ref part" }, self.ty(ty))
+    }
+
+    /// The same with the type of a field or a memory.
+    pub fn declare_field(&self, name: &str, field: FieldId) -> String {
+        let ty = self.model.fields[field].ty;
+        match (ty, self.model.link(field)) {
+            (Type::Set(_), Some(Link::List)) => self.declare(name, ty) + " ordered",
+            (Type::Set(class), link) if link.is_some() || self.model.is_hidden(field) => {
+                self.declare_optional(name, class)
+            }
+            _ => self.declare(name, ty),
+        }
+    }
+
+    pub fn declare_var(&self, var: VarId) -> String {
+        match self.model.vars[var].ty {
+            Type::Set(class) if self.model.additions.optional_vars.contains(&var) => {
+                self.declare_optional(&self.var_name(var), class)
+            }
+            ty => self.declare(&self.var_name(var), ty),
+        }
+    }
+
+    fn declare_optional(&self, name: &str, class: ClassId) -> String {
+        format!("ref part {name} : {}[0..1]", self.class_name(class))
     }
 
     pub fn ty(&self, ty: Type) -> String {
@@ -66,11 +97,12 @@ impl Writer<'_> {
     }
 
     pub fn field_name(&self, field: FieldId) -> String {
-        self.names.of(Kind::Member, self.model.field_name(field))
+        let kind = if self.model.is_hidden(field) { Kind::Memory } else { Kind::Member };
+        self.names.of(kind, self.model.field_name(field))
     }
 
-    pub fn var_name(&self, var: VarId) -> String {
-        self.names.of(Kind::Variable(self.capturing.get(&var).copied()), &self.model.vars[var].name)
+    pub fn constant_name(&self, index: usize) -> String {
+        self.names.of(Kind::Constant, &self.model.additions.constants[index].decl.name)
     }
 
     pub fn all_of(&self, class: ClassId) -> String {
@@ -79,16 +111,21 @@ impl Writer<'_> {
 
     pub fn function_name(&self, id: PredicateId) -> String {
         let function = &self.core.functions[id];
-        let kind = if function.class.is_some() { Kind::Member } else { Kind::Definition };
+        let kind = match function.class {
+            Some(_) => Kind::Member,
+            None if id.index() < self.model.predicates.len() => Kind::Definition,
+            None => Kind::Own,
+        };
         self.names.of(kind, &function.decl.name)
     }
 
-    /// Whether a function mentions the phase or all instances, itself or through another.
+    /// Whether a function mentions the phase, all instances or a memory of the system, itself or through another.
     pub fn needs_system(&self, id: PredicateId) -> bool {
-        use ExprKind::{AllOf, Phase, Quantified};
+        use ExprKind::{AllOf, Entry, Phase, Quantified};
         let mut found = false;
         self.core.walk_through_calls(&self.core.functions[id].body, |part| {
-            found |= matches!(part.kind, Phase | AllOf(_) | Quantified { set: None, .. });
+            found |= matches!(part.kind, Phase | AllOf(_) | Quantified { set: None, .. })
+                || matches!(part.kind, Entry(field, _) if is_shared(self.model, field));
         });
         found
     }
@@ -109,8 +146,21 @@ impl Writer<'_> {
         let chain = |parts: &[Expr], operator| {
             parts.iter().map(|part| self.at(place, Level::Comparison, part)).join(operator)
         };
+        if let Some(index) = self.written.constant(expr) {
+            return (Level::Atom, place.package.clone() + &self.constant_name(index));
+        }
+        if let Some(ListEnd { owner, list, is_first }) = ListEnd::of(expr) {
+            let (list, end) = (self.field_name(list), if is_first { "head" } else { "last" });
+            return (
+                Level::Atom,
+                format!("{}{list}->SequenceFunctions::{end}()", self.owner(place, owner)),
+            );
+        }
         let text = match &expr.kind {
-            ExprKind::Entry(..) | ExprKind::Filter { .. } => todo!(),
+            ExprKind::Entry(field, instances) => self.entry(place, *field, instances),
+            ExprKind::Filter { var, set, body } => {
+                self.over(place, &self.at(place, Level::Atom, set), "select", *var, body)
+            }
             ExprKind::Bool(b) => b.to_string(),
             ExprKind::Int(n) if n.is_negative() => return (Level::Prefix, n.to_string()),
             ExprKind::Int(n) => n.to_string(),
@@ -119,6 +169,9 @@ impl Writer<'_> {
             ExprKind::Phase => own(&place.system, "phase"),
             ExprKind::Var(var) if place.params.contains(var) => {
                 place.method.clone() + &self.var_name(*var)
+            }
+            ExprKind::Var(var) if self.lets.contains(var) => {
+                place.class.clone() + &self.var_name(*var)
             }
             ExprKind::Var(var) => self.var_name(*var),
             ExprKind::Field(object, field) => self.owner(place, object) + &self.field_name(*field),
@@ -160,12 +213,7 @@ impl Writer<'_> {
                     Some(set) => self.at(place, Level::Atom, set),
                     None => own(&place.system, "All"),
                 };
-                let class = match self.model.vars[*var].ty {
-                    Type::Object(class) => self.class_name(class),
-                    _ => self.names.own("Process"),
-                };
-                let (body, var) = (self.expr(place, body), self.var_name(*var));
-                format!("{set}->ControlFunctions::{function} {{ in ref {var} : {class}; {body} }}")
+                self.over(place, &set, function, *var, body)
             }
             ExprKind::Call { function, receiver, args } => {
                 let owner = match receiver {
@@ -180,6 +228,16 @@ impl Writer<'_> {
         (Level::Atom, text)
     }
 
+    /// A function of the library that takes a set, and a condition on its members.
+    fn over(&self, place: &Place, set: &str, function: &str, var: VarId, body: &Expr) -> String {
+        let class = match self.model.vars[var].ty {
+            Type::Object(class) => self.class_name(class),
+            _ => self.names.own("Process"),
+        };
+        let (body, var) = (self.expr(place, body), self.var_name(var));
+        format!("{set}->ControlFunctions::{function} {{ in ref {var} : {class}; {body} }}")
+    }
+
     fn infix(&self, place: &Place, level: Level, [a, b]: [&Expr; 2], op: &str) -> (Level, String) {
         let (on_left, on_right) = level.operands();
         // Unlike `==>`, `implies` groups to the left.
@@ -188,13 +246,15 @@ impl Writer<'_> {
     }
 
     fn binary(&self, place: &Place, op: BinaryOp, left: &Expr, right: &Expr) -> (Level, String) {
+        let right = if matches!(op, BinaryOp::Divide(_)) { plain_divisor(right) } else { right };
         let infix = |level, symbol| self.infix(place, level, [left, right], symbol);
         let call = |name| {
             let (left, right) = (self.expr(place, left), self.expr(place, right));
             (Level::Atom, format!("{}{}({left}, {right})", place.package, self.names.own(name)))
         };
         match op {
-            BinaryOp::Divide(_) => todo!(),
+            BinaryOp::Divide(Division::Quotient) => call("quotient"),
+            BinaryOp::Divide(Division::Remainder) => call("remainder"),
             BinaryOp::Eq if matches!(left.ty, Type::Set(_)) => call("same"),
             BinaryOp::Eq => infix(Level::Comparison, "=="),
             BinaryOp::Compare(op) => infix(Level::Comparison, op.symbol()),

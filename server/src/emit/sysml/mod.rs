@@ -5,22 +5,36 @@ mod action;
 mod class;
 mod expr;
 mod names;
+mod past;
+mod requirement;
+mod survey;
 mod system;
 mod text;
+
+use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 
 use super::Artifact;
 use super::capture::capturing_variables;
-use crate::core::Core;
-use crate::model::{Model, Phase, VarId};
+use super::idioms::Written;
+use crate::core::{Core, ExprKind};
+use crate::model::{FieldId, Model, Phase, VarId};
 use names::Names;
 use text::Text;
 
 pub fn export(model: &Model) -> Vec<Artifact> {
-    let (core, capturing) = (model.core(), capturing_variables(model));
-    let mut writer =
-        Writer { model, core, capturing, names: Names::new(model), text: Text::default() };
+    let mut writer = Writer {
+        model,
+        core: model.core(),
+        capturing: capturing_variables(model),
+        lets: survey::lets(model, |_| true).into_iter().collect(),
+        memories: survey::memories(model.core()),
+        written: Written::new(model),
+        to_system: String::new(),
+        names: Names::new(model),
+        text: Text::default(),
+    };
     writer.package();
     vec![Artifact { name: "model.sysml".to_owned(), text: writer.text.text }]
 }
@@ -29,6 +43,12 @@ struct Writer<'m> {
     model: &'m Model,
     core: &'m Core,
     capturing: FxHashSet<VarId>,
+    /// The names of `let`, each of which is an attribute of its class.
+    lets: FxHashSet<VarId>,
+    memories: BTreeSet<FieldId>,
+    written: Written<'m>,
+    /// What goes before a member of the system, in the definition that is being written.
+    to_system: String,
     names: Names,
     text: Text,
 }
@@ -42,6 +62,7 @@ impl Writer<'_> {
             self.text.line(format!("private import ScalarValues::{name};"));
         }
         self.enums();
+        self.constants();
         self.signals();
         for id in self.core.functions.indices() {
             if self.is_definition(id) {
@@ -49,10 +70,12 @@ impl Writer<'_> {
             }
         }
         model.classes.indices().for_each(|class| self.class(class));
+        self.record_definitions();
         self.system();
-        self.requirements();
+        model.claims.indices().for_each(|claim| self.requirement(claim));
         model.configurations.iter().for_each(|each| self.configuration(each));
         self.set_operations();
+        self.number_operations();
         self.text.close();
     }
 
@@ -63,6 +86,17 @@ impl Writer<'_> {
                 self.text.documented(format!("enum {}", names::quoted(&value.name)), &value.doc);
             }
             self.text.close();
+        }
+    }
+
+    fn constants(&mut self) {
+        for (index, constant) in self.model.additions.constants.iter().enumerate() {
+            if index == 0 {
+                self.text.blank();
+            }
+            let declaration = self.declare(&self.constant_name(index), constant.value.ty);
+            let value = self.formula(&self.model.lower(&constant.value));
+            self.text.documented(format!("{declaration} = {value}"), &constant.decl.doc);
         }
     }
 
@@ -78,7 +112,44 @@ impl Writer<'_> {
         }
         self.text.element(format!("abstract part def {}", self.names.own("Process")), None);
         self.text.line("attribute executed : Boolean := false;");
+        if self.has_shared_past() {
+            let (home, system) = (self.names.own("home"), self.names.own("System"));
+            self.text.line(format!("ref part {home} : {system}[1];"));
+        }
         self.text.close();
+    }
+
+    /// Whether some class reads a memory that the system holds.
+    fn has_shared_past(&self) -> bool {
+        let mut found = false;
+        self.core.walk_behaviour(&mut |it| {
+            found |= matches!(it.kind, ExprKind::Entry(field, _) if survey::is_shared(self.model, field));
+        });
+        found
+    }
+
+    /// The library's `/` gives a fraction, and it does not say what sign `%` gives.
+    fn number_operations(&mut self) {
+        if self.names.is_used("position") {
+            let process = self.names.own("Process");
+            self.text.element(format!("calc def {}", self.names.own("position")), None);
+            self.text.line(format!("in ref a : {process}[0..*] ordered;"));
+            self.text.line(format!("in ref b : {process}[1];"));
+            self.text.line("return : Natural[0..1] = (1..a->SequenceFunctions::size())->ControlFunctions::selectOne { in i : Natural; a#(i) == b };");
+            self.text.close();
+        }
+        let remainder = "(a % b + b) % b";
+        let quotient = format!("((a - {remainder}) / b) as Integer");
+        for (name, body) in [("quotient", &*quotient), ("remainder", remainder)] {
+            if self.names.is_used(name) {
+                self.text.element(format!("calc def {}", self.names.own(name)), None);
+                ["a", "b"]
+                    .iter()
+                    .for_each(|it| self.text.line(format!("in attribute {it} : Integer;")));
+                self.text.line(format!("return : Integer = {body};"));
+                self.text.close();
+            }
+        }
     }
 
     fn signal(&self, phase: Phase) -> String {

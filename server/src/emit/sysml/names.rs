@@ -5,7 +5,7 @@ use std::cell::RefCell;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::model::{Model, ValueId, VarId};
+use crate::model::{ClaimId, Model, TransitionId, VarId};
 
 const KEYWORDS: &str = "\
 about abstract accept action actor after alias all allocate allocation analysis and as assert \
@@ -66,16 +66,20 @@ pub enum Kind {
     Library,
     /// Classes, enums and predicates outside a class.
     Definition,
+    Constant,
     /// Fields, methods and the predicates of a class.
     Member,
+    Memory,
     State,
-    /// With its source if it has several.
-    Transition(Option<ValueId>),
+    /// With its id if it has several sources, and so a name for each.
+    Transition(Option<TransitionId>),
     Formula,
     Configuration,
     Instance,
     /// With its id if it must not hide another of its name.
     Variable(Option<VarId>),
+    /// The attribute that says that a range has been kept.
+    Kept(ClaimId),
     /// What the export adds.
     Own,
 }
@@ -95,7 +99,7 @@ impl Names {
         ["executed", "location"].into_iter().for_each(|name| give(Kind::Member, name));
         model.classes.iter().for_each(|class| give(Kind::Definition, &class.decl.name));
         model.enums.iter().for_each(|each| give(Kind::Definition, &each.decl.name));
-        model.fields.iter().for_each(|field| give(Kind::Member, &field.decl.name));
+        model.declared_fields().for_each(|(_, field)| give(Kind::Member, &field.decl.name));
         names
     }
 

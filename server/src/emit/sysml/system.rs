@@ -1,14 +1,13 @@
-//! The system as a whole: its parts, scheduler and constraints, the claims, and the configurations.
+//! The system as a whole: its parts, scheduler and constraints, and the configurations.
 
 use itertools::Itertools;
 
 use super::Writer;
 use super::action::Sequence;
-use super::class::has_assume;
 use super::expr::Place;
 use super::names::Kind;
 use crate::emit::source::Level;
-use crate::model::{ClaimKind, ClassId, Configuration, EdgeId, FieldKind, InstanceId};
+use crate::model::{Configuration, ConstraintId, EdgeId, FieldKind, InstanceId};
 use crate::run::{System, Value};
 
 impl Writer<'_> {
@@ -24,8 +23,21 @@ impl Writer<'_> {
             let (set, class) = (self.all_of(class), self.class_name(class));
             self.text.line(format!("part {set} : {class}[0..*] :> {all};"));
         }
+        if self.names.is_used("home") {
+            let (each, home, process) =
+                ["each", "home", "Process"].map(|it| self.names.own(it)).into();
+            let itself = self.names.own("itself");
+            self.text.line(format!(
+                "ref part {itself} : {}[1] = Base::Anything::self;",
+                self.names.own("System")
+            ));
+            self.text.open(format!("assert constraint {}", self.names.own("allAtHome")));
+            self.text.line(format!("{all}->ControlFunctions::forAll {{ in ref {each} : {process}; {each}.{home} == {itself} }}"));
+            self.text.close();
+        }
+        self.system_memories();
         for id in self.core.functions.indices() {
-            if self.needs_system(id) {
+            if self.core.functions[id].class.is_none() && self.needs_system(id) {
                 self.function(id);
             }
         }
@@ -35,9 +47,29 @@ impl Writer<'_> {
             self.text.line(self.formula(formula));
             self.text.close();
         }
+        for (id, assumption) in model.assumptions() {
+            let name = self.names.of(Kind::Formula, &assumption.decl.name);
+            self.text.element(format!("constraint {name}"), assumption.decl.doc.as_ref());
+            self.text
+                .comment("An assumption: tested when a cycle starts, and need not hold later.");
+            self.text.line(self.formula(&self.core.assumptions[&id]));
+            self.text.close();
+            self.text.line(format!("attribute {} : Boolean := true;", self.met(id)));
+        }
 
         self.text.element(format!("exhibit state {}", self.names.own("scheduler")), None);
-        self.text.line(format!("entry; then {};", self.state_name(phases, scheduler.initial)));
+        let has_more_to_do = !self.memories.is_empty() || !model.assumptions.is_empty();
+        let (first, memories) = (self.state_name(phases, scheduler.initial), self.memories.clone());
+        if has_more_to_do {
+            self.text.open(format!("entry action {}", self.names.own("firstCycle")));
+            let mut sequence = Sequence::new(Place::default(), Place::default());
+            memories.iter().for_each(|&it| self.set_memory(&mut sequence, it, |it| &it.first));
+            self.test_assumptions(&mut sequence);
+            self.text.close();
+            self.text.line(format!("then {first};"));
+        } else {
+            self.text.line(format!("entry; then {first};"));
+        }
         self.text.doc(
             "In a round the instances have their turns in any order. Each finishes its step before \
              the next begins, and stutters if no transition is enabled. Inputs change only between cycles.",
@@ -45,10 +77,35 @@ impl Writer<'_> {
         self.states(phases);
         scheduler.edges.indices().for_each(|edge| self.edge(edge));
         self.text.transition(self.names.own("newCycle"), self.state_name(phases, scheduler.last));
-        self.text.line(format!("do assign {phase} := {initial}"));
+        if has_more_to_do {
+            self.text.open("do action");
+            let mut sequence = Sequence::new(Place::default(), Place::default());
+            // A memory reads only itself and those with smaller ids, so this sets all as if at once.
+            memories.iter().rev().for_each(|&it| self.set_memory(&mut sequence, it, |it| &it.next));
+            self.text.open(sequence.step(format!("action {}", self.names.own("newInputs"))));
+            self.text.doc("The inputs take their new values here, and at no other time.");
+            self.text.close();
+            self.text.line(sequence.step(format!("assign {phase} := {initial};")));
+            self.test_assumptions(&mut sequence);
+            self.text.close();
+        } else {
+            self.text.line(format!("do assign {phase} := {initial}"));
+        }
         self.text.target(self.state_name(phases, scheduler.initial), &None);
         self.text.close();
         self.text.close();
+    }
+
+    /// The attribute that stays true for as long as each cycle has started with an assumption true.
+    pub fn met(&self, assumption: ConstraintId) -> String {
+        self.names.own(&format!("{}_met", self.model.premise(assumption).1.decl.name))
+    }
+
+    fn test_assumptions(&mut self, sequence: &mut Sequence) {
+        for (id, assumption) in self.model.assumptions() {
+            let (met, name) = (self.met(id), self.names.of(Kind::Formula, &assumption.decl.name));
+            self.text.line(sequence.step(format!("assign {met} := {met} and {name}();")));
+        }
     }
 
     fn edge(&mut self, id: EdgeId) {
@@ -59,7 +116,7 @@ impl Writer<'_> {
         self.text.transition(name, self.state_name(phases, edge.from));
         self.text.line(format!("if {}", self.at(&Place::default(), Level::Implies, guard)));
         self.text.open("do action");
-        let mut sequence = Sequence::new(Place::default());
+        let mut sequence = Sequence::new(Place::default(), Place::default());
         if edge.from == edge.to {
             self.text.open(format!("for {each} in {all}"));
             self.text.line(format!("send new {}() to {each};", self.signal(edge.from)));
@@ -71,7 +128,7 @@ impl Writer<'_> {
             let reset = format!("for {each} in {all} {{ assign {each}.executed := false; }}");
             self.text.line(sequence.step(reset));
         }
-        for (id, field) in model.fields.iter_enumerated() {
+        for (id, field) in model.declared_fields() {
             if field.kind == FieldKind::Timer && edge.to == model.scheduler.last {
                 let set = self.all_of(field.class);
                 let timer = format!("{each}.{}", self.field_name(id));
@@ -82,50 +139,6 @@ impl Writer<'_> {
         }
         self.text.close();
         self.text.target(self.state_name(phases, edge.to), &edge.decl.doc);
-    }
-
-    pub fn requirements(&mut self) {
-        let (model, scheduler) = (self.model, &self.model.scheduler);
-        let subject = self.names.own("system");
-        let place = Place { system: format!("{subject}."), ..Place::default() };
-        for (id, claim) in model.claims.iter_enumerated() {
-            let name = self.names.of(Kind::Formula, &claim.decl.name);
-            self.text.element(format!("requirement {name}"), claim.decl.doc.as_ref());
-            let formula = || self.core.claims[id].iter().map(|it| self.expr(&place, it)).collect();
-            let (meaning, formula): (_, String) = match claim.kind {
-                ClaimKind::Invariant(_) => ("An invariant: holds after every step.", formula()),
-                ClaimKind::Property(_) => {
-                    ("A property: holds at the end of every cycle.", formula())
-                }
-                ClaimKind::Assert(class) => {
-                    ("An assert: holds whenever it is reached.", self.in_all(class, &self.held(id)))
-                }
-            };
-            self.text.comment(meaning);
-            self.text.line(format!("subject {subject} : {};", self.names.own("System")));
-            if let ClaimKind::Property(_) = claim.kind {
-                let last = self.value(scheduler.phase_enum, scheduler.last);
-                let phase = self.names.own("phase");
-                self.text.line(format!("assume constraint {{ {subject}.{phase} == {last} }}"));
-            }
-            for class in model.classes.indices().filter(|&class| has_assume(model, class)) {
-                let held = self.in_all(class, &self.names.own("assumptionsHeld"));
-                self.text.line(format!("assume constraint {{ {held} }}"));
-            }
-            self.text.open("require constraint");
-            self.text.line(formula);
-            self.text.close();
-            self.text.close();
-        }
-    }
-
-    /// That an attribute is true in every instance of a class, in a requirement.
-    fn in_all(&self, class: ClassId, attribute: &str) -> String {
-        let (system, each) = (self.names.own("system"), self.names.own("each"));
-        let (set, class) = (self.all_of(class), self.class_name(class));
-        format!(
-            "{system}.{set}->ControlFunctions::forAll {{ in ref {each} : {class}; {each}.{attribute} }}"
-        )
     }
 
     pub fn configuration(&mut self, configuration: &Configuration) {
@@ -144,8 +157,9 @@ impl Writer<'_> {
                     let (kind, value) = match system.setting(instance, field) {
                         Value::Enum(of, value) => ("attribute", self.value(*of, *value)),
                         Value::Object(other) => ("ref part", name(*other)),
-                        Value::Set(set) => {
-                            ("ref part", format!("({})", set.iter().copied().map(name).join(", ")))
+                        Value::Set(_) => {
+                            let members = system.members(instance, field).into_iter();
+                            ("ref part", format!("({})", members.map(name).join(", ")))
                         }
                         scalar => ("attribute", system.show(scalar)),
                     };

@@ -1,7 +1,9 @@
 //! One cycle of a simulation: its steps, why the run stopped there, and how to say so.
 
-use crate::model::{ClaimId, EdgeId, InstanceId, Phase, Type};
-use crate::run::{Action, Blame, Change, Env, Halt, MAX_INT_BITS, State, System, Value};
+use itertools::Itertools;
+
+use crate::model::{ClaimForm, ClaimId, EdgeId, FieldId, InstanceId, Link, Model, Phase, Type};
+use crate::run::{Action, Blame, Change, Env, Exec, Halt, MAX_INT_BITS, State, System, Value};
 use crate::syntax::Diagnostic;
 
 const FACTS_SHOWN: usize = 12;
@@ -41,6 +43,15 @@ pub enum Ending {
 }
 
 impl Ending {
+    /// A transition of the scheduler has led back to an earlier state of the same cycle.
+    pub(super) fn circling(model: &Model, terminates: ClaimId, edge: EdgeId) -> Self {
+        let (bindings, calls, reads, values, context) = Default::default();
+        let span = model.scheduler.edges[edge].decl.name_span;
+        let blame =
+            Blame { span, value: true, this: None, bindings, calls, reads, values, context };
+        Self::Violated(vec![(terminates, blame)])
+    }
+
     pub fn code(&self) -> &'static str {
         match self {
             Self::Violated(_) => "violated",
@@ -53,6 +64,15 @@ impl Ending {
 }
 
 impl Cycle {
+    /// The claims that this cycle shows to be false.
+    pub(crate) fn violated(&self, model: &Model) -> Vec<ClaimId> {
+        match &self.ending {
+            Some(Ending::Violated(claims)) => claims.iter().map(|it| it.0).unique().collect(),
+            Some(Ending::Stuck | Ending::Endless(_)) => terminates(model).into_iter().collect(),
+            Some(Ending::TooLong(_) | Ending::Halted(..)) | None => vec![],
+        }
+    }
+
     /// What ended the run in this cycle, if anything did.
     pub fn diagnostics(&self, system: &System) -> Vec<Diagnostic> {
         let Some(ending) = &self.ending else { return vec![] };
@@ -97,12 +117,28 @@ impl Cycle {
                 ),
             ),
         };
-        vec![diagnostic]
+        let remark = match ending {
+            Ending::Stuck | Ending::Endless(_) => "this claim is violated",
+            Ending::TooLong(_) => "this claim may be violated",
+            Ending::Violated(_) | Ending::Halted(..) => return vec![diagnostic],
+        };
+        let claim = terminates(model).map(|it| model.claims[it].decl.name_span);
+        vec![claim.into_iter().fold(diagnostic, |diagnostic, span| diagnostic.label(span, remark))]
     }
 
     fn violation(&self, system: &System, id: ClaimId, blame: &Blame) -> Diagnostic {
         let model = system.model;
         let claim = &model.claims[id];
+        let form = model.claim_form(id);
+        if form == ClaimForm::Terminates {
+            let message = format!(
+                "`terminates` is violated in cycle {}: the scheduler can go round for ever",
+                self.number
+            );
+            let error = Diagnostic::error("violated", claim.decl.name_span, message);
+            let error = error.label(blame.span, "this leads back to an earlier state of the cycle");
+            return self.with_closed_exits(system, error);
+        }
         let moment = match self.steps.last().map(|step| &step.action) {
             Some(Action::Exec(exec)) => {
                 let name = system.name(exec.instance);
@@ -114,21 +150,39 @@ impl Cycle {
             Some(_) => format!("on entering `{}`", model.phase_name(self.end.phase)),
             None => "at its start".to_owned(),
         };
-        let (kind, name) = (model.claim_form(id).keyword(), &claim.decl.name);
+        let (kind, name) = (form.keyword(), &claim.decl.name);
         let message = format!("{kind} `{name}` is violated in cycle {}, {moment}", self.number);
-        let mut diagnostic = Diagnostic::error("violated", claim.decl.name_span, message)
-            .label(blame.span, verdict(system, blame));
-        let own = blame.reads.iter().zip(&blame.values);
+        let in_step = match self.steps.last().map(|step| &step.action) {
+            Some(Action::Exec(exec)) if !exec.failed.is_empty() => Some(exec),
+            _ => None,
+        };
+        let label = match form {
+            ClaimForm::Range(field) => self.outside(system, field, in_step),
+            ClaimForm::Deadline => format!("this is not met{}", bindings(system, blame)),
+            _ => verdict(system, blame),
+        };
+        let mut diagnostic =
+            Diagnostic::error("violated", claim.decl.name_span, message).label(blame.span, label);
         // An assert is judged in mid-step, and only its own values are kept from then.
-        let context = blame.context.iter().filter(|_| system.due(&self.end, id).is_some());
-        let context = context.map(|read| (read, system.get(&self.end, read.0, read.1)));
-        for (&(instance, field), value) in own.chain(context).take(FACTS_SHOWN) {
-            if !matches!(model.fields[field].ty, Type::Set(_)) {
-                let value = system.show_field(field, value);
-                diagnostic.notes.push(format!("{} = {value}", system.path(instance, field)));
-            }
-        }
+        add_facts(&mut diagnostic, system, blame, in_step.is_none().then_some(&self.end));
         diagnostic
+    }
+
+    /// `this gives tank.starts the value 3, outside 0..2`, for a step or else for the start.
+    fn outside(&self, system: &System, field: FieldId, step: Option<&Exec>) -> String {
+        let range = system.model.range(field).expect("a claim about it");
+        // A value that was stored is either replaced by a later write, or still there.
+        let writes = step.into_iter().flat_map(|it| &it.writes).filter(|it| it.1 == field);
+        let owners = system.instances_of(system.model.fields[field].class).iter();
+        let mut stored = (writes.map(|it| (it.0, &it.2)))
+            .chain(owners.map(|&it| (it, system.get(&self.end, it, field))));
+        match stored.find(|it| !system.fits(field, it.1)) {
+            Some((owner, value)) => {
+                let (path, value) = (system.path(owner, field), system.show(value));
+                format!("`{path}` becomes {value}, which is outside {range}")
+            }
+            None => format!("this is outside {range}"),
+        }
     }
 
     fn too_long(&self, system: &System, taken: &[EdgeId]) -> Diagnostic {
@@ -166,8 +220,35 @@ impl Cycle {
     }
 }
 
+pub(super) fn terminates(model: &Model) -> Option<ClaimId> {
+    model.claims.indices().find(|&it| model.claim_form(it) == ClaimForm::Terminates)
+}
+
+/// Adds the values that a part has read, and with a state those on the way to it.
+pub(super) fn add_facts(
+    diagnostic: &mut Diagnostic,
+    system: &System,
+    blame: &Blame,
+    state: Option<&State>,
+) {
+    let (model, own) = (system.model, blame.reads.iter().zip(&blame.values));
+    let context = blame.context.iter().filter_map(|it| Some((it, system.get(state?, it.0, it.1))));
+    for (&(instance, field), value) in own.chain(context).take(FACTS_SHOWN) {
+        let value = match (model.link(field), model.fields[field].ty) {
+            (None, Type::Set(_)) => continue,
+            (Some(Link::List), _) => system.show_setting(instance, field),
+            _ => system.show_field(field, value),
+        };
+        diagnostic.notes.push(format!("{} = {value}", system.path(instance, field)));
+    }
+}
+
 /// `this is false for c = pilot, s = port`.
-fn verdict(system: &System, blame: &Blame) -> String {
+pub(super) fn verdict(system: &System, blame: &Blame) -> String {
+    format!("this is {}{}", blame.value, bindings(system, blame))
+}
+
+fn bindings(system: &System, blame: &Blame) -> String {
     let lead = if blame.bindings.is_empty() { "" } else { " for " };
-    format!("this is {}{lead}{}", blame.value, system.show_bindings(&blame.bindings))
+    format!("{lead}{}", system.show_bindings(&blame.bindings))
 }

@@ -14,12 +14,20 @@ use crate::syntax::table::{Cell, Numbers, Row, Table, TableError};
 pub struct Inputs {
     columns: Vec<Input>,
     covered: FxHashSet<Input>,
-    /// Each row with the cycle from which it holds, in rising order from 1.
-    rows: Vec<(usize, Vec<Value>)>,
+    /// In rising order of their cycles, from 1.
+    rows: Vec<Values>,
     /// The headings of the columns that are about no input, such as `comment`.
     pub ignored: Vec<String>,
     /// The lines that are skipped as comments, but could be rows whose first cell is a note.
     pub(crate) doubtful_comments: Vec<usize>,
+}
+
+#[derive(Clone, Debug)]
+struct Values {
+    /// The cycle from which they hold.
+    from: usize,
+    line: usize,
+    values: Vec<Value>,
 }
 
 impl Inputs {
@@ -46,7 +54,7 @@ impl Inputs {
 
     /// The number of the last cycle that has a row.
     pub fn cycles(&self) -> usize {
-        self.rows.last().map_or(0, |(number, _)| *number)
+        self.rows.last().map_or(0, |row| row.from)
     }
 
     pub fn covers(&self, instance: InstanceId, field: FieldId) -> bool {
@@ -55,9 +63,17 @@ impl Inputs {
 
     /// A cycle without a row of its own has the values of the one before.
     pub fn in_cycle(&self, number: usize) -> impl Iterator<Item = (InstanceId, FieldId, &Value)> {
-        let row = self.rows[..self.rows.partition_point(|(from, _)| *from <= number)].last();
-        let values = row.into_iter().flat_map(|(_, values)| values);
+        let values = self.row_of(number).into_iter().flat_map(|row| &row.values);
         self.columns.iter().zip(values).map(|(&(instance, field), value)| (instance, field, value))
+    }
+
+    /// The line that gives a cycle its values.
+    pub(super) fn line_of(&self, number: usize) -> Option<usize> {
+        self.row_of(number).map(|row| row.line)
+    }
+
+    fn row_of(&self, number: usize) -> Option<&Values> {
+        self.rows[..self.rows.partition_point(|row| row.from <= number)].last()
     }
 }
 
@@ -68,13 +84,13 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn rows(&self, rows: &[Row]) -> Result<Vec<(usize, Vec<Value>)>, TableError> {
-        let mut read: Vec<(usize, Vec<Value>)> = vec![];
+    fn rows(&self, rows: &[Row]) -> Result<Vec<Values>, TableError> {
+        let mut read: Vec<Values> = vec![];
         // What the table calls its first cycle: 0 or 1.
         let mut first = None;
         for row in rows {
             self.check_quotes(row)?;
-            let mut number = read.last().map_or(1, |(above, _)| above + 1);
+            let mut number = read.last().map_or(1, |above| above.from + 1);
             if let Some(cell) = self.cycle(row) {
                 let written = self.numbers.integer(&cell.text).ok().and_then(|n| n.to_u32());
                 let first = *first.get_or_insert(usize::from(written != Some(0)));
@@ -88,8 +104,8 @@ impl Reader<'_> {
             }
             let value = |(index, &(column, input)): (usize, &(usize, Input))| match row.cell(column)
             {
-                Some(cell) => self.value(input, cell),
-                None => read.last().map(|(_, above)| above[index].clone()).ok_or_else(|| {
+                Some(cell) => self.value_in_range(input, cell),
+                None => read.last().map(|above| above.values[index].clone()).ok_or_else(|| {
                     let message = format!("`{}` has no value", self.system.path(input.0, input.1));
                     let help =
                         "fill in the first row; below it, an empty cell repeats the one above";
@@ -98,7 +114,7 @@ impl Reader<'_> {
             };
             let values =
                 self.columns.inputs.iter().enumerate().map(value).collect::<Result<_, _>>()?;
-            read.push((number, values));
+            read.push(Values { from: number, line: row.line, values });
         }
         Ok(read)
     }
@@ -114,6 +130,20 @@ impl Reader<'_> {
                 format!("`{}` cannot be `{}`", self.system.path(instance, field), cell.text);
             TableError::new(cell.line, message, help)
         })
+    }
+
+    fn value_in_range(&self, input: Input, cell: &Cell) -> Result<Value, TableError> {
+        let (system, value) = (self.system, self.value(input, cell)?);
+        let Some(range) = system.model.range(input.1).filter(|_| !system.fits(input.1, &value))
+        else {
+            return Ok(value);
+        };
+        let path = system.path(input.0, input.1);
+        Err(TableError::new(
+            cell.line,
+            format!("`{path}` cannot be `{}`: its range is {range}", cell.text),
+            "change the value; if the plant can give it, widen the range, since no proof covers such a run",
+        ))
     }
 
     /// The cells of a row that are under an input and not empty.

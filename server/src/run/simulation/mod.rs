@@ -5,14 +5,16 @@ mod columns;
 mod cycle;
 mod inputs;
 mod monitor;
+mod refused;
 
 pub use cycle::{Cycle, Ending, Step};
 pub use inputs::Inputs;
+pub(crate) use refused::Refused;
 
 pub use crate::syntax::table::TableError as InputError;
 
-use super::{Action, Change, Dice, Env, Exec, Halt, State, System, Value};
-use crate::model::{EdgeId, FieldId, FieldKind, InstanceId};
+use super::{Action, Change, Dice, Env, Exec, Halt, Refusal, State, System, Value};
+use crate::model::{EdgeId, FieldId, InstanceId};
 use monitor::Monitor;
 
 /// A false `assume` discards a run, so the values that led to it are drawn again: those of the
@@ -38,7 +40,8 @@ impl Default for Options {
     }
 }
 
-/// Yields cycles for ever, or up to the first that has an [`Ending`].
+/// Yields cycles for ever, up to the first that has an [`Ending`], or until no inputs can be found
+/// that meet the assumptions.
 pub struct Simulation<'a> {
     system: &'a System<'a>,
     inputs: &'a Inputs,
@@ -59,16 +62,20 @@ impl<'a> Simulation<'a> {
         Self { system, inputs, options, input_dice, dice, state, cycles: 0 }
     }
 
-    /// The fields that are drawn at random at the start of this cycle.
-    fn open_fields(&self) -> Vec<(InstanceId, FieldId)> {
-        let is_open = |&(instance, id): &(InstanceId, FieldId)| {
-            let field = &self.system.model.fields[id];
-            match field.kind {
-                FieldKind::Input => !self.inputs.covers(instance, id),
-                _ => self.cycles == 1 && field.init.is_none(),
-            }
+    /// Whether a field is drawn at random at the start of this cycle.
+    fn is_open(&self, &(instance, field): &(InstanceId, FieldId)) -> bool {
+        self.system.is_open(field, self.cycles == 1) && !self.inputs.covers(instance, field)
+    }
+
+    fn refused(&self, state: State, refusal: Refusal) -> Refused {
+        let Refusal::Assumption(assumption, blame) = refusal else {
+            unreachable!("neither the dice nor a table give a value outside its range")
         };
-        self.system.variables().filter(is_open).collect()
+        let mut reads = blame.reads.iter().chain(&blame.context);
+        let is_given = reads.clone().any(|&(it, field)| self.inputs.covers(it, field));
+        let (number, is_open) = (self.cycles, reads.any(|it| self.is_open(it)));
+        let line = self.inputs.line_of(number).filter(|_| is_given);
+        Refused { number, state, assumption, blame, line, is_open }
     }
 
     fn attempt(&mut self, start: &State) -> (Cycle, Vec<(InstanceId, FieldId)>) {
@@ -85,20 +92,22 @@ impl<'a> Simulation<'a> {
         suspects.sort_unstable();
         (Cycle { number: self.cycles, start: start.clone(), steps, end, ending }, suspects)
     }
-}
 
-impl Iterator for Simulation<'_> {
-    type Item = Cycle;
-
-    fn next(&mut self) -> Option<Cycle> {
+    /// The next cycle, or why it cannot start. `None` once the run has ended.
+    pub(crate) fn advance(&mut self) -> Option<Result<Cycle, Refused>> {
         let system = self.system;
         let mut start = self.state.take()?;
         self.cycles += 1;
-        if self.cycles > 1 {
+        let (is_first, inputs) = (self.cycles == 1, self.inputs);
+        let is_free = |instance, field| !inputs.covers(instance, field);
+        if !is_first {
             system.new_cycle(&mut start, |choice| self.input_dice.value_for(choice.field));
         }
         for (instance, field, value) in self.inputs.in_cycle(self.cycles) {
             system.set(&mut start, instance, field, value.clone());
+        }
+        if let Err(refusal) = system.repair(&mut start, is_first, &mut self.input_dice, is_free) {
+            return Some(Err(self.refused(start, refusal)));
         }
         let (mut cycle, mut suspects) = self.attempt(&start);
         for count in 1..CYCLE_ATTEMPTS {
@@ -106,7 +115,7 @@ impl Iterator for Simulation<'_> {
                 break;
             }
             // Drawing everything again would hardly ever satisfy the assumes of many instances.
-            let mut open = self.open_fields();
+            let mut open: Vec<_> = system.variables().filter(|it| self.is_open(it)).collect();
             let is_suspect = |field: &_| suspects.binary_search(field).is_ok();
             if count % 50 != 0 && open.iter().any(is_suspect) {
                 open.retain(is_suspect);
@@ -114,10 +123,21 @@ impl Iterator for Simulation<'_> {
             for (instance, field) in open {
                 system.set(&mut start, instance, field, self.dice.value_for(field));
             }
+            if system.repair(&mut start, is_first, &mut self.dice, is_free).is_err() {
+                start.clone_from(&cycle.start);
+            }
             (cycle, suspects) = self.attempt(&start);
         }
         self.state = cycle.ending.is_none().then(|| cycle.end.clone());
-        Some(cycle)
+        Some(Ok(cycle))
+    }
+}
+
+impl Iterator for Simulation<'_> {
+    type Item = Cycle;
+
+    fn next(&mut self) -> Option<Cycle> {
+        self.advance()?.ok()
     }
 }
 
@@ -137,8 +157,19 @@ impl Attempt<'_, '_> {
         let scheduler = &self.system.model.scheduler;
         let mut taken: Vec<EdgeId> = vec![];
         let mut kept = 0;
+        // A state that comes again is found by comparing with one that is kept ever longer.
+        let terminates = self.monitor.as_ref().and(cycle::terminates(self.system.model));
+        let mut earlier = None;
         self.check(None)?;
         while self.state.phase != scheduler.last {
+            if let (Some(claim), Some(&edge)) = (terminates, taken.last()) {
+                if earlier.as_ref() == Some(&self.state) {
+                    return Err(Ending::circling(self.system.model, claim, edge));
+                }
+                if taken.len().is_power_of_two() {
+                    earlier = Some(self.state.clone());
+                }
+            }
             if taken.len() <= ROUNDS_KEPT {
                 kept = self.steps.len();
             }

@@ -9,6 +9,13 @@
 #include "configurations.h"
 #include "inspect.h"
 
+/* `--source` may name an export that is older than optional references. */
+#ifndef SRA_IS_REFERENCE
+#define SRA_IS_REFERENCE(field) false
+#endif
+
+enum { NO_CYCLE, CYCLE, REFUSED_CYCLE };
+
 static sra_system sys;
 static bool is_large;
 
@@ -41,6 +48,15 @@ static size_t count_fields(const sra_object *object)
     return count;
 }
 
+static const char *name_of(const sra_system *system, sra_int reference)
+{
+    if (reference == 0) {
+        return "none";
+    }
+    const sra_object *object = system->configuration->instances.of.members[reference - 1];
+    return object->name;
+}
+
 static void print_changes_of(const sra_object *object)
 {
     const sra_field *fields = sra_fields(object);
@@ -53,6 +69,8 @@ static void print_changes_of(const sra_object *object)
         const sra_int value = sra_read(object, i);
         if (value != known[i + 1] && fields[i].values != NULL) {
             printf(" %s.%s=%s", object->name, fields[i].name, fields[i].values[value]);
+        } else if (value != known[i + 1] && SRA_IS_REFERENCE(fields[i])) {
+            printf(" %s.%s=%s", object->name, fields[i].name, name_of(&sys, value));
         } else if (value != known[i + 1]) {
             printf(" %s.%s=%" PRId64, object->name, fields[i].name, value);
         }
@@ -121,8 +139,13 @@ static void trace(void *context, const sra_object *object, const char *transitio
     print_changes(is_large ? object : NULL);
 }
 
-static void run_cycle(void)
+/* Returns false if the run is over. */
+static bool run_cycle(void)
 {
+    const sra_int kind = entry('c');
+    if (kind == NO_CYCLE) {
+        return false;
+    }
     for (sra_cursor it = sra_walk(&sys.configuration->instances); sra_next(&it);) {
         const sra_field *fields = sra_fields(it.member);
         for (size_t i = 0; fields[i].name != NULL; i++) {
@@ -131,11 +154,20 @@ static void run_cycle(void)
             }
         }
     }
+    if (kind == REFUSED_CYCLE) {
+        /* Bad inputs stop a cycle before its first step, so the run can go on with better ones. */
+        const sra_system before = sys;
+        sra_run_cycle(&sys);
+        sys = before;
+        return true;
+    }
     printf("the cycle starts");
     print_changes(NULL);
-    if (sra_run_cycle(&sys)) {
-        puts("the cycle ends");
+    if (!sra_run_cycle(&sys)) {
+        return false;
     }
+    puts("the cycle ends");
+    return true;
 }
 
 int main(int argc, char **argv)
@@ -165,9 +197,9 @@ int main(int argc, char **argv)
                 return EXIT_FAILURE;
             }
         }
-        const bool has_started = sra_init(&sys, configuration, &hooks);
-        while (has_started && sys.fault.kind == SRA_FAULT_NONE && entry('c') != 0) {
-            run_cycle();
+        bool goes_on = sra_init(&sys, configuration, &hooks);
+        while (goes_on) {
+            goes_on = run_cycle();
         }
     }
     return shown != NULL ? EXIT_SUCCESS : EXIT_FAILURE;

@@ -96,6 +96,15 @@ static bool read_inputs(const sra_system *sys)
     return true;
 }
 
+static const char *name_of(const sra_system *system, sra_int reference)
+{
+    if (reference == 0) {
+        return "none";
+    }
+    const sra_object *object = system->configuration->instances.of.members[reference - 1];
+    return object->name;
+}
+
 static void print_state(const sra_system *sys)
 {
     for (sra_cursor it = sra_walk(&sys->configuration->instances); sra_next(&it);) {
@@ -105,6 +114,8 @@ static void print_state(const sra_system *sys)
         for (size_t i = 0; fields[i].name != NULL; i++) {
             if (fields[i].values != NULL) {
                 printf(" %s=%s", fields[i].name, fields[i].values[sra_read(object, i)]);
+            } else if (SRA_IS_REFERENCE(fields[i])) {
+                printf(" %s=%s", fields[i].name, name_of(sys, sra_read(object, i)));
             } else {
                 printf(" %s=%" PRId64, fields[i].name, sra_read(object, i));
             }

@@ -1,5 +1,5 @@
 /* Faults, sets and checked arithmetic. The only recursion follows the views of a set, so it is as
- * deep as the operators on sets are nested in the model. */
+ * deep as the operators on sets and the filters are nested in the model. */
 
 #include "runtime.h"
 
@@ -15,6 +15,9 @@ const char *sra_fault_name(sra_fault_kind kind)
     case SRA_FAULT_STUCK: return "stuck scheduler";
     case SRA_FAULT_ENDLESS: return "endless cycle";
     case SRA_FAULT_HOOK: return "bad answer from a hook";
+    case SRA_FAULT_RANGE: return "value out of range";
+    case SRA_FAULT_INPUT: return "input out of range";
+    case SRA_FAULT_ASSUMPTION: return "broken assumption";
     default: return "unknown fault";
     }
 }
@@ -60,6 +63,42 @@ sra_int sra_choose(sra_system *sys, const sra_object *object, const char *field,
     return value;
 }
 
+sra_int sra_rt_choose_within(sra_system *sys, const sra_object *object, const char *field,
+                             sra_int current, sra_int low, sra_int high)
+{
+    const sra_int value = sra_choose(sys, object, field, current, 0);
+    if (!sra_rt_within(value, low, high)) {
+        sra_raise(sys, SRA_FAULT_HOOK, "choose");
+        return current;
+    }
+    return value;
+}
+
+sra_int sra_rt_ranged(sra_system *sys, sra_int value, sra_int low, sra_int high, const char *what)
+{
+    if (!sra_rt_within(value, low, high)) {
+        sra_raise(sys, SRA_FAULT_RANGE, what);
+        return value < low ? low : high;
+    }
+    return value;
+}
+
+void sra_rt_input(sra_system *sys, const sra_object *object, bool is_in_range, const char *what)
+{
+    if (!is_in_range) {
+        sys->running = object;
+        sra_raise(sys, SRA_FAULT_INPUT, what);
+        sys->running = NULL;
+    }
+}
+
+void sra_rt_require(sra_system *sys, bool condition, const char *assumption)
+{
+    if (!condition) {
+        sra_raise(sys, SRA_FAULT_ASSUMPTION, assumption);
+    }
+}
+
 /* ---- Arithmetic ---- */
 
 static sra_int overflow(sra_system *sys, const char *symbol)
@@ -91,6 +130,22 @@ sra_int sra_mul(sra_system *sys, sra_int a, sra_int b)
     return fits ? a * b : overflow(sys, "*");
 }
 
+sra_int sra_rt_div(sra_int a, sra_int b)
+{
+    if (b <= 1) {
+        return a;
+    }
+    return a % b < 0 ? a / b - 1 : a / b;
+}
+
+sra_int sra_rt_mod(sra_int a, sra_int b)
+{
+    if (b <= 1) {
+        return 0;
+    }
+    return a % b < 0 ? a % b + b : a % b;
+}
+
 /* ---- Sets ---- */
 
 static size_t id_of(const void *instance)
@@ -104,7 +159,8 @@ static void *earlier(void *a, void *b)
     return a == NULL || (b != NULL && id_of(b) < id_of(a)) ? b : a;
 }
 
-static void *first_sorted(const sra_set *set, size_t least)
+/* How many members of a sorted array have an id below `least`. */
+static size_t count_below(const sra_set *set, size_t least)
 {
     size_t low = 0;
     size_t high = set->count;
@@ -116,7 +172,18 @@ static void *first_sorted(const sra_set *set, size_t least)
             high = middle;
         }
     }
-    return low < set->count ? set->of.members[low] : NULL;
+    return low;
+}
+
+static void *first_sorted(const sra_set *set, size_t least)
+{
+    const size_t index = count_below(set, least);
+    return index < set->count ? set->of.members[index] : NULL;
+}
+
+static bool passes(const sra_rt_filter *filter, void *member)
+{
+    return filter->test(filter->scope, member);
 }
 
 /* The member with the lowest id that is at least `least`, or NULL. */
@@ -128,7 +195,7 @@ static void *first_from(const sra_set *set, size_t least)
         return first_sorted(set, least);
     case SRA_SET_LISTED:
         for (size_t i = 0; i < set->count; i++) {
-            if (id_of(set->of.members[i]) >= least) {
+            if (set->of.members[i] != NULL && id_of(set->of.members[i]) >= least) {
                 found = earlier(found, set->of.members[i]);
             }
         }
@@ -136,6 +203,12 @@ static void *first_from(const sra_set *set, size_t least)
     case SRA_SET_UNION:
         found = first_from(set->of.operands[0], least);
         return earlier(found, first_from(set->of.operands[1], least));
+    case SRA_SET_FILTER:
+        found = first_from(set->of.filter->set, least);
+        while (found != NULL && !passes(set->of.filter, found)) {
+            found = first_from(set->of.filter->set, id_of(found) + 1);
+        }
+        return found;
     default:
         found = first_from(set->of.operands[0], least);
         while (found != NULL
@@ -158,6 +231,10 @@ bool sra_contains(const sra_set *set, const void *instance)
     case SRA_SET_INTERSECTION:
         return sra_contains(set->of.operands[0], instance)
                && sra_contains(set->of.operands[1], instance);
+    case SRA_SET_FILTER: {
+        void *found = first_from(set->of.filter->set, id_of(instance));
+        return found == instance && passes(set->of.filter, found);
+    }
     default:
         return first_from(set, id_of(instance)) == instance;
     }
@@ -214,4 +291,42 @@ bool sra_disjoint(const sra_set *a, const sra_set *b)
 bool sra_same(const sra_set *a, const sra_set *b)
 {
     return sra_subset(a, b) && sra_subset(b, a);
+}
+
+void *sra_rt_only(const sra_set *set)
+{
+    return first_from(set, 0);
+}
+
+const sra_set *sra_rt_tested(const sra_set *set)
+{
+    (void)sra_size(set);
+    return set;
+}
+
+/* ---- Lists and memories ---- */
+
+void *sra_rt_first(const sra_set *list)
+{
+    return list->count > 0 ? list->of.members[0] : NULL;
+}
+
+void *sra_rt_last(const sra_set *list)
+{
+    return list->count > 0 ? list->of.members[list->count - 1] : NULL;
+}
+
+sra_int sra_rt_position(const sra_set *list, const void *instance)
+{
+    size_t position = 0;
+    while (position < list->count && list->of.members[position] != instance) {
+        position++;
+    }
+    return (sra_int)position;
+}
+
+size_t sra_rt_index(const sra_system *sys, size_t outer, const void *instance)
+{
+    const sra_set *peers = sra_all(sys, ((const sra_object *)instance)->class_id);
+    return outer * peers->count + count_below(peers, id_of(instance));
 }

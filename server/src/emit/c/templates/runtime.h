@@ -33,25 +33,35 @@ typedef struct {
 
 typedef enum {
     SRA_SET_SORTED, /* An array in the order of ids, without repeats. */
-    SRA_SET_LISTED, /* An array in any order. */
+    SRA_SET_LISTED, /* An array in any order. NULL in it is no member. */
     SRA_SET_UNION,
     SRA_SET_DIFFERENCE,
-    SRA_SET_INTERSECTION
+    SRA_SET_INTERSECTION,
+    SRA_SET_FILTER
 } sra_set_kind;
 
+/* The members of `set` that pass `test`, which gets `scope` for what else it mentions. */
+typedef struct {
+    const struct sra_set *set;
+    bool (*test)(const void *scope, void *member);
+    const void *scope;
+} sra_rt_filter;
+
 /* The sets of a configuration are sorted arrays. The result of an operator is never stored: it is a
- * view of its two operands, and lives on the stack until the end of the enclosing block. */
+ * view of its operands, and lives on the stack until the end of the enclosing block. */
 typedef struct sra_set {
     sra_set_kind kind;
     size_t count; /* The length of `of.members`. */
     union {
         void *const *members;
         const struct sra_set *const *operands;
+        const sra_rt_filter *filter;
     } of;
 } sra_set;
 
 /* Initializers, for tables. */
 #define SRA_MEMBERS(array) {SRA_SET_SORTED, sizeof(array) / sizeof((array)[0]), {(array)}}
+#define SRA_IN_ORDER(array) {SRA_SET_LISTED, sizeof(array) / sizeof((array)[0]), {(array)}}
 #define SRA_NO_MEMBERS {SRA_SET_SORTED, 0, {NULL}}
 
 /* Expressions, of type `const sra_set *`. */
@@ -62,6 +72,9 @@ typedef struct sra_set {
 #define SRA_UNION(a, b) SRA_VIEW(SRA_SET_UNION, a, b)
 #define SRA_DIFFERENCE(a, b) SRA_VIEW(SRA_SET_DIFFERENCE, a, b)
 #define SRA_INTERSECTION(a, b) SRA_VIEW(SRA_SET_INTERSECTION, a, b)
+#define SRA_OPTIONAL(pointer) SRA_LIST(1, pointer)
+#define SRA_FILTER(...) \
+    (&(const sra_set){SRA_SET_FILTER, 0, {.filter = &(const sra_rt_filter){__VA_ARGS__}}})
 
 /* Visits members in the order of their ids:
  *     for (sra_cursor it = sra_walk(set); sra_next(&it);) { ... it.member ... } */
@@ -84,6 +97,7 @@ typedef struct {
     const char *name;
     sra_set instances;
     const sra_set *by_class; /* Indexed by sra_class. */
+    void *past;              /* An sra_rt_past, if model.h defines that. */
 } sra_configuration;
 
 /* ---- Faults and hooks ---- */
@@ -95,13 +109,16 @@ typedef enum {
     SRA_FAULT_ASSERT,
     SRA_FAULT_STUCK,   /* No transition of the scheduler is enabled. */
     SRA_FAULT_ENDLESS, /* A cycle took more than SRA_MAX_ROUNDS transitions. */
-    SRA_FAULT_HOOK     /* A hook gave an answer that is out of range. */
+    SRA_FAULT_HOOK,    /* A hook gave an answer that is out of range. */
+    SRA_FAULT_RANGE,   /* A variable is given a value outside its range. */
+    SRA_FAULT_INPUT,   /* An input is outside its range: the proofs do not cover this run. */
+    SRA_FAULT_ASSUMPTION /* The inputs break an assumption: nor do they cover this one. */
 } sra_fault_kind;
 
 typedef struct {
     sra_fault_kind kind;
-    const sra_object *object; /* The instance that was running; NULL for the scheduler. */
-    const char *what;         /* The operator, statement, phase or hook at fault. */
+    const sra_object *object; /* Whose step or input it was; NULL for the scheduler. */
+    const char *what;         /* The operator, statement, field, assumption, phase or hook. */
 } sra_fault;
 
 const char *sra_fault_name(sra_fault_kind kind);
@@ -142,8 +159,8 @@ typedef struct {
     sra_fault fault;
 } sra_system;
 
-/* Puts every instance in its initial state, with every input at 0, false or its first value.
- * `hooks` may be NULL. Returns false on a fault. */
+/* Puts every instance in its initial state, with every input at false, its first value, or as
+ * near to 0 as its range allows. `hooks` may be NULL. Returns false on a fault. */
 bool sra_init(sra_system *sys, const sra_configuration *configuration, const sra_hooks *hooks);
 
 /* Runs one cycle, up to the final phase. Set inputs and read state only between two calls.
@@ -163,6 +180,37 @@ sra_int sra_choose(sra_system *sys, const sra_object *object, const char *field,
 sra_int sra_add(sra_system *sys, sra_int a, sra_int b);
 sra_int sra_sub(sra_system *sys, sra_int a, sra_int b);
 sra_int sra_mul(sra_system *sys, sra_int a, sra_int b);
+
+/* Euclidean: the remainder is never negative. A divisor below 1 counts as 1. */
+sra_int sra_rt_div(sra_int a, sra_int b);
+sra_int sra_rt_mod(sra_int a, sra_int b);
+
+static inline bool sra_rt_within(sra_int value, sra_int low, sra_int high)
+{
+    return low <= value && value <= high;
+}
+
+/* These two give a value from `low` to `high` even after a fault. */
+sra_int sra_rt_ranged(sra_system *sys, sra_int value, sra_int low, sra_int high, const char *what);
+sra_int sra_rt_choose_within(sra_system *sys, const sra_object *object, const char *field,
+                             sra_int current, sra_int low, sra_int high);
+
+void sra_rt_input(sra_system *sys, const sra_object *object, bool is_in_range, const char *what);
+void sra_rt_require(sra_system *sys, bool condition, const char *assumption);
+
+/* The member of a set that has at most one, or NULL. */
+void *sra_rt_only(const sra_set *set);
+
+/* Tests every member of a filtered set now, so that no overflow in the test goes unseen. */
+const sra_set *sra_rt_tested(const sra_set *set);
+
+/* For the array that has a list in its order. An empty list has NULL at both ends. */
+void *sra_rt_first(const sra_set *list);
+void *sra_rt_last(const sra_set *list);
+sra_int sra_rt_position(const sra_set *list, const void *instance);
+
+/* The index in an array that has, after those of `outer`, a dimension for the class of `instance`. */
+size_t sra_rt_index(const sra_system *sys, size_t outer, const void *instance);
 
 /* A timer holds the cycles that remain, and 0 when it is inactive. */
 static inline sra_int sra_timer(sra_int cycles) { return cycles > 0 ? cycles : 0; }
@@ -185,6 +233,8 @@ bool sra_model_guard(sra_system *sys, size_t edge);
 void sra_model_init(sra_system *sys, void *instance);
 const char *sra_model_exec(sra_system *sys, void *instance);
 void sra_model_tick(void *instance);
+void sra_rt_model_start(sra_system *sys, bool is_first); /* Checks the inputs of a cycle. */
+void sra_rt_model_finish(sra_system *sys); /* Remembers its end, before any input changes. */
 
 #ifdef __cplusplus
 }
