@@ -107,7 +107,7 @@ macro_rules! cases {
     ($($name:ident)*) => { $(#[test] fn $name() { run(stringify!($name)) })* };
 }
 
-cases! { syntax habits names types restrictions configurations imports warnings }
+cases! { syntax habits names types restrictions configurations imports warnings past values links }
 
 #[test]
 fn a_wrong_or_missing_mark_is_noticed() {

@@ -93,3 +93,30 @@ fn ten_thousand_instances_are_ordinary_and_a_slip_among_them_is_found() {
     assert_eq!(analyze(&text).model.unwrap().configurations[0].instances.len(), 10_000);
     assert_eq!(error_codes(&text.replace("c5000 : C {", "c5000 : C")), ["syntax"]);
 }
+
+#[test]
+fn copies_that_the_lowering_makes_are_counted() {
+    on_large_stack(|| {
+        let nested = |open: &str, core: &str, close: &str| {
+            format!("{}{core}{}", open.repeat(40), close.repeat(40))
+        };
+        for statements in [
+            format!("assume {};", nested("rose(", "n > 0", ")")),
+            format!("n := {};", nested("(if ", "n", " in {1, 2} then 1 else 0)")),
+            "let x0 = n; ".to_owned() + &lines(40, |i| format!("let x{i} = x{0} + x{0};", i - 1)),
+        ] {
+            assert_eq!(error_codes(&in_effect(&statements)), ["too-large"], "{statements}");
+        }
+    });
+}
+
+#[test]
+fn a_long_chain_of_constants_is_evaluated() {
+    let text = lines(5000, |i| format!("const K{i} = K{} + 1", i + 1)) + "const K5001 = 0";
+    let analysis = analyze(&text);
+    assert_eq!(analysis.diagnostics, []);
+    assert_eq!(
+        analysis.symbols.definitions.iter().find(|it| it.name == "K1").unwrap().signature,
+        "const K1 = 5000"
+    );
+}

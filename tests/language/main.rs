@@ -3,6 +3,7 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod additions;
 mod cases;
 mod conflicts;
 mod docs;
