@@ -6,6 +6,7 @@ mod generator;
 mod support;
 
 mod configurations;
+mod direct;
 mod inputs;
 mod lowering;
 mod random_models;

@@ -11,7 +11,7 @@ use sra::run::{Exec, Int, State, System, Value};
 
 use super::meaning::Reading;
 use super::{ensure, for_models};
-use crate::generator::{legal_systems, seeds};
+use crate::generator::{legal_systems, random_start, random_step, seeds};
 
 const STATES_PER_PHASE: usize = 4;
 
@@ -27,21 +27,34 @@ fn any_value(rng: &mut Rng, model: &Model, ty: Type) -> Value {
     rng.choice(values).expect("a scalar type")
 }
 
+fn scramble(rng: &mut Rng, system: &System, state: &mut State) {
+    for (instance, id) in system.variables() {
+        let value = match (system.model.fields[id].kind, system.model.fields[id].ty) {
+            (FieldKind::Timer, _) => Value::from(rng.i64(0..3)),
+            (_, Type::Set(class)) => {
+                let instances = system.instances_of(class);
+                Value::Set(
+                    instances.get(rng.usize(..=instances.len())).copied().into_iter().collect(),
+                )
+            }
+            (_, ty) => any_value(rng, system.model, ty),
+        };
+        system.set(state, instance, id, value);
+    }
+}
+
 fn for_situations(mut property: impl FnMut(&Situation, &mut Rng) -> Result<(), String> + Send) {
-    for_models(seeds(120), |model: &Arc<Model>, seed| {
+    for_models(seeds(90), |model: &Arc<Model>, _, seed| {
         let theory = &Theory::new(model.clone()).map_err(|error| error.message)?;
         let rng = &mut Rng::with_seed(seed);
         for system in &legal_systems(model, seed, 2) {
             for phase in (0..STATES_PER_PHASE).flat_map(|_| model.phases()) {
                 let state = &mut system.blank_state();
+                // The memories get their values from another arbitrary state.
+                scramble(rng, system, state);
+                system.new_cycle(state, |open| Value::blank(model.fields[open.field].ty));
+                scramble(rng, system, state);
                 state.phase = phase;
-                for (instance, id) in system.variables() {
-                    let value = match model.fields[id].kind {
-                        FieldKind::Timer => Value::from(rng.i64(0..3)),
-                        _ => any_value(rng, model, model.fields[id].ty),
-                    };
-                    system.set(state, instance, id, value);
-                }
                 for &this in system.instances().iter() {
                     property(&Situation { theory, system, state, this }, rng).map_err(|why| {
                         format!(
@@ -174,4 +187,29 @@ fn init_and_tick_are_just_what_their_contracts_say() {
         ensure(framed, || "a tick changes more than timers".to_owned())?;
         at.define(&contracts.tick, &ticked, is_timer)
     });
+}
+
+/// The provers assume these formulas, and nothing proves them.
+#[test]
+fn what_a_type_promises_holds_in_every_state_of_a_run() {
+    let mut checked = 0;
+    for_models(seeds(45), |model, _, seed| {
+        let theory = Theory::new(model.clone()).map_err(|error| error.message)?;
+        let rng = &mut Rng::with_seed(seed);
+        for system in &legal_systems(model, seed, 1) {
+            let Some(mut machine) = random_start(rng, system) else { continue };
+            for step in 0..40 {
+                for (&field, promise) in &theory.structure {
+                    let holds = Reading::global(system, &machine.state).holds(&promise.formula);
+                    ensure(holds, || format!("`{}` after {step} steps", model.field_name(field)))?;
+                    checked += 1;
+                }
+                if random_step(rng, system, &mut machine).is_none() {
+                    break;
+                }
+            }
+        }
+        Ok(())
+    });
+    assert!(checked > 0);
 }

@@ -1,15 +1,15 @@
-//! What a term of a contract means in a concrete state.
+//! What a term means in a concrete state.
 
 use std::sync::Arc;
 
-use sra::logic::{ArithOp, Case, CompareOp, Kind, Meaning, SetOp, Symbol, Term, Var};
+use sra::logic::{ArithOp, Case, CompareOp, Division, Form, Meaning, SetOp, Symbol, Term, Var};
 use sra::model::{InstanceId, Quantifier};
 use sra::run::{Set, State, System, Value};
 
 pub struct Reading<'a> {
     system: &'a System<'a>,
     state: &'a State,
-    this: InstanceId,
+    this: Option<InstanceId>,
     vars: Vec<(Var, InstanceId)>,
     pub havocs: Vec<(Arc<Symbol>, Value)>,
 }
@@ -17,7 +17,12 @@ pub struct Reading<'a> {
 impl<'a> Reading<'a> {
     pub fn new(system: &'a System<'a>, state: &'a State, this: InstanceId) -> Self {
         let vars = vec![(Var::this(system.class_of(this)), this)];
-        Self { system, state, this, vars, havocs: vec![] }
+        Self { this: Some(this), vars, ..Self::global(system, state) }
+    }
+
+    /// For a formula with no `this`.
+    pub fn global(system: &'a System<'a>, state: &'a State) -> Self {
+        Self { system, state, this: None, vars: vec![], havocs: vec![] }
     }
 
     pub fn holds(&mut self, term: &Term) -> bool {
@@ -30,7 +35,7 @@ impl<'a> Reading<'a> {
         for (&field, update) in &case.updates {
             for &object in self.system.instances_of(update.class).iter() {
                 let value = match &update.own {
-                    Some(own) if object == self.this => self.value(own),
+                    Some(own) if Some(object) == self.this => self.value(own),
                     _ => self.with(Var::each(update.class), object, &update.others),
                 };
                 self.system.set(&mut next, object, field, value);
@@ -40,14 +45,14 @@ impl<'a> Reading<'a> {
     }
 
     pub fn value(&mut self, term: &Term) -> Value {
-        match term.kind() {
-            Kind::Bool(value) => Value::Bool(*value),
-            Kind::Int(value) => Value::Int(value.into()),
-            Kind::Enum(of, value) => Value::Enum(*of, *value),
-            Kind::Var(var) => Value::Object(
+        match term.form() {
+            Form::Bool(value) => Value::Bool(*value),
+            Form::Int(value) => Value::Int(value.into()),
+            Form::Enum(of, value) => Value::Enum(*of, *value),
+            Form::Var(var) => Value::Object(
                 self.vars.iter().rfind(|it| it.0 == *var).expect("a bound variable").1,
             ),
-            Kind::Symbol(symbol, argument) => match (&symbol.meaning, argument) {
+            Form::Symbol(symbol, argument) => match (&symbol.meaning, argument) {
                 (Meaning::Value(body), None) => self.value(body),
                 (Meaning::Function(class, body), Some(argument)) => {
                     let object = self.value(argument).as_object();
@@ -55,16 +60,32 @@ impl<'a> Reading<'a> {
                 }
                 _ => self.havocs.iter().find(|it| it.0 == *symbol).expect("a havoc").1.clone(),
             },
-            Kind::Field(field, object) => {
+            Form::Field(field, object) => {
                 let object = self.value(object).as_object();
                 self.system.get(self.state, object, *field).clone()
             }
-            Kind::Not(inner) => (!self.holds(inner)).into(),
-            Kind::And(parts) => parts.iter().all(|part| self.holds(part)).into(),
-            Kind::Or(parts) => parts.iter().any(|part| self.holds(part)).into(),
-            Kind::Implies(a, b) => (!self.holds(a) || self.holds(b)).into(),
-            Kind::Eq(a, b) => (self.value(a) == self.value(b)).into(),
-            Kind::Compare(op, a, b) => {
+            Form::Entry(field, objects) => {
+                let objects: Vec<_> = objects.iter().map(|it| self.value(it).as_object()).collect();
+                self.system.entry(self.state, *field, &objects)
+            }
+            Form::Divide(part, a, b) => {
+                let [a, b] = [a, b].map(|it| self.value(it).as_int().to_big());
+                assert!(b > 0.into(), "a division by {b}");
+                let remainder = (&a % &b + &b) % &b;
+                let is_quotient = *part == Division::Quotient;
+                Value::Int(if is_quotient { (a - remainder) / b } else { remainder }.into())
+            }
+            Form::Filter(var, set, body) => {
+                let members = self.set(set);
+                let passes = |&member: &_| self.with(var.clone(), member, body).as_bool();
+                Value::Set(members.iter().copied().filter(passes).collect())
+            }
+            Form::Not(inner) => (!self.holds(inner)).into(),
+            Form::And(parts) => parts.iter().all(|part| self.holds(part)).into(),
+            Form::Or(parts) => parts.iter().any(|part| self.holds(part)).into(),
+            Form::Implies(a, b) => (!self.holds(a) || self.holds(b)).into(),
+            Form::Eq(a, b) => (self.value(a) == self.value(b)).into(),
+            Form::Compare(op, a, b) => {
                 let order = self.value(a).as_int().cmp(self.value(b).as_int());
                 Value::Bool(match op {
                     CompareOp::Lt => order.is_lt(),
@@ -73,7 +94,7 @@ impl<'a> Reading<'a> {
                     CompareOp::Ge => order.is_ge(),
                 })
             }
-            Kind::Arith(op, a, b) => {
+            Form::Arith(op, a, b) => {
                 let (a, b) = (self.value(a), self.value(b));
                 Value::Int(match op {
                     ArithOp::Add => a.as_int() + b.as_int(),
@@ -81,31 +102,31 @@ impl<'a> Reading<'a> {
                     ArithOp::Mul => a.as_int() * b.as_int(),
                 })
             }
-            Kind::Ite(condition, a, b) => {
+            Form::Ite(condition, a, b) => {
                 let branch = if self.holds(condition) { a } else { b };
                 self.value(branch)
             }
-            Kind::Quantified(quantifier, var, set, body) => {
+            Form::Quantified(quantifier, var, set, body) => {
                 let (members, sought) = (self.set(set), *quantifier == Quantifier::Exists);
                 let fits = |&member: &_| self.with(var.clone(), member, body).as_bool() == sought;
                 (members.iter().any(fits) == sought).into()
             }
-            Kind::Member(object, set) => {
+            Form::Member(object, set) => {
                 self.set(set).contains(self.value(object).as_object()).into()
             }
-            Kind::AllOf(class) => Value::Set(self.system.instances_of(*class).clone()),
-            Kind::SetLiteral(_, members) => {
+            Form::AllOf(class) => Value::Set(self.system.instances_of(*class).clone()),
+            Form::SetLiteral(_, members) => {
                 Value::Set(members.iter().map(|member| self.value(member).as_object()).collect())
             }
-            Kind::SetOp(op, a, b) => Value::Set(match op {
+            Form::SetOp(op, a, b) => Value::Set(match op {
                 SetOp::Union => self.set(a).union(&self.set(b)),
                 SetOp::Difference => self.set(a).difference(&self.set(b)),
                 SetOp::Intersection => self.set(a).intersection(&self.set(b)),
             }),
-            Kind::Subset(a, b) => self.set(a).is_subset(&self.set(b)).into(),
-            Kind::Disjoint(a, b) => self.set(a).is_disjoint(&self.set(b)).into(),
-            Kind::Size(set) => Value::from(self.set(set).len() as i64),
-            other => panic!("a contract holds {other:?}"),
+            Form::Subset(a, b) => self.set(a).is_subset(&self.set(b)).into(),
+            Form::Disjoint(a, b) => self.set(a).is_disjoint(&self.set(b)).into(),
+            Form::Size(set) => Value::from(self.set(set).len() as i64),
+            other => panic!("{other:?} has no value in one state"),
         }
     }
 

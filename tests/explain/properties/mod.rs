@@ -2,6 +2,7 @@
 
 mod contracts;
 mod meaning;
+mod truth;
 mod verdicts;
 
 use std::sync::Arc;
@@ -13,10 +14,10 @@ use crate::generator;
 #[track_caller]
 fn for_models(
     seeds: impl Iterator<Item = u64> + Send,
-    mut property: impl FnMut(&Arc<Model>, u64) -> Result<(), String> + Send,
+    mut property: impl FnMut(&Arc<Model>, &str, u64) -> Result<(), String> + Send,
 ) {
-    generator::for_models(seeds, generator::model, |text, seed| {
-        property(&from_text(text), seed).unwrap_or_else(|why| panic!("{why}"));
+    generator::for_models(seeds, generator::mixed_model, |text, seed| {
+        property(&from_text(text), text, seed).unwrap_or_else(|why| panic!("{why}"));
     });
 }
 

@@ -1,47 +1,17 @@
 //! Verdicts, warnings and explanations against exhaustive search of small configurations.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use sra::model::{ClaimId, Model};
+use sra::model::Model;
+use sra::model::view::{self, ClaimForm};
 use sra::verify::{Engine, EngineConfig, ProverChoice, Report, Request, Status};
 
+use super::truth::{Truth, truth};
 use super::{ensure, for_models};
-use crate::generator::{explore, legal_systems, seeds, sparse_seeds};
-
-/// How many states of each system are searched.
-const STATES: usize = 300;
+use crate::generator::{seeds, sparse_seeds};
 
 /// Small, or the odd query that Z3 cannot decide would take most of the time.
 const BUDGET: u64 = 100_000;
-
-/// What really happens in small systems.
-#[derive(Default)]
-struct Truth {
-    violated: BTreeSet<ClaimId>,
-    /// The names of the transitions that fire.
-    fired: BTreeSet<String>,
-    /// Whether a system with an instance reaches the final phase.
-    ends: bool,
-}
-
-fn truth(model: &Model, seed: u64) -> Truth {
-    let mut truth = Truth::default();
-    for system in &legal_systems(model, seed, 3) {
-        let found = explore(system, STATES);
-        truth.violated.extend(found.violated);
-        for machine in &found.machines {
-            let next = machine
-                .waiting
-                .iter()
-                .filter_map(|&it| system.enabled_transition(&machine.state, it));
-            truth.fired.extend(next.map(|id| model.transitions[id].decl.name.clone()));
-            truth.ends |=
-                machine.state.phase == model.scheduler.last && !system.instances().is_empty();
-        }
-    }
-    truth
-}
 
 struct Verifier {
     runtime: tokio::runtime::Runtime,
@@ -68,20 +38,26 @@ impl Verifier {
 }
 
 fn nothing_proved_is_violated(model: &Model, report: &Report, truth: &Truth) -> Result<(), String> {
-    match truth.violated.iter().find(|&&claim| report.claims[claim].status == Status::Proved) {
-        Some(&claim) => Err(format!("`{}` is proved, and false", model.claims[claim].decl.name)),
-        None => Ok(()),
+    for (id, claim) in report.claims.iter_enumerated() {
+        let (name, is_proved) = (&model.claims[id].decl.name, claim.status == Status::Proved);
+        let is_false = truth.violated.contains(&id) || truth.never_met.contains(&id);
+        ensure(!(is_proved && is_false), || format!("`{name}` is proved, and false"))?;
+        let is_refuted = claim.status == Status::Failed && truth.reached.contains(&id);
+        ensure(!is_refuted, || format!("`{name}` is refuted, and reached"))?;
+        let needs_run = is_proved && view::claim_form(model, id) == ClaimForm::Reachable;
+        ensure(!needs_run || claim.run.is_some(), || format!("`{name}` is proved by no run"))?;
     }
+    Ok(())
 }
 
 #[test]
 fn no_proved_claim_is_violated() {
     let verifier = Verifier::new(Request { explain: false, hollow: false, ..Request::default() });
     let (mut proved, mut violated) = (0, 0);
-    for_models(seeds(40), |model, seed| {
-        let (report, truth) = (&verifier.verify(model, BUDGET)?, &truth(model, seed));
+    for_models(seeds(40), |model, text, seed| {
+        let (report, truth) = (&verifier.verify(model, BUDGET)?, &truth(model, text, seed));
         proved += report.claims.iter().filter(|claim| claim.status == Status::Proved).count();
-        violated += truth.violated.len();
+        violated += truth.violated.len() + truth.never_met.len();
         nothing_proved_is_violated(model, report, truth)
     });
     println!("{proved} claims proved, and {violated} others violated");
@@ -92,8 +68,8 @@ fn no_proved_claim_is_violated() {
 fn what_is_said_never_to_happen_does_not() {
     let verifier = Verifier::new(Request { explain: false, ..Request::default() });
     let mut warnings = 0;
-    for_models(sparse_seeds(150, 10), |model, seed| {
-        let (report, truth) = (&verifier.verify(model, BUDGET)?, &truth(model, seed));
+    for_models(sparse_seeds(150, 10), |model, text, seed| {
+        let (report, truth) = (&verifier.verify(model, BUDGET)?, &truth(model, text, seed));
         for warning in &report.diagnostics {
             let happens = match warning.code {
                 "never-fires" => {
@@ -117,6 +93,8 @@ fn all_is_explained(model: &Model, report: &Report, truth: &Truth) -> Result<(),
     for (id, claim) in report.claims.iter_enumerated() {
         let name = &model.claims[id].decl.name;
         let explained = claim.counterexample.is_some() || claim.run.is_some();
+        // A `reachable` claim fails by a proof.
+        let explained = explained || view::claim_form(model, id) == ClaimForm::Reachable;
         ensure(explained || claim.status != Status::Failed, || format!("`{name}` just fails"))?;
         ensure(claim.run.is_some() || !truth.violated.contains(&id), || {
             format!("`{name}` has no run")
@@ -129,8 +107,8 @@ fn all_is_explained(model: &Model, report: &Report, truth: &Truth) -> Result<(),
 fn what_fails_is_explained() {
     let verifier = Verifier::new(Request { hollow: false, ..Request::default() });
     let mut runs = 0;
-    for_models(sparse_seeds(400, 50), |model, seed| {
-        let (mut report, truth) = (verifier.verify(model, BUDGET)?, &truth(model, seed));
+    for_models(sparse_seeds(400, 50), |model, text, seed| {
+        let (mut report, truth) = (verifier.verify(model, BUDGET)?, &truth(model, text, seed));
         nothing_proved_is_violated(model, &report, truth)?;
         // The promise is for the default budget. Most models keep it with far less.
         if all_is_explained(model, &report, truth).is_err() {
