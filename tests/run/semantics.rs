@@ -123,7 +123,7 @@ fn blame_finds_the_innermost_false_part_through_calls_and_negations() {
 
 #[test]
 fn a_printed_system_and_a_printed_claim_parse_and_mean_the_same() {
-    for_models(seeds(20), generator::awkward_model, |text, seed| {
+    for_models(seeds(20), generator::extended_model, |text, seed| {
         let model = from_text(text);
         let system = legal_systems(&model, seed, 1).pop().unwrap();
         let formulas = |model: &sra::model::Model| -> Vec<_> {
@@ -137,7 +137,7 @@ fn a_printed_system_and_a_printed_claim_parse_and_mean_the_same() {
         };
         let printed = formulas(&model);
         let copies: String =
-            printed.iter().enumerate().map(|(n, e)| format!("invariant copy{n} : {e}\n")).collect();
+            printed.iter().enumerate().map(|(n, e)| format!("property copy{n} : {e}\n")).collect();
         let again = from_text(&format!("{text}{copies}{}", system.to_block("printed")));
         assert_eq!(
             System::of(&again, &again.configurations[1]).to_block("x"),
