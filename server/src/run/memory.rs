@@ -43,6 +43,11 @@ impl System<'_> {
         counts.fold(1, usize::saturating_mul)
     }
 
+    /// How many values the memories of a state hold in all.
+    pub(crate) fn memory_size(&self) -> usize {
+        self.core.memories.keys().map(|&it| self.entry_count(it)).fold(0, usize::saturating_add)
+    }
+
     /// An error, if these memories hold too many values for each cycle to work them all out.
     pub(crate) fn oversize(
         &self,
