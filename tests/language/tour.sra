@@ -52,6 +52,7 @@ property some : |All_Tür| > 0
 assumption few : |{t in All_Tür : t.wanted}| <= 1
 reachable r : true since false
 property soon : true leadsto true within N
+property far : forall t in All_Tür : prev(t.up) in {none, t} leadsto rose(t.wanted) decreases t.n
 
 configuration two {
   a, b : Tür { limit = 3, next = a, peers = {}, way = [a] }

@@ -295,7 +295,7 @@ fn names(node: Node) -> Vec<Name> {
 
 fn origin(node: Node) -> Origin {
     match node.kind() {
-        "any_location" => Origin::Any(node.range()),
+        "any_location" => Origin::Any,
         "location_set" => Origin::Several(node.range(), node.parts().map(value).collect()),
         _ => Origin::One(value(node)),
     }
@@ -303,7 +303,7 @@ fn origin(node: Node) -> Origin {
 
 fn destination(node: Node) -> Destination {
     match node.kind() {
-        "any_location" => Destination::Same(node.range()),
+        "any_location" => Destination::Same,
         _ => Destination::Location(value(node)),
     }
 }

@@ -121,14 +121,14 @@ pub(crate) enum Origin {
     /// `{A, B}`, with the range of its braces. There is at least one.
     Several(Range, Vec<Value>),
     /// `*`
-    Any(Range),
+    Any,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Destination {
     Location(Value),
     /// `*`
-    Same(Range),
+    Same,
 }
 
 /// A location or a phase: `A` or `Enum.A`.

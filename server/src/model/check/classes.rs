@@ -203,7 +203,7 @@ impl<'a> Checker<'a> {
             Origin::Several(_, values) => {
                 format!("{{{}}}", values.iter().map(|it| self.text(it.name)).join(", "))
             }
-            Origin::Any(_) => "*".to_owned(),
+            Origin::Any => "*".to_owned(),
         };
         let to = target(transition).map_or("*", |value| self.text(value.name));
         let phase = self.text(transition.phase.name);
@@ -236,7 +236,7 @@ impl<'a> Checker<'a> {
         let id = self.model.transitions.push(checked);
         self.model.classes[class].transitions.push(id);
         if to.is_none() || !matches!(transition.from, Origin::One(_)) {
-            let is_from_all = matches!(transition.from, Origin::Any(_));
+            let is_from_all = matches!(transition.from, Origin::Any);
             self.model.additions.routes.insert(id, Route { from, is_from_all, to });
         }
     }
@@ -244,7 +244,7 @@ impl<'a> Checker<'a> {
     /// The locations that a transition leaves, without those that have an error.
     fn sources(&mut self, locations: EnumId, origin: &Origin) -> Vec<ValueId> {
         match origin {
-            Origin::Any(_) => return self.model.enums[locations].values.indices().collect(),
+            Origin::Any => return self.model.enums[locations].values.indices().collect(),
             Origin::Several(braces, _) => self.expect(*braces, Expected::ValueOf(locations)),
             Origin::One(_) => {}
         }
@@ -270,14 +270,14 @@ fn written_sources(origin: &Origin) -> &[surface::Value] {
     match origin {
         Origin::One(value) => std::slice::from_ref(value),
         Origin::Several(_, values) => values,
-        Origin::Any(_) => &[],
+        Origin::Any => &[],
     }
 }
 
 fn target(transition: &surface::Transition) -> Option<surface::Value> {
     match transition.to {
         Destination::Location(value) => Some(value),
-        Destination::Same(_) => None,
+        Destination::Same => None,
     }
 }
 
