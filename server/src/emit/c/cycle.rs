@@ -11,7 +11,7 @@ impl Program<'_> {
     pub fn entry(&mut self, function: &mut Function, field: FieldId, instances: &[Expr]) -> String {
         if self.model.ordered_by(field).is_some() {
             let order = self.order(function, &instances[0], field);
-            return format!("sra_rt_position({order}, {})", self.value(function, &instances[1]));
+            return format!("sraRt_position({order}, {})", self.value(function, &instances[1]));
         }
         let instances = instances.iter().map(|it| self.pointer(function, it)).collect();
         self.memory(function, field, instances)
@@ -35,7 +35,7 @@ impl Program<'_> {
         }
         let sys = function.system();
         let place = format!("SRA_PAST({sys})->{name}");
-        let index = |outer, it| format!("sra_rt_index({sys}, {outer}, {it})");
+        let index = |outer, it| format!("sraRt_index({sys}, {outer}, {it})");
         match instances.is_empty() {
             true => place,
             false => format!("{place}[{}]", instances.iter().fold("0".to_owned(), index)),
@@ -50,7 +50,7 @@ impl Program<'_> {
             assumptions.title = format!("assumption.{name}");
             assumptions.body.doc(&assumption.decl.doc);
             let (condition, sys) = (self.value(&mut assumptions, formula), assumptions.system());
-            assumptions.body.line(format!("sra_rt_require({sys}, {condition}, {});", string(name)));
+            assumptions.body.line(format!("sraRt_require({sys}, {condition}, {});", string(name)));
         }
         let memories = core.memories_at_run_time();
 
@@ -67,14 +67,14 @@ impl Program<'_> {
         }
         start.body.text += &assumptions.body.text;
         start.uses_system |= assumptions.uses_system;
-        self.define_for_runtime("void sra_rt_model_start(sra_system *sys, bool is_first)", start);
+        self.define_for_runtime("void sraRt_model_start(sra_system *sys, bool is_first)", start);
 
         // A memory reads only itself and those with smaller ids, so this order sets all as if at once.
         let mut finish = Function::new("past.next".to_owned(), None);
         for memory in memories.iter().rev() {
             self.set_memory(&mut finish, *memory, &core.memories[memory].next);
         }
-        self.define_for_runtime("void sra_rt_model_finish(sra_system *sys)", finish);
+        self.define_for_runtime("void sraRt_model_finish(sra_system *sys)", finish);
     }
 
     fn define_for_runtime(&mut self, head: &str, mut function: Function) {
@@ -102,10 +102,10 @@ impl Program<'_> {
                 let (member, flag) =
                     (&self.names.fields[input].member, &self.names.refused[&input]);
                 let (limits, what) = (&self.names.ranges[&input].limits, self.title_of(input));
-                let is_good = format!("!self->{flag} && sra_rt_within(self->{member}, {limits})");
+                let is_good = format!("!self->{flag} && sraRt_within(self->{member}, {limits})");
                 function
                     .body
-                    .line(format!("sra_rt_input({sys}, &self->object, {is_good}, {what});"));
+                    .line(format!("sraRt_input({sys}, &self->object, {is_good}, {what});"));
             }
             function.body.close("}");
         }

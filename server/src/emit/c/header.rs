@@ -84,9 +84,9 @@ fn shared_memories(model: &Model, names: &Names, code: &mut Code) {
         let name = if holders.is_empty() { name.clone() } else { format!("*{name}") };
         code.line(names.declare_stored(model, field, &name) + ";");
     }
-    code.close("} sra_rt_past;");
+    code.close("} sraRt_past;");
     code.blank();
-    code.directive("#define SRA_PAST(sys) ((sra_rt_past *)(sys)->configuration->past)\n");
+    code.directive("#define SRA_PAST(sys) ((sraRt_past *)(sys)->configuration->past)\n");
 }
 
 fn scheduler(model: &Model, names: &Names, code: &mut Code) {
@@ -172,7 +172,7 @@ fn accessors(model: &Model, names: &Names, class: ClassId, code: &mut Code) {
             let member = &own.member;
             let statements = match names.ranges.get(&id).zip(names.refused.get(&id)) {
                 Some((range, flag)) => vec![
-                    format!("self->{flag} = !sra_rt_within(value, {});", range.limits),
+                    format!("self->{flag} = !sraRt_within(value, {});", range.limits),
                     format!("if (!self->{flag}) {{ self->{member} = ({})value; }}", range.ty),
                 ],
                 None => vec![format!("self->{member} = value;")],

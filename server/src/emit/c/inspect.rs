@@ -30,7 +30,7 @@ pub fn file(model: &Model, names: &Names) -> String {
     let mut body = by_field(model, names, |field| {
         let value = format!("{}(instance)", names.fields[field].getter);
         Some(match model.fields[field].ty {
-            Type::Set(_) => format!("return sra_rt_number_of({value});"),
+            Type::Set(_) => format!("return sraRt_number_of({value});"),
             _ => format!("return {value};"),
         })
     });

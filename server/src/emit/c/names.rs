@@ -29,7 +29,7 @@ xor xor_eq";
 
 /// What the generated functions and files declare besides.
 const OWN: &str = "sys self it members instance edge is_first sra_class sra_phase sra_configurations \
-sra_rt_past sra_rt_scope sra_rt_member SRA_PAST";
+SRA_PAST";
 
 /// A space in which each name is given out once.
 #[derive(Default)]

@@ -34,11 +34,11 @@ impl Program<'_> {
     /// The member of a set that has at most one, or `NULL`.
     pub fn reference(&mut self, function: &mut Function, expr: &Expr) -> String {
         if let Some(ListEnd { owner, list, is_first }) = ListEnd::of(expr) {
-            let end = if is_first { "sra_rt_first" } else { "sra_rt_last" };
+            let end = if is_first { "sraRt_first" } else { "sraRt_last" };
             let order = self.model.hidden.orders[&list].field;
             format!("{end}({})", self.order(function, owner, order))
         } else if !self.is_reference(expr) {
-            format!("sra_rt_only({})", self.value(function, expr))
+            format!("sraRt_only({})", self.value(function, expr))
         } else if let ExprKind::Field(object, field) = &expr.kind {
             self.place(function, object, *field)
         } else if let ExprKind::Entry(field, instances) = &expr.kind {
@@ -75,13 +75,13 @@ impl Program<'_> {
         let name = self.names.global.fresh(&inner.title.replace('.', "_"));
         let (mut head, mut scope) = (Code::body(), "NULL".to_owned());
         if captured.is_empty() {
-            head.line("(void)sra_rt_scope;");
+            head.line("(void)sraRt_scope;");
         } else {
             let ty = self.names.global.fresh(&format!("{name}_scope"));
             self.code.open("typedef struct");
             for (name, declaration) in &captured {
                 self.code.line(format!("{declaration};"));
-                head.line(format!("{declaration} = ((const {ty} *)sra_rt_scope)->{name};"));
+                head.line(format!("{declaration} = ((const {ty} *)sraRt_scope)->{name};"));
             }
             self.code.close(format!("}} {ty};"));
             self.code.blank();
@@ -89,13 +89,12 @@ impl Program<'_> {
         }
         let member = self.names.declare(self.model.vars[var].ty, &self.names.vars[var]);
         head.line(match uses_member {
-            true => format!("{member} = sra_rt_member;"),
-            false => "(void)sra_rt_member;".to_owned(),
+            true => format!("{member} = sraRt_member;"),
+            false => "(void)sraRt_member;".to_owned(),
         });
         head.text += &inner.body.text;
         self.code.comment(&self.written.quote(whole));
-        let signature =
-            format!("static bool {name}(const void *sra_rt_scope, void *sra_rt_member)");
+        let signature = format!("static bool {name}(const void *sraRt_scope, void *sraRt_member)");
         self.code.function(&signature, &head);
 
         let view = format!("SRA_FILTER({set}, {name}, {scope})");
@@ -103,6 +102,6 @@ impl Program<'_> {
         self.model.core().walk_through_calls(body, |part| {
             may_overflow |= matches!(part.kind, ExprKind::Binary(BinaryOp::Arith(_), ..));
         });
-        if may_overflow { format!("sra_rt_tested({view})") } else { view }
+        if may_overflow { format!("sraRt_tested({view})") } else { view }
     }
 }

@@ -34,7 +34,7 @@ impl Program<'_> {
             return if value.is_derived { format!("({ty}){text}") } else { text };
         }
         let (sys, what) = (function.system(), self.title_of(field));
-        format!("({ty})sra_rt_ranged({sys}, {text}, {limits}, {what})")
+        format!("({ty})sraRt_ranged({sys}, {text}, {limits}, {what})")
     }
 
     /// What the hook chooses for a field of an object.
@@ -54,7 +54,7 @@ impl Program<'_> {
         let system = function.system();
         if let Some(Range { ty, limits }) = self.names.ranges.get(&field) {
             let arguments = format!("{system}, &{object}->object, {name}, {current}, {limits}");
-            return format!("({ty})sra_rt_choose_within({arguments})");
+            return format!("({ty})sraRt_choose_within({arguments})");
         }
         let call = format!("sra_choose({system}, &{object}->object, {name}, {current}, {limit})");
         self.names.narrow(ty, &call)

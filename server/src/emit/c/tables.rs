@@ -97,7 +97,7 @@ impl Table<'_> {
             return "NULL".to_owned();
         }
         let name = self.private("past");
-        self.code.table(&format!("static sra_rt_past {name}"), &members);
+        self.code.table(&format!("static sraRt_past {name}"), &members);
         format!("&{name}")
     }
 

@@ -96,6 +96,7 @@ impl Checker<'_> {
                 "a `property` holds at the end of every cycle and an `invariant` in every state, \
                  so write the condition alone; \"always so far\" is `historically(p)`",
             ),
+            "not" => error.help("negation is written `!`, as in `!(p && q)`"),
             "never" => error.help("a `property` holds at the end of every cycle, so write `!p`"),
             "next" => error.help(
                 "look back from the later cycle: \"if `p`, then next `q`\" is \

@@ -14,7 +14,7 @@ typedef struct {
 
 #define SRA_IS_REFERENCE(field) ((field).is_reference)
 
-static inline sra_int sra_rt_number_of(const void *instance)
+static inline sra_int sraRt_number_of(const void *instance)
 {
     return instance != NULL ? (sra_int)((const sra_object *)instance)->id + 1 : 0;
 }

@@ -63,27 +63,27 @@ sra_int sra_choose(sra_system *sys, const sra_object *object, const char *field,
     return value;
 }
 
-sra_int sra_rt_choose_within(sra_system *sys, const sra_object *object, const char *field,
+sra_int sraRt_choose_within(sra_system *sys, const sra_object *object, const char *field,
                              sra_int current, sra_int low, sra_int high)
 {
     const sra_int value = sra_choose(sys, object, field, current, 0);
-    if (!sra_rt_within(value, low, high)) {
+    if (!sraRt_within(value, low, high)) {
         sra_raise(sys, SRA_FAULT_HOOK, "choose");
         return current;
     }
     return value;
 }
 
-sra_int sra_rt_ranged(sra_system *sys, sra_int value, sra_int low, sra_int high, const char *what)
+sra_int sraRt_ranged(sra_system *sys, sra_int value, sra_int low, sra_int high, const char *what)
 {
-    if (!sra_rt_within(value, low, high)) {
+    if (!sraRt_within(value, low, high)) {
         sra_raise(sys, SRA_FAULT_RANGE, what);
         return value < low ? low : high;
     }
     return value;
 }
 
-void sra_rt_input(sra_system *sys, const sra_object *object, bool is_in_range, const char *what)
+void sraRt_input(sra_system *sys, const sra_object *object, bool is_in_range, const char *what)
 {
     if (!is_in_range) {
         sys->running = object;
@@ -92,7 +92,7 @@ void sra_rt_input(sra_system *sys, const sra_object *object, bool is_in_range, c
     }
 }
 
-void sra_rt_require(sra_system *sys, bool condition, const char *assumption)
+void sraRt_require(sra_system *sys, bool condition, const char *assumption)
 {
     if (!condition) {
         sra_raise(sys, SRA_FAULT_ASSUMPTION, assumption);
@@ -130,7 +130,7 @@ sra_int sra_mul(sra_system *sys, sra_int a, sra_int b)
     return fits ? a * b : overflow(sys, "*");
 }
 
-sra_int sra_rt_div(sra_int a, sra_int b)
+sra_int sraRt_div(sra_int a, sra_int b)
 {
     if (b <= 1) {
         return a;
@@ -138,7 +138,7 @@ sra_int sra_rt_div(sra_int a, sra_int b)
     return a % b < 0 ? a / b - 1 : a / b;
 }
 
-sra_int sra_rt_mod(sra_int a, sra_int b)
+sra_int sraRt_mod(sra_int a, sra_int b)
 {
     if (b <= 1) {
         return 0;
@@ -181,7 +181,7 @@ static void *first_sorted(const sra_set *set, size_t least)
     return index < set->count ? set->of.members[index] : NULL;
 }
 
-static bool passes(const sra_rt_filter *filter, void *member)
+static bool passes(const sraRt_filter *filter, void *member)
 {
     return filter->test(filter->scope, member);
 }
@@ -293,12 +293,12 @@ bool sra_same(const sra_set *a, const sra_set *b)
     return sra_subset(a, b) && sra_subset(b, a);
 }
 
-void *sra_rt_only(const sra_set *set)
+void *sraRt_only(const sra_set *set)
 {
     return first_from(set, 0);
 }
 
-const sra_set *sra_rt_tested(const sra_set *set)
+const sra_set *sraRt_tested(const sra_set *set)
 {
     (void)sra_size(set);
     return set;
@@ -306,17 +306,17 @@ const sra_set *sra_rt_tested(const sra_set *set)
 
 /* ---- Lists and memories ---- */
 
-void *sra_rt_first(const sra_set *list)
+void *sraRt_first(const sra_set *list)
 {
     return list->count > 0 ? list->of.members[0] : NULL;
 }
 
-void *sra_rt_last(const sra_set *list)
+void *sraRt_last(const sra_set *list)
 {
     return list->count > 0 ? list->of.members[list->count - 1] : NULL;
 }
 
-sra_int sra_rt_position(const sra_set *list, const void *instance)
+sra_int sraRt_position(const sra_set *list, const void *instance)
 {
     size_t position = 0;
     while (position < list->count && list->of.members[position] != instance) {
@@ -325,7 +325,7 @@ sra_int sra_rt_position(const sra_set *list, const void *instance)
     return (sra_int)position;
 }
 
-size_t sra_rt_index(const sra_system *sys, size_t outer, const void *instance)
+size_t sraRt_index(const sra_system *sys, size_t outer, const void *instance)
 {
     const sra_set *peers = sra_all(sys, ((const sra_object *)instance)->class_id);
     return outer * peers->count + count_below(peers, id_of(instance));

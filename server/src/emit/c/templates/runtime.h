@@ -45,7 +45,7 @@ typedef struct {
     const struct sra_set *set;
     bool (*test)(const void *scope, void *member);
     const void *scope;
-} sra_rt_filter;
+} sraRt_filter;
 
 /* The sets of a configuration are sorted arrays. The result of an operator is never stored: it is a
  * view of its operands, and lives on the stack until the end of the enclosing block. */
@@ -55,7 +55,7 @@ typedef struct sra_set {
     union {
         void *const *members;
         const struct sra_set *const *operands;
-        const sra_rt_filter *filter;
+        const sraRt_filter *filter;
     } of;
 } sra_set;
 
@@ -74,7 +74,7 @@ typedef struct sra_set {
 #define SRA_INTERSECTION(a, b) SRA_VIEW(SRA_SET_INTERSECTION, a, b)
 #define SRA_OPTIONAL(pointer) SRA_LIST(1, pointer)
 #define SRA_FILTER(...) \
-    (&(const sra_set){SRA_SET_FILTER, 0, {.filter = &(const sra_rt_filter){__VA_ARGS__}}})
+    (&(const sra_set){SRA_SET_FILTER, 0, {.filter = &(const sraRt_filter){__VA_ARGS__}}})
 
 /* Visits members in the order of their ids:
  *     for (sra_cursor it = sra_walk(set); sra_next(&it);) { ... it.member ... } */
@@ -97,7 +97,7 @@ typedef struct {
     const char *name;
     sra_set instances;
     const sra_set *by_class; /* Indexed by sra_class. */
-    void *past;              /* An sra_rt_past, if model.h defines that. */
+    void *past;              /* An sraRt_past, if model.h defines that. */
 } sra_configuration;
 
 /* ---- Faults and hooks ---- */
@@ -182,35 +182,35 @@ sra_int sra_sub(sra_system *sys, sra_int a, sra_int b);
 sra_int sra_mul(sra_system *sys, sra_int a, sra_int b);
 
 /* Euclidean: the remainder is never negative. A divisor below 1 counts as 1. */
-sra_int sra_rt_div(sra_int a, sra_int b);
-sra_int sra_rt_mod(sra_int a, sra_int b);
+sra_int sraRt_div(sra_int a, sra_int b);
+sra_int sraRt_mod(sra_int a, sra_int b);
 
-static inline bool sra_rt_within(sra_int value, sra_int low, sra_int high)
+static inline bool sraRt_within(sra_int value, sra_int low, sra_int high)
 {
     return low <= value && value <= high;
 }
 
 /* These two give a value from `low` to `high` even after a fault. */
-sra_int sra_rt_ranged(sra_system *sys, sra_int value, sra_int low, sra_int high, const char *what);
-sra_int sra_rt_choose_within(sra_system *sys, const sra_object *object, const char *field,
+sra_int sraRt_ranged(sra_system *sys, sra_int value, sra_int low, sra_int high, const char *what);
+sra_int sraRt_choose_within(sra_system *sys, const sra_object *object, const char *field,
                              sra_int current, sra_int low, sra_int high);
 
-void sra_rt_input(sra_system *sys, const sra_object *object, bool is_in_range, const char *what);
-void sra_rt_require(sra_system *sys, bool condition, const char *assumption);
+void sraRt_input(sra_system *sys, const sra_object *object, bool is_in_range, const char *what);
+void sraRt_require(sra_system *sys, bool condition, const char *assumption);
 
 /* The member of a set that has at most one, or NULL. */
-void *sra_rt_only(const sra_set *set);
+void *sraRt_only(const sra_set *set);
 
 /* Tests every member of a filtered set now, so that no overflow in the test goes unseen. */
-const sra_set *sra_rt_tested(const sra_set *set);
+const sra_set *sraRt_tested(const sra_set *set);
 
 /* For the array that has a list in its order. An empty list has NULL at both ends. */
-void *sra_rt_first(const sra_set *list);
-void *sra_rt_last(const sra_set *list);
-sra_int sra_rt_position(const sra_set *list, const void *instance);
+void *sraRt_first(const sra_set *list);
+void *sraRt_last(const sra_set *list);
+sra_int sraRt_position(const sra_set *list, const void *instance);
 
 /* The index in an array that has, after those of `outer`, a dimension for the class of `instance`. */
-size_t sra_rt_index(const sra_system *sys, size_t outer, const void *instance);
+size_t sraRt_index(const sra_system *sys, size_t outer, const void *instance);
 
 /* A timer holds the cycles that remain, and 0 when it is inactive. */
 static inline sra_int sra_timer(sra_int cycles) { return cycles > 0 ? cycles : 0; }
@@ -233,8 +233,8 @@ bool sra_model_guard(sra_system *sys, size_t edge);
 void sra_model_init(sra_system *sys, void *instance);
 const char *sra_model_exec(sra_system *sys, void *instance);
 void sra_model_tick(void *instance);
-void sra_rt_model_start(sra_system *sys, bool is_first); /* Checks the inputs of a cycle. */
-void sra_rt_model_finish(sra_system *sys); /* Remembers its end, before any input changes. */
+void sraRt_model_start(sra_system *sys, bool is_first); /* Checks the inputs of a cycle. */
+void sraRt_model_finish(sra_system *sys); /* Remembers its end, before any input changes. */
 
 #ifdef __cplusplus
 }

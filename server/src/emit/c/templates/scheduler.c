@@ -112,7 +112,7 @@ bool sra_run_cycle(sra_system *sys)
     const bool is_first = sys->phase == SRA_INITIAL_PHASE;
     size_t edge = NO_EDGE;
     sys->phase = SRA_INITIAL_PHASE;
-    sra_rt_model_start(sys, is_first);
+    sraRt_model_start(sys, is_first);
     for (uint32_t taken = 0; sys->phase != SRA_FINAL_PHASE && is_healthy(sys); taken++) {
         if (taken == SRA_MAX_ROUNDS) {
             sra_raise(sys, SRA_FAULT_ENDLESS, sra_phase_names[sys->phase]);
@@ -129,7 +129,7 @@ bool sra_run_cycle(sra_system *sys)
         }
     }
     if (is_healthy(sys)) {
-        sra_rt_model_finish(sys);
+        sraRt_model_finish(sys);
     }
     return is_healthy(sys);
 }
