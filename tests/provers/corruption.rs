@@ -126,21 +126,76 @@ fn corrupted(honest: &Theory, corruptions: &[Corruption]) -> Theory {
     Theory::with_contracts(honest.model.clone(), contracts).expect("a theory")
 }
 
+/// Whether Dafny verifies a part of each theory. One process gets them all.
+async fn outcomes(parts: &[(Theory, About)]) -> Vec<Option<Outcome>> {
+    let (dafny, mut text) = (real_dafny().await, String::new());
+    for (index, (theory, part)) in parts.iter().enumerate() {
+        let printer = Printer::new(theory, Dialect::of(dafny.program.version.major), true);
+        let file = printer.file("", &[&printer.part(*part).unwrap()]);
+        text += &(file.text.replace("module Code", &format!("module Code{index}")))
+            .replace(&format!("method {}(", file.units[0].0), &format!("method Part{index}("));
+    }
+    let results = Pool::new(None).dafny(&dafny, &text, parts.len(), LIMITS).await.unwrap();
+    (0..parts.len()).map(|index| results.outcome(&format!("Part{index}"))).collect()
+}
+
+fn theory(model: &str) -> Theory {
+    Theory::new(sra::model::from_text(&format!("{model}{SCHEDULER}"))).expect("a theory")
+}
+
 #[tokio::test]
 async fn each_corruption_is_rejected() {
-    let honest = Theory::new(sra::model::from_text(&format!("{MODEL}{SCHEDULER}"))).unwrap();
-    let (dafny, mut text) = (real_dafny().await, String::new());
-    for (index, (_, corrupt, (part, _))) in CORRUPTIONS.into_iter().enumerate() {
-        let theory = corrupted(&honest, &[corrupt]);
-        let printer = Printer::new(&theory, Dialect::of(dafny.program.version.major), true);
-        let file = printer.file("", &[&printer.part(part).unwrap()]);
-        text += &(file.text.replace("module Code", &format!("module Code{index}")))
-            .replace(&format!("method {}(", file.units[0].0), &format!("method Wrong{index}("));
+    let honest = theory(MODEL);
+    let parts = CORRUPTIONS.map(|(_, corrupt, (part, _))| (corrupted(&honest, &[corrupt]), part));
+    for (outcome, (what, ..)) in outcomes(&parts).await.into_iter().zip(CORRUPTIONS) {
+        assert_eq!(outcome, Some(Outcome::NotProved), "{what}");
     }
-    let results = Pool::new(None).dafny(&dafny, &text, CORRUPTIONS.len(), LIMITS).await.unwrap();
-    for (index, (what, ..)) in CORRUPTIONS.iter().enumerate() {
-        assert_eq!(results.outcome(&format!("Wrong{index}")), Some(Outcome::NotProved), "{what}");
+}
+
+const GATE: &str = "
+enum Place { Idle, Busy, Off }
+class Gate {
+  var location : Place
+  input call : Bool
+  var count : Int = 0
+  var half : Int = 0
+  var pick : Int[0..3] = 0
+  var holder : Gate?
+  set queue : List<Gate>
+  transition trip = (Idle, rose(call), *, { holder := queue.first; forall g in {g in queue : g.call} { g.holder := this; } }, Run)
+  transition start = ({Idle, Busy}, true, Off, { let old = count; count := |{g in queue : !g.call}|; half := old / 2; pick := *; pick := pick + 1; }, Run)
+}
+invariant paired : forall a, b in All_Gate : prev(a.count + b.half, 7) >= 0";
+
+/// A change to the text that the formulas are made from, and what Dafny must then reject.
+const MISREADINGS: [(&str, &str, Part); 13] = [
+    ("queue.first", "queue.last", TRIP),
+    ("queue : g.call", "queue : true", TRIP),
+    ("g.holder := this", "g.holder := none", TRIP),
+    ("rose(call), *", "rose(call), Busy", TRIP),
+    ("!g.call}", "g.call}", START),
+    ("old / 2", "count / 2", START),
+    ("old / 2", "old % 2", START),
+    ("Int[0..3]", "Int[0..2]", START),
+    ("rose(call)", "fell(call)", CHOICE),
+    ("{Idle, Busy}", "{Idle, Off}", CHOICE),
+    ("b.half, 7", "b.half, 8", INIT),
+    ("a.count + b.half", "a.count - b.half", TICK),
+    ("a.count + b.half", "a.half + b.count", TICK),
+];
+
+#[tokio::test]
+async fn formulas_that_misread_the_past_a_link_or_a_number_are_rejected() {
+    let honest = theory(GATE);
+    let mut parts = Vec::from([TRIP, START, CHOICE, INIT, TICK].map(|it| (honest.clone(), it.0)));
+    let mut expected = vec![Some(Outcome::Verified); parts.len()];
+    for (written, read, (part, _)) in MISREADINGS {
+        let mut wrong = theory(&GATE.replace(written, read));
+        wrong.model = honest.model.clone();
+        parts.push((wrong, part));
+        expected.push(Some(Outcome::NotProved));
     }
+    assert_eq!(outcomes(&parts).await, expected);
 }
 
 #[tokio::test(flavor = "multi_thread")]

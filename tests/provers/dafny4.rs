@@ -163,11 +163,11 @@ fn check(name: &str, model: &str, grounded: bool, step: usize) -> Vec<Procedure>
     assert!(as_old == old && flat.is_ascii(), "{name}: the versions differ too much");
     // Dafny 4 warns of each of these otherwise.
     assert_eq!(
-        flat.matches("function ").count(),
+        flat.matches(" function ").count(),
         flat.matches("ghost function ").count(),
         "{name}"
     );
-    assert_eq!(flat.matches("assume ").count(), flat.matches("assume {:axiom}").count(), "{name}");
+    assert_eq!(flat.matches(" assume ").count(), flat.matches("assume {:axiom}").count(), "{name}");
     let triggered = flat.matches("} | ").count() + flat.matches("} :: ").count();
     assert!(flat.matches(" :: ").count() <= triggered, "{name}: no trigger");
 
@@ -198,7 +198,7 @@ fn marked_models_keep_the_rules() {
 #[test]
 fn random_models_keep_the_rules() {
     for seed in generator::seeds(100) {
-        check(&format!("seed {seed}"), &generator::any_model(seed), seed % 8 != 7, 13);
+        check(&format!("seed {seed}"), &generator::mixed_model(seed), seed % 8 != 7, 13);
     }
 }
 

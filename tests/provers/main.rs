@@ -56,7 +56,7 @@ fn counter() -> String {
     )
 }
 
-/// Long effects: forty `if`s in a row, and many fields written in other instances.
+/// Long effects: forty `if`s in a row, `let`s between `if`s, and many fields written in other instances.
 fn long_effects() -> String {
     let each = |count, line: fn(usize) -> String| (1..=count).map(line).collect::<String>();
     format!(
@@ -74,6 +74,7 @@ fn long_effects() -> String {
           transition sum = (On, !lit, On, {{ if total < 1000 {{ {} }} }}, Run)
           transition spread = (On, lit, Off, {{ {} }}, Run)
           transition clear = (Off, lit, On, {{ next.lit := key1; last := 1; forall p in peers {{ {} }} }}, Run)
+          transition carry = (Off, key1, On, {{ {} }}, Run)
           transition again = (Off, !lit, On, {{ total := {} 0; add(total); }}, Run)
         }}
         invariant natural : forall p in All_Panel : p.last >= 0 //~ proved
@@ -84,6 +85,7 @@ fn long_effects() -> String {
         each(40, |i| format!("if key{i} {{ total := total + {i}; last := {i}; }} ")),
         each(40, |i| format!("light(key{i}); ")),
         each(20, |i| format!("p.lamp{i} := p.lit; ")),
+        each(12, |i| format!("let n{i} = total + {i}; if key{i} {{ total := n{i} + n1; }} ")),
         each(6, |i| format!("(if key{i} then 1 else 2) + ")),
     )
 }

@@ -64,7 +64,7 @@ async fn the_text_of_random_models_is_well_typed() {
     let (dafny, scratch) = (real_dafny().await.program, Scratch::new());
     let mut text = String::new();
     for seed in generator::seeds(8) {
-        let model = generator::any_model(seed);
+        let model = generator::mixed_model(seed);
         let theory = Arc::new(Theory::new(sra::model::from_text(&model)).unwrap());
         let mut plan = Plan::unguided(theory, Strategy::Exec, seed % 4 != 3);
         plan.obligations = plan.obligations.iter().rev().step_by(7).take(4).cloned().collect();

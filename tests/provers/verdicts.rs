@@ -96,6 +96,14 @@ fn models_that_are_hard_for_dafny_4_are_confirmed() {
 }
 
 #[test]
+fn the_past_links_and_counts_are_confirmed() {
+    let scratch = Scratch::new();
+    for name in ["history", "tally"] {
+        agrees_with_marks(&scratch, &repo(&format!("tests/provers/models/{name}.sra")), &[]);
+    }
+}
+
+#[test]
 fn forty_ifs_in_a_row_are_ordinary() {
     let model = long_effects();
     let scratch = Scratch::with(&[("model.sra", &model)]);
@@ -129,7 +137,7 @@ fn shards_share_the_work_and_leave_none() {
 fn the_contracts_of_random_models_are_confirmed() {
     let confirmed = |&seed: &u64| {
         // The claims cost as much again, so a long run proves them for one model in ten.
-        let model = generator::any_model(seed);
+        let model = generator::mixed_model(seed);
         if seed < 3 || seed % 10 == 0 {
             let output = Scratch::with(&[("model.sra", &model)]).check("model.sra", &DAFNY);
             let mut parts = by_dafny(&output.never_says("internal-error"));
@@ -143,7 +151,7 @@ fn the_contracts_of_random_models_are_confirmed() {
         .inspect(|seed| eprintln!("seed {seed}"))
         .filter(|seed| !confirmed(seed))
         .inspect(|&seed| {
-            eprintln!("seed {seed} is not confirmed\n{}", generator::any_model(seed));
+            eprintln!("seed {seed} is not confirmed\n{}", generator::mixed_model(seed));
         });
     assert_eq!(failed.collect::<Vec<_>>(), [0; 0]);
 }

@@ -14,7 +14,7 @@ class Node {
     earlier := prev(holder);
     holder := queue.first;
     forall n in holder { n.earlier := this; }
-    assert forall a, b in queue : once(a.call && b.call) ==> once(a.call); //~ proved
+    assert forall n in queue : n.call ==> once(n.call); //~ proved
   }, Run)
   transition drop = (Held, prev(location) == Held, Idle, {
     let last = holder;

@@ -100,7 +100,9 @@ struct Effect<'w, 'a> {
     inherited: BTreeSet<FieldId>,
     /// How many `if`s and calls are open.
     depth: usize,
-    /// Whether a variable in scope was computed from a written field.
+    /// The fields that may have been written since the stretch began.
+    computed: BTreeSet<FieldId>,
+    /// Whether a variable in scope was read from such a field.
     carries_values: bool,
     /// How many `:= *`, how many `if`s and calls, and how many of each assert have been written.
     havocs: usize,
@@ -142,6 +144,7 @@ impl<'w, 'a> Effect<'w, 'a> {
             definitions: Definitions::default(),
             inherited: BTreeSet::new(),
             depth: 0,
+            computed: BTreeSet::new(),
             carries_values: false,
             havocs: 0,
             checkpoints: 0,
@@ -177,12 +180,15 @@ impl<'w, 'a> Effect<'w, 'a> {
         let (mut assumed, mut first) = (outer.clone(), None);
         let (mut names, carried) = (names.clone(), self.carries_values);
         let is_let = |it: &Stmt| matches!(it.kind, StmtKind::Let(..));
+        let is_long =
+            statements.iter().filter(|it| has_checkpoint(it)).count() > MAX_PATHS.ilog2() as usize;
         for (index, it) in statements.iter().enumerate() {
             if !self.writer.spend(1) {
                 break;
             }
             stretch.append(self.statement(it, &mut names));
             // A variable must outlive its stretch, so the code up to it goes on no side branch.
+            // In a long block, the `if` or call before it has therefore ended a stretch.
             if is_let(it) {
                 checked.append(std::mem::replace(&mut stretch, Code::straight(Vec::new())));
                 assumed.clone_from(&self.definitions.assumed);
@@ -196,13 +202,10 @@ impl<'w, 'a> Effect<'w, 'a> {
             };
             let first = *first.get_or_insert(checkpoint);
             let rest = &statements[index + 1..];
-            let (paths, writes) = if rest.iter().take_while(|it| !has_checkpoint(it)).any(is_let) {
-                (stretch.paths.saturating_mul(checked.paths), stretch.writes + checked.writes)
-            } else {
-                (stretch.paths, stretch.writes)
-            };
-            if (paths >= MAX_PATHS && Some(index) != last)
-                || (writes >= MAX_WRITES && !rest.is_empty())
+            let is_last_chance =
+                is_long && rest.iter().take_while(|it| !has_checkpoint(it)).any(is_let);
+            if ((stretch.paths >= MAX_PATHS || is_last_chance) && Some(index) != last)
+                || (stretch.writes >= MAX_WRITES && !rest.is_empty())
             {
                 checked.lines.push(self.cut(&mut stretch, checkpoint));
                 self.definitions.assumed.clone_from(&assumed);
@@ -221,6 +224,7 @@ impl<'w, 'a> Effect<'w, 'a> {
         self.depth += 1;
         let code = self.block(statements, names);
         self.depth -= 1;
+        self.computed.extend(self.writer.frame.written.keys());
         code
     }
 
@@ -231,6 +235,7 @@ impl<'w, 'a> Effect<'w, 'a> {
         stretch.lines.extend(self.define(values(&checkpoint.updates).chain(&assumed)));
         let facts = facts(self.writer, self.terms, self.class, self.case, checkpoint);
         let next = Code::straight(restart(self.writer, &facts));
+        self.computed.clear();
         side_branch(std::mem::replace(stretch, next).lines, &facts)
     }
 
@@ -321,6 +326,7 @@ impl<'w, 'a> Effect<'w, 'a> {
         if self.writer.frame.skipped.contains(&field) {
             return Code::straight(Vec::new());
         }
+        self.computed.insert(field);
         let is_new = !self.writer.frame.written.contains_key(&field);
         let line = self.writer.store(object, field, value);
         let is_local = self.writer.frame.is_local(field);
@@ -354,7 +360,7 @@ impl<'w, 'a> Effect<'w, 'a> {
     ) -> Value {
         let model = self.writer.printer.model;
         let (value, reads) = self.fixed(&model.vars[var].name, expr, names, lines);
-        self.carries_values |= reads.iter().any(|it| self.writer.frame.written.contains_key(it));
+        self.carries_values |= !reads.is_disjoint(&self.computed);
         value
     }
 

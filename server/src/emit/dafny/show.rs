@@ -5,7 +5,7 @@ use super::names::{legal, unused};
 use super::{About, Dialect, Printer, Unit};
 use crate::emit::Artifact;
 use crate::logic::{Check, Obligation, Plan, Source, Subject, TooLarge};
-use crate::model::{ClaimId, ClassId, ConstraintId, TransitionId};
+use crate::model::{ClaimForm, ClaimId, ClassId, ConstraintId, TransitionId};
 
 /// What to show the obligations of.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -63,11 +63,14 @@ impl Printer<'_> {
                     Check::Assert(id) => Some(About::Transition(id)),
                     _ => None,
                 });
-                let heading = format!(
+                let mut heading = format!(
                     "The obligations of {} `{}`.\nA step that cannot change it needs no lemma, and a lemma has only the hypotheses and\nthe parts of a contract that it needs. What it assumes has obligations of its own.",
                     model.claim_form(*id).keyword(),
                     claim.decl.name
                 );
+                if model.claim_form(*id) == ClaimForm::Reachable {
+                    heading += "\nA run proves this claim. These lemmas would refute it, so they fail if it is true.";
+                }
                 (claim.decl.name.as_str(), heading, reaching.collect(), lemmas)
             }
             Topic::Constraint(id) => {
