@@ -156,11 +156,12 @@ fn check(name: &str, model: &str, grounded: bool, step: usize) -> Vec<Procedure>
     };
     let (old, flat) = (code(&old), code(&new));
     let as_old = flat
-        .replace("ghost function", "function")
+        .replace(" ghost function ", " function ")
         .replace(":weight 17", ":weight 40")
         .replace(":weight 13", ":weight 30")
         .replace(":weight 10", ":weight 23");
-    assert!(as_old == old && flat.is_ascii(), "{name}: the versions differ too much");
+    let odd = as_old.split(' ').zip(old.split(' ')).find(|(a, b)| a != b || !a.is_ascii());
+    assert!(as_old == old && flat.is_ascii(), "{name}: the versions differ too much: {odd:?}");
     // Dafny 4 warns of each of these otherwise.
     assert_eq!(
         flat.matches(" function ").count(),

@@ -19,6 +19,7 @@ class Node {
   transition drop = (Held, prev(location) == Held, Idle, {
     let last = holder;
     holder := none;
+    forall n in (if queue.last == none then queue.first else queue.last) { n.earlier := n.queue.last; }
     forall n in {n in queue : exists m in last : queue.before(m, n)} { n.earlier := last; }
   }, Run)
 }

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use super::phrase::{Op, Phrase};
 use super::sets::{Binder, Set, Test};
+use super::unit::End;
 use super::writer::Writer;
 use crate::core::{BinaryOp, Expr, ExprKind};
 use crate::model::{FieldId, Quantifier, Type, VarId};
@@ -92,6 +93,17 @@ impl Substitution {
             }
             ExprKind::AllOf(class) => return set(Set::Named(writer.universe(*class))),
             ExprKind::Filter { var, set: range, body } => {
+                // Only `first` and `last` compare positions right under a quantifier.
+                if let ExprKind::Field(owner, list) = &range.kind
+                    && let ExprKind::Quantified { body, .. } = &body.kind
+                    && let ExprKind::Binary(BinaryOp::Compare(relation), position, _) = &body.kind
+                    && let ExprKind::Entry(order, _) = position.kind
+                    && writer.printer.model.ordered_by(order) == Some(*list)
+                    && let Some(end) = End::of(*relation)
+                {
+                    let owner = self.expr(writer, owner);
+                    return stored(writer.end(*list, end, &owner));
+                }
                 let declared = &writer.printer.model.vars[*var];
                 let Type::Object(class) = declared.ty else { unreachable!("a set holds objects") };
                 let (names, var, body) = (self.clone(), *var, body.clone());

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use super::names::{FieldName, unused};
 use super::printer::Home;
 use super::statement::{block, hang};
-use super::unit::Need;
+use super::unit::{End, Need};
 use super::{Dialect, Module, Printer, Unit};
 use crate::model::{ClassId, Type};
 
@@ -86,7 +86,7 @@ impl Printer<'_> {
                     let (name, ty) = (&names.fields[*id].function, self.model.fields[*id].ty);
                     lines.push(function(name, &self.model.owners(*id), ty))
                 }
-                (_, Module::Code) => {}
+                (_, Module::Code) | (Need::End(..), _) => {}
                 (Need::Class(class), _) => {
                     lines.push(format!("type {}(==, !new)", names.classes[*class]))
                 }
@@ -108,7 +108,7 @@ impl Printer<'_> {
 
     fn class(&self, class: ClassId, needs: &BTreeSet<Need>) -> String {
         let mut members = Vec::new();
-        for (id, _) in self.model.fields.iter_enumerated().filter(|it| it.1.class == class) {
+        for (id, field) in self.model.fields.iter_enumerated().filter(|it| it.1.class == class) {
             let keyword = if self.is_assignable(id) { "var" } else { "const" };
             for need in [Need::Field(id), Need::Places(id)].iter().filter(|it| needs.contains(it)) {
                 let declare = |(name, ty): (&FieldName, Type)| {
@@ -122,6 +122,11 @@ impl Printer<'_> {
                     Some(format!("{keyword} {}: {ty}", name.member))
                 };
                 members.extend(self.storage(need).into_iter().filter_map(declare));
+            }
+            let ends = [End::First, End::Last].into_iter();
+            for end in ends.filter(|&it| needs.contains(&Need::End(id, it))) {
+                let name = end.member(&self.names.fields[id].member);
+                members.push(format!("const {name}: {}", self.type_name(field.ty)));
             }
         }
         members.push("constructor {:extern} ()".into());

@@ -81,7 +81,7 @@ pub fn close(writer: &mut Writer, class: ClassId) {
     let inside = Phrase::this().infix(Op::In, &writer.universe(class));
     writer.requires(inside);
     for need in writer.needs.clone() {
-        let (Need::Field(id) | Need::Places(id)) = need else { continue };
+        let (Need::Field(id) | Need::Places(id) | Need::End(id, _)) = need else { continue };
         let field = &writer.printer.model.fields[id];
         let (Type::Set(target) | Type::Object(target)) = field.ty else { continue };
         if writer.printer.home(id) != Home::Member {
@@ -89,16 +89,18 @@ pub fn close(writer: &mut Writer, class: ClassId) {
         }
         let links = |writer: &mut Writer, x: &Phrase| match need {
             Need::Places(_) => writer.places(id, x),
+            Need::End(_, end) => vec![(None, writer.end(id, end, x))],
             _ => vec![(None, writer.field(id, x))],
         };
         let triggers = |writer: &mut Writer, x: &Phrase| {
             links(writer, x).into_iter().map(|(_, link)| link).collect()
         };
-        let operator = if matches!((&need, field.ty), (Need::Field(_), Type::Set(_))) {
-            Op::AT_MOST
-        } else {
-            Op::In
-        };
+        let operator =
+            if matches!((&need, field.ty), (Need::Field(_) | Need::End(..), Type::Set(_))) {
+                Op::AT_MOST
+            } else {
+                Op::In
+            };
         let (owners, targets) = (Set::Named(writer.universe(field.class)), writer.universe(target));
         let binder = Binder { triggers: Some(&triggers), ..Binder::forall("x", field.class) };
         let closed = writer.quantified(&binder, &owners, &|writer, x| {

@@ -11,10 +11,10 @@ use super::names::legal;
 use super::phrase::{Op, Phrase};
 use super::sets::{Binder, Set, Test};
 use super::triggers;
-use super::unit::{Module, Need, Parameter};
+use super::unit::{End, Module, Need, Parameter};
 use super::writer::{Writer, link};
 use crate::logic::{Form, Meaning, Symbol, Term, Var, no_set};
-use crate::model::{ClassId, FieldId, Type};
+use crate::model::{ClassId, FieldId, Model, Quantifier, Type};
 
 /// What the variables, symbols and fields of a term stand for.
 #[derive(Clone, Default)]
@@ -266,6 +266,10 @@ impl Terms {
             }
             Form::Filter(var, range, body) => {
                 let is_lemma = writer.module == Module::Entailment;
+                if !is_lemma && let Some((list, end, owner)) = as_end(writer.printer.model, term) {
+                    let owner = self.term(writer, owner);
+                    return Set::of(&writer.end(list, end, &owner));
+                }
                 let is_primed = term.reads_any(&|it| self.primed.contains(&it));
                 let members = self.set(writer, range);
                 if is_lemma
@@ -328,6 +332,18 @@ impl Terms {
             defined += 1;
         }
     }
+}
+
+/// The list, the end and the owner, if a set is just `first` or `last`.
+fn as_end<'t>(model: &Model, set: &'t Term) -> Option<(FieldId, End, &'t Term)> {
+    let Form::Filter(end, range, body) = set.form() else { return None };
+    let Form::Field(list, owner) = range.form() else { return None };
+    let Form::Quantified(Quantifier::Forall, other, again, test) = body.form() else { return None };
+    let Form::Compare(relation, a, b) = test.form() else { return None };
+    let order = model.hidden.orders.get(list)?.field;
+    let position = |it: &Var| Term::new(Form::Entry(order, vec![owner.clone(), it.term()]));
+    let is_end = again == range && *a == position(end) && *b == position(other);
+    Some((*list, End::of(*relation).filter(|_| is_end)?, owner))
 }
 
 /// Whether an `if` chooses between parts of a set. Such a set has no pattern.

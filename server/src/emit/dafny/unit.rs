@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 
 use super::statement::{block, hang, places};
+use crate::core::CompareOp;
 use crate::model::{ClassId, EnumId, FieldId, Type};
 
 /// Something that the module around a unit must declare.
@@ -16,10 +17,35 @@ pub enum Need {
     Field(FieldId),
     /// The places of a grounded set.
     Places(FieldId),
+    /// In a method, an end of a list.
+    End(FieldId, End),
     /// The value of a field after the step.
     Primed(FieldId),
     /// An intermediate value of an effect that depends on the object, or a filtered set.
     Function(String, Vec<ClassId>, Type),
+}
+
+/// `first` or `last`. Written out, each use nests quantifiers, and a few exhaust Dafny's budget. So in
+/// a method it is a constant, and code and contract agree whatever its value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum End {
+    First,
+    Last,
+}
+
+impl End {
+    /// The end whose position is in this relation to that of every member.
+    pub fn of(relation: CompareOp) -> Option<Self> {
+        match relation {
+            CompareOp::Le => Some(Self::First),
+            CompareOp::Ge => Some(Self::Last),
+            CompareOp::Lt | CompareOp::Gt => None,
+        }
+    }
+
+    pub fn member(self, list: &str) -> String {
+        format!("{list}'{}", if self == Self::First { "first" } else { "last" })
+    }
 }
 
 /// A parameter or a result.

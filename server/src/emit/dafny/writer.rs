@@ -7,7 +7,7 @@ use super::names::{FieldName, unused};
 use super::phrase::{Op, Phrase};
 use super::printer::{Home, Printer};
 use super::statement::assignment;
-use super::unit::{Clause, Module, Need, Parameter, Unit};
+use super::unit::{Clause, End, Module, Need, Parameter, Unit};
 use crate::logic::{Term, TooLarge};
 use crate::model::{ClassId, EnumId, FieldId, Type, ValueId};
 
@@ -170,6 +170,13 @@ impl<'a> Writer<'a> {
     fn read(&self, field: FieldId, objects: &[Phrase], at: &Read) -> Phrase {
         let is_link = self.printer.model.fields[field].ty.class().is_some();
         if is_link { link(objects, at) } else { at(objects) }
+    }
+
+    /// An end of a list, as a set.
+    pub fn end(&mut self, list: FieldId, end: End, owner: &Phrase) -> Phrase {
+        self.need_field(Need::End(list, end), list);
+        let member = end.member(&self.printer.names.fields[list].member);
+        link(std::slice::from_ref(owner), &|it| it[0].dot(&member))
     }
 
     /// The result that holds a field of `self`.
