@@ -34,7 +34,11 @@ fn agrees_with_marks(scratch: &Scratch, path: &Path, more: &[&str]) -> Output {
     let marked = marks(&read(path)).into_iter().filter(|mark| mark.status() == Some("proved"));
     let proved = output.array("claims").into_iter().filter(|claim| claim["status"] == "proved");
     let lines = proved
-        .inspect(|claim| assert_eq!(claim["provers"], json!(["dafny"])))
+        .inspect(|claim| {
+            // A run proves that something is reachable.
+            let provers = if claim["kind"] == "reachable" { json!([]) } else { json!(["dafny"]) };
+            assert_eq!(claim["provers"], provers)
+        })
         .filter_map(|claim| claim["line"].as_u64());
     assert_eq!(
         lines.collect::<BTreeSet<_>>(),
