@@ -35,18 +35,16 @@ fn every_example_agrees() {
 
 #[test]
 fn random_models_agree() {
-    for seed in generator::seeds(12) {
-        let text =
-            if seed % 2 == 0 { generator::model(seed) } else { generator::awkward_model(seed) };
-        let model = from_text(&text);
+    generator::for_models(generator::seeds(12), generator::mixed_model, |text, seed| {
+        let model = from_text(text);
         let largest =
             legal_systems(&model, seed, 6).into_iter().max_by_key(|s| s.instances().len());
-        let text = text + &largest.unwrap().to_block("largest");
+        let text = text.to_owned() + &largest.unwrap().to_block("largest");
         agrees(
             &text,
             &["--configuration", "largest", "--seed", &seed.to_string(), "--cycles", "40"],
         );
-    }
+    });
 }
 
 #[test]
