@@ -19,8 +19,8 @@ GUARD = re.compile(r"transition t\d+ = \(\w+, [^&]*(?= &&)")
 
 
 def written_models() -> list[Path]:
-    """The examples that are not protocols."""
-    paths = sorted((ROOT / "examples").glob("*.sra"))
+    """The examples that have their invariants, and are not protocols."""
+    paths = [ROOT / "examples" / it for it in ("interlocking.sra", "robot.sra")]
     return paths + sorted(
         path / f"{path.name}.sra" for path in (ROOT / "examples").iterdir() if (path / f"{path.name}.sra").exists()
     )

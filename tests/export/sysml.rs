@@ -23,8 +23,9 @@ fn lint(scratch: &Scratch, path: &str) -> Output {
 /// The validator is slow to start, so all the models go to it at once.
 #[test]
 fn passes_the_validator_whatever_the_names() {
-    let random =
-        generator::seeds(3).take(50).map(|seed| from_text(&generator::extended_model(2 * seed + 1)));
+    let random = generator::seeds(3)
+        .take(50)
+        .map(|seed| from_text(&generator::extended_model(2 * seed + 1)));
     let models = examples().into_iter().map(|(_, model)| model).chain(random);
     let scratch = Scratch::new();
     for (number, model) in models.chain([AWKWARD, EXTENDED].map(from_text)).enumerate() {

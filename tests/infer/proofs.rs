@@ -52,6 +52,7 @@ macro_rules! inferred {
 
 inferred!("examples/protocols": leader_election, lock_server, sharded_store, token_ring, two_phase_commit);
 inferred!("tests/infer/models": cache, car_park, crossing, junction, ticket_lock, watchdog);
+inferred!("tests/infer/models": debounce, reservation);
 
 #[test]
 fn the_protocols_verify_as_written() {

@@ -28,6 +28,28 @@ fn printed_claims_are_proved_unless_marked() {
 }
 
 #[test]
+fn the_usual_phrasings_hold_of_their_fan() {
+    let page = read(repo("docs/requirements.md"));
+    let mut model = blocks(&page).next().expect("a model").1.to_owned();
+    let cells = page.lines().filter_map(|row| row.split_once(" | `")?.1.strip_suffix("` |"));
+    for (number, cell) in cells.enumerate() {
+        let stands_alone = cell.starts_with("reachable") || cell.starts_with("assumption");
+        let head = format!("property row{number} : forall f in All_Fan : ");
+        model +=
+            &format!("{}{}\n", if stands_alone { "" } else { &head }, cell.replace("\\|", "|"));
+    }
+    assert_eq!(model.matches("\nproperty ").count(), 14);
+    // Random inputs never leave the fan alone until the end of its run-on.
+    let calm = format!("fan.demand,fan.stop\ntrue,false\n{}", "false,false\n".repeat(30));
+    let model = model + "configuration one { fan : Fan }";
+    let scratch = Scratch::with(&[("m.sra", &model), ("calm.csv", &calm)]);
+    for inputs in [["--cycles", "2000"], ["--inputs", "calm.csv"]] {
+        let options = [&["simulate", "m.sra", "--configuration", "one"], &inputs[..]].concat();
+        scratch.sra(&options).exits(0).says("no claim violated");
+    }
+}
+
+#[test]
 fn the_tutorial() {
     const FILE: &str = "crossing.sra";
     let (scratch, mut commands) = (Scratch::with(&[(FILE, "")]), 0);

@@ -19,10 +19,6 @@ impl Model {
         (self.constraints.len()..).map(ConstraintId::new).zip(&self.assumptions)
     }
 
-    pub(crate) fn is_assumption(&self, id: ConstraintId) -> bool {
-        id.index() >= self.constraints.len()
-    }
-
     /// A constraint or an assumption, and the word that declares it.
     pub(crate) fn premise(&self, id: ConstraintId) -> (&'static str, &Constraint) {
         match id.index().checked_sub(self.constraints.len()) {

@@ -18,7 +18,7 @@ pub(crate) fn undecided(model: &Model, claim: ClaimId, why: &str) -> Diagnostic 
     );
     Diagnostic::warning(UNDECIDED, decl.name_span, message).help(
         "if it can happen, add a small `configuration` block in which it does, with short timers; \
-         if it cannot, invariants must say why, and `sra infer` can look for them",
+         if it cannot, state the opposite as a `property`, which `sra infer` can help to prove",
     )
 }
 
