@@ -97,7 +97,7 @@ fn keeps_the_rules(Procedure { head, body }: &Procedure) -> Result<(), String> {
         let is_path = |it: &str| {
             it.trim_matches('|').chars().all(|c| c.is_alphanumeric() || "_'.()".contains(c))
         };
-        let mut parts = trigger.splitn(2, " in ").flat_map(|it| it.split(", "));
+        let mut parts = trigger.split(", ").flat_map(|it| it.splitn(2, " in "));
         rule(parts.all(is_path), "a trigger has no `if` and no operator")?;
     }
     for comprehension in between(&whole, "(set ", " | ") {

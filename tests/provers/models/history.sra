@@ -32,5 +32,6 @@ scheduler {
 assumption calm : forall n in All_Node : prev(exists m in All_Node : m.call, false) ==> !n.call
 
 invariant known : forall n in All_Node : n.holder <= n.queue + n.backup //~ proved
+invariant held : forall n in All_Node : n.location == Held && n.queue != {} ==> n.holder != none //~ proved
 invariant both : forall a, b in All_Node : once(a.call && b.call) ==> once(a.call) //~ proved
 invariant pause : forall n in All_Node : !(n.call && prev(exists m in All_Node : m.call, false)) //~ proved

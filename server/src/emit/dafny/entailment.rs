@@ -154,7 +154,10 @@ fn everywhere(
     is_primed: bool,
     body: impl Fn(&mut Writer, &[Phrase], &Phrase) -> Phrase,
 ) -> Phrase {
-    writer.everywhere(&writer.printer.model.owners(field), &|writer, objects| {
+    let model = writer.printer.model;
+    // A set may stand only inside a quantifier, where it triggers nothing.
+    let is_set = matches!(model.fields[field].ty, Type::Set(_));
+    writer.everywhere(&model.owners(field), is_set, &|writer, objects| {
         let value =
             if is_primed { writer.primed(field, objects) } else { writer.entry(field, objects) };
         let body = body(writer, objects, &value);

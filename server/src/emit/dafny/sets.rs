@@ -246,20 +246,27 @@ impl Writer<'_> {
     }
 
     /// `forall x: C, y: D {:trigger value} :: body`, over every object and not only the instances.
-    /// `write` gives the value and the body.
+    /// `write` gives the value and the body. If it `is_eager`, any instances trigger it too.
     pub fn everywhere(
         &mut self,
         classes: &[ClassId],
+        is_eager: bool,
         write: &dyn Fn(&mut Writer, &[Phrase]) -> (Phrase, Phrase),
     ) -> Phrase {
         self.all_bound(classes.len(), |writer, vars| {
             let (value, body) = write(writer, vars);
+            let mut triggers = trigger(&value);
+            if is_eager {
+                let inside = |(x, &class): (&Phrase, _)| x.infix(Op::In, &writer.universe(class));
+                let instances = vars.iter().zip(classes).map(inside).collect_vec();
+                triggers += &format!(" {}", trigger(&Phrase::enclosed("", &instances, "")));
+            }
             let typed = |(x, &class): (&Phrase, _)| {
                 format!("{}: {}", x.text(), writer.ty(Type::Object(class)))
             };
             match vars.iter().zip(classes).map(typed).join(", ").as_str() {
                 "" => body,
-                vars => Phrase::binding(&format!("forall {vars} {}", trigger(&value)), &body),
+                vars => Phrase::binding(&format!("forall {vars} {triggers}"), &body),
             }
         })
     }

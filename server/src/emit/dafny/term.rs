@@ -319,7 +319,7 @@ impl Terms {
             let vars =
                 classes.iter().enumerate().map(|(index, &class)| Var::argument(index, class));
             let (vars, binder) = (vars.collect_vec(), Binder::forall(&var.name, var.class));
-            let definition = writer.everywhere(&classes, &|writer, objects| {
+            let definition = writer.everywhere(&classes, false, &|writer, objects| {
                 let (terms, value) = (self.with_all(&vars, objects), Phrase::apply(&name, objects));
                 let range = terms.set(writer, range);
                 let sets = [Set::Named(value.clone()), terms.filter(writer, var, &range, body)];
