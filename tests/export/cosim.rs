@@ -48,6 +48,22 @@ fn random_models_agree() {
 }
 
 #[test]
+fn a_function_gives_an_optional_reference_that_outlives_the_call() {
+    let model = "
+        enum L { On }
+        function nobody() : C? = none
+        class C {
+          var location : L  var held : C?  input swap : Bool  set row : List<C>
+          function pick(other : C?) : C? = if swap then row.last else other
+          transition t = (On, held == nobody(), On, { held := pick(this); }, Run)
+          transition u = (On, |pick(held) + pick(nobody())| == 1, On, { held := nobody(); }, Run)
+        }
+        scheduler { phases Run, End }
+        configuration two { a, b : C { row = [b, a] } }";
+    agrees(model, &["--configuration", "two", "--cycles", "20"]);
+}
+
+#[test]
 fn awkward_names_agree() {
     agrees(AWKWARD, &["--configuration", "run_cycle"]);
     agrees(&once(SHADOWING), &["--cycles", "2"]);

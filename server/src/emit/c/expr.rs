@@ -49,7 +49,8 @@ impl Program<'_> {
     /// Statements that return the value of an expression.
     pub fn result(&mut self, function: &mut Function, expr: &Expr) {
         let ExprKind::Quantified { quantifier, .. } = expr.kind else {
-            let value = self.value(function, expr);
+            // A view of a set lives only as long as its block, so an optional reference is a pointer.
+            let value = self.stored(function, expr);
             return function.body.line(format!("return {value};"));
         };
         self.search(function, expr, quantifier);
@@ -177,7 +178,10 @@ impl Program<'_> {
             return Form(Level::Postfix, name).negated_unless(truth);
         }
         let text = match &expr.kind {
-            ExprKind::Field(..) | ExprKind::Entry(..) | ExprKind::Filter { .. }
+            ExprKind::Field(..)
+            | ExprKind::Entry(..)
+            | ExprKind::Filter { .. }
+            | ExprKind::Call { .. }
                 if self.is_reference(expr) =>
             {
                 format!("SRA_OPTIONAL({})", self.reference(function, expr))
@@ -223,12 +227,21 @@ impl Program<'_> {
             }
             ExprKind::Quantified { quantifier, .. } => self.quantifier(function, expr, *quantifier),
             ExprKind::Call { function: id, receiver, args } => {
-                let callee = self.function(*id);
-                let args = self.values(function, receiver.as_deref().into_iter().chain(args));
-                function.call(&callee, args)
+                self.call(function, *id, receiver.as_deref().into_iter().chain(args))
             }
         };
         Form(Level::Postfix, text).negated_unless(truth)
+    }
+
+    pub fn call<'e>(
+        &mut self,
+        function: &mut Function,
+        id: crate::model::PredicateId,
+        operands: impl IntoIterator<Item = &'e Expr>,
+    ) -> String {
+        let callee = self.function(id);
+        let args = self.values(function, operands);
+        function.call(&callee, args)
     }
 
     pub fn values<'e>(

@@ -140,7 +140,11 @@ impl<'a> Program<'a> {
                 let text = Printer::new(self.model).expr(&declared.body);
                 self.code.comment(&format!("{word} {} = {text}", declared.decl.name));
             }
-            let callee = self.define(function, predicate.body.ty.into(), &predicate.params);
+            let result = match predicate.body.ty {
+                Type::Set(class) => Type::Object(class),
+                scalar => scalar,
+            };
+            let callee = self.define(function, result.into(), &predicate.params);
             self.predicates.insert(id, callee);
         }
         self.predicates[&id].clone()

@@ -22,12 +22,12 @@ impl Program<'_> {
         use ExprKind::*;
         match &expr.kind {
             Field(_, field) => self.model.link(*field) == Some(Link::Optional),
-            Entry(..) => matches!(expr.ty, Type::Set(_)),
+            Entry(..) | Call { .. } => matches!(expr.ty, Type::Set(_)),
             SetLiteral(members) => members.len() <= 1,
             Filter { .. } => ListEnd::of(expr).is_some(),
             Bool(_) | Int(_) | Enum(..) | This | Phase | Var(_) | Executed(_) | AllOf(_) => false,
             Size(_) | Clamp(_) | Not(_) | And(_) | Or(_) | Implies(..) | Binary(..) => false,
-            If(..) | Quantified { .. } | Call { .. } => false,
+            If(..) | Quantified { .. } => false,
         }
     }
 
@@ -43,6 +43,8 @@ impl Program<'_> {
             self.place(function, object, *field)
         } else if let ExprKind::Entry(field, instances) = &expr.kind {
             self.entry(function, *field, instances)
+        } else if let ExprKind::Call { function: id, receiver, args } = &expr.kind {
+            self.call(function, *id, receiver.as_deref().into_iter().chain(args))
         } else if let ExprKind::SetLiteral(members) = &expr.kind
             && let [member] = &members[..]
         {
