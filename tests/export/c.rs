@@ -44,7 +44,7 @@ fn the_driver_steers_the_robot_and_the_library_needs_nothing() {
     let library = ["c/runtime.o", "c/scheduler.o", "c/model.o", "c/configurations.o"];
     let needed = scratch.program("nm").arg("-u").args(library).run().exits(0).stdout;
     let is_foreign =
-        |line: &&str| line.contains(" U ") && !line.contains("sra_") && !line.contains(" _");
+        |line: &&str| line.contains(" U ") && !line.contains(" U sra") && !line.contains(" _");
     assert_eq!(needed.lines().find(is_foreign), None);
 }
 
