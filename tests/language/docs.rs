@@ -56,7 +56,7 @@ fn words(source: &str) -> impl Iterator<Item = (&str, &str)> {
 #[test]
 fn the_list_of_codes_is_complete_and_current() {
     /// Written like codes, in files that also make diagnostics.
-    const NOT_CODES: [&str; 1] = ["final-phase"];
+    const NOT_CODES: [&str; 3] = ["final-phase", "tautological-compare", "type-limits"];
     let page = read(repo("docs/diagnostics.md"));
     let rows = page.lines().filter_map(|line| line.strip_prefix("| `")?.split_once('`'));
     let listed: BTreeSet<_> = rows.map(|(code, _)| code.to_owned()).collect();
