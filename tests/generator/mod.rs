@@ -48,7 +48,7 @@ pub fn extended_model(seed: u64) -> String {
 
 /// [`any_model`] for one seed in three, and [`extended_model`] for the others.
 pub fn mixed_model(seed: u64) -> String {
-    if seed % 3 == 0 { any_model(seed) } else { extended_model(seed) }
+    if seed.is_multiple_of(3) { any_model(seed) } else { extended_model(seed) }
 }
 
 /// A model with no configuration and `count` random constraints, which may contradict each other.

@@ -131,11 +131,12 @@ async fn outcomes(parts: &[(Theory, About)]) -> Vec<Option<Outcome>> {
     let (dafny, mut text) = (real_dafny().await, String::new());
     for (index, (theory, part)) in parts.iter().enumerate() {
         let printer = Printer::new(theory, Dialect::of(dafny.program.version.major), true);
-        let file = printer.file("", &[&printer.part(*part).unwrap()]);
+        let file = printer.file("", &[&printer.part(*part).expect("a small part")]);
         text += &(file.text.replace("module Code", &format!("module Code{index}")))
             .replace(&format!("method {}(", file.units[0].0), &format!("method Part{index}("));
     }
-    let results = Pool::new(None).dafny(&dafny, &text, parts.len(), LIMITS).await.unwrap();
+    let results =
+        Pool::new(None).dafny(&dafny, &text, parts.len(), LIMITS).await.expect("a working Dafny");
     (0..parts.len()).map(|index| results.outcome(&format!("Part{index}"))).collect()
 }
 

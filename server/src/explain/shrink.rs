@@ -40,6 +40,8 @@ pub async fn shrink<'m>(confirm: Confirm<'_, 'm>, plan: Plan<'m>) -> Option<Plan
     Some(shrinker.best)
 }
 
+type Pass<S> = fn(&mut S);
+
 /// What a pass changes.
 #[derive(PartialEq)]
 enum Scope {
@@ -50,7 +52,7 @@ enum Scope {
 impl<'m> Shrinker<'_, 'm> {
     /// `attempts` are granted to each pass over the cycles, the first time.
     async fn run(&mut self, attempts: usize, may_reshape: bool) {
-        let passes: [(fn(&mut Self), Scope); _] = [
+        let passes: [(Pass<Self>, Scope); _] = [
             (Self::drop_restless_inputs, Scope::Cycles),
             (Self::hold_restless_inputs, Scope::Cycles),
             (Self::drop_cycles, Scope::Cycles),

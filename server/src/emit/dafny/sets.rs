@@ -251,7 +251,7 @@ impl Writer<'_> {
         &mut self,
         classes: &[ClassId],
         is_eager: bool,
-        write: &dyn Fn(&mut Writer, &[Phrase]) -> (Phrase, Phrase),
+        write: &impl Fn(&mut Writer, &[Phrase]) -> (Phrase, Phrase),
     ) -> Phrase {
         self.all_bound(classes.len(), |writer, vars| {
             let (value, body) = write(writer, vars);

@@ -188,18 +188,15 @@ impl<'a> Checker<'a> {
         if !is_list {
             members.sort();
         }
-        let (message, help, brackets) = match (is_list, &whole.kind) {
-            (true, surface::ExprKind::Set(_)) => (
-                "a list is written in `[…]`",
-                "its members are in order, as in `[a, b]`",
-                ['[', ']'],
-            ),
-            (false, surface::ExprKind::List(_)) => (
-                "a set is written in `{…}`",
-                "write `{a, b}`; to keep an order, declare the field as a `List<C>`",
-                ['{', '}'],
-            ),
-            _ => return Some(Setting::Set(members)),
+        let (message, help, brackets) = if is_list
+            && matches!(whole.kind, surface::ExprKind::Set(_))
+        {
+            ("a list is written in `[…]`", "its members are in order, as in `[a, b]`", ['[', ']'])
+        } else if !is_list && matches!(whole.kind, surface::ExprKind::List(_)) {
+            let help = "write `{a, b}`; to keep an order, declare the field as a `List<C>`";
+            ("a set is written in `{…}`", help, ['{', '}'])
+        } else {
+            return Some(Setting::Set(members));
         };
         let error = self.error("invalid-setting", whole.range, message).help(help);
         self.fail(self.with_brackets(error, brackets))

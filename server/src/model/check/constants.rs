@@ -15,13 +15,6 @@ const MAX_BITS: u64 = 3400;
 
 index_vec::define_index_type! { struct ConstantId = u32; }
 
-/// A `const` as it is declared.
-pub(super) struct Declared<'a> {
-    def: DefId,
-    file: FileId,
-    value: &'a surface::Expr,
-}
-
 #[derive(Clone, PartialEq)]
 pub(super) enum Value {
     Bool(bool),
@@ -42,7 +35,7 @@ impl<'a> Checker<'a> {
         let def = self.define(DefKind::Variable, item.name, item.range, format!("const {name}"));
         self.symbols.roles.insert(def, Role::Constant);
         let global = Global::Constant(self.constants.len());
-        self.constants.push(Declared { def, file: self.file, value });
+        self.constants.push(DeclaredConstant { def, file: self.file, value });
         let value = self.stand_in(value.range, Type::Bool);
         self.model.additions.constants.push(Constant { decl: self.decl(def), value });
         let earlier = register(&mut self.globals, name, global, def);
@@ -74,7 +67,7 @@ impl<'a> Checker<'a> {
         let graph: Graph<ConstantId> = decls.zip(uses).collect();
         let order = sort(&graph, |user, used, at| self.errors.push(circle(user, used, at)));
         for index in order.into_iter().map(ConstantId::index) {
-            let Declared { def, file, value } = self.constants[index];
+            let DeclaredConstant { def, file, value } = self.constants[index];
             self.file = file;
             self.scope = LexicalScope { parent: Some(def), ..LexicalScope::default() };
             if let Some(part) = refused[index] {

@@ -24,13 +24,15 @@ impl Checker<'_> {
         let (wanted, found) = (self.model.class_name(class), self.type_shown(typed.ty, typed.span));
         let message = format!("expected `{wanted}?`, found `{found}`");
         let error = self.error("type-mismatch", expr.range, message);
-        self.fail(match &typed.kind {
-            ExprKind::SetLiteral(members) if members.is_empty() => self.suggest(error, "none"),
-            _ if typed.ty == set => error.help(
+        self.fail(if matches!(&typed.kind, ExprKind::SetLiteral(members) if members.is_empty()) {
+            self.suggest(error, "none")
+        } else if typed.ty == set {
+            error.help(
                 "a set may have several members; write an instance, `none`, another optional \
                  reference, or the `first` or `last` of a list",
-            ),
-            _ => error.help(format!("write an instance of `{wanted}`, or `none`")),
+            )
+        } else {
+            error.help(format!("write an instance of `{wanted}`, or `none`"))
         })
     }
 
@@ -67,9 +69,10 @@ impl Checker<'_> {
     /// Notes the type of an expression, for editors and for messages.
     pub(super) fn note_type(&mut self, expr: &Expr) {
         self.symbols.types.push((expr.span, expr.ty));
-        let link = match expr.kind {
-            ExprKind::Field(_, field) => self.model.link(field),
-            _ => self.model.is_optional(expr).then_some(Link::Optional),
+        let link = if let ExprKind::Field(_, field) = expr.kind {
+            self.model.link(field)
+        } else {
+            self.model.is_optional(expr).then_some(Link::Optional)
         };
         self.symbols.links.extend(link.map(|link| (expr.span, link)));
     }

@@ -61,6 +61,13 @@ enum Member {
     Method(MethodId),
 }
 
+/// A `const` as it is declared.
+struct DeclaredConstant<'a> {
+    def: DefId,
+    file: FileId,
+    value: &'a surface::Expr,
+}
+
 /// Names with what they stand for.
 type Namespace<'a, T> = FxHashMap<&'a str, (T, DefId)>;
 
@@ -87,7 +94,7 @@ struct Checker<'a> {
     declared_classes: FxHashMap<Span, ClassId>,
     declared_members: FxHashMap<Span, (Member, DefId)>,
     /// In the order of `Additions::constants`.
-    constants: Vec<constants::Declared<'a>>,
+    constants: Vec<DeclaredConstant<'a>>,
     /// The fields whose range has an error.
     lost_ranges: FxHashSet<FieldId>,
 

@@ -67,7 +67,8 @@ impl Checker<'_> {
         let dividend = self.check(dividend, Type::Int);
         let divisor = self.flawless(|this| this.check_if_known(divisor, Some(Type::Int)))?;
         let refuse = |message: String| Diagnostic::error("invalid-divisor", divisor.span, message);
-        let error = match (self.evaluate(&divisor), &divisor.kind) {
+        let read = if let ExprKind::Field(_, field) = divisor.kind { Some(field) } else { None };
+        let error = match (self.evaluate(&divisor), read) {
             (Ok(Value::Int(number)), _) if !number.is_positive() => {
                 let help = match number.is_negative() {
                     true => "divide by the positive number, and negate the result",
@@ -77,8 +78,8 @@ impl Checker<'_> {
             }
             (Ok(_), _) => None,
             (Err(reason @ Unknown::TooLarge(_)), _) => Some(reason.error("a divisor", "")),
-            (_, ExprKind::Field(_, field)) if self.lost_ranges.contains(field) => return None,
-            (_, &ExprKind::Field(_, id))
+            (_, Some(field)) if self.lost_ranges.contains(&field) => return None,
+            (_, Some(id))
                 if matches!(self.model.fields[id].kind, FieldKind::Param | FieldKind::Input) =>
             {
                 let field = &self.model.fields[id];

@@ -1,6 +1,7 @@
 //! What each place in a model may read, also through the predicates that it calls.
 
 mod guards;
+mod holders;
 mod past;
 
 use index_vec::IndexVec;
@@ -158,7 +159,7 @@ impl Rules<'_> {
             (_, Some((op, operands))) if op.is_past() => match place {
                 Place::Class => None,
                 Place::Code => {
-                    if past::free(operands).len() > 1 {
+                    if holders::free(operands).len() > 1 {
                         return found.push(here(Read::SharedPast(op)));
                     }
                     operands.iter().for_each(|it| self.search(it, Place::EventFree, found));

@@ -1,8 +1,8 @@
 //! What the operands of the past operators and of `leadsto` may read. The lowering rests on this.
 
-use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
+use super::holders::free;
 use super::{Place, Rules};
 use crate::model::{BuiltIn, ClaimForm, Domain, Expr, ExprKind, Holder, Type, VarId};
 use crate::syntax::Diagnostic;
@@ -63,23 +63,4 @@ impl Rules<'_> {
             self.errors.push(Diagnostic::error("invalid-past", mention.span, message).help(help));
         }
     }
-}
-
-/// The first mention of `this`, and of each variable that the operands do not bind themselves.
-pub(super) fn free(operands: &[Expr]) -> Vec<(Holder, &Expr)> {
-    let (mut bound, mut found) = (FxHashSet::<VarId>::default(), vec![]);
-    for operand in operands {
-        operand.walk(&mut |part| {
-            if let ExprKind::Quantified { vars, .. } = &part.kind {
-                bound.extend(vars);
-            } else if let ExprKind::This = part.kind {
-                found.push((Holder::This, part));
-            } else if let ExprKind::Var(var) = &part.kind
-                && !bound.contains(var)
-            {
-                found.push((Holder::Var(*var), part));
-            }
-        });
-    }
-    found.into_iter().unique_by(|(holder, _)| *holder).collect()
 }
