@@ -25,6 +25,8 @@ mod prove;
 
 mod explain;
 
+mod lemmas;
+
 mod engine;
 
 mod infer;

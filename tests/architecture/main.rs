@@ -32,6 +32,7 @@ const LAYERS: &[(&str, Effects)] = &[
     ("bounded", Effects::Allowed),
     ("prove", Effects::Allowed),
     ("explain", Effects::Allowed),
+    ("lemmas", Effects::Allowed),
     ("engine", Effects::Allowed),
     ("infer", Effects::Allowed),
     ("verify", Effects::Allowed),

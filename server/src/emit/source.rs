@@ -234,14 +234,23 @@ impl<'m> Printer<'m> {
 }
 
 /// An entry of a memory as the `prev(…)` that it holds, given the names of its instances.
-pub(crate) fn memory<'m>(model: &'m Model, field: FieldId, names: &[String]) -> String {
-    let memory = &model.hidden.memories[&field];
+pub(crate) fn memory(model: &Model, field: FieldId, names: &[String]) -> String {
+    with_holders(model, field, names).expr(&model.hidden.memories[&field].expr)
+}
+
+/// The same for the operand of that `prev`, in a form that needs no brackets.
+pub(super) fn remembered(model: &Model, field: FieldId, names: &[String]) -> String {
+    let operand = model.hidden.memories[&field].expr.children()[0];
+    with_holders(model, field, names).at(Level::Atom, operand)
+}
+
+fn with_holders<'m>(model: &'m Model, memory: FieldId, names: &[String]) -> Printer<'m> {
     let named = |printer: Printer<'m>, (holder, name): (&Holder, &String)| match holder {
         Holder::This if name == "this" => printer,
         Holder::This => printer.this(name),
         Holder::Var(var) => printer.naming(*var, name),
     };
-    memory.holders.iter().zip(names).fold(Printer::new(model), named).expr(&memory.expr)
+    model.hidden.memories[&memory].holders.iter().zip(names).fold(Printer::new(model), named)
 }
 
 fn operator(op: BinaryOp) -> (&'static str, Level) {

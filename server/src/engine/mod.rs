@@ -1,5 +1,6 @@
 //! A verification from a model to its report, with provers and a cache that outlast it.
 
+mod board;
 pub(crate) mod example;
 pub mod export;
 mod faults;
@@ -8,6 +9,7 @@ mod ways;
 
 use std::sync::Arc;
 
+use crate::lemmas::budget::Effort;
 use crate::logic::{Plan, Theory};
 use crate::model::Model;
 use crate::prove::verdict;
@@ -24,15 +26,26 @@ impl Engine {
         Arc::new(Self(Arc::new(Provers::new(config))))
     }
 
-    /// Verifies a model. Dropping the future cancels the work and ends the provers busy with it.
+    /// Verifies a model with the invariants that it has. Dropping the future cancels the work and ends the provers busy with it.
     pub async fn verify(
         self: &Arc<Self>,
         model: Arc<Model>,
         request: Request,
         events: impl Fn(Event) + Send + Sync + 'static,
     ) -> Report {
+        self.verify_with(model, request, Effort::None, events).await
+    }
+
+    /// As [`Self::verify`], with a search for lemmas where the invariants do not suffice.
+    pub(crate) async fn verify_with(
+        self: &Arc<Self>,
+        model: Arc<Model>,
+        request: Request,
+        effort: Effort,
+        events: impl Fn(Event) + Send + Sync + 'static,
+    ) -> Report {
         match Theory::new(model.clone()) {
-            Ok(theory) => self.verify_theory(Arc::new(theory), request, events).await,
+            Ok(theory) => self.verify_theory_with(Arc::new(theory), request, effort, events).await,
             Err(error) => Report {
                 diagnostics: vec![*error],
                 ..verdict::undecided(model.claims.len(), false)
@@ -47,10 +60,20 @@ impl Engine {
         request: Request,
         events: impl Fn(Event) + Send + Sync + 'static,
     ) -> Report {
+        self.verify_theory_with(theory, request, Effort::None, events).await
+    }
+
+    pub(crate) async fn verify_theory_with(
+        self: &Arc<Self>,
+        theory: Arc<Theory>,
+        request: Request,
+        effort: Effort,
+        events: impl Fn(Event) + Send + Sync + 'static,
+    ) -> Report {
         let model = theory.model.clone();
         let theory = ways::choose(&self.0, theory, &request).await;
         let report = match self.context(theory, request, events).await {
-            Ok(cx) => pipeline::verify(&cx).await,
+            Ok(cx) => pipeline::verify(&cx, effort).await,
             Err(fault) => {
                 let diagnostics = crate::run::check_configurations(&model);
                 Report {

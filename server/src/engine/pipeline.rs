@@ -3,8 +3,10 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use crate::explain::{self, vacuity};
-use crate::logic::{Plan, Subject};
+use super::board::Board;
+use crate::explain::vacuity;
+use crate::lemmas::budget::Effort;
+use crate::logic::{Plan, Subject, Theory};
 use crate::model::{ClaimForm, ClassId};
 use crate::prove::confirmation::{confirm, withdraw};
 use crate::prove::dafny::Work;
@@ -16,9 +18,9 @@ use crate::report::{ClaimReport, Event, Notice, Prover, Report, Status};
 use crate::solver::{Context, ProverChoice, joined};
 use crate::syntax::Diagnostic;
 
-pub(super) async fn verify(cx: &Arc<Context>) -> Report {
+pub(super) async fn verify(cx: &Arc<Context>, effort: Effort) -> Report {
     let mut report =
-        if cx.request.shard.is_some() { fill_cache(cx).await } else { decide(cx).await };
+        if cx.request.shard.is_some() { fill_cache(cx).await } else { decide(cx, effort).await };
     let only_dafny = cx.request.provers == ProverChoice::Dafny;
     withdraw(&mut report, |claim| {
         claim.provers.is_empty() || (only_dafny && !claim.provers.contains(&Prover::Dafny))
@@ -32,11 +34,15 @@ pub(super) async fn verify(cx: &Arc<Context>) -> Report {
     report
 }
 
-async fn decide(cx: &Arc<Context>) -> Report {
+async fn decide(cx: &Arc<Context>, effort: Effort) -> Report {
     let (theory, request) = (&cx.theory, &cx.request);
     let (mut about_configurations, witnessed) = configurations(cx).await;
-    let on_failure =
-        |induction: &Induction| cx.emit(Event::Partial(verdict::so_far(theory, induction)));
+    let on_failure = |induction: &Induction| {
+        // Lemmas may yet prove it.
+        if effort == Effort::None {
+            cx.emit(Event::Partial(verdict::so_far(theory, induction)));
+        }
+    };
     let search = Houdini { cx, second_opinion: None, on_failure: &on_failure };
     let (legality, mut conclusion) =
         tokio::join!(legality::examine(cx, &witnessed), search.conclude());
@@ -53,14 +59,17 @@ async fn decide(cx: &Arc<Context>) -> Report {
         return report;
     }
     let impossible = vacuity::impossible_assumptions(cx).await;
-    let judge = |conclusion: &Conclusion| {
+    let judge = |theory: &Theory, conclusion: &Conclusion| {
         let (mut report, unproved) = verdict::judge(theory, conclusion);
         report.diagnostics.extend(about_configurations.iter().cloned());
         impossible.block(cx.model(), &mut report);
         (report, unproved)
     };
-    let (mut report, mut unproved) = judge(&conclusion);
-    publish(cx, &report);
+    let effort = if impossible.is_empty() { effort } else { Effort::None };
+    let (report, unproved) = judge(theory, &conclusion);
+    if effort == Effort::None || unproved.is_empty() {
+        publish(cx, &report);
+    }
 
     let mut notices = Vec::new();
     let dafny = find_dafny(cx, &mut notices).await;
@@ -69,28 +78,27 @@ async fn decide(cx: &Arc<Context>) -> Report {
     {
         conclusion =
             Houdini { cx, second_opinion: Some(program), on_failure: &|_| {} }.conclude().await;
-        (report, unproved) = judge(&conclusion);
     }
+    let board = Board { cx, effort, judge: &judge, publish: &|it| publish(cx, it) };
+    let (proving, (mut report, mut unproved)) = board.settle(&mut conclusion).await;
+    unproved.retain(|it| cx.model().claim_form(it.claim) != ClaimForm::Reachable);
     report.notices = notices;
 
-    // The run is the proof of a `reachable` claim, so it is sought even where nothing is explained.
-    let is_sought = |it: &Unproved| cx.model().claim_form(it.claim) == ClaimForm::Reachable;
-    let (sought, unproved): (Vec<_>, Vec<_>) = unproved.into_iter().partition(is_sought);
-    if !sought.is_empty() {
-        explain::reach(cx, &sought, &mut report, |report| publish(cx, report)).await;
-    }
-    if request.explain && !unproved.is_empty() {
-        explain::explain(cx, &unproved, &mut report, |report| publish(cx, report)).await;
-    }
     if request.hollow && impossible.is_empty() {
-        let warnings = vacuity::warnings(cx, &conclusion.strict.assumed).await;
+        let warnings = vacuity::warnings(cx, &declared(cx, &conclusion.strict)).await;
         if !warnings.is_empty() {
             report.diagnostics.extend(warnings);
             publish(cx, &report);
         }
     }
-    ask_dafny(cx, dafny, &conclusion, &unproved, &mut report).await;
+    ask_dafny(&proving, dafny, &conclusion, &unproved, &mut report).await;
     report
+}
+
+/// What is proved of the formulas that a theory without lemmas has.
+fn declared(cx: &Context, strict: &Induction) -> BTreeSet<Subject> {
+    let is_ranking = |it: &Subject| it.claim().is_some_and(|it| cx.model().has_rankings(it));
+    strict.assumed.iter().copied().filter(|it| it.lemma().is_none() && !is_ranking(it)).collect()
 }
 
 /// One shard's share of the work. Z3 takes little time beside Dafny, which needs all its answers:

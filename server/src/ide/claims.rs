@@ -11,6 +11,7 @@ use super::contract::Contracts;
 use super::shift::Shift;
 use crate::model::{Analysis, ClaimForm, ClaimId, DefKind, FieldId, FieldKind, Role};
 use crate::report::basis::Basis;
+use crate::syntax::phrase::count;
 use crate::syntax::{Diagnostic, FileId, Span};
 use crate::verify::{ClaimReport, Prover, Report, Stage, Status};
 
@@ -115,17 +116,23 @@ impl Checked {
         })
     }
 
-    /// `None` until the claim is decided, and in a model without assumptions.
+    /// `None` until the claim is decided.
     pub(crate) fn basis(&self, claim: &ClaimState) -> Option<Basis> {
-        let model = self.analysis.model.as_ref().filter(|it| it.assumptions().next().is_some())?;
+        let model = self.analysis.model.as_ref()?;
         let is_decided = !matches!(claim.standing, Standing::Stale | Standing::Running);
         Some(self.report().filter(|_| is_decided)?.basis(model, claim.id?))
     }
 
     /// The text of the code lens of a claim.
     pub(crate) fn lens(&self, claim: &ClaimState) -> String {
-        let basis = self.basis(claim).map(|it| format!(" · {}", it.summary()));
-        claim.label() + &basis.unwrap_or_default()
+        let Some(basis) = self.basis(claim) else { return claim.label() };
+        let assumptions = self.has_assumptions().then(|| basis.summary());
+        let lemmas = (basis.lemmas > 0).then(|| count(basis.lemmas, "lemma"));
+        [claim.label()].into_iter().chain(assumptions).chain(lemmas).join(" · ")
+    }
+
+    pub(crate) fn has_assumptions(&self) -> bool {
+        self.analysis.model.as_ref().is_some_and(|it| it.assumptions().next().is_some())
     }
 
     /// Every claim of the model. They are there despite errors, so that lenses do not come and go.

@@ -208,11 +208,17 @@ fn standing(claim: &ClaimState, checked: &Checked) -> Vec<String> {
         _ => format!("**{}**", claim.label()),
     };
     let mut sections = vec![verdict];
-    sections.extend(checked.basis(claim).map(|basis| {
+    sections.extend(checked.basis(claim).filter(|_| checked.has_assumptions()).map(|basis| {
         let names: Vec<_> = basis.assumptions.iter().map(|it| markdown::text(it)).collect();
         let colon = if names.is_empty() { "" } else { ": " };
         format!("This verdict rests on {}{colon}{}.", basis.summary(), names.join(", "))
     }));
+    if let Some(basis) = checked.basis(claim).filter(|it| it.lemmas > 0) {
+        let lemmas = crate::syntax::phrase::count(basis.lemmas, "lemma");
+        sections.push(format!("The proof uses {lemmas}, which `sra` found and proved too."));
+        let found = (!basis.found.is_empty()).then(|| basis.found.join("\n"));
+        sections.extend(found.map(|it| format!("```sra\n{it}\n```")));
+    }
     match (claim.standing, checked.earlier.get(&claim.name)) {
         (Standing::Stale | Standing::Running, Some(earlier)) => {
             sections.push("Before the last edits, it failed like this.".into());

@@ -6,21 +6,18 @@ use std::sync::Arc;
 
 use tokio::time::timeout;
 
-use super::budget::{Clock, GRACE, Stop, TIERS};
 use super::draft::Draft;
-use super::lemma::{LemmaId, Lemmas, Standing};
 use super::outcome::{Goal, Inference, Invariant, Obstacle, Options, Progress, Verdict};
-use super::search::LemmaSearch;
-use super::wording;
 use crate::engine::Engine;
+use crate::lemmas::budget::{Clock, Effort, GRACE, Grain, Stop};
+use crate::lemmas::course::{Course, Found};
+use crate::lemmas::wording;
 use crate::logic::Theory;
-use crate::model::{ClaimId, Model};
+use crate::model::{ClaimForm, ClaimId, Model};
+use crate::prove::houdini::Houdini;
 use crate::prove::legality;
 use crate::report::{Notice, Report, Status};
 use crate::solver::{ProverChoice, Request};
-
-/// How often the bounds are raised for lemmas that the engine does not prove.
-const MOST_GROWTH: usize = 4;
 
 pub struct Driver<'a> {
     pub engine: &'a Arc<Engine>,
@@ -33,148 +30,98 @@ pub struct Driver<'a> {
 /// What the engine has confirmed.
 #[derive(Default)]
 struct Findings {
-    lemmas: BTreeSet<LemmaId>,
     invariants: Vec<Invariant>,
     verdicts: BTreeMap<ClaimId, Verdict>,
     /// Whether the engine has looked for violating runs, and how many the search had met by then.
     explained: Option<usize>,
 }
 
-enum Halt {
-    Search(Stop),
-    Engine(Obstacle),
-}
-
-impl From<Stop> for Halt {
-    fn from(stop: Stop) -> Self {
-        Self::Search(stop)
-    }
-}
-
-impl From<Obstacle> for Halt {
-    fn from(obstacle: Obstacle) -> Self {
-        Self::Engine(obstacle)
-    }
-}
-
 impl Driver<'_> {
     pub async fn run(&self, clock: Clock) -> Result<Inference, Obstacle> {
         let model = &self.theory.model;
         (self.progress)(Progress::Checking);
-        let report = self.verify(model.clone(), false).await?;
+        let report = self.verify(model.clone(), Effort::None, false).await?;
         let illegal = report.diagnostics.iter().filter(|it| it.code == legality::ILLEGAL);
         if illegal.clone().next().is_some() {
             return Err(Obstacle::Model(illegal.cloned().collect()));
         }
-        let lemmas = Lemmas::of(self.theory, &report);
-        let mut wanted = lemmas.claims.clone();
-        wanted.retain(|it| self.options.only.is_none_or(|only| only == it.0));
-        let is_known = |goal: &(ClaimId, LemmaId)| lemmas.all[goal.1].standing == Standing::Known;
-        let (known, goals): (Vec<_>, Vec<_>) = wanted.iter().copied().partition(is_known);
-        let verdicts = known.iter().map(|it| (it.0, Verdict::AlreadyProved)).collect();
+        // No invariant shows that something can happen.
+        let is_goal = |&claim: &ClaimId| {
+            !matches!(model.claim_form(claim), ClaimForm::Invariant | ClaimForm::Reachable)
+                && self.options.only.is_none_or(|only| only == claim)
+        };
+        let wanted: Vec<ClaimId> = model.claims.indices().filter(is_goal).collect();
+        let (known, goals): (Vec<_>, Vec<_>) =
+            wanted.iter().partition(|&&it| report.claims[it].status == Status::Proved);
+        let verdicts = known.into_iter().map(|it| (it, Verdict::AlreadyProved)).collect();
         let mut findings = Findings { verdicts, ..Findings::default() };
-
-        let mut otherwise = Verdict::NotFound;
-        if !goals.is_empty() {
-            let cx = self.engine.context(self.theory.clone(), self.request(false), |_| {}).await;
-            let cx = cx.map_err(|fault| Obstacle::Prover(Notice::from(&fault)))?;
-            let clock = clock.restarted(self.options.timeout);
-            let mut search = LemmaSearch::new(&cx, lemmas, clock, self.progress);
-            if is_late(self.climb(&mut search, &goals, &mut findings).await)? {
-                otherwise = Verdict::OutOfTime;
-            }
-            self.explain(&mut search, &goals, &mut findings).await?;
-            if goals.iter().any(|it| !findings.verdicts.contains_key(&it.0)) {
-                search.clock = search.clock.restarted(GRACE);
-                is_late(self.salvage(&mut search, &goals, &mut findings).await)?;
-            }
-        }
-        let goal = |&(claim, _): &(ClaimId, LemmaId)| Goal {
+        let is_late = !goals.is_empty() && self.search(&goals, clock, &mut findings).await?;
+        let otherwise = if is_late { Verdict::OutOfTime } else { Verdict::NotFound };
+        let goal = |claim: ClaimId| Goal {
             claim,
             name: model.claims[claim].decl.name.clone(),
             verdict: findings.verdicts.get(&claim).unwrap_or(&otherwise).clone(),
         };
-        let (goals, invariants) = (wanted.iter().map(goal).collect(), findings.invariants);
+        let (goals, invariants) = (wanted.into_iter().map(goal).collect(), findings.invariants);
         Ok(Inference { insertion: self.draft.insertion(&invariants), invariants, goals })
     }
 
-    /// Goes up the tiers until each goal is settled.
-    async fn climb(
+    /// Gives whether the time ran out.
+    async fn search(
         &self,
-        search: &mut LemmaSearch<'_>,
-        goals: &[(ClaimId, LemmaId)],
+        goals: &[ClaimId],
+        clock: Clock,
         findings: &mut Findings,
-    ) -> Result<(), Halt> {
-        search.explore().await?;
-        let roots: Vec<LemmaId> = goals.iter().map(|it| it.1).collect();
-        for tier in TIERS {
-            search.enter(tier);
-            let mut rejected = None;
-            for growth in 0..=MOST_GROWTH {
-                tracing::debug!(tier.number, growth, "searching");
-                search.set_growth(growth);
-                let reached = search.pursue(&roots).await?;
-                let are_decided = |findings: &Findings| {
-                    let mut goals = goals.iter().filter(|it| reached.contains(&it.1));
-                    goals.all(|it| findings.verdicts.contains_key(&it.0))
-                };
-                if are_decided(findings) {
-                    break;
+    ) -> Result<bool, Obstacle> {
+        let cx = self.engine.context(self.theory.clone(), self.request(false), |_| {}).await;
+        let cx = cx.map_err(|fault| Obstacle::Prover(Notice::from(&fault)))?;
+        let strict = Houdini { cx: &cx, second_opinion: None, on_failure: &|_| {} }
+            .strict(self.theory.subjects())
+            .await;
+        let open = goals.iter().copied().collect();
+        let mut course = Course::new(&cx, strict, open, clock.clone(), self.progress);
+        course.is_thrifty = true;
+        let mut is_late = false;
+        for effort in [Effort::Derived, Effort::Usual, Effort::Long] {
+            is_late = has_run_out(course.run(effort, |_| {}).await)?;
+            let proved = goals.iter().filter(|&&it| course.proofs.proves(it));
+            if effort == Effort::Derived {
+                findings.verdicts.extend(proved.map(|&it| (it, Verdict::AlreadyProved)));
+            } else {
+                if { proved }.any(|it| !findings.verdicts.contains_key(it)) {
+                    self.confirm(&course.found, goals, &clock, findings).await?;
                 }
-                // What holds for two instances often fails for three, which is cheaper to see here.
-                if growth == 0 {
-                    continue;
-                }
-                let deadline = search.clock.clone();
-                search.clock = deadline.restarted(deadline.with_grace());
-                let lemmas = search.prune(&reached).await?;
-                search.clock = deadline;
-                if rejected.as_ref() != Some(&lemmas) {
-                    self.confirm(search, &lemmas, goals, findings).await?;
-                    if are_decided(findings) {
-                        break;
-                    }
-                    rejected = Some(lemmas);
-                }
+                self.explain(&mut course, goals, &clock, findings).await?;
             }
-            self.explain(search, goals, findings).await?;
-            let is_settled = |it: &(ClaimId, LemmaId)| {
-                findings.verdicts.contains_key(&it.0)
-                    || search.lemmas.all[it.1].standing == Standing::Dropped
-            };
-            if goals.iter().all(is_settled) {
+            if is_late {
                 break;
             }
-            search.clock.check()?;
         }
-        Ok(())
-    }
-
-    async fn salvage(
-        &self,
-        search: &mut LemmaSearch<'_>,
-        goals: &[(ClaimId, LemmaId)],
-        findings: &mut Findings,
-    ) -> Result<(), Halt> {
-        let lemmas = search.salvage().await?.union(&findings.lemmas).copied().collect();
-        Ok(self.confirm(search, &lemmas, goals, findings).await?)
+        if goals.iter().any(|it| !findings.verdicts.contains_key(it)) {
+            let (clock, mut found) = (clock.restarted(GRACE), course.found.clone());
+            let salvaged = course.salvage(clock.clone()).await;
+            has_run_out(salvaged.map(|cubes| found.steps.extend(cubes)))?;
+            self.confirm(&found, goals, &clock, findings).await?;
+        }
+        Ok(is_late)
     }
 
     /// Puts some lemmas to the engine as text. They replace the findings if they prove no less.
     async fn confirm(
         &self,
-        search: &LemmaSearch<'_>,
-        lemmas: &BTreeSet<LemmaId>,
-        goals: &[(ClaimId, LemmaId)],
+        found: &Found,
+        goals: &[ClaimId],
+        clock: &Clock,
         findings: &mut Findings,
     ) -> Result<(), Obstacle> {
         (self.progress)(Progress::Proving);
-        let model = &*self.theory.model;
-        let mut invariants = wording::invariants(model, &search.lemmas.cubes(lemmas));
+        let (model, names) = (&*self.theory.model, &mut BTreeSet::new());
+        let mut invariants = wording::invariants(model, Grain::Cycle, &found.starts, names);
+        invariants.extend(wording::invariants(model, Grain::Step, &found.steps, names));
         loop {
             let extended = self.draft.model_with(self.draft.insertion(&invariants).as_ref());
             let Some(extended) = extended else { return Ok(()) };
-            let verified = self.verify_in_time(extended.clone(), false, &search.clock);
+            let verified = self.verify_in_time(extended.clone(), Effort::Derived, false, clock);
             let Some(report) = verified.await? else { return Ok(()) };
             let is_proved = |name: &str| {
                 named(&extended, name).is_some_and(|it| report.claims[it].status == Status::Proved)
@@ -185,11 +132,13 @@ impl Driver<'_> {
                 continue;
             }
             let (proved, unproved): (Vec<ClaimId>, Vec<ClaimId>) =
-                goals.iter().map(|it| it.0).partition(|&it| is_proved(&model.claims[it].decl.name));
+                goals.iter().partition(|&&it| is_proved(&model.claims[it].decl.name));
             if !unproved.iter().any(|it| findings.verdicts.get(it).is_some_and(Verdict::is_proved))
             {
-                findings.verdicts.extend(proved.into_iter().map(|it| (it, Verdict::Proved)));
-                (findings.lemmas, findings.invariants) = (lemmas.clone(), invariants);
+                proved
+                    .into_iter()
+                    .for_each(|it| _ = findings.verdicts.entry(it).or_insert(Verdict::Proved));
+                findings.invariants = invariants;
             }
             return Ok(());
         }
@@ -199,27 +148,27 @@ impl Driver<'_> {
     /// the search has met a violation. The systems in which it did are handed over as configurations.
     async fn explain(
         &self,
-        search: &mut LemmaSearch<'_>,
-        goals: &[(ClaimId, LemmaId)],
+        course: &mut Course<'_>,
+        goals: &[ClaimId],
+        clock: &Clock,
         findings: &mut Findings,
     ) -> Result<(), Obstacle> {
         let model = &*self.theory.model;
-        let open: Vec<_> =
-            goals.iter().filter(|it| !findings.verdicts.contains_key(&it.0)).collect();
-        if open.is_empty() || findings.explained == Some(search.violations.len()) {
+        let open: Vec<_> = goals.iter().filter(|it| !findings.verdicts.contains_key(it)).collect();
+        let violations = Some(course.violations().count());
+        if open.is_empty() || std::mem::replace(&mut findings.explained, violations) == violations {
             return Ok(());
         }
-        findings.explained = Some(search.violations.len());
         (self.progress)(Progress::Refuting);
         let is_free = |name: &String| model.configurations.iter().all(|it| it.decl.name != *name);
         let names = (1..).map(|number| format!("violating{number}")).filter(is_free);
-        let hints = search.violations.iter().zip(names).map(|(it, name)| it.1.to_block(&name));
+        let hints = course.violations().zip(names).map(|(it, name)| it.to_block(&name));
         let hints = self.draft.appendix(&hints.collect::<Vec<_>>().join("\n"));
         let hinted =
             self.draft.model_with(Some(&hints)).unwrap_or_else(|| self.theory.model.clone());
-        let verified = self.verify_in_time(hinted.clone(), true, &search.clock);
+        let verified = self.verify_in_time(hinted.clone(), Effort::None, true, clock);
         let Some(report) = verified.await? else { return Ok(()) };
-        for &(claim, lemma) in open {
+        for &claim in open {
             let decl = &model.claims[claim].decl;
             if let Some(run) =
                 named(&hinted, &decl.name).and_then(|it| report.claims[it].run.clone())
@@ -231,7 +180,7 @@ impl Driver<'_> {
                         && place.contains(&(it.span.start as usize))
                 });
                 findings.verdicts.insert(claim, Verdict::Violated(run, diagnostic.cloned()));
-                search.lemmas.withdraw(lemma, Standing::Dropped);
+                course.open.remove(&claim);
             }
         }
         Ok(())
@@ -253,15 +202,21 @@ impl Driver<'_> {
     async fn verify_in_time(
         &self,
         model: Arc<Model>,
+        effort: Effort,
         explain: bool,
         clock: &Clock,
     ) -> Result<Option<Report>, Obstacle> {
         clock.halt_if_cancelled().await;
-        timeout(clock.with_grace(), self.verify(model, explain)).await.ok().transpose()
+        timeout(clock.with_grace(), self.verify(model, effort, explain)).await.ok().transpose()
     }
 
-    async fn verify(&self, model: Arc<Model>, explain: bool) -> Result<Report, Obstacle> {
-        let report = self.engine.verify(model, self.request(explain), |_| {}).await;
+    async fn verify(
+        &self,
+        model: Arc<Model>,
+        effort: Effort,
+        explain: bool,
+    ) -> Result<Report, Obstacle> {
+        let report = self.engine.verify_with(model, self.request(explain), effort, |_| {}).await;
         match report.notices.iter().find(|notice| notice.fatal) {
             Some(notice) => Err(Obstacle::Prover(notice.clone())),
             None => Ok(report),
@@ -273,12 +228,11 @@ fn named(model: &Model, name: &str) -> Option<ClaimId> {
     model.claims.position(|claim| claim.decl.name == name)
 }
 
-/// Whether the time ran out.
-fn is_late(result: Result<(), Halt>) -> Result<bool, Obstacle> {
+/// Whether the time did.
+fn has_run_out(result: Result<(), Stop>) -> Result<bool, Obstacle> {
     match result {
         Ok(()) => Ok(false),
-        Err(Halt::Search(Stop::OutOfTime)) => Ok(true),
-        Err(Halt::Search(Stop::Fault(fault))) => Err(Obstacle::Prover(Notice::from(&fault))),
-        Err(Halt::Engine(obstacle)) => Err(obstacle),
+        Err(Stop::OutOfTime) => Ok(true),
+        Err(Stop::Fault(fault)) => Err(Obstacle::Prover(Notice::from(&fault))),
     }
 }

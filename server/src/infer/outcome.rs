@@ -1,9 +1,10 @@
 //! What inference is asked for, what it tells on the way, and what it gives back.
 
-use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
+pub use crate::lemmas::search::Progress;
+pub use crate::lemmas::wording::Invariant;
 use crate::model::ClaimId;
 use crate::report::Notice;
 use crate::report::trace::Run;
@@ -26,30 +27,6 @@ impl Default for Options {
     }
 }
 
-/// Displays as a short line for a progress bar.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Progress {
-    Checking,
-    Simulating,
-    Searching { candidates: usize },
-    Pruning { candidates: usize },
-    Proving,
-    Refuting,
-}
-
-impl fmt::Display for Progress {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Checking => write!(f, "checking what is proved already"),
-            Self::Simulating => write!(f, "simulating small configurations"),
-            Self::Searching { candidates } => write!(f, "searching, with {candidates} candidates"),
-            Self::Pruning { candidates } => write!(f, "pruning {candidates} candidates"),
-            Self::Proving => write!(f, "proving the result"),
-            Self::Refuting => write!(f, "looking for a violating run"),
-        }
-    }
-}
-
 #[derive(Clone, Debug, Default)]
 pub struct Inference {
     /// The engine has proved each of these in the text that `insertion` makes.
@@ -58,13 +35,6 @@ pub struct Inference {
     pub insertion: Option<Insertion>,
     /// What was asked for, in the order written.
     pub goals: Vec<Goal>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Invariant {
-    pub name: String,
-    /// The formatted declaration, with `\n` between its lines and none at the end.
-    pub text: String,
 }
 
 /// The edit that adds the invariants to the root file.

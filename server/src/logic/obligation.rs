@@ -34,9 +34,32 @@ pub enum Subject {
     Assert(ClaimId),
 }
 
+/// An invariant that the model does not declare. It is only tried.
+#[derive(Clone, Debug)]
+pub(crate) struct Lemma {
+    /// For the user: the formula if a search found it, and else what kind of bookkeeping it is.
+    pub about: String,
+    pub formula: Term,
+    pub is_found: bool,
+}
+
+/// [`Subject`] is released and cannot grow, so a lemma is an invariant with an id from here on.
+const FIRST_LEMMA: usize = 1 << 31;
+
 impl Subject {
+    pub(crate) fn of_lemma(index: usize) -> Self {
+        Self::Invariant(ClaimId::new(FIRST_LEMMA + index))
+    }
+
+    /// Its position among the lemmas of its theory.
+    pub(crate) fn lemma(self) -> Option<usize> {
+        let Self::Invariant(id) = self else { return None };
+        id.index().checked_sub(FIRST_LEMMA)
+    }
+
     pub fn claim(self) -> Option<ClaimId> {
         match self {
+            _ if self.lemma().is_some() => None,
             Self::Invariant(id)
             | Self::Always(id)
             | Self::AtEnd(id)
@@ -49,6 +72,7 @@ impl Subject {
     /// Whether it is only tried, so that its failure is no fault of the model.
     pub fn is_optional(self) -> bool {
         matches!(self, Self::Always(_) | Self::AtEnd(_) | Self::NotExecuted(..))
+            || self.lemma().is_some()
     }
 
     /// Whether it is a formula about the whole state, and so a candidate for Inv.
@@ -74,6 +98,9 @@ impl Subject {
 
     /// Different for each subject of a model.
     pub fn name(self, model: &Model) -> String {
+        if let Some(index) = self.lemma() {
+            return format!("lemma.{}", index + 1);
+        }
         let claim = |id: ClaimId| &model.claims[id].decl.name;
         let local = |(class, phase)| {
             format!("local.{}.{}", model.class_name(class), model.phase_name(phase))

@@ -67,7 +67,10 @@ impl Obligation {
         let goal = self.goal_in_phase(model).reads();
         let is_shared = |&it: &FieldId| goal.fields.contains(&it) && is_state(model, it);
         let is_near = |it: &&Hypothesis| match it.source {
-            Source::Subject(subject) if subject.claim() == self.subject.claim() => true,
+            Source::Subject(subject) if subject == self.subject => true,
+            Source::Subject(it) if it.claim().is_some() && it.claim() == self.subject.claim() => {
+                true
+            }
             Source::Subject(Subject::Invariant(_)) => it.reads.fields.iter().any(is_shared),
             _ => false,
         };
@@ -224,7 +227,7 @@ fn slice_cases(
 
 /// A formula that `term` implies (or, if not `positive`, that implies it), without the parts that
 /// read nothing relevant.
-fn weaken(term: &Term, positive: bool, relevant: &BTreeSet<FieldId>) -> Term {
+pub(super) fn weaken(term: &Term, positive: bool, relevant: &BTreeSet<FieldId>) -> Term {
     if let Form::And(_) | Form::Or(_) | Form::Bool(_) = term.form() {
         term.map_children(|part| weaken(part, positive, relevant))
     } else if let Form::Not(inner) = term.form() {

@@ -10,8 +10,8 @@ use super::case::after;
 use super::structure::structure;
 use super::termination::{Ending, Termination};
 use super::{
-    Check, Contracts, Form, Grounding, Hypothesis, Obligation, Source, Step, Subject, Term, Update,
-    Var, translate, translate_with,
+    Check, Contracts, Form, Grounding, Hypothesis, Lemma, Obligation, Source, Step, Subject, Term,
+    Update, Var, translate, translate_with,
 };
 use crate::core::Expr;
 use crate::model::{
@@ -36,6 +36,9 @@ pub struct Theory {
     new_inputs: Vec<Hypothesis>,
     /// For a `leadsto` without a deadline, the formulas of which any one proves it.
     rankings: BTreeMap<ClaimId, Vec<Term>>,
+    /// The way of each claim that is not in its first.
+    chosen: BTreeMap<ClaimId, usize>,
+    lemmas: Vec<Lemma>,
     /// How `terminates` is shown.
     ending: Ending,
     /// That no instance has executed, and that none or all have.
@@ -121,6 +124,8 @@ impl Theory {
             initial,
             new_inputs,
             rankings,
+            chosen: BTreeMap::new(),
+            lemmas: vec![],
             ending: Ending::OneRound,
             none_executed: Hypothesis::new(Source::WholeRounds, all_flags(false)),
             whole_rounds: Hypothesis::new(
@@ -151,8 +156,13 @@ impl Theory {
         self.termination().endings() == [Ending::OneRound]
     }
 
+    pub(crate) fn way(&self, claim: ClaimId) -> usize {
+        self.chosen.get(&claim).copied().unwrap_or(0)
+    }
+
     /// Puts a claim in one of its [`Self::ways`]. At first it is in way 0.
     pub(crate) fn choose(&mut self, claim: ClaimId, way: usize) {
+        self.chosen.insert(claim, way);
         if let Some(rankings) = self.rankings.get(&claim) {
             self.facts.extend(property_facts(&self.model, claim, rankings[way].clone()));
         } else if self.model.claim_form(claim) == ClaimForm::Terminates {
@@ -167,6 +177,27 @@ impl Theory {
         };
         let chosen = &self.facts[&Subject::Always(claim)].formula;
         all.get(self.rankings[&claim].iter().position(|it| it == chosen)?)
+    }
+
+    /// The same with some lemmas to prove as well, which may read memories that `model` has added.
+    pub(crate) fn with_lemmas(&self, model: Arc<Model>, lemmas: Vec<Lemma>) -> Option<Self> {
+        let mut theory = Self::with_contracts(model, self.contracts.clone()).ok()?;
+        self.chosen.iter().for_each(|(&claim, &way)| theory.choose(claim, way));
+        for (index, lemma) in lemmas.iter().enumerate() {
+            let subject = Subject::of_lemma(index);
+            let fact = Hypothesis::new(Source::Subject(subject), lemma.formula.clone());
+            theory.facts.insert(subject, fact);
+        }
+        Some(Self { lemmas, ..theory })
+    }
+
+    pub(crate) fn lemmas(&self) -> &[Lemma] {
+        &self.lemmas
+    }
+
+    /// The formulas of a `leadsto` without a deadline, one for each of its ways.
+    pub(crate) fn rankings(&self, claim: ClaimId) -> &[Term] {
+        self.rankings.get(&claim).map_or(&[], Vec::as_slice)
     }
 
     /// What holds of an initial state, besides Γ.
@@ -288,7 +319,7 @@ impl Theory {
             if let Check::Establish(_) = check {
                 hypotheses.push(self.whole_rounds.clone());
             }
-            let (step, goal) = (Step::None, self.termination().goal(check));
+            let (step, goal) = (Step::None, self.goal(subject, check));
             return Obligation {
                 subject,
                 check,
@@ -313,16 +344,22 @@ impl Theory {
             }
             Check::Exec(..) | Check::Stable(..) | Check::Assert(_) => {}
         }
-        let goal = match (subject, check, &other) {
-            (Subject::Assert(claim) | Subject::Invariant(claim), Check::Assert(transition), _) => {
-                self.assertion(claim, transition)
-            }
-            (Subject::Property(claim), ..) => self.facts[&Subject::Always(claim)].formula.clone(),
-            (_, _, Some(other)) => about(other, subject),
-            _ => self.facts[&subject].formula.clone(),
-        };
+        let goal =
+            other.as_ref().map_or_else(|| self.goal(subject, check), |it| about(it, subject));
         let step = self.step(check);
         Obligation { subject, check, only: None, objects, phase, hypotheses, step, goal }
+    }
+
+    /// What a check of a subject shows. A local condition is about `this`.
+    pub(crate) fn goal(&self, subject: Subject, check: Check) -> Term {
+        match (subject, check) {
+            _ if subject.is_termination(&self.model) => self.termination().goal(check),
+            (Subject::Assert(claim) | Subject::Invariant(claim), Check::Assert(transition)) => {
+                self.assertion(claim, transition)
+            }
+            (Subject::Property(claim), _) => self.facts[&Subject::Always(claim)].formula.clone(),
+            _ => self.facts[&subject].formula.clone(),
+        }
     }
 
     pub fn step(&self, check: Check) -> Step {

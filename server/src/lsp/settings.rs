@@ -5,10 +5,11 @@ use std::time::Duration;
 
 use serde_json::Value;
 
+use crate::lemmas::budget::Effort;
 use crate::verify::{EngineConfig, ProverChoice, Request};
 
-const KEYS: [&str; 8] =
-    ["verifyOn", "provers", "budget", "timeout", "jobs", "cache", "z3Path", "dafnyPath"];
+const KEYS: [&str; 9] =
+    ["verifyOn", "provers", "budget", "timeout", "jobs", "cache", "infer", "z3Path", "dafnyPath"];
 
 /// Keeps deadlines within what a clock can hold.
 const LONGEST_TIMEOUT: f64 = 1e7;
@@ -27,6 +28,7 @@ pub(super) struct Settings {
     pub verify_on: Trigger,
     /// `None` is static checks only.
     pub provers: Option<ProverChoice>,
+    pub effort: Effort,
     pub budget: u64,
     pub timeout: Duration,
     pub engine: EngineConfig,
@@ -38,6 +40,7 @@ impl Default for Settings {
         Self {
             verify_on: Trigger::Typing,
             provers: Some(request.provers),
+            effort: Effort::Usual,
             budget: request.budget,
             timeout: request.timeout,
             engine: EngineConfig::default(),
@@ -101,6 +104,14 @@ impl Settings {
                 self.engine.jobs = Some(jobs as usize).filter(|&jobs| jobs > 0);
             }
             "cache" => self.engine.no_cache = !value.as_bool().ok_or("true or false")?,
+            "infer" => {
+                self.effort = match value.as_str() {
+                    Some("off") => Effort::None,
+                    Some("usual") => Effort::Usual,
+                    Some("longer") => Effort::Long,
+                    _ => return Err(r#""off", "usual" or "longer""#),
+                }
+            }
             "z3Path" => self.engine.z3 = program(value)?,
             "dafnyPath" => self.engine.dafny = program(value)?,
             _ => {}
@@ -157,7 +168,7 @@ mod tests {
     #[test]
     fn each_bad_value_is_named_and_leaves_the_default() {
         let bad = json!({ "verifyOn": 1, "provers": "cvc5", "budget": 0, "timeout": -1, "jobs": 0.5,
-            "cache": "no", "z3Path": "./z3", "dafnyPath": "tools/dafny" });
+            "cache": "no", "infer": true, "z3Path": "./z3", "dafnyPath": "tools/dafny" });
         let (settings, complaints) = Settings::read(&bad);
         assert_eq!(settings, Settings::default());
         assert_eq!(complaints.len(), KEYS.len());

@@ -10,6 +10,7 @@ use super::error::RequestError;
 use super::progress::Progress;
 use super::protocol::stage_name;
 use crate::ide::contract::Contracts;
+use crate::lemmas::budget::Effort;
 use crate::run::check_configurations;
 use crate::verify::{Engine, Event, Notice, Report, Request, Stage};
 
@@ -24,6 +25,7 @@ pub(super) struct Verification {
     pub contracts: Arc<Contracts>,
     /// `None` asks no prover.
     pub request: Option<Request>,
+    pub effort: Effort,
     pub pause: Duration,
     pub progress: Progress,
 }
@@ -42,7 +44,7 @@ impl Verification {
     }
 
     async fn report(self, send: impl Fn(Update) + Send + Sync + 'static) -> Option<Report> {
-        let Self { engine, contracts, progress, .. } = self;
+        let Self { engine, contracts, effort, progress, .. } = self;
         let model = contracts.model.clone();
         let Some(request) = self.request else {
             let diagnostics = tokio::task::spawn_blocking(move || check_configurations(&model));
@@ -62,7 +64,7 @@ impl Verification {
         };
         let theory = tokio::task::spawn_blocking(move || contracts.theory().ok().cloned());
         Some(match theory.await.ok()? {
-            Some(theory) => engine.verify_theory(theory, request, on_event).await,
+            Some(theory) => engine.verify_theory_with(theory, request, effort, on_event).await,
             // The engine says what is wrong with it.
             None => engine.verify(model, request, on_event).await,
         })

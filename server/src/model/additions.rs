@@ -7,7 +7,7 @@ use num_bigint::BigInt;
 use super::{ClaimId, Decl, Expr, FieldId, PredicateId, TransitionId, ValueId, VarId};
 
 /// Filled in by the checker.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Additions {
     pub constants: Vec<Constant>,
     pub ranges: BTreeMap<FieldId, IntRange>,
@@ -28,7 +28,7 @@ pub(crate) struct Additions {
     pub is_short_scheduler: bool,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Constant {
     pub decl: Decl,
     /// A `Bool`, `Int` or `Enum` literal.

@@ -1,6 +1,6 @@
 //! The declarations of a model that has passed every static check.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use index_vec::IndexVec;
 
@@ -14,7 +14,7 @@ use crate::core::{
 use crate::syntax::Span;
 
 /// A whole model: free of errors, and with a scheduler.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Model {
     pub enums: IndexVec<EnumId, Enum>,
     pub classes: IndexVec<ClassId, Class>,
@@ -34,17 +34,17 @@ pub struct Model {
     pub(crate) assumptions: Vec<Constraint>,
     pub(crate) additions: Additions,
     pub(crate) hidden: Hidden,
-    pub(super) core: OnceLock<Core>,
+    pub(super) core: OnceLock<Arc<Core>>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Enum {
     pub decl: Decl,
     /// Never empty.
     pub values: IndexVec<ValueId, Decl>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Class {
     pub decl: Decl,
     /// In the order written. `executed` is among them, declared or not.
@@ -89,7 +89,7 @@ impl FieldKind {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Field {
     pub decl: Decl,
     pub class: ClassId,
@@ -111,14 +111,14 @@ impl Field {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Var {
     pub name: String,
     pub span: Span,
     pub ty: Type,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Predicate {
     pub decl: Decl,
     pub class: Option<ClassId>,
@@ -126,7 +126,7 @@ pub struct Predicate {
     pub body: Expr,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Method {
     pub decl: Decl,
     pub class: ClassId,
@@ -134,7 +134,7 @@ pub struct Method {
     pub body: Block,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Transition {
     pub decl: Decl,
     pub class: ClassId,
@@ -149,7 +149,7 @@ pub struct Transition {
     pub phase_span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Scheduler {
     /// The keyword `scheduler`.
     pub span: Span,
@@ -161,7 +161,7 @@ pub struct Scheduler {
 }
 
 /// A transition of the scheduler. One from a phase to itself runs a round.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Edge {
     pub decl: Decl,
     pub from: Phase,
@@ -171,7 +171,7 @@ pub struct Edge {
 
 /// A declared local condition for one class: `local P : e` gives one of these for each class.
 /// Several for the same class and phase all hold.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct LocalCondition {
     pub span: Span,
     pub phase: Phase,
@@ -179,13 +179,13 @@ pub struct LocalCondition {
     pub condition: Expr,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Constraint {
     pub decl: Decl,
     pub formula: Expr,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Claim {
     /// An assert is named after its place, as `Class.transition.assert1` or `Class.method.assert2`,
     /// and both of its spans are the statement.
@@ -193,7 +193,7 @@ pub struct Claim {
     pub kind: ClaimKind,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum ClaimKind {
     Invariant(Expr),
     Property(Expr),
@@ -218,13 +218,13 @@ impl ClaimKind {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Configuration {
     pub decl: Decl,
     pub instances: IndexVec<InstanceId, Instance>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Instance {
     pub name: String,
     pub span: Span,

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashSet;
 
-use super::hidden::{Holder, Memory, Order, Response};
+use super::hidden::{Holder, Memory, Order, Response, Snapshots};
 use super::past::Key;
 use super::{
     BuiltIn, ClassId, Decl, Expr, ExprKind, Field, FieldId, FieldKind, Link, Model, Type, Var,
@@ -40,7 +40,9 @@ impl Model {
             let params = params.iter().map(|it| self.hidden_var(it, Type::Int, span)).collect();
             self.hidden.functions.insert(function, params);
         }
-        uses.prevs.into_iter().for_each(|it| self.declare_memory(it, &mut names));
+        for prev in uses.prevs {
+            self.declare_memory(prev, &mut names);
+        }
     }
 
     fn declare_order(&mut self, list: FieldId, has_ends: bool, names: &mut FxHashSet<String>) {
@@ -53,11 +55,37 @@ impl Model {
         self.hidden.orders.insert(list, Order { field, has_ends, vars });
     }
 
-    fn declare_memory(&mut self, expr: Expr, names: &mut FxHashSet<String>) {
-        let Some((_, operands)) = expr.built_in() else { return };
+    /// The same model, which also remembers some mutable fields. Every id keeps its meaning.
+    pub(crate) fn with_snapshots(&self, fields: &BTreeSet<FieldId>) -> (Self, Snapshots) {
+        let mut model = Self { core: Default::default(), ..self.clone() };
+        let mut names = self.fields.iter().map(|it| it.decl.name.clone()).collect();
+        let node = |ty, kind| Expr { kind, ty, span: self.scheduler.span };
+        let [no, yes] = [false, true].map(|it| node(Type::Bool, ExprKind::Bool(it)));
+        let is_first = model.declare_memory(no.previous(Some(yes)), &mut names);
+        let snapshot = |&id: &FieldId| {
+            let Field { class, kind, ty, .. } = self.fields[id];
+            let read =
+                if kind == FieldKind::Timer { ExprKind::TimerRemaining } else { ExprKind::Field };
+            let value = match self.hidden.memories.get(&id) {
+                Some(memory) => memory.expr.clone(),
+                None => node(ty, read(Box::new(node(Type::Object(class), ExprKind::This)), id)),
+            };
+            (id, model.declare_memory(value.previous(None), &mut names))
+        };
+        let of = fields.iter().map(snapshot).collect();
+        (model, Snapshots { is_first, of })
+    }
+
+    /// Whether a claim is a `leadsto` without a deadline.
+    pub(crate) fn has_rankings(&self, claim: super::ClaimId) -> bool {
+        self.claim_form(claim) == super::ClaimForm::Eventually
+    }
+
+    fn declare_memory(&mut self, expr: Expr, names: &mut FxHashSet<String>) -> FieldId {
+        let (_, operands) = expr.built_in().expect("a memory is a `prev`");
         let Key { text, holders } = Key::of(self, operands);
-        if self.hidden.keys.contains_key(&text) {
-            return;
+        if let Some(&known) = self.hidden.keys.get(&text) {
+            return known;
         }
         let decl = hidden_decl(&self.memory_stem(&operands[0]), expr.span, names);
         // One that takes no instance belongs to no class, and nothing reads this.
@@ -75,6 +103,7 @@ impl Model {
         let holders = holders.into_iter().map(|(holder, _)| holder).collect();
         self.hidden.keys.insert(text, field);
         self.hidden.memories.insert(field, Memory { expr, holders, params });
+        field
     }
 
     /// Such as `prev_duration_hot`, for generated code.

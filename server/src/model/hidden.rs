@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{BuiltIn, ClaimId, Domain, Expr, FieldId, VarId};
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Hidden {
     /// In the order of their ids, each comes after the memories that its start value reads.
     pub memories: BTreeMap<FieldId, Memory>,
@@ -20,7 +20,7 @@ pub(crate) struct Hidden {
 }
 
 /// A field that holds `prev(…)`, for each choice of instances for its holders.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Memory {
     /// The first `prev` that needed it, with the other past operators replaced by their definitions.
     pub expr: Expr,
@@ -29,8 +29,16 @@ pub(crate) struct Memory {
     pub params: Vec<VarId>,
 }
 
+/// The memories with which lemmas speak of the state in which a cycle began.
+pub(crate) struct Snapshots {
+    /// `prev(false, true)`.
+    pub is_first: FieldId,
+    /// `prev(f)` for some fields `f`, hidden ones too.
+    pub of: BTreeMap<FieldId, FieldId>,
+}
+
 /// A field that gives the position of a member, for the owner of a list and that member.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Order {
     pub field: FieldId,
     /// Whether the model mentions the list's `first` or `last`.
@@ -47,7 +55,7 @@ pub(crate) enum Holder {
 }
 
 /// `forall … : p leadsto q`.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Response {
     /// Outermost first. Their sets never change.
     pub vars: Vec<(VarId, Domain)>,
@@ -56,7 +64,7 @@ pub(crate) struct Response {
     pub limit: Limit,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Limit {
     Deadline {
         /// `duration(awaited)`, which is 1 in the cycle in which `p` holds.
@@ -68,7 +76,7 @@ pub(crate) enum Limit {
     Rankings(Vec<Ranking>),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Ranking {
     pub tuple: Vec<Expr>,
     /// Whether it comes from `decreases`.

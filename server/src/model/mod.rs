@@ -33,7 +33,7 @@ pub use analysis::{Analysis, analyze, analyze_texts, from_text};
 pub(crate) use built_in::BuiltIn;
 pub use decl::*;
 pub use expr::*;
-pub(crate) use hidden::{Holder, Limit, Ranking, Response};
+pub(crate) use hidden::{Holder, Limit, Ranking, Response, Snapshots};
 pub(crate) use imports::{Gathered, Unreadable, beside, find_import, gather, written_imports};
 pub use imports::{Import, imports_of};
 pub(crate) use symbols::Role;

@@ -98,6 +98,15 @@ impl Houdini<'_> {
         induction
     }
 
+    /// Only the strict fixed point, and only for some of the subjects.
+    pub async fn strict(&self, subjects: impl IntoIterator<Item = Subject>) -> Induction {
+        let mut induction = Induction::default();
+        subjects.into_iter().for_each(|subject| induction.add(self.cx, subject));
+        self.settle(&mut induction, true, false, |_, check| check != Check::Implies).await;
+        self.settle(&mut induction, true, false, |_, _| true).await;
+        induction
+    }
+
     /// Runs the `wanted` checks until none is open. Only a `strict` search drops what the model declares.
     async fn settle(
         &self,

@@ -3,6 +3,8 @@
 
 use std::collections::BTreeSet;
 
+use itertools::Itertools;
+
 use super::discharge::Failure;
 use super::houdini::{Conclusion, Induction};
 use super::{reachable, wording};
@@ -70,15 +72,9 @@ pub(crate) fn judge(theory: &Theory, conclusion: &Conclusion) -> (Report, Vec<Un
             let support = strict.support([subject]);
             let proofs = || support.iter().flat_map(|&it| strict.proofs(it));
             let by_z3 = proofs().all(|it| it.by == Prover::Z3);
-            if model.assumptions().next().is_some() {
+            if model.assumptions().next().is_some() || !theory.lemmas().is_empty() {
                 let hypotheses = proofs().flat_map(|it| &it.obligation.hypotheses);
-                let used: BTreeSet<_> = hypotheses.map(|it| it.source).collect();
-                let assumptions =
-                    model.assumptions().filter(|it| used.contains(&Source::Constraint(it.0)));
-                bases.push((
-                    id,
-                    Basis { assumptions: assumptions.map(|it| it.1.decl.name.clone()).collect() },
-                ));
+                bases.push((id, basis(theory, &hypotheses.map(|it| it.source).collect())));
             }
             (claim.status, claim.provers) =
                 (Status::Proved, if by_z3 { vec![Prover::Z3] } else { Vec::new() });
@@ -119,6 +115,29 @@ pub(crate) fn judge(theory: &Theory, conclusion: &Conclusion) -> (Report, Vec<Un
     report.diagnostics.extend(locals.map(|(_, _, diagnostic)| diagnostic));
     bases.iter().for_each(|(claim, basis)| report.set_basis(model, *claim, basis));
     (report, unproved)
+}
+
+fn basis(theory: &Theory, used: &BTreeSet<Source>) -> Basis {
+    let assumptions =
+        theory.model.assumptions().filter(|it| used.contains(&Source::Constraint(it.0)));
+    let is_used =
+        |&(index, _): &(usize, _)| used.contains(&Source::Subject(Subject::of_lemma(index)));
+    let lemmas: Vec<_> =
+        theory.lemmas().iter().enumerate().filter(is_used).map(|it| it.1).collect();
+    let about = |is_found| {
+        lemmas
+            .iter()
+            .filter(|it| it.is_found == is_found)
+            .map(|it| it.about.clone())
+            .unique()
+            .collect()
+    };
+    Basis {
+        assumptions: assumptions.map(|it| it.1.decl.name.clone()).collect(),
+        lemmas: lemmas.len(),
+        found: about(true),
+        derived: about(false),
+    }
 }
 
 /// What is wrong with a subject even when everything declared is assumed, if anything is.

@@ -36,7 +36,7 @@ pub(crate) fn title(model: &Model, subject: Subject) -> (String, Span) {
             span,
         );
     }
-    let claim = subject.claim().expect("a subject is a local condition or belongs to a claim");
+    let Some(claim) = subject.claim() else { return ("a lemma".to_owned(), model.scheduler.span) };
     let decl = &model.claims[claim].decl;
     let what = match model.claim_form(claim) {
         ClaimForm::Assert => "this assert".to_owned(),

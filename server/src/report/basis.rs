@@ -17,12 +17,21 @@ const CARRIER: &str = "rests-on";
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Basis {
     pub assumptions: Vec<String>,
+    /// How many lemmas the proof uses.
+    pub lemmas: usize,
+    /// Those of them that a search found, as formulas.
+    pub found: Vec<String>,
+    /// What the others are about, without repeats.
+    pub derived: Vec<String>,
 }
 
 impl Basis {
     /// That of a verdict without a proof: runs and counterexamples respect all that the model declares.
     pub fn whole(model: &Model) -> Self {
-        Self { assumptions: model.assumptions().map(|(_, it)| it.decl.name.clone()).collect() }
+        Self {
+            assumptions: model.assumptions().map(|(_, it)| it.decl.name.clone()).collect(),
+            ..Self::default()
+        }
     }
 
     /// Such as `1 assumption`.

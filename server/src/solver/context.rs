@@ -33,8 +33,8 @@ pub struct Context {
     pub request: Request,
     pub z3: Program,
     pub(crate) provers: Arc<Provers>,
-    events: Box<dyn Fn(Event) + Send + Sync>,
-    log: Mutex<Log>,
+    events: Arc<dyn Fn(Event) + Send + Sync>,
+    log: Arc<Mutex<Log>>,
 }
 
 #[derive(Default)]
@@ -56,8 +56,21 @@ impl Context {
             request,
             z3,
             provers,
-            events: Box::new(events),
-            log: Mutex::default(),
+            events: Arc::new(events),
+            log: Arc::default(),
+        })
+    }
+
+    /// For another theory of the same model, with the same log and the same listener.
+    pub(crate) fn about(&self, theory: Arc<Theory>) -> Arc<Self> {
+        let (request, z3, provers) = (self.request.clone(), self.z3.clone(), self.provers.clone());
+        Arc::new(Self {
+            theory,
+            request,
+            z3,
+            provers,
+            events: self.events.clone(),
+            log: self.log.clone(),
         })
     }
 

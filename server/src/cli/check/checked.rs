@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::progress::Progress;
 use crate::cli::{Exit, Failure, Project};
+use crate::lemmas::budget::Effort;
 use crate::run::check_configurations;
 use crate::syntax::{Diagnostic, Severity};
 use crate::verify::{Engine, Report, Request, Status};
@@ -26,6 +27,7 @@ pub async fn check(
     engine: &Arc<Engine>,
     path: &Path,
     request: Option<&Request>,
+    effort: Effort,
     deny_warnings: bool,
 ) -> Result<Checked, Failure> {
     let start = Instant::now();
@@ -34,7 +36,9 @@ pub async fn check(
     match (&project.analysis.model, request) {
         (Some(model), Some(request)) => {
             let progress = Progress::start(path);
-            let done = engine.verify(model.clone(), request.clone(), progress.listener()).await;
+            let done = engine
+                .verify_with(model.clone(), request.clone(), effort, progress.listener())
+                .await;
             found.extend(done.problems().cloned());
             report = Some(done);
         }

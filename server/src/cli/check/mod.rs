@@ -22,14 +22,15 @@ pub async fn run(args: Args) -> Outcome {
     let mut told: Vec<Notice> = vec![];
     let mut exit = Exit::Success;
     for path in &args.files {
-        let checked = match check(&engine, path, request.as_ref(), args.deny_warnings).await {
-            Ok(checked) => checked,
-            Err(failure) => {
-                json.add_unreadable(path, &failure);
-                exit = exit.max(terminal::report_failure(failure));
-                continue;
-            }
-        };
+        let checked =
+            match check(&engine, path, request.as_ref(), args.effort(), args.deny_warnings).await {
+                Ok(checked) => checked,
+                Err(failure) => {
+                    json.add_unreadable(path, &failure);
+                    exit = exit.max(terminal::report_failure(failure));
+                    continue;
+                }
+            };
         exit = exit.max(checked.exit);
         for notice in checked.report.iter().flat_map(|report| &report.notices) {
             if !told.contains(notice) {

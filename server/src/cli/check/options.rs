@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use crate::cli::{Format, seconds};
+use crate::lemmas::budget::Effort;
 use crate::logic;
 use crate::verify::{EngineConfig, ProverChoice, Request, Shard};
 
@@ -35,6 +36,12 @@ pub struct Args {
     /// Do not look for counterexamples and violating runs
     #[arg(long)]
     no_explain: bool,
+    /// Prove with the written invariants alone, and look for no lemmas
+    #[arg(long, env = "SRA_NO_INFER", value_parser = clap::builder::FalseyValueParser::new())]
+    no_infer: bool,
+    /// Search longer for lemmas; this can take minutes
+    #[arg(long)]
+    search_longer: bool,
     /// Also print the runs that prove `reachable` claims
     #[arg(long)]
     pub(super) show_runs: bool,
@@ -94,6 +101,14 @@ impl Args {
     pub(super) fn engine(&self) -> EngineConfig {
         let jobs = self.jobs.map(NonZeroUsize::get);
         EngineConfig { jobs, no_cache: self.no_cache, ..EngineConfig::default() }
+    }
+
+    pub(super) fn effort(&self) -> Effort {
+        match (self.search_longer, self.no_infer) {
+            (true, _) => Effort::Long,
+            (false, true) => Effort::None,
+            (false, false) => Effort::Usual,
+        }
     }
 
     /// `None` for static checks only.

@@ -19,6 +19,13 @@ pub fn formula(model: &Model, term: &Term, width: usize) -> String {
     Notation::new(model, false).at(term, Level::Open).pretty(width).to_string()
 }
 
+/// A formula about the start of a cycle, said of the end of the one before: `e` for each `prev(e)`.
+pub(crate) fn formula_at_end(model: &Model, term: &Term, width: usize) -> String {
+    let mut notation = Notation::new(model, false);
+    notation.is_at_end = true;
+    notation.at(term, Level::Open).pretty(width).to_string()
+}
+
 /// I, T(p) for every phase that has a round or a transition, and K.
 pub fn class_contracts(theory: &Theory, class: ClassId) -> String {
     let model = &*theory.model;

@@ -14,12 +14,14 @@ pub(super) struct Notation<'m> {
     pub model: &'m Model,
     /// Whether a mutable field is to be wrapped in `old`.
     old: bool,
+    /// Whether a memory is printed as the operand that it is about to remember.
+    pub is_at_end: bool,
     bound: Vec<(Var, String)>,
 }
 
 impl<'m> Notation<'m> {
     pub fn new(model: &'m Model, old: bool) -> Self {
-        Self { model, old, bound: Vec::new() }
+        Self { model, old, is_at_end: false, bound: Vec::new() }
     }
 
     /// The same scope, for a term that reads the state after the step.
@@ -150,6 +152,7 @@ impl<'m> Notation<'m> {
             .collect();
         let text = match model.ordered_by(field) {
             Some(list) => format!("{}.{}.position({})", names[0], model.field_name(list), names[1]),
+            None if self.is_at_end => crate::emit::source::remembered(model, field, &names),
             None => crate::emit::source::memory(model, field, &names),
         };
         (Level::Atom, RcDoc::text(text))

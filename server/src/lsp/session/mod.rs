@@ -302,6 +302,7 @@ impl Session {
         let delay = if is_quick { PROGRESS_DELAY } else { Duration::ZERO };
         let (engine, contracts, mailbox) =
             (self.engine.clone(), plan.contracts.clone(), self.mailbox.clone());
+        let effort = self.settings.effort;
         let title = format!("Verifying {}", short_name(root.via()));
         let bar = ProgressBar { title, delay, percentage: Some(0) };
         let task = self.tasks.spawn(bar, |token, progress| {
@@ -309,7 +310,7 @@ impl Session {
                 let token = token.clone();
                 mailbox.post(move |session| session.on_update(&token, update));
             };
-            let verification = Verification { engine, contracts, request, pause, progress };
+            let verification = Verification { engine, contracts, request, effort, pause, progress };
             self.configuration.known().then(|()| verification.run(send))
         });
         self.models.projects.get_mut(root)?.begin(plan, task);

@@ -16,7 +16,7 @@ use crate::core::{
 impl Model {
     /// Lowered on first use.
     pub(crate) fn core(&self) -> &Core {
-        self.core.get_or_init(|| self.lower_declarations())
+        self.core.get_or_init(|| self.lower_declarations().into())
     }
 
     /// The transitions that compete in a location, in order of priority.

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
+use super::budget::Grain;
 use super::clause::{Clause, ONE_LINE};
 use super::feature::{Cube, Role};
 use super::naming;
-use super::outcome::Invariant;
 use super::statement::{Part, Statement, Topic, conclude};
 use crate::emit::notation;
 use crate::logic::Term;
@@ -17,6 +17,13 @@ const FEW: usize = 8;
 
 /// The most conditions in one invariant.
 const LONGEST: usize = 10;
+
+#[derive(Clone, Debug)]
+pub struct Invariant {
+    pub name: String,
+    /// The formatted declaration, with `\n` between its lines and none at the end.
+    pub text: String,
+}
 
 /// Clauses with the same binders.
 #[derive(Clone)]
@@ -66,7 +73,7 @@ impl Group {
         (parts <= LONGEST).then_some(merit)
     }
 
-    fn text(&self, model: &Model) -> String {
+    fn text(&self, model: &Model, grain: Grain) -> String {
         let all = |parts: &[&Part]| Term::and(parts.iter().map(|it| it.holds.clone()));
         let Statement { given, alternatives, conclusions } = self.statement();
         let any = Term::or(alternatives.iter().map(|it| all(it)));
@@ -76,12 +83,15 @@ impl Group {
             let last = conclude(&mut parts).map_or(Term::bool(false), |it| it.fails.clone());
             Term::implies(all(&parts), last)
         }));
+        // What a memory holds when a cycle starts is the value of its operand when the last one ends.
+        let print =
+            if grain == Grain::Cycle { notation::formula_at_end } else { notation::formula };
         let mut text = String::new();
         for same in self.binders.chunk_by(|a, b| a.1 == b.1) {
             let names: Vec<&str> = same.iter().map(|binder| binder.0.as_str()).collect();
             text += &format!("forall {} in {} : ", names.join(", "), same[0].1);
         }
-        text + &notation::formula(model, &Term::implies(premise, conclusion), ONE_LINE)
+        text + &print(model, &Term::implies(premise, conclusion), ONE_LINE)
     }
 }
 
@@ -129,7 +139,12 @@ fn without_overlaps(cubes: &[Cube]) -> Vec<Cube> {
 }
 
 /// Formatted declarations that say the same as the cubes do, under names that the model has not used.
-pub fn invariants(model: &Model, cubes: &[Cube]) -> Vec<Invariant> {
+pub fn invariants(
+    model: &Model,
+    grain: Grain,
+    cubes: &[Cube],
+    used: &mut BTreeSet<String>,
+) -> Vec<Invariant> {
     let mut groups: Vec<Readings> =
         without_overlaps(cubes).iter().map(|cube| readings(model, cube)).collect();
     groups.sort_by_key(|it| (it[0].binders.len(), it[0].binders.clone()));
@@ -144,17 +159,17 @@ pub fn invariants(model: &Model, cubes: &[Cube]) -> Vec<Invariant> {
             _ => break,
         }
     }
-    let mut used = BTreeSet::new();
+    let keyword = if grain == Grain::Cycle { "property" } else { "invariant" };
     let declare = |readings: &Readings| {
-        let name = naming::name(model, &readings[0].statement(), &mut used);
-        let text = format!("invariant {name} : {}", readings[0].text(model));
+        let name = naming::name(model, &readings[0].statement(), used);
+        let text = format!("{keyword} {name} : {}", readings[0].text(model, grain));
         let formatted = format(&SourceFile::new("inferred.sra", text.clone()));
         Invariant { name, text: formatted.unwrap_or(text).trim_end().to_owned() }
     };
     groups.iter().map(declare).collect()
 }
 
-/// One cube on one line, for the log.
-pub fn brief(model: &Model, cube: &Cube) -> String {
-    readings(model, cube)[0].text(model)
+/// One cube on one line.
+pub fn brief(model: &Model, grain: Grain, cube: &Cube) -> String {
+    readings(model, cube)[0].text(model, grain)
 }

@@ -6,6 +6,8 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::budget::Grain;
+use super::cycles::is_redundant;
 use super::feature::{Cases, Feature, Interval, MAX_ARITY, Role, Shape};
 use super::units::{Unit, Units};
 use crate::core::{Expr, ExprKind};
@@ -21,7 +23,7 @@ const MOST_CONSTANTS: usize = 8;
 const MOST_COMPARED: usize = 24;
 const MOST_SUMMED: usize = 8;
 
-pub fn features(theory: &Theory) -> Vec<Rc<Feature>> {
+pub fn features(theory: &Theory, grain: Grain) -> Vec<Rc<Feature>> {
     let model = &*theory.model;
     let mut it = Vocabulary {
         model,
@@ -30,7 +32,15 @@ pub fn features(theory: &Theory) -> Vec<Rc<Feature>> {
         features: vec![],
         units: Units::new(model),
         claimed: Reads::default(),
+        unused: BTreeSet::new(),
+        grain,
     };
+    if grain == Grain::Cycle {
+        let passes =
+            |id: &FieldId| matches!(model.fields[*id].kind, FieldKind::Input | FieldKind::Executed);
+        it.unused =
+            model.fields.indices().filter(|id| passes(id) || is_redundant(theory, *id)).collect();
+    }
     theory.facts.values().for_each(|fact| it.claimed.merge(&fact.reads));
     let cases = theory.contracts.iter().flat_map(|contracts| contracts.exec.iter().flatten());
     cases
@@ -56,6 +66,9 @@ struct Vocabulary<'m> {
     units: Units,
     /// What the invariants, properties, local conditions and asserts read.
     claimed: Reads,
+    /// The fields that tell nothing at the start of a cycle, if that is what features are about.
+    unused: BTreeSet<FieldId>,
+    grain: Grain,
 }
 
 impl Vocabulary<'_> {
@@ -100,6 +113,11 @@ impl Vocabulary<'_> {
             return;
         }
         let cases: Vec<Term> = (0..shape.width()).map(|case| shape.test(1 << case)).collect();
+        let is_of_use =
+            || !cases[0].reads().phase && !cases[0].reads_any(&|it| self.unused.contains(&it));
+        if self.grain == Grain::Cycle && !is_of_use() {
+            return;
+        }
         let mut reads = BTreeSet::new();
         cases[0].walk(&mut |term| {
             if let Form::Field(field, object) = term.form()
@@ -386,9 +404,13 @@ impl Vocabulary<'_> {
         let model = self.model;
         let is = |field: FieldId, kinds: &[FieldKind]| kinds.contains(&model.fields[field].kind);
         let mut fields: Vec<FieldId> = unit.fields.iter().copied().collect();
-        fields.retain(|&it| !matches!(model.fields[it].ty, Type::Enum(_)));
+        fields.retain(|it| {
+            !matches!(model.fields[*it].ty, Type::Enum(_)) && !self.unused.contains(it)
+        });
         fields.sort_by_key(|&it| !is(it, &[FieldKind::Var, FieldKind::Timer]));
-        fields.truncate(MOST_SUMMED);
+        fields.truncate(if self.grain == Grain::Cycle { MOST_COMPARED } else { MOST_SUMMED });
+        // Sums of three are too many for more.
+        let thirds = if fields.len() <= MOST_SUMMED { &fields[..] } else { &[] };
         let constants = || unit.constants.iter().copied().take(MOST_CONSTANTS).chain([0]);
         let totals: BTreeSet<i64> = constants().flat_map(|it| [it - 1, it, it + 1]).collect();
         let gaps: BTreeSet<i64> = constants().chain([1]).flat_map(|it| [-it, it]).collect();
@@ -409,7 +431,7 @@ impl Vocabulary<'_> {
                 let total =
                     Shape::Order(sum, Term::int(0), Interval::around(totals.iter().copied()));
                 self.add(total, Role::Comparison, 1, a == b);
-                for &c in fields.iter().filter(|&&c| a != b && c != a && c != b) {
+                for &c in thirds.iter().filter(|&&c| a != b && c != a && c != b) {
                     let sum = Term::arith(ArithOp::Add, own(self, a), own(self, b));
                     let shape = Shape::Order(sum.clone(), own(self, c), Interval::around(-1..=1));
                     self.add(shape, Role::Comparison, 1, false);

@@ -3,9 +3,10 @@
 
 use std::collections::BTreeMap;
 
-use crate::bounded::algebra::Algebra;
+use crate::bounded::algebra::{Algebra, Val};
 use crate::bounded::circuit::{Circuit, FALSE, Node, TRUE};
 use crate::bounded::encoding::{Bounds, Encoding};
+use crate::bounded::evaluate::Frame;
 use crate::logic::{Check, Step, Term, Theory, Update, Var};
 use crate::model::{ClassId, EdgeId, FieldId, Model, Phase};
 
@@ -16,6 +17,16 @@ pub struct Move {
     pub turn: Option<(ClassId, Phase)>,
 }
 
+/// The states on the way through a cycle.
+pub struct Cycle {
+    /// The end of the cycle before, unless this is the first.
+    pub previous: Frame<Circuit>,
+    /// Before and after each round, and at the end. Each with whether a round is about to start.
+    pub moments: Vec<(Phase, bool, Frame<Circuit>)>,
+    /// The values that are left open, since they depend on the order within a round.
+    pub unknown: Vec<Val<Circuit>>,
+}
+
 pub struct Steps<'m> {
     pub encoding: Encoding<'m>,
     pub moves: Vec<Move>,
@@ -23,12 +34,14 @@ pub struct Steps<'m> {
     pub starts: Node,
     /// That no move so far is chosen, which leaves the state as it is.
     pub rests: Node,
+    /// There if a move is a whole cycle. In the first, the state before it is the initial one.
+    pub cycle: Option<Cycle>,
 }
 
 impl<'m> Steps<'m> {
     pub fn new(theory: &'m Theory, bounds: &Bounds) -> Self {
         let encoding = Encoding::new(theory, bounds, Circuit::unlimited()).legal();
-        let mut it = Self { encoding, moves: vec![], starts: FALSE, rests: TRUE };
+        let mut it = Self { encoding, moves: vec![], starts: FALSE, rests: TRUE, cycle: None };
         it.starts = it.add_move(&Term::bool(true), None, &BTreeMap::new());
         it.encoding.start(it.starts);
         theory.invariant_checks().into_iter().for_each(|check| it.add_check(check));

@@ -13,7 +13,7 @@ use crate::bounded::algebra::Algebra;
 use crate::bounded::circuit::{Node, TRUE};
 use crate::bounded::encoding::Bounds;
 use crate::bounded::solve::{Answer, Solver};
-use crate::logic::{Check, Subject, Term, Var};
+use crate::logic::{Check, Round, Subject, Term, Var};
 use crate::model::{ClassId, Phase};
 use crate::solver::Context;
 
@@ -36,10 +36,13 @@ pub struct Checker<'m> {
 }
 
 impl<'m> Checker<'m> {
-    pub fn new(cx: &'m Context, bounds: &Bounds) -> Self {
+    pub fn new(cx: &'m Context, rounds: Option<&[Round]>, bounds: &Bounds) -> Self {
         let (assumptions, failures) = Default::default();
         Self {
-            steps: Steps::new(&cx.theory, bounds),
+            steps: match rounds {
+                Some(rounds) => Steps::of_cycles(&cx.theory, rounds, bounds),
+                None => Steps::new(&cx.theory, bounds),
+            },
             solver: Solver::new(cx, BUDGET),
             assumptions,
             failures,
@@ -83,13 +86,14 @@ impl Steps<'_> {
         let running = self.encoding.circuit.not(self.starts);
         let (when, holds) = match content {
             Content::Cube(cube) => (running, self.encoding.holds(&cube.exclusion())),
-            Content::Written(formula) | Content::Range(_, formula) => {
-                (running, self.encoding.holds(formula))
-            }
+            Content::Written(formula) | Content::Range(_, formula) => match &self.cycle {
+                Some(cycle) => (running, cycle.held_before(&mut self.encoding, formula)),
+                None => (running, self.encoding.holds(formula)),
+            },
             Content::Local(class, phase, condition) => {
                 (self.acts(|c, p| (c, p) == (*class, *phase)), self.encoding.holds(condition))
             }
-            Content::Checked(_) => return TRUE,
+            Content::Checked(_) | Content::Ranking(_) => return TRUE,
         };
         self.encoding.circuit.implies(when, holds)
     }
@@ -98,21 +102,32 @@ impl Steps<'_> {
         let mut ways = vec![];
         match content {
             Content::Cube(cube) => {
-                ways.push(self.encoding.evaluator_after().holds(&!cube.exclusion()))
+                ways.push(self.encoding.evaluator_after().holds(&!cube.exclusion()));
+                if self.cycle.is_some() {
+                    let holds = self.encoding.holds(&cube.exclusion());
+                    ways.push(self.encoding.circuit.unless(self.starts, holds));
+                }
             }
-            Content::Written(formula) => {
-                ways.push(self.encoding.evaluator_after().holds(&!formula.clone()))
+            Content::Written(formula) | Content::Ranking(formula) => {
+                ways.push(self.breaks(formula))
             }
             Content::Local(class, phase, condition) => {
                 return self.local_failure(*class, *phase, condition);
             }
             Content::Checked(subject) => ways.push(self.checked_failure(*subject)),
             Content::Range(subject, formula) => {
-                ways.push(self.encoding.evaluator_after().holds(&!formula.clone()));
+                ways.push(self.breaks(formula));
                 ways.push(self.checked_failure(*subject));
             }
         }
         self.encoding.circuit.or(ways)
+    }
+
+    fn breaks(&mut self, formula: &Term) -> Node {
+        match &self.cycle {
+            Some(cycle) => cycle.breaks(&mut self.encoding, formula),
+            None => self.encoding.evaluator_after().holds(&!formula.clone()),
+        }
     }
 
     /// That one of the checks fails that are about the state before a move.
@@ -122,6 +137,10 @@ impl Steps<'_> {
             if !matches!(check, Check::Assert(_)) && !subject.is_termination(model) {
                 continue;
             }
+            if let Some(cycle) = &self.cycle {
+                ways.push(cycle.fails(&mut self.encoding, subject, check));
+                continue;
+            }
             let (class, phase) = (check.class(model), check.phase(model));
             let is_due = if class.is_some() {
                 self.acts(|c, p| (Some(c), p) == (class, phase))
@@ -129,8 +148,7 @@ impl Steps<'_> {
                 let is_between = self.encoding.holds(&between_rounds(model, phase));
                 self.encoding.circuit.and([self.rests, is_between])
             };
-            let holds =
-                self.encoding.holds(&theory.obligation(subject, check, &BTreeSet::new()).goal);
+            let holds = self.encoding.holds(&theory.goal(subject, check));
             ways.push(self.encoding.circuit.unless(is_due, holds));
         }
         self.encoding.circuit.or(ways)

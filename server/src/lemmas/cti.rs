@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::cycles::is_redundant;
 use super::steps::Steps;
 use crate::bounded::algebra::Val;
 use crate::bounded::circuit::{Circuit, Gate, Node, Op};
@@ -17,6 +18,8 @@ pub struct Cti<'m> {
     pub after: State,
     /// Whether `after` is an initial state, and `before` means nothing.
     pub starts: bool,
+    /// Whether it fails through a value that the circuit of a cycle leaves open.
+    pub is_vague: bool,
     /// With only these as they are, the step still fails.
     pub reads: BTreeSet<(InstanceId, FieldId)>,
     pub involved: BTreeSet<InstanceId>,
@@ -27,6 +30,8 @@ pub struct Cti<'m> {
 enum Meaning {
     /// The phase, the choice of move, or whether an instance exists.
     Given,
+    /// A value that depends on the order within a round.
+    Unknown,
     /// A field in a slot, or an entry of a hidden one. For a link, the node that is true if it leads to the second slot.
     Field(FieldId, usize, usize, Node),
 }
@@ -35,21 +40,23 @@ impl<'m> Cti<'m> {
     /// `failure` is true in the solution.
     pub fn new(steps: &Steps<'m>, solution: Solution, failure: Node) -> Self {
         let decoder = Decoder::new(&steps.encoding, solution);
-        let (meanings, weights, justified, reads, involved) = Default::default();
-        let mut it = Justifier { steps, decoder, meanings, weights, justified, reads, involved };
+        let (meanings, weights, justified, reads, involved, is_vague) = Default::default();
+        let mut it =
+            Justifier { steps, decoder, meanings, weights, justified, reads, involved, is_vague };
         it.note_meanings();
         it.justify(failure, true);
         if let Some(chosen) = steps.moves.iter().find(|step| it.decoder.is_true(step.chosen)) {
             it.justify(chosen.condition, false);
             it.involved.extend(chosen.turn.and_then(|(class, _)| it.decoder.instance(class, 0)));
         }
-        let Justifier { decoder, reads, involved, .. } = it;
+        let Justifier { decoder, reads, involved, is_vague, .. } = it;
         let [before, after] =
             [&steps.encoding.before, &steps.encoding.after].map(|it| decoder.state(it));
         Self {
             before,
             after,
             starts: decoder.is_true(steps.starts),
+            is_vague,
             reads,
             involved,
             system: decoder.system,
@@ -66,6 +73,7 @@ struct Justifier<'a, 'm> {
     justified: FxHashSet<Node>,
     reads: BTreeSet<(InstanceId, FieldId)>,
     involved: BTreeSet<InstanceId>,
+    is_vague: bool,
 }
 
 fn nodes(value: &Val<Circuit>) -> &[Node] {
@@ -78,7 +86,18 @@ impl Justifier<'_, '_> {
         let chosen = steps.moves.iter().map(|it| &it.chosen).chain([&steps.rests]);
         let given = frame.present.iter().flat_map(|it| it.iter()).chain(nodes(&frame.phase));
         self.meanings.extend(given.chain(chosen).map(|&node| (node, Meaning::Given)));
+        for &node in steps.cycle.iter().flat_map(|it| &it.unknown).flat_map(nodes) {
+            let inner = match &steps.encoding.circuit.gates[node] {
+                Gate::Bool(_) => continue,
+                Gate::Apply(Op::Not, inner) => inner[0],
+                _ => node,
+            };
+            self.meanings.insert(inner, Meaning::Unknown);
+        }
         for (field, slots) in frame.fields.iter_enumerated() {
+            if steps.cycle.is_some() && is_redundant(steps.encoding.theory, field) {
+                continue;
+            }
             for (slot, value) in slots.iter().enumerate() {
                 for (at, &node) in nodes(value).iter().enumerate() {
                     let meaning = Meaning::Field(field, slot, at, node);
@@ -117,6 +136,7 @@ impl Justifier<'_, '_> {
         }
         match (self.meanings.get(&node), self.weights.get(&node)) {
             (Some(Meaning::Given), _) => 0,
+            (Some(Meaning::Unknown), _) => 1_000,
             (Some(Meaning::Field(field, ..)), _) => {
                 if self.steps.encoding.model().fields[*field].kind.is_mutable() { 4 } else { 1 }
             }
@@ -138,6 +158,7 @@ impl Justifier<'_, '_> {
         let Some(&meaning) = self.meanings.get(&node) else {
             return self.reasons(node).into_iter().for_each(|it| self.justify(it, turns));
         };
+        self.is_vague |= matches!(meaning, Meaning::Unknown);
         let Meaning::Field(id, slot, at, leads) = meaning else { return };
         let field = &self.steps.encoding.model().fields[id];
         let instance = |class, slot| self.decoder.instance(class, slot);

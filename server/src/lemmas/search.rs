@@ -2,25 +2,26 @@
 //! suggest another lemma or become a sample.
 
 use std::collections::BTreeSet;
+use std::fmt;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 use super::batch::{Batch, Pattern};
-use super::budget::{Clock, Stop, TIERS, Tier};
+use super::budget::{Clock, Effort, Grain, Leg, Stop};
 use super::checker::{Checker, Outcome};
 use super::cost::PLAUSIBLE;
 use super::cti::Cti;
 use super::feature::{Cube, Feature};
 use super::learn::Learner;
 use super::lemma::{Content, LemmaId, Lemmas, Standing};
-use super::outcome::Progress;
 use super::samples::Samples;
 use super::separate::widen;
 use super::vocabulary;
 use crate::bounded::encoding::Bounds;
 use crate::bounded::reshape::minimal;
 use crate::bounded::sampler::{self, Sampler, with_larger_params};
+use crate::logic::Round;
 use crate::model::{ClaimId, FieldId};
 use crate::run::{Dice, System};
 use crate::solver::Context;
@@ -31,6 +32,9 @@ const FIRST_STEPS: usize = 1_500;
 const USUAL_STEPS: usize = 500;
 const DOUBTFUL_STEPS: usize = 2_000;
 
+/// How many failing steps one goal gets before another has its turn.
+const TURN: usize = 10;
+
 const RANDOM_SYSTEMS: usize = 8;
 
 /// After so many failing steps, one more random system is simulated.
@@ -40,6 +44,30 @@ const LARGEST_CONFIGURATION: usize = 24;
 /// Beyond this many, the batches that have refuted nothing for longest are forgotten.
 const MOST_BATCHES: usize = 400;
 
+/// Displays as a short line for a progress bar.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Progress {
+    Checking,
+    Simulating,
+    Searching { candidates: usize },
+    Pruning { candidates: usize },
+    Proving,
+    Refuting,
+}
+
+impl fmt::Display for Progress {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Checking => write!(f, "checking what is proved already"),
+            Self::Simulating => write!(f, "simulating small configurations"),
+            Self::Searching { candidates } => write!(f, "searching, with {candidates} candidates"),
+            Self::Pruning { candidates } => write!(f, "pruning {candidates} candidates"),
+            Self::Proving => write!(f, "proving the result"),
+            Self::Refuting => write!(f, "looking for a violating run"),
+        }
+    }
+}
+
 pub struct LemmaSearch<'m> {
     cx: &'m Context,
     pub clock: Clock,
@@ -47,7 +75,10 @@ pub struct LemmaSearch<'m> {
     features: Vec<Rc<Feature>>,
     claimed: BTreeSet<FieldId>,
     pub lemmas: Lemmas,
-    tier: Tier,
+    leg: Leg,
+    /// There if a step is a whole cycle.
+    rounds: Option<Vec<Round>>,
+    is_explored: bool,
     /// The instances of each class in a smallest system that has every class.
     least: Bounds,
     /// How many times the bounds have been raised.
@@ -67,6 +98,7 @@ pub struct LemmaSearch<'m> {
 impl<'m> LemmaSearch<'m> {
     pub fn new(
         cx: &'m Context,
+        rounds: Option<Vec<Round>>,
         lemmas: Lemmas,
         clock: Clock,
         progress: &'m dyn Fn(Progress),
@@ -77,9 +109,11 @@ impl<'m> LemmaSearch<'m> {
             claimed: theory.facts.values().flat_map(|it| &it.reads.fields).copied().collect(),
             clock,
             progress,
-            features: vocabulary::features(theory),
+            features: vec![],
             lemmas,
-            tier: TIERS[0],
+            leg: Effort::Long.legs_beyond(Effort::None).next().expect("there are some"),
+            rounds,
+            is_explored: false,
             least: theory.model.classes.iter().map(|_| 1).collect(),
             growth: 0,
             checker: None,
@@ -93,7 +127,8 @@ impl<'m> LemmaSearch<'m> {
     }
 
     /// Finds out how large systems must be, and simulates some.
-    pub async fn explore(&mut self) -> Result<(), Stop> {
+    async fn explore(&mut self) -> Result<(), Stop> {
+        self.features = vocabulary::features(&self.cx.theory, self.leg.grain);
         (self.progress)(Progress::Simulating);
         let (model, examples) =
             (self.cx.model(), self.clock.within(sampler::examples(self.cx)).await?);
@@ -129,8 +164,8 @@ impl<'m> LemmaSearch<'m> {
     }
 
     /// What a poorer language could not exclude or prove, this one may.
-    pub fn enter(&mut self, tier: Tier) {
-        self.tier = tier;
+    pub fn enter(&mut self, leg: Leg) {
+        self.leg = leg;
         self.set_growth(0);
         self.effort.clear();
         self.samples.retain(|batch| batch.is_real);
@@ -150,32 +185,46 @@ impl<'m> LemmaSearch<'m> {
         let lean = |checker: &Checker| !explain || checker.load() < 2 * assumed.len() + 60;
         // After a failure the process is gone, and the checker goes with it.
         let kept = self.checker.take().filter(lean);
-        let mut checker = kept.unwrap_or_else(|| Checker::new(self.cx, &self.bounds(self.growth)));
+        let mut checker = kept.unwrap_or_else(|| {
+            Checker::new(self.cx, self.rounds.as_deref(), &self.bounds(self.growth))
+        });
         let outcome = checker.check(&self.lemmas, id, assumed, explain, &self.clock).await?;
         self.checker = Some(checker);
         Ok(outcome)
     }
 
-    /// Goes on until each goal is proved within the bounds or given up, and returns the proved ones.
-    pub async fn pursue(&mut self, goals: &[LemmaId]) -> Result<Vec<LemmaId>, Stop> {
+    /// Goes on until each goal is proved within the bounds, in one of its ways, or given up. Returns
+    /// the ways that are proved. The goal that has had least goes next, so that none starves another.
+    pub async fn pursue(&mut self, goals: &[Vec<LemmaId>]) -> Result<Vec<LemmaId>, Stop> {
+        let explains = self.leg.most_ctis > 0;
+        if explains && !std::mem::replace(&mut self.is_explored, true) {
+            self.explore().await?;
+        }
         loop {
-            let standing = goals.iter().copied().filter(|&goal| self.lemmas.all[goal].stands());
-            let next = standing.clone().find_map(|goal| Some((goal, self.lemmas.next_for(goal)?)));
+            let stands = |way: &LemmaId| self.lemmas.all[*way].stands();
+            let standing = goals.iter().filter_map(|ways| ways.iter().copied().find(stands));
+            let open =
+                standing.clone().filter_map(|goal| Some((goal, self.lemmas.next_for(goal)?)));
+            let next = open.min_by_key(|(goal, _)| self.effort.get(goal).map_or(0, |it| it / TURN));
             let Some((goal, id)) = next else { return Ok(standing.collect()) };
             let assumed = self.lemmas.standing();
             let candidates = assumed.iter().filter_map(|&it| self.lemmas.all[it].cube()).count();
             (self.progress)(Progress::Searching { candidates });
-            match self.check(id, &assumed, true).await? {
+            let in_all: usize = self.effort.values().sum();
+            let has_budget = in_all < self.leg.most_in_all;
+            match self.check(id, &assumed, has_budget).await? {
                 Outcome::Preserved(premises) => self.lemmas.all[id].premises = Some(premises),
-                Outcome::Broken(Some(cti)) => {
+                Outcome::Broken(Some(cti)) if !cti.is_vague => {
                     self.respond(id, *cti)?;
                     let effort = self.effort.entry(goal).or_default();
                     *effort += 1;
                     let effort = *effort;
-                    if effort.is_multiple_of(STEPS_PER_SYSTEM) {
+                    if (in_all + 1).is_multiple_of(STEPS_PER_SYSTEM)
+                        && self.leg.grain == Grain::Step
+                    {
                         self.try_another_system().await?;
                     }
-                    if effort > self.tier.most_ctis && self.lemmas.all[goal].stands() {
+                    if effort > self.leg.most_ctis && self.lemmas.all[goal].stands() {
                         self.lemmas.withdraw(goal, Standing::Suspended);
                     }
                 }
@@ -184,18 +233,29 @@ impl<'m> LemmaSearch<'m> {
         }
     }
 
+    /// Whether a simulated run has shown that a claim cannot be proved.
+    pub fn is_violated(&self, claim: ClaimId) -> bool {
+        let mut ways = self.lemmas.claims.iter().filter(|it| it.claim == claim);
+        ways.all(|it| self.lemmas.all[it.lemma].standing == Standing::Dropped)
+    }
+
     /// Makes sure that this step does not break this lemma again.
     fn respond(&mut self, id: LemmaId, cti: Cti<'m>) -> Result<(), Stop> {
         let system = &cti.system;
         if cti.starts {
-            self.absorb(system, vec![Batch::new(system, std::slice::from_ref(&cti.after), true)]);
+            let first = (self.leg.grain == Grain::Cycle).then(|| cti.before.clone());
+            let states: Vec<_> = first.into_iter().chain([cti.after.clone()]).collect();
+            self.absorb(system, vec![Batch::new(system, &states, true)]);
         }
         self.simulate(system, USUAL_STEPS);
+        if cti.starts && self.leg.grain == Grain::Cycle && self.lemmas.all[id].stands() {
+            self.lemmas.withdraw(id, Standing::Suspended);
+        }
         if !self.lemmas.all[id].stands() {
             return Ok(());
         }
         let clock = self.clock.clone();
-        let learner = Learner::new(&self.features, &cti, self.tier, &clock);
+        let learner = Learner::new(&self.features, &cti, self.leg.tier, &clock);
         let mut cube = learner.pertinent(&mut self.samples);
         if cube.as_ref().is_none_or(|cube| cube.cost > PLAUSIBLE) {
             self.simulate(system, DOUBTFUL_STEPS);
@@ -221,14 +281,14 @@ impl<'m> LemmaSearch<'m> {
                 .any(|it| it.standing != Standing::Dropped && it.cube() == Some(cube))
         };
         if let Some(cube) = cube.filter(|cube| !tried(cube)) {
-            tracing::debug!(for_lemma = ?id, id = self.lemmas.all.len(), cube.cost, "{}", super::wording::brief(system.model, &cube));
+            tracing::debug!(for_lemma = ?id, id = self.lemmas.all.len(), cube.cost, "{}", super::wording::brief(system.model, self.leg.grain, &cube));
             self.lemmas.add(Content::Cube(cube), None);
             return Ok(());
         }
         // No invariant of this tier excludes the state, and so none excludes what follows it.
         tracing::debug!(?id, "no cube excludes the step");
         let roots = [cti.before.clone(), cti.after.clone()];
-        let mut batches = Samples::new(system, &self.claimed, &roots, &self.dice)
+        let mut batches = Samples::new(system, self.leg.grain, &self.claimed, &roots, &self.dice)
             .more(&mut self.dice, USUAL_STEPS);
         batches.push(Batch::new(system, &roots, false));
         self.lemmas.withdraw(id, Standing::Suspended);
@@ -243,12 +303,25 @@ impl<'m> LemmaSearch<'m> {
 
     fn simulate(&mut self, system: &System<'m>, steps: usize) {
         let simulator = self.simulators.entry(system.to_block(""));
-        let simulator =
-            simulator.or_insert_with(|| Samples::new(system, &self.claimed, &[], &self.dice));
+        let simulator = simulator.or_insert_with(|| {
+            Samples::new(system, self.leg.grain, &self.claimed, &[], &self.dice)
+        });
         let batches = simulator.more(&mut self.dice, steps);
-        for claim in std::mem::take(&mut simulator.failed) {
-            if let Some(&(_, id)) = self.lemmas.claims.iter().find(|it| it.0 == claim) {
-                self.refute(id, system);
+        let (failed, ends) =
+            (std::mem::take(&mut simulator.failed), std::mem::take(&mut simulator.ends));
+        for claim in failed {
+            if let Some(goal) = self.lemmas.claims.iter().find(|it| it.claim == claim) {
+                self.refute(goal.lemma, system);
+            }
+        }
+        for mut batch in ends {
+            for goal in self.lemmas.claims.clone() {
+                let lemma = &self.lemmas.all[goal.lemma];
+                if matches!(lemma.standing, Standing::Candidate | Standing::Suspended)
+                    && lemma.is_refuted_by(&mut batch)
+                {
+                    self.refute(goal.lemma, system);
+                }
             }
         }
         self.absorb(system, batches);
@@ -282,8 +355,8 @@ impl<'m> LemmaSearch<'m> {
     fn refute(&mut self, id: LemmaId, system: &System<'m>) {
         if self.lemmas.all[id].standing != Standing::Dropped {
             self.lemmas.withdraw(id, Standing::Dropped);
-            let claim = self.lemmas.claims.iter().find(|it| it.1 == id);
-            self.violations.extend(claim.map(|it| (it.0, system.clone())));
+            let claim = self.lemmas.claims.iter().find(|it| it.lemma == id);
+            self.violations.extend(claim.map(|it| (it.claim, system.clone())));
         }
     }
 }

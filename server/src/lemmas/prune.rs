@@ -7,8 +7,7 @@ use super::budget::Stop;
 use super::checker::Outcome;
 use super::cost::PLAUSIBLE;
 use super::lemma::{LemmaId, Standing};
-use super::outcome::Progress;
-use super::search::LemmaSearch;
+use super::search::{LemmaSearch, Progress};
 use crate::core::reachable;
 
 /// How many lemmas are offered when no goal is proved, besides those that they rest on.

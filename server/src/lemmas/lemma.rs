@@ -3,14 +3,15 @@
 use std::collections::BTreeSet;
 
 use index_vec::{IndexVec, define_index_type};
+use itertools::Itertools;
 
 use super::batch::{Batch, Pattern};
+use super::budget::Grain;
 use super::feature::Cube;
 use super::steps::round_starts;
 use crate::core::reachable;
 use crate::logic::{Subject, Term, Theory, Var};
 use crate::model::{ClaimForm, ClaimId, ClassId, Phase};
-use crate::report::{Report, Status};
 
 define_index_type! { pub struct LemmaId = u32; }
 
@@ -23,6 +24,8 @@ pub enum Content {
     Local(ClassId, Phase, Term),
     /// An assert or `terminates`: its checks are about single states, and it is no hypothesis.
     Checked(Subject),
+    /// That a ranking falls. Only one for each claim is proved, so it is no hypothesis.
+    Ranking(Term),
     /// The invariant of a range, with the asserts at its assignments.
     Range(Subject, Term),
 }
@@ -64,44 +67,56 @@ impl Lemma {
     }
 }
 
+/// A lemma that proves a claim, in one of its ways.
+#[derive(Clone, Copy)]
+pub struct Goal {
+    pub claim: ClaimId,
+    pub way: usize,
+    pub lemma: LemmaId,
+}
+
 #[derive(Default)]
 pub struct Lemmas {
     pub all: IndexVec<LemmaId, Lemma>,
-    /// The lemma that each goal comes down to.
-    pub claims: Vec<(ClaimId, LemmaId)>,
+    pub claims: Vec<Goal>,
+    /// Each property as an invariant.
+    pub throughout: Vec<(ClaimId, LemmaId)>,
 }
 
 impl Lemmas {
-    /// All that the engine would try. What it has not proved is only a candidate.
-    pub fn of(theory: &Theory, report: &Report) -> Self {
+    /// All that the engine would try, as candidates.
+    pub fn of(theory: &Theory, grain: Grain) -> Self {
         let (model, mut lemmas) = (&*theory.model, Self::default());
-        for (claim, verdict) in report.claims.iter_enumerated() {
-            let mut written = |subject| {
-                let formula = theory.facts[&subject].formula.clone();
-                lemmas.add(Content::Written(formula.clone()), Some(!formula))
-            };
+        for claim in model.claims.indices() {
             let subject = theory.subject_of(claim);
-            let form = model.claim_form(claim);
-            let id = match form {
-                ClaimForm::Assert | ClaimForm::Terminates => {
-                    lemmas.add(Content::Checked(subject), None)
+            let fact = |subject| theory.facts[&subject].formula.clone();
+            let at_end =
+                |it: &Term| Term::implies(Term::phase_is(model, model.scheduler.last), it.clone());
+            let ways = match model.claim_form(claim) {
+                ClaimForm::Assert | ClaimForm::Terminates => vec![Content::Checked(subject)],
+                ClaimForm::Invariant => vec![Content::Written(fact(subject))],
+                ClaimForm::Range(_) => vec![Content::Range(subject, fact(subject))],
+                ClaimForm::Eventually => {
+                    theory.rankings(claim).iter().map(|it| Content::Ranking(at_end(it))).collect()
                 }
-                ClaimForm::Invariant => written(subject),
-                ClaimForm::Range(_) => {
-                    let formula = theory.facts[&subject].formula.clone();
-                    lemmas.add(Content::Range(subject, formula.clone()), Some(!formula))
+                ClaimForm::Property | ClaimForm::Deadline | ClaimForm::Reachable => {
+                    if grain == Grain::Step {
+                        let lemma =
+                            lemmas.add(Content::Written(fact(Subject::Always(claim))), None);
+                        lemmas.throughout.push((claim, lemma));
+                    }
+                    vec![Content::Written(fact(Subject::AtEnd(claim)))]
                 }
-                ClaimForm::Property | ClaimForm::Deadline | ClaimForm::Eventually => {
-                    written(Subject::Always(claim));
-                    written(Subject::AtEnd(claim))
-                }
-                // No invariant shows that something happens.
-                ClaimForm::Reachable => continue,
             };
-            lemmas.claims.extend((form != ClaimForm::Invariant).then_some((claim, id)));
-            if verdict.status == Status::Proved {
-                lemmas.all[id].standing = Standing::Known;
+            let is_one = ways.len() == 1 && !model.has_rankings(claim);
+            for (way, content) in ways.into_iter().enumerate() {
+                let way = if is_one { theory.way(claim) } else { way };
+                let lemma = lemmas.add(content, None);
+                lemmas.claims.push(Goal { claim, way, lemma });
             }
+        }
+        if grain == Grain::Cycle {
+            return lemmas;
         }
         let places: BTreeSet<_> = theory.facts.keys().filter_map(|it| it.local_to(model)).collect();
         for (class, phase) in places {
@@ -116,7 +131,30 @@ impl Lemmas {
     }
 
     pub fn add(&mut self, content: Content, refutation: Option<Term>) -> LemmaId {
+        let refutation = match &content {
+            Content::Written(it) | Content::Ranking(it) | Content::Range(_, it) => {
+                Some(!it.clone())
+            }
+            Content::Cube(_) | Content::Local(..) | Content::Checked(_) => refutation,
+        };
         self.all.push(Lemma { content, standing: Standing::Candidate, premises: None, refutation })
+    }
+
+    /// Takes note of the claims that the engine has proved.
+    pub fn learn(&mut self, is_proved: impl Fn(ClaimId) -> bool) {
+        for goal in self.claims.iter().filter(|it| is_proved(it.claim)) {
+            self.all[goal.lemma].standing = Standing::Known;
+        }
+    }
+
+    /// For each claim its ways that still stand, in order.
+    pub fn goals(&self, claims: &BTreeSet<ClaimId>) -> Vec<Vec<LemmaId>> {
+        let standing = self
+            .claims
+            .iter()
+            .filter(|it| claims.contains(&it.claim) && self.all[it.lemma].stands());
+        let ways = standing.chunk_by(|it| it.claim);
+        ways.into_iter().map(|(_, ways)| ways.map(|it| it.lemma).collect()).collect()
     }
 
     pub fn standing(&self) -> BTreeSet<LemmaId> {

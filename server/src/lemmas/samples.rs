@@ -7,6 +7,7 @@ use std::ops::ControlFlow;
 use rustc_hash::{FxHashSet, FxHasher};
 
 use super::batch::{BATCH_SIZE, Batch};
+use super::budget::Grain;
 use crate::bounded::explore::Explorer;
 use crate::model::{ClaimId, FieldId, InstanceId};
 use crate::run::{Action, Dice, Machine, State, System, Value};
@@ -18,6 +19,9 @@ pub struct Samples<'m> {
     explorer: Explorer<'m>,
     /// The asserts that have failed.
     pub failed: BTreeSet<ClaimId>,
+    /// With cycles as steps, the new states in the final phase. They refute claims, and no cube.
+    pub ends: Vec<Batch<'m>>,
+    grain: Grain,
     variables: Vec<(InstanceId, FieldId)>,
     seen: FxHashSet<u64>,
     /// How many calls in a row have found nothing new.
@@ -28,6 +32,7 @@ impl<'m> Samples<'m> {
     /// Runs start in `roots`, which may be unreachable, or without any in the initial states.
     pub fn new(
         system: &System<'m>,
+        grain: Grain,
         claimed: &BTreeSet<FieldId>,
         roots: &[State],
         dice: &Dice,
@@ -35,12 +40,20 @@ impl<'m> Samples<'m> {
         let mut explorer = Explorer::new(system.clone(), claimed, dice);
         explorer.roots = roots.iter().map(|state| resumed(system, state)).collect();
         let (failed, seen) = Default::default();
-        Self { explorer, failed, variables: system.variables().collect(), seen, idle: 0 }
+        Self {
+            explorer,
+            failed,
+            ends: vec![],
+            grain,
+            variables: system.variables().collect(),
+            seen,
+            idle: 0,
+        }
     }
 
     /// Takes about so many steps, or more where cycles are long, and gives the states that are new.
     pub fn more(&mut self, dice: &mut Dice, steps: usize) -> Vec<Batch<'m>> {
-        let Self { explorer, failed, variables, seen, idle } = self;
+        let Self { explorer, failed, ends, grain, variables, seen, idle } = self;
         let cycle =
             explorer.system.instances().len() * (explorer.system.model.phases().count() - 1);
         let enough = explorer.steps + steps * (cycle / 20).clamp(1, 6);
@@ -50,7 +63,10 @@ impl<'m> Samples<'m> {
                 if let Action::Exec(exec) = moment.action {
                     failed.extend(exec.failed.iter().map(|(claim, _)| *claim));
                 }
-                if !moment.action.halted()
+                let is_end = moment.state.phase == system.model.scheduler.last;
+                let counts = *grain == Grain::Step || is_end || *moment.action == Action::NewCycle;
+                if counts
+                    && !moment.action.halted()
                     && seen.insert(fingerprint(system, variables, moment.state))
                 {
                     fresh.push(moment.state.clone());
@@ -60,7 +76,14 @@ impl<'m> Samples<'m> {
         }
         *idle = if fresh.is_empty() { *idle + 1 } else { 0 };
         let is_real = explorer.roots.is_empty();
-        fresh.chunks(BATCH_SIZE).map(|it| Batch::new(&explorer.system, it, is_real)).collect()
+        let batches = |states: &[State]| {
+            states.chunks(BATCH_SIZE).map(|it| Batch::new(&explorer.system, it, is_real)).collect()
+        };
+        let last = explorer.system.model.scheduler.last;
+        let at_end: Vec<_> =
+            fresh.extract_if(.., |it| *grain == Grain::Cycle && it.phase == last).collect();
+        *ends = batches(&at_end);
+        batches(&fresh)
     }
 }
 
