@@ -12,7 +12,7 @@ use super::plan::{Cycle, Plan, values};
 use super::solve::Found;
 use crate::logic::{Assumption, Check, Step, Term};
 use crate::model::{ClaimId, ClassId, EdgeId, FieldKind, Model, Phase};
-use crate::run::{Machine, Move};
+use crate::run::{Machine, Move, State};
 use crate::solver::{Context, Topic};
 
 /// Z3 gets this part of its budget for each unrolling, since many of them are in vain.
@@ -63,7 +63,36 @@ pub async fn find<'m>(
     let mut encoding = Encoding::new(&cx.theory, bounds, Circuit::limited()).legal();
     encoding.start(TRUE);
     encoding.advance();
+    unroll(cx, purpose, encoding, sweeps, goal).await.and_then(|(_, plan)| Some(plan))
+}
+
+/// The same from the end of a cycle, in any state that an encoding allows. With that state.
+pub async fn resume<'m>(
+    cx: &'m Context,
+    purpose: &str,
+    mut encoding: Encoding<'m>,
+    sweeps: usize,
+    goal: &Goal,
+) -> Found<(State, Plan<'m>)> {
+    let model = encoding.model();
+    encoding.enter(TRUE, model.scheduler.last);
+    encoding.set_executed(false);
+    encoding.advance();
+    unroll(cx, purpose, encoding, sweeps, goal).await.and_then(|(previous, mut plan)| {
+        plan.cycles.remove(0);
+        Some((previous, plan))
+    })
+}
+
+async fn unroll<'m>(
+    cx: &'m Context,
+    purpose: &str,
+    encoding: Encoding<'m>,
+    sweeps: usize,
+    goal: &Goal,
+) -> Found<(State, Plan<'m>)> {
     let start = encoding.before.clone();
+    let bounds: Bounds = start.present.iter().map(|it| it.len()).collect();
     let slots = |(class, &count)| (0..count).map(move |slot| (class, slot, FALSE));
     let (waiting, asserts) = (bounds.iter_enumerated().flat_map(slots).collect(), &goal.asserts);
     let mut run =
@@ -83,7 +112,8 @@ pub async fn find<'m>(
     let id = format!("{purpose}/{}-slots/{sweeps}-cycles", bounds.iter().sum::<usize>());
     let (topic, budget) = (Topic::new("run", &id, None), cx.request.budget / SHARE);
     let plan = encoding.solve(cx, topic, budget, |decoder| {
-        let mut machine = Machine::new(decoder.state(&start));
+        let first = decoder.state(&start);
+        let mut machine = Machine::new(first.clone());
         let start = values(&decoder.system, &machine.state);
         let mut cycles = vec![Cycle { start, ..Cycle::default() }];
         for (offer, _, havocs) in offers.iter().filter(|it| decoder.is_true(it.1)) {
@@ -100,7 +130,7 @@ pub async fn find<'m>(
                 cycles.last_mut()?.havocs.extend(chosen);
             }
         }
-        Some(Plan { system: decoder.system, cycles })
+        Some((first, Plan { system: decoder.system, cycles }))
     });
     plan.await
 }

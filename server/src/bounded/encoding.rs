@@ -174,6 +174,12 @@ impl<'m> Encoding<'m> {
         self.after.phase = Val::select(&mut self.circuit, when, &phase, &self.after.phase);
     }
 
+    pub fn set_executed(&mut self, value: bool) {
+        for class in &self.model().classes {
+            self.after.fields[class.executed].fill(Val::Bool(Circuit::truth(value)));
+        }
+    }
+
     /// Where `when` holds, the state after has these updates of the state before.
     pub fn write(&mut self, when: Node, updates: &BTreeMap<FieldId, Update>) {
         for (&field, update) in updates {

@@ -1,23 +1,30 @@
 //! Seeded simulation that keeps each state in which it saw something new, and goes on from those.
 //! So a fault that takes many particular cycles costs their sum, not their product.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow;
 
 use rustc_hash::FxHashSet;
 
+use super::leap::Leaps;
 use super::local_search::LocalSearch;
 use super::novelty::{Feature, Novelty};
 use super::plan::{Chosen, Cycle, End, Moment, Plan, begin_from, play, unchanged_start, values};
 use super::relevance::Relevance;
-use crate::model::{FieldId, FieldKind, InstanceId};
+use crate::model::{FieldId, FieldKind, InstanceId, Type};
 use crate::run::{Dice, Int, Machine, State, System, Value};
 
 /// No run is followed beyond this many cycles, besides those that it spends waiting.
 const MOST_CYCLES: usize = 2000;
 
-/// Nor beyond this many in all.
-const LONGEST_RUN: usize = 10_000;
+/// Nor beyond this many in all: a run is shown whole.
+const LONGEST_RUN: usize = 250_000;
+
+/// The most cycles of one wait that are played and not leapt over.
+const MOST_PLAYED: usize = 10_000;
+
+/// So many walks at first begin in an initial state.
+const FIRST_WALKS: usize = 6;
 
 /// A wait of fewer cycles is one that a walk gets through by chance.
 const LONG_WAIT: usize = 16;
@@ -86,6 +93,12 @@ impl<'m> Explorer<'m> {
         self.corpus.iter().map(|entry| &entry.state)
     }
 
+    /// The states in which a long wait is about to end, each with the run to it.
+    pub fn ends_of_waits(&self) -> impl Iterator<Item = (Plan<'m>, &State)> {
+        let ends = self.corpus.iter().enumerate().filter(|(_, it)| it.news.is_empty() && it.waited > 0);
+        ends.map(|(index, it)| (self.plan(Some(index), &[], None), &it.state))
+    }
+
     /// A few cycles from some state of the corpus, and more for as long as they show something new.
     /// `observe` sees each moment, can ask for the run up to it, and can end the walk.
     pub fn walk(
@@ -101,6 +114,7 @@ impl<'m> Explorer<'m> {
         let waited = parent.map_or(0, |index| self.corpus[index].waited);
         let (mut cycles, wanted) = (vec![], Cycle::default());
         let (driven, calm) = (self.driven(dice), *dice.pick(&[1, 2, 4, 16, 256]));
+        let fixed = self.fixed(parent.is_none(), dice);
         let mut left = 1 + dice.below(6);
         while left > 0 && depth < MOST_CYCLES + waited {
             let start = match &state {
@@ -108,7 +122,7 @@ impl<'m> Explorer<'m> {
                 _ => {
                     let (start, is_first) =
                         (unchanged_start(&self.system, state.clone()), state.is_none());
-                    let inputs = self.inputs(start.clone(), is_first, &driven, calm, dice);
+                    let inputs = self.inputs(start.clone(), is_first, (&driven, &fixed), calm, dice);
                     begin_from(&self.system, start, is_first, &inputs)
                 }
             };
@@ -119,7 +133,7 @@ impl<'m> Explorer<'m> {
             let mut steps = 0;
             let end = play(&self.system, start, &wanted, Some(dice), |moment| {
                 steps += 1;
-                observe(&self.system, &moment, &|| self.plan(parent, &cycles, moment.so_far))
+                observe(&self.system, &moment, &|| self.plan(parent, &cycles, Some(moment.so_far)))
             });
             self.steps += steps;
             (depth, left) = (depth + 1, left - 1);
@@ -166,17 +180,18 @@ impl<'m> Explorer<'m> {
         }
         let (mut cycles, mut wanted) = (Vec::<Cycle>::new(), Cycle::default());
         let (mut seen, mut is_long) = (FxHashSet::default(), false);
-        while depth < LONGEST_RUN && self.waiting_steps < most_steps {
+        let (mut leaps, mut began) = (Leaps::new(dice.with_params(&self.system).constants()), depth);
+        while depth < LONGEST_RUN && seen.len() < MOST_PLAYED && self.waiting_steps < most_steps {
             let start = unchanged_start(&self.system, Some(state.clone()));
             let start = begin_from(&self.system, start.clone(), false, &[]).or_else(|| {
-                let inputs = self.inputs(start.clone(), false, &[], 1, dice);
+                let inputs = self.inputs(start.clone(), false, (&[], &BTreeMap::new()), 1, dice);
                 begin_from(&self.system, start, false, &inputs)
             });
             let Some(start) = start else { break };
             let mut steps = 0;
             let end = play(&self.system, start, &wanted, Some(dice), |moment| {
                 steps += 1;
-                observe(&self.system, &moment, &|| self.plan(Some(parent), &cycles, moment.so_far))
+                observe(&self.system, &moment, &|| self.plan(Some(parent), &cycles, Some(moment.so_far)))
             });
             self.waiting_steps += steps;
             let End::Whole(last, cycle) = end else { break };
@@ -184,7 +199,8 @@ impl<'m> Explorer<'m> {
             let now = outline(&key, &Int::ONE);
             if outlines.last() != Some(&now) {
                 // Other inputs may matter just as the wait ends, so later walks start from here too.
-                if cycles.len() >= LONG_WAIT {
+                if depth - began >= LONG_WAIT {
+                    began = depth;
                     let (cycles, state, news) =
                         (std::mem::take(&mut cycles), state.clone(), vec![]);
                     let (earlier, waited) = (Some(parent), depth - walked);
@@ -204,10 +220,15 @@ impl<'m> Explorer<'m> {
             }
             wanted.moves.clone_from(&cycle.moves);
             cycles.push(cycle);
-            (state, depth, is_long) = (last, depth + 1, is_long || cycles.len() >= LONG_WAIT);
+            (state, depth, is_long) = (last, depth + 1, is_long || depth + 1 - began >= LONG_WAIT);
             if !seen.insert(outline(&key, &self.novelty.horizon)) {
                 break;
             }
+            if let Some((later, count)) = leaps.after(&self.system, &state, LONGEST_RUN - depth, false) {
+                cycles.push(Cycle { idle: count - 1, ..Cycle::default() });
+                (state, depth, is_long) = (later, depth + count, true);
+            }
+            self.waiting_steps += steps * std::mem::take(&mut leaps.probes);
         }
         self.deepest = self.deepest.max(depth);
         if is_long {
@@ -222,7 +243,7 @@ impl<'m> Explorer<'m> {
 
     /// The start now and then, else the most promising of a few entries.
     fn departure(&mut self, dice: &mut Dice) -> Option<usize> {
-        if self.corpus.is_empty() || dice.one_in(10) {
+        if self.corpus.is_empty() || self.walks <= FIRST_WALKS || dice.one_in(10) {
             return None;
         }
         let count = self.corpus.len();
@@ -250,13 +271,24 @@ impl<'m> Explorer<'m> {
         driven
     }
 
+    /// Some walks give some Boolean inputs one value in all instances, throughout. Chance alone would
+    /// hardly ever let every lamp stay sound, or every sensor agree.
+    fn fixed(&self, is_first: bool, dice: &mut Dice) -> BTreeMap<FieldId, bool> {
+        if dice.one_in(3) == is_first {
+            return BTreeMap::new();
+        }
+        let fields = self.system.model.declared_fields();
+        let flags = fields.filter(|(_, it)| (it.kind, it.ty) == (FieldKind::Input, Type::Bool));
+        flags.filter_map(|(id, _)| (!dice.one_in(4)).then(|| (id, dice.one_in(2)))).collect()
+    }
+
     /// Each input of a `driven` instance is drawn anew once in `calm` cycles. Then some are set to enable a transition,
     /// since chance alone seldom meets a guard over many inputs.
     fn inputs(
         &self,
         mut state: State,
         is_first: bool,
-        driven: &[InstanceId],
+        (driven, fixed): (&[InstanceId], &BTreeMap<FieldId, bool>),
         calm: usize,
         dice: &mut Dice,
     ) -> Vec<Chosen> {
@@ -264,7 +296,9 @@ impl<'m> Explorer<'m> {
         let open = |field: FieldId| system.is_open(field, is_first);
         let open_fields: Vec<_> = system.variables().filter(|&(_, field)| open(field)).collect();
         for &(instance, field) in &open_fields {
-            if is_first || (driven.contains(&instance) && dice.one_in(calm)) {
+            if let Some(&value) = fixed.get(&field) {
+                system.set(&mut state, instance, field, Value::Bool(value));
+            } else if is_first || (driven.contains(&instance) && dice.one_in(calm)) {
                 system.set(&mut state, instance, field, dice.value_for(field));
             }
         }
@@ -278,7 +312,7 @@ impl<'m> Explorer<'m> {
             let exits: Vec<_> = exits.copied().collect();
             if !exits.is_empty() && dice.one_in(2) {
                 let search = LocalSearch::to_take(system, instance, at, *dice.pick(&exits));
-                search.run(&mut state, dice, 16, |_, field, _| open(field));
+                search.run(&mut state, dice, 16, |_, field, _| open(field) && !fixed.contains_key(&field));
             }
         }
         // If this fails, so does the start of the cycle.
@@ -286,8 +320,8 @@ impl<'m> Explorer<'m> {
         values(system, &state)
     }
 
-    fn plan(&self, mut parent: Option<usize>, since: &[Cycle], last: &Cycle) -> Plan<'m> {
-        let mut cycles: Vec<_> = [last].into_iter().chain(since.iter().rev()).cloned().collect();
+    fn plan(&self, mut parent: Option<usize>, since: &[Cycle], last: Option<&Cycle>) -> Plan<'m> {
+        let mut cycles: Vec<_> = last.into_iter().chain(since.iter().rev()).cloned().collect();
         while let Some(index) = parent {
             cycles.extend(self.corpus[index].cycles.iter().rev().cloned());
             parent = self.corpus[index].parent;

@@ -8,12 +8,15 @@ pub(crate) mod decode;
 pub(crate) mod encoding;
 pub(crate) mod evaluate;
 pub(crate) mod explore;
+mod leap;
 pub(crate) mod local_search;
 mod novelty;
 pub(crate) mod plan;
 pub(crate) mod relevance;
+mod replay;
 pub(crate) mod reshape;
 pub(crate) mod sampler;
 pub(crate) mod solve;
+pub(crate) mod wait;
 
 pub(crate) use solve::script;

@@ -1,5 +1,5 @@
 //! Runs as plans: all that the semantics leaves open, in a form that still plays after parts of it
-//! are deleted. Playing a plan is the replay that every run gets before it is shown.
+//! are deleted.
 
 use std::collections::VecDeque;
 use std::ops::ControlFlow;
@@ -52,6 +52,8 @@ pub fn renamed_value(value: &Value, renaming: &Renaming) -> Value {
 /// other open value is the plainest.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Cycle {
+    /// So many cycles that say nothing come before it.
+    pub idle: usize,
     /// The inputs and, in the first cycle, the start values.
     pub start: Vec<Chosen>,
     pub moves: Vec<Move>,
@@ -189,33 +191,4 @@ fn plainest(system: &System, possible: &[Move]) -> Move {
     let edges = &system.model.scheduler.edges;
     let leaves = |next: &&Move| matches!(next, Move::Edge(id) if edges[*id].from != edges[*id].to);
     *possible.iter().find(leaves).unwrap_or(&possible[0])
-}
-
-impl Plan<'_> {
-    /// Plays until the observer stops it, and gives exactly what happened until then.
-    pub fn play<T>(
-        &self,
-        mut observe: impl FnMut(Moment) -> ControlFlow<T>,
-    ) -> Option<(Vec<Cycle>, T)> {
-        let (mut state, mut played) = (None, vec![]);
-        for wanted in &self.cycles {
-            let start = begin(&self.system, state, &wanted.start)?;
-            let end = play(&self.system, start, wanted, None, |moment| {
-                let so_far = moment.so_far;
-                observe(moment).map_break(|result| (so_far.clone(), result))
-            });
-            match end {
-                End::Whole(last, cycle) => {
-                    state = Some(last);
-                    played.push(cycle);
-                }
-                End::Stopped((cycle, result)) => {
-                    played.push(cycle);
-                    return Some((played, result));
-                }
-                End::Abandoned => break,
-            }
-        }
-        None
-    }
 }

@@ -25,6 +25,20 @@ pub enum Found<T> {
     Unknown,
 }
 
+impl<T> Found<T> {
+    pub fn yes(self) -> Option<T> {
+        if let Self::Yes(found) = self { Some(found) } else { None }
+    }
+
+    pub fn and_then<U>(self, next: impl FnOnce(T) -> Option<U>) -> Found<U> {
+        match self {
+            Self::Yes(found) => next(found).map_or(Found::Unknown, Found::Yes),
+            Self::No => Found::No,
+            Self::Unknown => Found::Unknown,
+        }
+    }
+}
+
 /// Whether a formula can hold with at most `size` instances of each class. `None` if it is too large.
 pub fn script(theory: &Theory, size: usize, formula: &Term) -> Option<Script> {
     let bounds = theory.model.classes.iter().map(|_| size).collect();

@@ -239,7 +239,7 @@ pub(crate) fn memory(model: &Model, field: FieldId, names: &[String]) -> String 
 }
 
 /// The same for the operand of that `prev`, in a form that needs no brackets.
-pub(super) fn remembered(model: &Model, field: FieldId, names: &[String]) -> String {
+pub(crate) fn remembered(model: &Model, field: FieldId, names: &[String]) -> String {
     let operand = model.hidden.memories[&field].expr.children()[0];
     with_holders(model, field, names).at(Level::Atom, operand)
 }

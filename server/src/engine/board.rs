@@ -8,10 +8,11 @@ use tokio::sync::watch;
 
 use crate::explain;
 use crate::lemmas::budget::Effort;
-use crate::lemmas::course::Proofs;
-use crate::logic::Theory;
+use crate::lemmas::News;
+use crate::lemmas::argument::Proved;
+use crate::logic::{Subject, Term, Theory};
 use crate::model::{ClaimForm, ClaimId};
-use crate::prove::houdini::Conclusion;
+use crate::prove::houdini::{Conclusion, Induction};
 use crate::prove::verdict::Unproved;
 use crate::report::{ClaimReport, Report};
 use crate::solver::Context;
@@ -25,7 +26,7 @@ struct Findings {
     explained: Report,
     /// The judgement with the newest lemmas.
     latest: Judgement,
-    proofs: Option<Proofs>,
+    proofs: Option<Proved>,
     /// How far the search for lemmas has got.
     done: Effort,
 }
@@ -55,19 +56,17 @@ impl Board<'_> {
         let first = &*conclusion;
         let lemmas = async {
             let open = unproved.iter().map(|it| it.claim).collect();
-            let search =
-                crate::lemmas::find(self.cx, &first.strict, open, self.effort, |proofs, done| {
-                    findings.send_modify(|it| {
-                        if let Some(proofs) = proofs {
-                            let strict = proofs.strict.clone();
-                            let both = Conclusion { optimistic: first.optimistic.clone(), strict };
-                            it.latest = (self.judge)(&proofs.cx.theory, &both);
-                            it.proofs = Some(proofs);
-                        }
-                        it.done = done;
-                    });
-                    self.show(&findings.borrow(), &unproved);
+            let search = crate::lemmas::find(self.cx, &first.strict, open, self.effort, |news| {
+                findings.send_modify(|it| match news {
+                    News::Proved(proofs) => {
+                        let (optimistic, strict) = (first.optimistic.clone(), proofs.strict.clone());
+                        it.latest = (self.judge)(&proofs.cx.theory, &Conclusion { optimistic, strict });
+                        it.proofs = Some(proofs);
+                    }
+                    News::Done(effort) => it.done = effort,
                 });
+                self.show(&findings.borrow(), &unproved);
+            });
             if done < self.effort {
                 tokio::select! { biased; () = until(&is_decided) => {}, () = search => {} }
             }
@@ -89,19 +88,26 @@ impl Board<'_> {
             tokio::select! { biased; () = until(&is_overtaken) => {}, () = search => {} }
         };
         tokio::join!(lemmas, runs);
-        let findings = findings.borrow();
-        let judgement = (merged(&findings, &unproved), findings.latest.1.clone());
-        (self.publish)(&judgement.0);
-        let Some(proofs) = findings.proofs.clone() else { return (self.cx.clone(), judgement) };
-        conclusion.strict = proofs.strict;
-        (proofs.cx, judgement)
+        let (mut report, open, proofs) = {
+            let it = findings.borrow();
+            (self.merged(&it, &unproved), it.latest.1.clone(), it.proofs.clone())
+        };
+        let cx = proofs.map_or_else(|| self.cx.clone(), |it| {
+            conclusion.strict = it.strict;
+            it.cx
+        });
+        if self.effort >= Effort::Usual && self.cx.request.explain {
+            let known = self.known_at_ends(&cx.theory, &conclusion.strict);
+            explain::whole_cycles(self.cx, &open, &known, &mut report).await;
+        }
+        (self.publish)(&report);
+        (cx, (report, open))
     }
 
-    /// While lemmas are sought, a claim without a run is not decided.
+    /// While lemmas or runs are sought, a claim without a run is not decided.
     fn show(&self, findings: &Findings, first: &[Unproved]) {
-        let mut report = merged(findings, first);
-        let open = findings.latest.1.iter().rev().filter(|_| findings.done < self.effort);
-        for it in open {
+        let mut report = self.merged(findings, first);
+        for it in findings.latest.1.iter().rev().filter(|_| self.effort > Effort::None) {
             if report.claims[it.claim].run.is_none() {
                 report.claims[it.claim] = ClaimReport { pending: true, ..ClaimReport::default() };
                 report.diagnostics.remove(it.diagnostic);
@@ -109,18 +115,31 @@ impl Board<'_> {
         }
         (self.publish)(&report);
     }
-}
 
-/// The latest judgement, with what is known of the claims that it leaves open.
-fn merged(findings: &Findings, first: &[Unproved]) -> Report {
-    let mut report = findings.latest.0.clone();
-    for open in &findings.latest.1 {
-        let Some(was) = first.iter().find(|it| it.claim == open.claim) else { continue };
-        report.claims[open.claim] = findings.explained.claims[open.claim].clone();
-        report.diagnostics[open.diagnostic] =
-            findings.explained.diagnostics[was.diagnostic].clone();
+    /// The claims and the found lemmas that are proved, as far as they read only what the model has.
+    fn known_at_ends(&self, theory: &Theory, strict: &Induction) -> Term {
+        let is_bookkeeping = |it: &Subject| it.lemma().is_some_and(|it| !theory.lemmas()[it].is_found);
+        let subjects = strict.assumed.iter().filter(|it| it.is_invariant() && !is_bookkeeping(it));
+        let facts = subjects.map(|it| &theory.facts[it]);
+        let fields = self.cx.model().fields.len();
+        let own = facts.filter(|it| it.reads.fields.last().is_none_or(|it| it.index() < fields));
+        Term::and(own.map(|it| it.formula.clone()))
     }
-    report
+
+    /// The latest judgement, with what is known of the claims that it leaves open.
+    fn merged(&self, findings: &Findings, first: &[Unproved]) -> Report {
+        let mut report = findings.latest.0.clone();
+        for open in &findings.latest.1 {
+            let Some(was) = first.iter().find(|it| it.claim == open.claim) else { continue };
+            report.claims[open.claim] = findings.explained.claims[open.claim].clone();
+            report.diagnostics[open.diagnostic] =
+                findings.explained.diagnostics[was.diagnostic].clone();
+            if self.effort >= Effort::Usual {
+                explain::reword(self.cx, open, &mut report);
+            }
+        }
+        report
+    }
 }
 
 async fn seek_runs(cx: &Context, open: Vec<Unproved>, report: &mut Report, note: impl Fn(&Report)) {

@@ -11,6 +11,7 @@ mod shrink;
 mod target;
 pub(crate) mod vacuity;
 mod violation;
+mod whole_cycle;
 mod wording;
 
 use std::collections::BTreeMap;
@@ -18,8 +19,8 @@ use std::sync::Arc;
 
 use futures::future::join_all;
 
-use crate::logic::Check;
-use crate::model::ClaimForm;
+use crate::logic::{Check, Subject, Term};
+use crate::model::{ClaimForm, ClaimId};
 use crate::prove::verdict::Unproved;
 use crate::report::trace::{Counterexample, Run};
 use crate::report::{Event, Report, Stage, Status};
@@ -106,6 +107,44 @@ pub(crate) async fn explain(
         }
     }
     publish(report);
+}
+
+/// Words the verdict on a claim for which lemmas are sought as well, so that its first failed check is
+/// of no interest.
+pub(crate) fn reword(cx: &Context, entry: &Unproved, report: &mut Report) {
+    let (verdict, diagnostic) =
+        (&report.claims[entry.claim], &mut report.diagnostics[entry.diagnostic]);
+    wording::after_lemma_search(&cx.theory, entry.claim, verdict, diagnostic);
+}
+
+/// Gives each unproved property a whole cycle as its counterexample. `known` holds at the end of every
+/// cycle.
+pub(crate) async fn whole_cycles(cx: &Context, unproved: &[Unproved], known: &Term, report: &mut Report) {
+    let is_property = |it: &&Unproved| cx.model().is_about_ends(it.claim);
+    let properties: Vec<_> = unproved.iter().filter(is_property).collect();
+    let open = properties.iter().map(|it| it.claim).filter(|&it| report.claims[it].run.is_none());
+    let open: &Vec<ClaimId> = &open.collect();
+    // With the other open properties first, since one may be meant to help.
+    let hoped = open.iter().map(|&it| cx.theory.facts[&Subject::AtEnd(it)].formula.clone());
+    let hoped = &Term::and(hoped.chain([known.clone()]));
+    let searches = properties.iter().map(|entry| async move {
+        let found = match whole_cycle::smallest(cx, entry.claim, hoped).await {
+            None if open.iter().any(|&it| it != entry.claim) => {
+                whole_cycle::smallest(cx, entry.claim, known).await
+            }
+            found => found,
+        }?;
+        let helpers = open.iter().copied().filter(|&it| found.is_ruled_out_by(it));
+        Some((entry, found.describe()?, helpers.collect::<Vec<_>>()))
+    });
+    for (entry, found, helpers) in join_all(searches).await.into_iter().flatten() {
+        let verdict = &mut report.claims[entry.claim];
+        if verdict.run.is_none() {
+            let diagnostic = &mut report.diagnostics[entry.diagnostic];
+            wording::add_whole_cycle(cx.model(), diagnostic, &found, &helpers);
+        }
+        verdict.counterexample = Some(Arc::new(found));
+    }
 }
 
 fn by_size<'m>(systems: impl IntoIterator<Item = System<'m>>) -> Vec<System<'m>> {

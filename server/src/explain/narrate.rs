@@ -13,7 +13,7 @@ use crate::emit::past::past;
 use crate::model::{ClaimForm, FieldKind, Limit};
 use crate::report::outcome::Outcome;
 use crate::report::trace::{Cycle, Run, Violation};
-use crate::run::{Action, Blame, Env, Move, System};
+use crate::run::{Action, Blame, Env, Move, State, System};
 
 /// How a run ends.
 pub(super) struct Finale {
@@ -26,21 +26,23 @@ pub(super) struct Finale {
 /// Replays a plan, and describes it if it hits the target.
 pub(super) fn run(target: &Target, plan: &Plan) -> Option<Run> {
     let (system, mut watch) = (&plan.system, Watch::default());
-    narrate(plan, &system.model.claims[target.claim].decl.name, |moment, cycle| {
+    narrate(plan, None, &system.model.claims[target.claim].decl.name, |moment, cycle| {
         finale(target, system, moment, cycle, target.hit(&mut watch, system, moment)?)
     })
 }
 
-/// Replays a plan until it `ends`, which is told the number of the cycle.
+/// Replays a plan until it `ends`, which is told the number of the cycle. It may go on from the end of a
+/// `previous` cycle.
 pub(super) fn narrate(
     plan: &Plan,
+    previous: Option<State>,
     claim: &str,
     mut ends: impl FnMut(&Moment, usize) -> Option<Finale>,
 ) -> Option<Run> {
     let (system, model) = (&plan.system, plan.system.model);
     let (mut cycles, mut initial) = (Vec::<Cycle>::new(), vec![]);
     let mut before = system.blank_state();
-    let (_, Finale { violation, outcome, .. }) = plan.play(|moment| {
+    let (_, Finale { violation, outcome, .. }) = plan.replay(previous, |moment| {
         if *moment.action == Action::NewCycle {
             let open = system.variables().filter(|(_, field)| model.fields[*field].init.is_none());
             let (inputs, others): (Vec<_>, _) =

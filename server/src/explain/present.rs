@@ -65,6 +65,14 @@ pub fn facts(system: &System, state: &State, places: impl IntoIterator<Item = Pl
     places.into_iter().map(|at| fact(system, at, system.get(state, at.0, at.1))).collect()
 }
 
+/// The value in one entry of a memory.
+pub(super) fn entry(system: &System, state: &State, memory: FieldId, at: &[InstanceId]) -> String {
+    match system.entry(state, memory, at) {
+        optional @ Value::Set(_) => system.show_optional(&optional),
+        value => system.show(&value),
+    }
+}
+
 /// `None` for the start of a round, which changes nothing. `executed` is left out unless it is
 /// to `blame`.
 pub fn step(

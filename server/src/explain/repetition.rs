@@ -5,61 +5,9 @@ use rustc_hash::FxHashMap;
 
 use crate::bounded::plan::{Moment, unchanged_start};
 use crate::bounded::relevance::Relevance;
-use crate::core::{Expr, ExprKind};
-use crate::logic::{Term, translate};
-use crate::model::{Domain, Model, Phase, Quantifier, Response, VarId};
+use crate::bounded::wait::Wait;
+use crate::model::Phase;
 use crate::run::{Action, Env, System, Value};
-
-/// `forall … : p leadsto q`, lowered.
-pub struct Wait {
-    /// With their sets, which never change. `None` stands for every instance.
-    vars: Vec<(VarId, Option<Expr>)>,
-    /// That `p` has held, and `q` has not from then until now.
-    awaited: Expr,
-    /// `!q`.
-    pub unmet: Expr,
-}
-
-impl Wait {
-    pub fn new(model: &Model, response: &Response) -> Self {
-        let vars = response.vars.iter().map(|(var, domain)| match domain {
-            Domain::All => (*var, None),
-            Domain::Set(set) => (*var, Some(model.lower(set))),
-        });
-        let unmet = model.lower(response.awaited.children()[0]);
-        Self { vars: vars.collect(), awaited: model.lower(&response.awaited), unmet }
-    }
-
-    /// That some instances are waiting.
-    pub fn anywhere(&self, model: &Model) -> Option<Term> {
-        let closed = self.vars.iter().rfold(self.awaited.clone(), |body, (var, set)| {
-            let (quantifier, set) = (Quantifier::Exists, set.clone().map(Box::new));
-            let kind = ExprKind::Quantified { quantifier, var: *var, set, body: Box::new(body) };
-            Expr { kind, ..self.awaited }
-        });
-        translate(model, None, &closed).ok()
-    }
-
-    /// Every choice of instances for the variables.
-    fn scopes(&self, system: &System) -> Vec<Env> {
-        let state = system.blank_state();
-        self.vars.iter().fold(vec![Env::default()], |scopes, (var, set)| {
-            let mut longer = vec![];
-            for mut env in scopes {
-                let members = match set {
-                    None => system.instances().clone(),
-                    Some(set) => system.value(&state, set, &mut env).as_set().clone(),
-                };
-                longer.extend(members.iter().map(|&member| {
-                    let mut env = env.clone();
-                    env.vars.push((*var, Value::Object(member)));
-                    env
-                }));
-            }
-            longer
-        })
-    }
-}
 
 /// Cycles are counted from 1, at the first that was observed.
 pub struct Lasso {

@@ -258,28 +258,17 @@ impl Cti<'_> {
         let entries = memories.flat_map(|&it| system.entries(it).map(move |at| (it, at)));
         let mut facts = vec![];
         for (memory, at) in entries.take(MOST_ENTRIES) {
-            let old = |it: &[InstanceId]| system.entry(&replay.before, memory, it);
-            let matters = self.other_values(memory).into_iter().any(|value| {
-                let mut other = replay.before.clone();
-                let new = |it: Vec<_>| if it == at { value.clone() } else { old(&it) };
-                system.store(&mut other, memory, system.entries(memory).map(new).collect());
+            let matters = other_values(system, memory).into_iter().any(|value| {
+                let other = system.with_entry(&replay.before, memory, &at, value);
                 self.differs(failed, other, &replay.blame)
             });
             if matters {
                 let names: Vec<_> = at.iter().map(|&it| system.name(it).to_owned()).collect();
-                let value = match old(&at) {
-                    optional @ Value::Set(_) => system.show_optional(&optional),
-                    value => system.show(&value),
-                };
+                let value = present::entry(system, &replay.before, memory, &at);
                 facts.push(Fact::of_expr(source::memory(model, memory, &names), value));
             }
         }
         facts
-    }
-
-    fn other_values(&self, field: FieldId) -> Vec<Value> {
-        let ints = [-1000, -1, 0, 1, 1000].map(Int::from);
-        every_value(&self.system, self.system.model.fields[field].ty, &ints)
     }
 
     /// What the false part of the claim reads, what decided the choice of transition, and what
@@ -309,7 +298,7 @@ impl Cti<'_> {
         matter.extend(env.reads.unwrap_or_default());
         let decides = |&(instance, field): &Place| {
             !model.fields[field].kind.is_mutable()
-                || self.other_values(field).into_iter().any(|value| {
+                || other_values(system, field).into_iter().any(|value| {
                     let mut other = before.clone();
                     system.set(&mut other, instance, field, value);
                     self.differs(failed, other, blame)
@@ -321,4 +310,10 @@ impl Cti<'_> {
         matter.extend(deciding);
         matter
     }
+}
+
+/// The values that are tried for a field, to see whether it matters.
+pub(super) fn other_values(system: &System, field: FieldId) -> Vec<Value> {
+    let ints = [-1000, -1, 0, 1, 1000].map(Int::from);
+    every_value(system, system.model.fields[field].ty, &ints)
 }

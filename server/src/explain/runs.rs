@@ -8,7 +8,7 @@ use super::narrate;
 use super::shrink::shrink;
 use super::target::{Aim, Target, Watch};
 use crate::bounded::bmc;
-use crate::bounded::encoding::Bounds;
+use crate::bounded::encoding::{Bounds, Encoding};
 use crate::bounded::explore::Explorer;
 use crate::bounded::plan::{Cycle, Moment, Plan};
 use crate::bounded::relevance::Relevance;
@@ -39,6 +39,10 @@ const EMPTY_WALKS: usize = 16;
 
 /// For how many cycles the inputs are held after a run from Z3 that only comes near its target.
 const HELD_CYCLES: usize = 64;
+
+/// From the ends of how many long waits Z3 looks for a way on, and over how many cycles.
+const STEERED_WAITS: usize = 8;
+const STEERED_CYCLES: usize = 4;
 
 /// How many random systems are simulated.
 const RANDOM_SYSTEMS: usize = 12;
@@ -169,6 +173,7 @@ pub async fn find<'m>(
         let (least, as_built) = (bounds_around(model, &small), bounds_around(model, &own));
         search.add_random(cx, &least).await;
         search.simulate(all_steps(model)).await;
+        search.steer(cx).await;
         effort.unrolled_cycles = search.model_check(cx, &least, &UNROLLINGS).await;
         search.approach(cx, &least).await;
         // A fault may need a longer chain of instances than any single step does.
@@ -252,6 +257,24 @@ impl<'m, F: FnMut(ClaimId, Finding)> RunFinder<'m, F> {
             let hits = lookout.hits;
             self.record_all(hits).await;
             tokio::task::yield_now().await;
+        }
+    }
+
+    /// Has Z3 find the last few cycles of a run, from the states that only a long wait reaches.
+    async fn steer(&mut self, cx: &'m Context) {
+        let ends = self.explorers.iter().flat_map(Explorer::ends_of_waits).take(STEERED_WAITS);
+        for (lead_in, state) in ends.map(|(plan, it)| (plan, it.clone())).collect::<Vec<_>>() {
+            while let Some(goal) = Target::any(&self.targets) {
+                let encoding = Encoding::of_system(&cx.theory, &lead_in.system, Some(&state));
+                let found = bmc::resume(cx, "after-a-wait", encoding, STEERED_CYCLES, &goal).await;
+                let Found::Yes((_, rest)) = found else { break };
+                let mut plan = lead_in.clone();
+                plan.cycles.extend(rest.cycles);
+                let hits = self.targets.iter().map(|it| it.confirm(plan.clone())).collect();
+                if !self.record_all(hits).await {
+                    break;
+                }
+            }
         }
     }
 

@@ -56,6 +56,7 @@ impl<'m> Shrinker<'_, 'm> {
             (Self::drop_restless_inputs, Scope::Cycles),
             (Self::hold_restless_inputs, Scope::Cycles),
             (Self::drop_cycles, Scope::Cycles),
+            (Self::shorten_waits, Scope::Cycles),
             (Self::drop_instances, Scope::System),
             (Self::simplify_settings, Scope::System),
             (Self::drop_inputs, Scope::Cycles),
@@ -85,7 +86,7 @@ impl<'m> Shrinker<'_, 'm> {
     async fn shrink_lead_in(&mut self) -> bool {
         let Plan { system, cycles } = &self.best;
         let wait = cycles.iter().rposition(|it| !it.start.is_empty()).map_or(1, |it| it + 1);
-        if cycles.len() < wait + QUIET_CYCLES {
+        if cycles.len() < wait + QUIET_CYCLES || cycles[..wait].iter().any(|it| it.idle > 0) {
             return false;
         }
         let (lead_in, wait) = cycles.split_at(wait);
@@ -122,7 +123,8 @@ impl<'m> Shrinker<'_, 'm> {
         }
         self.granted = self.granted.saturating_sub(1);
         let start = 1 + self.best.system.memory_size();
-        self.moves += self.best.cycles.iter().map(|cycle| cycle.moves.len() + start).sum::<usize>();
+        let moves = |it: &Cycle| (it.moves.len() + start) * (1 + it.idle.min(QUIET_CYCLES));
+        self.moves += self.best.cycles.iter().map(moves).sum::<usize>();
         let confirmed = candidate(&self.best).and_then(self.confirm);
         confirmed.map(|plan| self.best = plan).is_some()
     }
@@ -214,6 +216,21 @@ impl<'m> Shrinker<'_, 'm> {
             |cycles, mut gone| can_be_cut || !gone.any(|it| is_waiting(cycles, it)),
             delete_cycles,
         );
+    }
+
+    /// The last cycle of a run is the first that will do, so its wait is short enough.
+    fn shorten_waits(&mut self) {
+        for index in 0..self.best.cycles.len() - 1 {
+            let idle = |it: &Self| it.best.cycles.get(index).map_or(0, |it| it.idle);
+            let mut least = 0;
+            let mut tried = idle(self).saturating_sub(1);
+            while least < idle(self) {
+                if !self.edit(|cycles| cycles[index].idle = tried) {
+                    least = tried + 1;
+                }
+                tried = least.midpoint(idle(self));
+            }
+        }
     }
 
     fn drop_instances(&mut self) {
@@ -321,6 +338,7 @@ fn moved<'m>(plan: &Plan, system: System<'m>, renaming: &Renaming) -> Plan<'m> {
         other => Some(other),
     };
     let cycle = |cycle: &Cycle| Cycle {
+        idle: cycle.idle,
         start: renamed(&cycle.start, renaming),
         moves: cycle.moves.iter().filter_map(rename).collect(),
         havocs: renamed(&cycle.havocs, renaming),

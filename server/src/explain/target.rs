@@ -3,9 +3,10 @@
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
-use super::repetition::{Circles, Lasso, Loops, Wait};
+use super::repetition::{Circles, Lasso, Loops};
 use crate::bounded::bmc::Goal;
 use crate::bounded::plan::{Moment, Plan};
+use crate::bounded::wait::Wait;
 use crate::core::Expr;
 use crate::logic::{Subject, Term, Theory};
 use crate::model::{ClaimForm, ClaimId, FieldId, Limit, Model};

@@ -6,7 +6,7 @@ use super::runs::Effort;
 use crate::logic::Theory;
 use crate::model::{ClaimForm, ClaimId, Limit, Model};
 use crate::prove::wording::{HOW_TO_RANK, title, tuple};
-use crate::report::Status;
+use crate::report::{ClaimReport, Status};
 use crate::report::outcome::Outcome;
 use crate::report::trace::{Counterexample, Run, Violation};
 use crate::syntax::phrase::{conjoined, count};
@@ -22,6 +22,59 @@ pub fn add_counterexample(
     let late = if is_late { ", and the deadline has come" } else { "" };
     diagnostic.notes.insert(0, format!("counterexample: {}{late}", counterexample.summary()));
     label_assignment(model, claim, diagnostic, &counterexample.violation, "can assign");
+}
+
+const NEEDS_INVARIANT: &str = ", so it may be true and need a stronger invariant";
+const SEARCH_LONGER: &str = "`--search-longer`, or \"Search longer\" in the editor, tries harder";
+
+/// Takes out of a diagnostic what is only about the written invariants.
+pub fn after_lemma_search(
+    theory: &Theory,
+    claim: ClaimId,
+    verdict: &ClaimReport,
+    diagnostic: &mut Diagnostic,
+) {
+    let model = &*theory.model;
+    let (what, _) = title(model, theory.subject_of(claim));
+    let is_open = verdict.run.is_none();
+    if model.is_about_ends(claim) && (verdict.status == Status::Failed || !is_open) {
+        diagnostic.labels.clear();
+        diagnostic.notes.retain(|it| it.starts_with("run: ") || it.starts_with("no "));
+        diagnostic.notes.iter_mut().for_each(|it| *it = it.replace(NEEDS_INVARIANT, ""));
+        diagnostic.message = match is_open {
+            true => format!("{what} is open: neither a proof nor a violating run was found"),
+            false => format!("{what} is violated in a real run"),
+        };
+        if is_open {
+            diagnostic.help = Some(format!(
+                "if it is true, say why in one more `property`: any fact about the ends of cycles will \
+                 do; {SEARCH_LONGER}"
+            ));
+        }
+    } else if is_open && verdict.status == Status::Failed {
+        diagnostic.notes.push(format!("no lemmas that prove it were found; {SEARCH_LONGER}"));
+    }
+}
+
+/// `helpers` are the unproved properties that rule out the state from which the cycle starts.
+pub fn add_whole_cycle(
+    model: &Model,
+    diagnostic: &mut Diagnostic,
+    counterexample: &Counterexample,
+    helpers: &[ClaimId],
+) {
+    diagnostic.notes.retain(|it| !it.starts_with("counterexample: "));
+    diagnostic.notes.insert(0, format!("counterexample: {}", counterexample.summary()));
+    for decl in helpers.iter().map(|&it| &model.claims[it].decl) {
+        let message = "this would rule the counterexample out, but is open too".into();
+        diagnostic.labels.push(Label { span: decl.name_span, message });
+    }
+    diagnostic.help = Some(match helpers {
+        [] => format!(
+            "if no cycle can end as this one begins, say why in one more `property`; {SEARCH_LONGER}"
+        ),
+        [first, ..] => format!("look at `{}` first", model.claims[*first].decl.name),
+    });
 }
 
 /// For a range claim, says which assignment leaves the range, and with which value.
@@ -182,7 +235,7 @@ pub fn add_fruitless_search(status: Status, diagnostic: &mut Diagnostic, effort:
     let outlook = match status {
         _ if effort.configurations == 0 => "",
         Status::Failed if diagnostic.code != crate::prove::wording::NO_RANKING => {
-            ", so it may be true and need a stronger invariant"
+            NEEDS_INVARIANT
         }
         _ => ", so it may be true",
     };

@@ -4,20 +4,22 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use tokio::time::timeout;
-
 use super::draft::Draft;
 use super::outcome::{Goal, Inference, Invariant, Obstacle, Options, Progress, Verdict};
 use crate::engine::Engine;
-use crate::lemmas::budget::{Clock, Effort, GRACE, Grain, Stop};
-use crate::lemmas::course::{Course, Found};
+use crate::lemmas::budget::{Clock, Effort, Grain, Stop};
+use crate::lemmas::course::{Course, with_more_rankings};
 use crate::lemmas::wording;
 use crate::logic::Theory;
 use crate::model::{ClaimForm, ClaimId, Model};
-use crate::prove::houdini::Houdini;
-use crate::prove::legality;
+use crate::prove::houdini::{Houdini, Induction};
+use crate::prove::{legality, verdict};
 use crate::report::{Notice, Report, Status};
 use crate::solver::{ProverChoice, Request};
+
+/// The shares of the time by which the search must end, and the salvage of what it leaves.
+const SEARCH: f64 = 0.7;
+const SALVAGE: f64 = 0.85;
 
 pub struct Driver<'a> {
     pub engine: &'a Arc<Engine>,
@@ -40,7 +42,8 @@ impl Driver<'_> {
     pub async fn run(&self, clock: Clock) -> Result<Inference, Obstacle> {
         let model = &self.theory.model;
         (self.progress)(Progress::Checking);
-        let report = self.verify(model.clone(), Effort::None, false).await?;
+        let report = self.verify(model.clone(), Effort::None, false, &clock).await?;
+        let report = report.unwrap_or_else(|| verdict::undecided(model.claims.len(), false));
         let illegal = report.diagnostics.iter().filter(|it| it.code == legality::ILLEGAL);
         if illegal.clone().next().is_some() {
             return Err(Obstacle::Model(illegal.cloned().collect()));
@@ -75,11 +78,12 @@ impl Driver<'_> {
     ) -> Result<bool, Obstacle> {
         let cx = self.engine.context(self.theory.clone(), self.request(false), |_| {}).await;
         let cx = cx.map_err(|fault| Obstacle::Prover(Notice::from(&fault)))?;
-        let strict = Houdini { cx: &cx, second_opinion: None, on_failure: &|_| {} }
-            .strict(self.theory.subjects())
-            .await;
+        let houdini = Houdini { cx: &cx, second_opinion: None, on_failure: &|_| {} };
+        let strict = clock.within(houdini.extend(Induction::default(), self.theory.subjects()));
+        let Ok(strict) = strict.await else { return Ok(true) };
         let open = goals.iter().copied().collect();
-        let mut course = Course::new(&cx, strict, open, clock.clone(), self.progress);
+        let Ok(cx) = clock.within(with_more_rankings(&cx, &open)).await else { return Ok(true) };
+        let mut course = Course::new(&cx, strict, open, clock.share(SEARCH), self.progress);
         course.is_thrifty = true;
         let mut is_late = false;
         for effort in [Effort::Derived, Effort::Usual, Effort::Long] {
@@ -89,7 +93,7 @@ impl Driver<'_> {
                 findings.verdicts.extend(proved.map(|&it| (it, Verdict::AlreadyProved)));
             } else {
                 if { proved }.any(|it| !findings.verdicts.contains_key(it)) {
-                    self.confirm(&course.found, goals, &clock, findings).await?;
+                    self.confirm(&course, Some(goals), goals, &clock, findings).await?;
                 }
                 self.explain(&mut course, goals, &clock, findings).await?;
             }
@@ -98,30 +102,29 @@ impl Driver<'_> {
             }
         }
         if goals.iter().any(|it| !findings.verdicts.contains_key(it)) {
-            let (clock, mut found) = (clock.restarted(GRACE), course.found.clone());
-            let salvaged = course.salvage(clock.clone()).await;
-            has_run_out(salvaged.map(|cubes| found.steps.extend(cubes)))?;
-            self.confirm(&found, goals, &clock, findings).await?;
+            has_run_out(course.salvage(clock.share(SALVAGE)).await)?;
+            self.confirm(&course, None, goals, &clock, findings).await?;
         }
-        Ok(is_late)
+        Ok(is_late || clock.check().is_err())
     }
 
-    /// Puts some lemmas to the engine as text. They replace the findings if they prove no less.
+    /// Puts to the engine as text the lemmas that some claims use, or all. They replace the findings if they prove no less.
     async fn confirm(
         &self,
-        found: &Found,
+        course: &Course<'_>,
+        used_by: Option<&[ClaimId]>,
         goals: &[ClaimId],
         clock: &Clock,
         findings: &mut Findings,
     ) -> Result<(), Obstacle> {
         (self.progress)(Progress::Proving);
         let (model, names) = (&*self.theory.model, &mut BTreeSet::new());
-        let mut invariants = wording::invariants(model, Grain::Cycle, &found.starts, names);
-        invariants.extend(wording::invariants(model, Grain::Step, &found.steps, names));
+        let worded = |grain| wording::invariants(model, grain, &course.cubes(grain, used_by), names);
+        let mut invariants: Vec<_> = [Grain::Cycle, Grain::Step].into_iter().flat_map(worded).collect();
         loop {
             let extended = self.draft.model_with(self.draft.insertion(&invariants).as_ref());
             let Some(extended) = extended else { return Ok(()) };
-            let verified = self.verify_in_time(extended.clone(), Effort::Derived, false, clock);
+            let verified = self.verify(extended.clone(), Effort::Derived, false, clock);
             let Some(report) = verified.await? else { return Ok(()) };
             let is_proved = |name: &str| {
                 named(&extended, name).is_some_and(|it| report.claims[it].status == Status::Proved)
@@ -166,7 +169,7 @@ impl Driver<'_> {
         let hints = self.draft.appendix(&hints.collect::<Vec<_>>().join("\n"));
         let hinted =
             self.draft.model_with(Some(&hints)).unwrap_or_else(|| self.theory.model.clone());
-        let verified = self.verify_in_time(hinted.clone(), Effort::None, true, clock);
+        let verified = self.verify(hinted.clone(), Effort::None, true, clock);
         let Some(report) = verified.await? else { return Ok(()) };
         for &claim in open {
             let decl = &model.claims[claim].decl;
@@ -198,8 +201,8 @@ impl Driver<'_> {
         }
     }
 
-    /// `None` if it takes longer than the time that is left and the grace.
-    async fn verify_in_time(
+    /// `None` if the time runs out.
+    async fn verify(
         &self,
         model: Arc<Model>,
         effort: Effort,
@@ -207,19 +210,11 @@ impl Driver<'_> {
         clock: &Clock,
     ) -> Result<Option<Report>, Obstacle> {
         clock.halt_if_cancelled().await;
-        timeout(clock.with_grace(), self.verify(model, effort, explain)).await.ok().transpose()
-    }
-
-    async fn verify(
-        &self,
-        model: Arc<Model>,
-        effort: Effort,
-        explain: bool,
-    ) -> Result<Report, Obstacle> {
-        let report = self.engine.verify_with(model, self.request(explain), effort, |_| {}).await;
+        let verified = self.engine.verify_with(model, self.request(explain), effort, |_| {});
+        let Ok(report) = clock.within(verified).await else { return Ok(None) };
         match report.notices.iter().find(|notice| notice.fatal) {
             Some(notice) => Err(Obstacle::Prover(notice.clone())),
-            None => Ok(report),
+            None => Ok(Some(report)),
         }
     }
 }

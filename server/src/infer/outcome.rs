@@ -15,7 +15,7 @@ use crate::syntax::{Diagnostic, phrase};
 pub struct Options {
     /// The one property or assert to prove. By default, all that are unproved.
     pub only: Option<ClaimId>,
-    /// How long the search may take. Proving what it found may take some seconds more.
+    /// How long it may take, with the proof of what it finds.
     pub timeout: Duration,
     /// How the model is verified before and after the search. That is always by Z3 alone.
     pub request: Request,

@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use serde::{Deserialize, Serialize};
 use tokio_util::sync::CancellationToken;
 
 use crate::prover::Fault;
@@ -26,7 +27,7 @@ const TIERS: [Tier; 3] = [
 ];
 
 /// What one step of an induction is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Grain {
     Cycle,
     /// The turn of one instance, or a move of the scheduler.
@@ -60,7 +61,7 @@ impl Effort {
         use Grain::{Cycle, Step};
         let legs = [
             (Self::Derived, Cycle, 0, 0, 0),
-            (Self::Usual, Cycle, 1, 80, 600),
+            (Self::Usual, Cycle, 1, 36, 300),
             (Self::Usual, Step, 0, 400, 500),
             (Self::Long, Step, 0, 400, usize::MAX),
             (Self::Long, Cycle, 1, 1_500, usize::MAX),
@@ -93,10 +94,6 @@ pub(crate) async fn in_background<T: Send + 'static>(
     crate::solver::joined(work.await).await
 }
 
-/// How long each of the last stages may take once the time for the search is up: pruning, proving,
-/// looking for a run, and finding out what was proved on the way.
-pub const GRACE: Duration = Duration::from_secs(10);
-
 #[derive(Clone, Debug)]
 pub enum Stop {
     OutOfTime,
@@ -115,9 +112,9 @@ impl Clock {
         Self { started: Instant::now(), allowed, cancelled }
     }
 
-    /// A clock that starts now, and is cancelled with this one.
-    pub fn restarted(&self, allowed: Duration) -> Self {
-        Self::new(allowed, self.cancelled.clone())
+    /// A clock that started with this one, and runs out after a share of its time.
+    pub fn share(&self, share: f64) -> Self {
+        Self { allowed: self.allowed.mul_f64(share), ..self.clone() }
     }
 
     /// Never ends once the search is cancelled. The runtime may be gone by then, and with it the timers.
@@ -125,11 +122,6 @@ impl Clock {
         if self.cancelled.is_cancelled() {
             std::future::pending::<()>().await;
         }
-    }
-
-    /// The time that is left, or the grace if that is longer.
-    pub fn with_grace(&self) -> Duration {
-        self.check().unwrap_or_default().max(GRACE)
     }
 
     /// Drops the work when the time is up.

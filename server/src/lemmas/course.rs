@@ -1,47 +1,38 @@
-//! The course of a search for lemmas, from cheap to dear. The search only proposes: a claim counts as
-//! proved once Houdini has proved it with the lemmas, for every configuration.
+//! The course of a search for lemmas, from cheap to dear.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use super::argument::{Argument, Proofs};
 use super::budget::{Clock, Effort, Grain, Leg, Stop};
 use super::feature::Cube;
 use super::lemma::{LemmaId, Lemmas, Standing};
+use super::rankings;
 use super::search::{LemmaSearch, Progress};
-use super::wording;
-use crate::logic::{CycleInduction, Lemma, Round, Subject};
+use crate::bounded::reshape::minimal;
+use crate::bounded::sampler;
+use crate::logic::Round;
 use crate::model::ClaimId;
-use crate::prove::houdini::{Houdini, Induction};
+use crate::prove::houdini::Induction;
 use crate::run::System;
 use crate::solver::Context;
 
 /// How often the bounds are raised for lemmas that hold only in small configurations.
 const MOST_GROWTH: usize = 3;
 
-/// A fixed point of Houdini, and the context whose theory has its lemmas.
-#[derive(Clone)]
-pub(crate) struct Proofs {
-    pub cx: Arc<Context>,
-    pub strict: Induction,
+/// Small systems that together have every class that can have an instance.
+pub(crate) async fn smallest_systems(cx: &Context) -> Vec<System<'_>> {
+    sampler::examples(cx).await.into_iter().map(|it| minimal(it, false)).collect()
 }
 
-impl Proofs {
-    pub fn proves(&self, claim: ClaimId) -> bool {
-        self.strict.proves(self.cx.theory.subject_of(claim))
+/// The context in which to search: with more rankings, if an open claim needs one.
+pub(crate) async fn with_more_rankings(cx: &Arc<Context>, open: &BTreeSet<ClaimId>) -> Arc<Context> {
+    if !open.iter().any(|&it| cx.model().has_rankings(it)) {
+        return cx.clone();
     }
-}
-
-/// What the search adds to a theory.
-#[derive(Clone, Default, PartialEq)]
-pub(crate) struct Found {
-    /// What no start of a cycle has, and what no state has.
-    pub starts: Vec<Cube>,
-    pub steps: Vec<Cube>,
-    /// The claims that are carried from one cycle to the next.
-    pub carried: BTreeSet<ClaimId>,
-    /// The properties that hold in every state, and are needed so.
-    throughout: BTreeSet<ClaimId>,
-    ways: BTreeMap<ClaimId, usize>,
+    let written = sampler::written(cx.model(), 8).take(1);
+    let systems: Vec<_> = smallest_systems(cx).await.into_iter().chain(written).collect();
+    rankings::more(&cx.theory, open, &systems).map_or_else(|| cx.clone(), |it| cx.about(Arc::new(it)))
 }
 
 pub(crate) struct Course<'a> {
@@ -54,13 +45,15 @@ pub(crate) struct Course<'a> {
     pub is_thrifty: bool,
     /// The claims that are neither proved nor seen to be false.
     pub open: BTreeSet<ClaimId>,
+    smallest: Option<Vec<System<'a>>>,
     searches: BTreeMap<Grain, LemmaSearch<'a>>,
-    pub found: Found,
     pub proofs: Proofs,
+    /// Those that led to the proofs, in order.
+    pub(super) arguments: Vec<Argument>,
 }
 
 impl<'a> Course<'a> {
-    /// `proofs` are those without lemmas.
+    /// `strict` has the proofs without lemmas.
     pub fn new(
         cx: &'a Arc<Context>,
         strict: Induction,
@@ -68,32 +61,34 @@ impl<'a> Course<'a> {
         clock: Clock,
         progress: &'a dyn Fn(Progress),
     ) -> Self {
-        let proofs = Proofs { cx: cx.clone(), strict };
+        let proofs = Proofs::new(cx, strict);
         open.retain(|&it| !proofs.proves(it));
-        let (rounds, searches, found) =
-            (cx.theory.straight_cycle(), BTreeMap::new(), Found::default());
         Self {
             cx,
-            rounds,
+            rounds: cx.theory.straight_cycle(),
             clock,
             done: Effort::None,
             progress,
             is_thrifty: false,
             open,
-            searches,
-            found,
+            smallest: None,
+            searches: BTreeMap::new(),
             proofs,
+            arguments: vec![],
         }
     }
 
     /// Goes on from where it has got to. `on_proof` is told whenever more is proved.
-    pub async fn run(&mut self, effort: Effort, on_proof: impl Fn(&Proofs)) -> Result<(), Stop> {
+    pub async fn run(&mut self, effort: Effort, on_proof: impl Fn(&Self)) -> Result<(), Stop> {
+        let mut is_hopeless = false;
         for leg in effort.legs_beyond(std::mem::replace(&mut self.done, effort)) {
-            if self.open.is_empty() {
+            if self.open.is_empty() || is_hopeless {
                 break;
             }
-            let Some(mut search) = self.search(leg.grain) else { continue };
+            let Some(mut search) = self.search(leg.grain).await? else { continue };
             let outcome = self.walk(&mut search, leg, &on_proof).await;
+            // Where a cycle is known exactly, its steps only make the same lemmas harder to find.
+            is_hopeless = effort == Effort::Usual && leg.most_ctis > 0 && search.is_exact && search.growth == 0;
             self.searches.insert(leg.grain, search);
             outcome?;
         }
@@ -102,133 +97,100 @@ impl<'a> Course<'a> {
 
     /// The systems in which a simulated run has violated a claim.
     pub fn violations(&self) -> impl Iterator<Item = &System<'a>> {
-        self.searches.values().flat_map(|it| &it.violations).map(|it| &it.1)
+        self.searches.values().flat_map(|it| &it.violations)
     }
 
-    /// The simplest facts that seem to hold in every state, although they prove no claim.
-    pub async fn salvage(&mut self, clock: Clock) -> Result<Vec<Cube>, Stop> {
-        let Some(search) = self.searches.get_mut(&Grain::Step) else { return Ok(vec![]) };
-        search.clock = clock;
-        let lemmas = search.salvage().await?;
-        Ok(search.lemmas.cubes(&lemmas))
+    /// The cubes of a grain that the proofs of some claims use, or with `None` all that are proved.
+    pub fn cubes(&self, grain: Grain, claims: Option<&[ClaimId]>) -> Vec<Cube> {
+        let subjects = claims.map(|it| it.iter().map(|&it| self.cx.theory.subject_of(it)));
+        let used = subjects.map(|it| self.proofs.strict.support(it.filter(|&it| self.proofs.strict.proves(it))));
+        let cubes = self.proofs.cubes(grain);
+        cubes.filter(|it| used.as_ref().is_none_or(|used| used.contains(&it.1))).map(|it| it.0.clone()).collect()
     }
 
-    fn search(&mut self, grain: Grain) -> Option<LemmaSearch<'a>> {
-        let rounds = if grain == Grain::Cycle { Some(self.rounds.clone()?) } else { None };
-        Some(self.searches.remove(&grain).unwrap_or_else(|| {
-            let lemmas = Lemmas::of(&self.cx.theory, grain);
-            LemmaSearch::new(self.cx, rounds, lemmas, self.clock.clone(), self.progress)
-        }))
+    /// Proves the simplest facts that seem to hold in every state, although they prove no claim.
+    pub async fn salvage(&mut self, clock: Clock) -> Result<(), Stop> {
+        let Some(search) = self.searches.get_mut(&Grain::Step) else { return Ok(()) };
+        (search.clock, self.clock) = (clock.clone(), clock);
+        let needed = search.salvage().await?;
+        let argument = Argument::of(&search.lemmas, Grain::Step, &needed);
+        self.prove(argument).await.map(drop)
     }
 
+    /// Gives whether that has proved an open claim.
+    pub(super) async fn prove(&mut self, argument: Argument) -> Result<bool, Stop> {
+        (self.progress)(Progress::Proving);
+        let proofs = self.clock.within(self.proofs.with(&argument, self.rounds.as_deref())).await?;
+        let Some(proofs) = proofs else { return Ok(false) };
+        let count = self.open.len();
+        self.open.retain(|&it| !proofs.proves(it));
+        tracing::debug!(facts = argument.facts.len(), proved = count - self.open.len(), "put to Houdini");
+        self.proofs = proofs;
+        self.arguments.push(argument);
+        Ok(self.open.len() < count)
+    }
+
+    async fn search(&mut self, grain: Grain) -> Result<Option<LemmaSearch<'a>>, Stop> {
+        let rounds = self.rounds.clone().filter(|_| grain == Grain::Cycle);
+        if self.searches.contains_key(&grain) || (grain == Grain::Cycle && rounds.is_none()) {
+            return Ok(self.searches.remove(&grain));
+        }
+        let smallest = match &self.smallest {
+            Some(known) => known,
+            None => self.smallest.insert(self.clock.within(smallest_systems(self.cx)).await?),
+        };
+        let (lemmas, clock) = (Lemmas::of(&self.cx.theory, grain), self.clock.clone());
+        Ok(Some(LemmaSearch::new(self.cx, rounds, lemmas, smallest.clone(), clock, self.progress)))
+    }
+
+    fn tell(&self, search: &mut LemmaSearch, grain: Grain) {
+        let cubes: Vec<_> = self.proofs.cubes(grain).map(|it| it.0).collect();
+        search.lemmas.learn(|it| self.proofs.strict.proves(it), &self.cx.theory, &cubes);
+    }
+
+    /// Proves the goals that are reached whenever the others have had some turns, and more each time.
     async fn walk(
         &mut self,
         search: &mut LemmaSearch<'a>,
         leg: Leg,
-        on_proof: &impl Fn(&Proofs),
+        on_proof: &impl Fn(&Self),
     ) -> Result<(), Stop> {
-        search.lemmas.learn(|claim| self.proofs.proves(claim));
+        self.tell(search, leg.grain);
         search.enter(leg);
-        let mut rejected = None;
-        for growth in 0..=MOST_GROWTH {
+        let mut turns = 1;
+        loop {
             let goals = search.lemmas.goals(&self.open);
             if goals.is_empty() {
-                break;
+                return Ok(());
             }
-            tracing::debug!(?leg, growth, goals = goals.len(), "searching");
-            search.set_growth(growth);
-            let reached = search.pursue(&goals).await?;
+            tracing::debug!(?leg.grain, leg.most_ctis, search.growth, turns, goals = goals.len(), "searching");
+            let reached = search.pursue(&goals, turns).await?;
             self.open.retain(|&it| !search.is_violated(it));
+            turns = turns.saturating_mul(3);
             if reached.is_empty() {
-                break;
+                continue;
             }
             // What holds for two instances often fails for three, which is cheaper to see here.
-            if growth == 0 && leg.grain == Grain::Step {
+            if search.growth == 0 && leg.grain == Grain::Step && std::env::var("GROW").is_ok() {
+                search.set_growth(1);
                 continue;
             }
             let needed = match self.is_thrifty {
                 true => search.prune(&reached).await?,
                 false => search.lemmas.support(reached.iter().copied()),
             };
-            let found = self.extended(search, leg.grain, &needed);
-            if rejected.as_ref() != Some(&found) {
-                (self.progress)(Progress::Proving);
-                let proofs = self.clock.within(self.prove(&found)).await?;
-                if proofs.is_some_and(|it| self.accept(it, &found)) {
-                    on_proof(&self.proofs);
-                }
-                rejected = Some(found);
+            let argument = Argument::of(&search.lemmas, leg.grain, &needed);
+            if !self.arguments.contains(&argument) && self.prove(argument).await? {
+                on_proof(self);
             }
-            search.lemmas.learn(|claim| self.proofs.proves(claim));
-            if reached.iter().all(|&it| search.lemmas.all[it].standing == Standing::Known) {
-                break;
-            }
-        }
-        Ok(())
-    }
-
-    fn extended(&self, search: &LemmaSearch, grain: Grain, needed: &BTreeSet<LemmaId>) -> Found {
-        let mut found = self.found.clone();
-        let cubes = if grain == Grain::Cycle { &mut found.starts } else { &mut found.steps };
-        for cube in search.lemmas.cubes(needed) {
-            cubes.extend((!cubes.contains(&cube)).then_some(cube));
-        }
-        let throughout = search.lemmas.throughout.iter().filter(|it| needed.contains(&it.1));
-        found.throughout.extend(throughout.map(|it| it.0));
-        for goal in search.lemmas.claims.iter().filter(|it| needed.contains(&it.lemma)) {
-            found.carried.extend((grain == Grain::Cycle).then_some(goal.claim));
-            if !self.proofs.proves(goal.claim) {
-                found.ways.insert(goal.claim, goal.way);
+            self.tell(search, leg.grain);
+            let is_open = |it: &LemmaId| search.lemmas.all[*it].standing != Standing::Known;
+            let failed: Vec<LemmaId> = reached.into_iter().filter(is_open).collect();
+            if search.growth == MOST_GROWTH {
+                failed.into_iter().for_each(|it| search.lemmas.withdraw(it, Standing::Suspended));
+            } else if !failed.is_empty() {
+                search.set_growth(search.growth + 1);
             }
         }
-        found
-    }
-
-    async fn prove(&self, found: &Found) -> Option<Proofs> {
-        let theory = &self.cx.theory;
-        let mut chosen = crate::logic::Theory::clone(theory);
-        found.ways.iter().for_each(|(&claim, &way)| chosen.choose(claim, way));
-        let lemma = |grain, cube: &Cube| Lemma {
-            about: wording::brief(&theory.model, grain, cube),
-            formula: cube.exclusion(),
-            is_found: true,
-        };
-        let starts = found.starts.iter().map(|it| lemma(Grain::Cycle, it)).collect();
-        let induction = CycleInduction { claims: found.carried.clone(), starts };
-        let (model, mut lemmas) = match self.rounds.as_ref().filter(|_| !found.carried.is_empty()) {
-            Some(rounds) => induction.lemmas(&chosen, rounds),
-            None => (theory.model.clone(), vec![]),
-        };
-        lemmas.extend(found.steps.iter().map(|it| lemma(Grain::Step, it)));
-        let cx = self.cx.about(Arc::new(chosen.with_lemmas(model, lemmas)?));
-        // A check that fails costs far more than one that passes, so only what is expected is tried.
-        let expected = |subject: Subject| {
-            let Some(claim) = subject.claim() else {
-                return Some(subject);
-            };
-            let holds = self.proofs.strict.proves(subject) || found.throughout.contains(&claim);
-            let is_reached = self.proofs.proves(claim) || found.ways.contains_key(&claim);
-            match subject {
-                Subject::Always(_) if !holds => is_reached.then_some(Subject::AtEnd(claim)),
-                _ => (holds || is_reached).then_some(subject),
-            }
-        };
-        let subjects: Vec<_> = cx.theory.subjects().into_iter().filter_map(expected).collect();
-        let strict =
-            Houdini { cx: &cx, second_opinion: None, on_failure: &|_| {} }.strict(subjects).await;
-        Some(Proofs { cx, strict })
-    }
-
-    /// Takes proofs that prove more, and no less.
-    fn accept(&mut self, proofs: Proofs, found: &Found) -> bool {
-        let mut claims = self.cx.model().claims.indices();
-        let is_better = self.open.iter().any(|&it| proofs.proves(it))
-            && claims.all(|it| proofs.proves(it) || !self.proofs.proves(it));
-        tracing::debug!(is_better, lemmas = proofs.cx.theory.lemmas().len(), "proved with lemmas");
-        if is_better {
-            self.open.retain(|&it| !proofs.proves(it));
-            (self.proofs, self.found) = (proofs, found.clone());
-        }
-        is_better
     }
 }

@@ -5,7 +5,7 @@ use crate::bounded::algebra::{Algebra, Val};
 use crate::bounded::circuit::{Circuit, FALSE, Node, TRUE};
 use crate::bounded::encoding::{Bounds, Encoding};
 use crate::bounded::evaluate::{Choices, Evaluator, Frame};
-use crate::logic::{Check, Round, Source, Step, Subject, Term, Theory, Update};
+use crate::logic::{Check, Round, Source, Step, Subject, Term, Theory, Update, Var};
 use crate::model::{FieldId, FieldKind};
 
 impl<'m> Steps<'m> {
@@ -50,12 +50,6 @@ impl<'m> Steps<'m> {
 }
 
 impl Encoding<'_> {
-    fn set_executed(&mut self, value: bool) {
-        for class in &self.model().classes {
-            self.after.fields[class.executed].fill(Val::Bool(Circuit::truth(value)));
-        }
-    }
-
     fn schedule_surely(&mut self, check: Check) {
         if let Step::Global { to, updates } = self.theory.step(check) {
             self.enter(TRUE, to);
@@ -81,6 +75,9 @@ impl Cycle {
             ))
         });
         encoding.write(TRUE, &known.collect());
+        for (&class, assumed) in &round.assumed {
+            encoding.require(&assumed.clone().closed(&[Var::each(class)]));
+        }
         let open = || round.next.iter().filter(|it| it.1.is_none()).map(|it| *it.0);
         for field in open() {
             for value in &mut encoding.after.fields[field] {
@@ -132,14 +129,10 @@ impl Cycle {
 
 /// Whether, at the start of any cycle but the first, a memory only repeats what the fields say.
 pub fn is_redundant(theory: &Theory, field: FieldId) -> bool {
-    let (model, Step::Global { updates, .. }) = (&theory.model, theory.step(Check::NewCycle))
-    else {
-        return false;
-    };
+    let model = &theory.model;
     let is_lost = |it: FieldId| {
         let kind = model.fields[it].kind;
         kind == FieldKind::Input || (kind.is_mutable() && model.is_hidden(it))
     };
-    let next = updates.get(&field).filter(|_| model.is_hidden(field));
-    next.is_some_and(|it| !it.others.reads_any(&is_lost) && it.others.as_bool().is_none())
+    theory.remembered(field).is_some_and(|it| !it.reads_any(&is_lost) && it.as_bool().is_none())
 }

@@ -27,6 +27,8 @@ pub struct Feature {
     pub reads: Vec<(FieldId, Option<usize>)>,
     /// Whether a claim reads one of those fields.
     pub is_claimed: bool,
+    /// Whether a transition of the class of its one variable tests or establishes it.
+    pub is_local: bool,
     /// The formula of each case.
     pub cases: Vec<Term>,
 }
@@ -94,6 +96,11 @@ impl Shape {
             Self::Choice(.., width) => *width,
             Self::Order(.., intervals) => intervals.len(),
         }
+    }
+
+    /// What tells it from others that have the same first case.
+    pub fn outline(&self) -> (usize, &[Interval]) {
+        (self.width(), if let Self::Order(.., intervals) = self { intervals } else { &[] })
     }
 
     pub fn all(&self) -> Cases {

@@ -109,7 +109,8 @@ impl Lemmas {
                 }
             };
             let is_one = ways.len() == 1 && !model.has_rankings(claim);
-            for (way, content) in ways.into_iter().enumerate() {
+            // The rankings that simulation suggests are the last.
+            for (way, content) in ways.into_iter().enumerate().rev() {
                 let way = if is_one { theory.way(claim) } else { way };
                 let lemma = lemmas.add(content, None);
                 lemmas.claims.push(Goal { claim, way, lemma });
@@ -140,10 +141,23 @@ impl Lemmas {
         self.all.push(Lemma { content, standing: Standing::Candidate, premises: None, refutation })
     }
 
-    /// Takes note of the claims that the engine has proved.
-    pub fn learn(&mut self, is_proved: impl Fn(ClaimId) -> bool) {
-        for goal in self.claims.iter().filter(|it| is_proved(it.claim)) {
-            self.all[goal.lemma].standing = Standing::Known;
+    /// Takes note of what the engine has proved.
+    pub fn learn(&mut self, is_proved: impl Fn(Subject) -> bool, theory: &Theory, cubes: &[&Cube]) {
+        let claims = self.claims.iter().map(|it| (theory.subject_of(it.claim), it.lemma));
+        let throughout = self.throughout.iter().map(|it| (Subject::Always(it.0), it.1));
+        let mut known = claims.chain(throughout).filter(|it| is_proved(it.0)).map(|it| it.1).collect_vec();
+        for (id, lemma) in self.all.iter_enumerated() {
+            if let Content::Local(class, phase, _) = lemma.content {
+                let is_there = |it: &Subject| it.local_to(&theory.model) == Some((class, phase));
+                known.extend(theory.facts.keys().copied().filter(is_there).all(&is_proved).then_some(id));
+            }
+        }
+        for &cube in cubes {
+            let id = self.all.position(|it| it.cube() == Some(cube));
+            known.push(id.unwrap_or_else(|| self.add(Content::Cube(cube.clone()), None)));
+        }
+        for id in known {
+            (self.all[id].standing, self.all[id].premises) = (Standing::Known, None);
         }
     }
 
@@ -182,9 +196,5 @@ impl Lemmas {
     /// The newest lemma that a goal needs and that has no proof.
     pub fn next_for(&self, goal: LemmaId) -> Option<LemmaId> {
         self.support([goal]).into_iter().rfind(|&id| self.is_open(id))
-    }
-
-    pub fn cubes(&self, ids: &BTreeSet<LemmaId>) -> Vec<Cube> {
-        ids.iter().filter_map(|&id| self.all[id].cube().cloned()).collect()
     }
 }

@@ -27,7 +27,10 @@ impl LemmaSearch<'_> {
     /// of which none can be left out, unless the time runs out first.
     pub async fn prune(&mut self, goals: &[LemmaId]) -> Result<BTreeSet<LemmaId>, Stop> {
         let mut proofs = self.proofs(self.lemmas.support(goals.iter().copied()));
-        let cost = |id: &LemmaId| self.lemmas.all[*id].cube().map(|cube| cube.cost);
+        let cost = |id: &LemmaId| {
+            let lemma = &self.lemmas.all[*id];
+            lemma.cube().filter(|_| lemma.standing != Standing::Known).map(|cube| cube.cost)
+        };
         let mut order: Vec<LemmaId> =
             proofs.keys().copied().filter(|it| cost(it).is_some()).collect();
         order.sort_by_key(|id| Reverse(cost(id)));
@@ -43,7 +46,7 @@ impl LemmaSearch<'_> {
                 }
             }
         }
-        Ok(proofs.into_keys().collect())
+        Ok(self.adopt(proofs))
     }
 
     /// The simplest of the lemmas that hold, although they prove no goal.
@@ -57,7 +60,17 @@ impl LemmaSearch<'_> {
         best.retain(|it| cost(it) <= Some(PLAUSIBLE));
         best.sort_by_key(cost);
         best.truncate(MOST_SALVAGED);
-        Ok(support(&proofs, &best).into_keys().collect())
+        Ok(self.adopt(support(&proofs, &best)))
+    }
+
+    /// Notes the premises of some lemmas, and gives the lemmas.
+    fn adopt(&mut self, proofs: Proofs) -> BTreeSet<LemmaId> {
+        let ids = proofs.keys().copied().collect();
+        for (id, premises) in proofs {
+            let lemma = &mut self.lemmas.all[id];
+            lemma.premises = Some(premises).filter(|_| lemma.standing != Standing::Known);
+        }
+        ids
     }
 
     /// A lemma with no proof yet rests on one that is not there.

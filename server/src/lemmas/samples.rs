@@ -3,17 +3,24 @@
 use std::collections::BTreeSet;
 use std::hash::{Hash, Hasher};
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashSet, FxHasher};
 
 use super::batch::{BATCH_SIZE, Batch};
 use super::budget::Grain;
 use crate::bounded::explore::Explorer;
+use crate::bounded::plan::Moment;
+use crate::bounded::relevance::Relevance;
 use crate::model::{ClaimId, FieldId, InstanceId};
 use crate::run::{Action, Dice, Machine, State, System, Value};
 
-/// Larger numbers count as new only by their magnitude, so that waiting fills no batches.
+/// Larger numbers count as new only by their magnitude and by the constants that they are near, so that
+/// waiting fills no batches.
 const EXACT_UP_TO: u64 = 12;
+
+/// In cycles that are played.
+const LONGEST_WAIT: usize = 300;
 
 pub struct Samples<'m> {
     explorer: Explorer<'m>,
@@ -22,6 +29,9 @@ pub struct Samples<'m> {
     /// With cycles as steps, the new states in the final phase. They refute claims, and no cube.
     pub ends: Vec<Batch<'m>>,
     grain: Grain,
+    /// What a wait follows, if the system has long ones.
+    relevance: Option<Relevance>,
+    constants: Arc<[i64]>,
     variables: Vec<(InstanceId, FieldId)>,
     seen: FxHashSet<u64>,
     /// How many calls in a row have found nothing new.
@@ -40,7 +50,10 @@ impl<'m> Samples<'m> {
         let mut explorer = Explorer::new(system.clone(), claimed, dice);
         explorer.roots = roots.iter().map(|state| resumed(system, state)).collect();
         let (failed, seen) = Default::default();
+        let waits = roots.is_empty() && explorer.has_long_waits();
         Self {
+            relevance: waits.then(|| Relevance::new(system, system.core.claims.iter().flatten())),
+            constants: dice.with_params(system).constants(),
             explorer,
             failed,
             ends: vec![],
@@ -53,26 +66,34 @@ impl<'m> Samples<'m> {
 
     /// Takes about so many steps, or more where cycles are long, and gives the states that are new.
     pub fn more(&mut self, dice: &mut Dice, steps: usize) -> Vec<Batch<'m>> {
-        let Self { explorer, failed, ends, grain, variables, seen, idle } = self;
+        let Self { explorer, failed, ends, grain, relevance, constants, variables, seen, idle } = self;
         let cycle =
             explorer.system.instances().len() * (explorer.system.model.phases().count() - 1);
         let enough = explorer.steps + steps * (cycle / 20).clamp(1, 6);
         let mut fresh = vec![];
+        let mut observe = |system: &System, moment: &Moment| {
+            if let Action::Exec(exec) = moment.action {
+                failed.extend(exec.failed.iter().map(|(claim, _)| *claim));
+            }
+            let is_end = moment.state.phase == system.model.scheduler.last;
+            let counts = *grain == Grain::Step || is_end || *moment.action == Action::NewCycle;
+            if counts
+                && !moment.action.halted()
+                && seen.insert(fingerprint(system, variables, constants, moment.state))
+            {
+                fresh.push(moment.state.clone());
+            }
+            ControlFlow::Continue(())
+        };
         while explorer.steps < enough && *idle < 2 {
-            explorer.walk(dice, |system, moment, _| {
-                if let Action::Exec(exec) = moment.action {
-                    failed.extend(exec.failed.iter().map(|(claim, _)| *claim));
-                }
-                let is_end = moment.state.phase == system.model.scheduler.last;
-                let counts = *grain == Grain::Step || is_end || *moment.action == Action::NewCycle;
-                if counts
-                    && !moment.action.halted()
-                    && seen.insert(fingerprint(system, variables, moment.state))
-                {
-                    fresh.push(moment.state.clone());
-                }
-                ControlFlow::Continue(())
-            });
+            explorer.walk(dice, |system, moment, _| observe(system, moment));
+            while let Some(relevance) = relevance
+                && explorer.can_wait()
+                && explorer.waiting_steps < explorer.steps
+            {
+                let most = explorer.waiting_steps + LONGEST_WAIT * cycle;
+                explorer.wait(relevance, most, dice, |system, moment, _| observe(system, moment));
+            }
         }
         *idle = if fresh.is_empty() { *idle + 1 } else { 0 };
         let is_real = explorer.roots.is_empty();
@@ -87,7 +108,7 @@ impl<'m> Samples<'m> {
     }
 }
 
-fn fingerprint(system: &System, variables: &[(InstanceId, FieldId)], state: &State) -> u64 {
+fn fingerprint(system: &System, variables: &[(InstanceId, FieldId)], constants: &[i64], state: &State) -> u64 {
     let mut hasher = FxHasher::default();
     state.phase.hash(&mut hasher);
     let fields = variables.iter().map(|&(instance, field)| system.get(state, instance, field));
@@ -96,7 +117,12 @@ fn fingerprint(system: &System, variables: &[(InstanceId, FieldId)], state: &Sta
             Value::Bool(value) => u64::from(*value) + 1,
             Value::Int(number) => match number.to_i64() {
                 Some(small) if small.unsigned_abs() <= EXACT_UP_TO => small as u64 ^ 64,
-                _ => number.bits() << 8 | u64::from(number.is_positive()),
+                Some(large) => {
+                    let below = |it: i64| constants.partition_point(|&constant| constant < it) as u64;
+                    let near = (-1..=2).map(|by| below(large.saturating_add(by))).sum::<u64>();
+                    near << 16 | number.bits() << 8
+                }
+                None => number.bits() << 8 | u64::from(number.is_positive()),
             },
             Value::Set(optional) => optional.first().map_or(0, |it| it.index() as u64 + 1),
             value => value.as_enum().index() as u64 + 1,

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::rc::Rc;
 
+use itertools::{Either, Itertools};
 use rustc_hash::FxHashMap;
 
 use super::batch::{Batch, Pattern};
@@ -15,11 +16,11 @@ use super::cti::Cti;
 use super::feature::{Cube, Feature};
 use super::learn::Learner;
 use super::lemma::{Content, LemmaId, Lemmas, Standing};
+use super::places;
 use super::samples::Samples;
 use super::separate::widen;
 use super::vocabulary;
 use crate::bounded::encoding::Bounds;
-use crate::bounded::reshape::minimal;
 use crate::bounded::sampler::{self, Sampler, with_larger_params};
 use crate::logic::Round;
 use crate::model::{ClaimId, FieldId};
@@ -33,7 +34,7 @@ const USUAL_STEPS: usize = 500;
 const DOUBTFUL_STEPS: usize = 2_000;
 
 /// How many failing steps one goal gets before another has its turn.
-const TURN: usize = 10;
+const TURN: usize = 6;
 
 const RANDOM_SYSTEMS: usize = 8;
 
@@ -79,7 +80,10 @@ pub struct LemmaSearch<'m> {
     /// There if a step is a whole cycle.
     rounds: Option<Vec<Round>>,
     is_explored: bool,
-    /// The instances of each class in a smallest system that has every class.
+    /// Whether no failure was due to a value that the circuit of a cycle leaves open.
+    pub is_exact: bool,
+    /// Small systems that together have every class, and room for any of them.
+    smallest: Vec<System<'m>>,
     least: Bounds,
     /// How many times the bounds have been raised.
     pub growth: usize,
@@ -91,8 +95,8 @@ pub struct LemmaSearch<'m> {
     samples: Vec<Batch<'m>>,
     /// How many failing steps each goal has taken in this tier.
     effort: FxHashMap<LemmaId, usize>,
-    /// The claims that a run has violated, each with the system of that run.
-    pub violations: Vec<(ClaimId, System<'m>)>,
+    /// The systems in which a run has violated a claim.
+    pub violations: Vec<System<'m>>,
 }
 
 impl<'m> LemmaSearch<'m> {
@@ -100,6 +104,7 @@ impl<'m> LemmaSearch<'m> {
         cx: &'m Context,
         rounds: Option<Vec<Round>>,
         lemmas: Lemmas,
+        smallest: Vec<System<'m>>,
         clock: Clock,
         progress: &'m dyn Fn(Progress),
     ) -> Self {
@@ -114,7 +119,9 @@ impl<'m> LemmaSearch<'m> {
             leg: Effort::Long.legs_beyond(Effort::None).next().expect("there are some"),
             rounds,
             is_explored: false,
-            least: theory.model.classes.iter().map(|_| 1).collect(),
+            least: sampler::bounds_around(&theory.model, &smallest),
+            smallest,
+            is_exact: true,
             growth: 0,
             checker: None,
             sampler: None,
@@ -126,19 +133,27 @@ impl<'m> LemmaSearch<'m> {
         }
     }
 
-    /// Finds out how large systems must be, and simulates some.
+    /// Simulates some systems, and makes the first guesses. Only the first call does anything.
     async fn explore(&mut self) -> Result<(), Stop> {
+        if std::mem::replace(&mut self.is_explored, true) {
+            return Ok(());
+        }
+        let model = self.cx.model();
         self.features = vocabulary::features(&self.cx.theory, self.leg.grain);
         (self.progress)(Progress::Simulating);
-        let (model, examples) =
-            (self.cx.model(), self.clock.within(sampler::examples(self.cx)).await?);
-        let smallest: Vec<_> = examples.into_iter().map(|it| minimal(it, false)).collect();
-        self.least = sampler::bounds_around(model, &smallest);
-        for system in smallest.into_iter().chain(sampler::written(model, LARGEST_CONFIGURATION)) {
+        let written = sampler::written(model, LARGEST_CONFIGURATION);
+        for system in std::mem::take(&mut self.smallest).into_iter().chain(written) {
+            self.clock.check()?;
             self.simulate(&system, FIRST_STEPS);
         }
         for _ in 0..RANDOM_SYSTEMS {
             self.try_another_system().await?;
+        }
+        if self.leg.grain == Grain::Step && std::env::var("NOPLACES").is_err() {
+            for cube in places::guesses(model, &self.features, &mut self.samples) {
+                tracing::debug!(id = self.lemmas.all.len(), "guess {}", super::wording::brief(model, Grain::Step, &cube));
+                self.lemmas.add(Content::Cube(cube), None);
+            }
         }
         Ok(())
     }
@@ -188,25 +203,29 @@ impl<'m> LemmaSearch<'m> {
         let mut checker = kept.unwrap_or_else(|| {
             Checker::new(self.cx, self.rounds.as_deref(), &self.bounds(self.growth))
         });
+        let t = std::time::Instant::now();
         let outcome = checker.check(&self.lemmas, id, assumed, explain, &self.clock).await?;
+        tracing::debug!("TIME {:?} {} {} ms, {}", id, match &outcome { Outcome::Preserved(it) => format!("ok {it:?}"), Outcome::Broken(_) => "broken".into(), _ => "unknown".into() }, t.elapsed().as_millis(), assumed.len());
         self.checker = Some(checker);
         Ok(outcome)
     }
 
-    /// Goes on until each goal is proved within the bounds, in one of its ways, or given up. Returns
-    /// the ways that are proved. The goal that has had least goes next, so that none starves another.
-    pub async fn pursue(&mut self, goals: &[Vec<LemmaId>]) -> Result<Vec<LemmaId>, Stop> {
-        let explains = self.leg.most_ctis > 0;
-        if explains && !std::mem::replace(&mut self.is_explored, true) {
+    /// Goes on until each goal is proved within the bounds, in one of its ways, or is given up, or has
+    /// had so many `turns`. Returns the ways that are proved. The goal that has had least goes next, so
+    /// that none starves another.
+    pub async fn pursue(&mut self, goals: &[Vec<LemmaId>], turns: usize) -> Result<Vec<LemmaId>, Stop> {
+        if self.leg.grain == Grain::Step {
             self.explore().await?;
         }
         loop {
             let stands = |way: &LemmaId| self.lemmas.all[*way].stands();
             let standing = goals.iter().filter_map(|ways| ways.iter().copied().find(stands));
-            let open =
-                standing.clone().filter_map(|goal| Some((goal, self.lemmas.next_for(goal)?)));
-            let next = open.min_by_key(|(goal, _)| self.effort.get(goal).map_or(0, |it| it / TURN));
-            let Some((goal, id)) = next else { return Ok(standing.collect()) };
+            let (open, reached): (Vec<_>, Vec<_>) = standing.partition_map(|goal| {
+                self.lemmas.next_for(goal).map_or(Either::Right(goal), |it| Either::Left((goal, it)))
+            });
+            let had = |(goal, _): &(LemmaId, LemmaId)| self.effort.get(goal).map_or(0, |it| it / TURN);
+            let next = open.into_iter().filter(|it| had(it) < turns).min_by_key(had);
+            let Some((goal, id)) = next else { return Ok(reached) };
             let assumed = self.lemmas.standing();
             let candidates = assumed.iter().filter_map(|&it| self.lemmas.all[it].cube()).count();
             (self.progress)(Progress::Searching { candidates });
@@ -214,7 +233,12 @@ impl<'m> LemmaSearch<'m> {
             let has_budget = in_all < self.leg.most_in_all;
             match self.check(id, &assumed, has_budget).await? {
                 Outcome::Preserved(premises) => self.lemmas.all[id].premises = Some(premises),
-                Outcome::Broken(Some(cti)) if !cti.is_vague => {
+                Outcome::Broken(Some(cti)) if cti.is_vague => {
+                    self.is_exact = false;
+                    self.lemmas.withdraw(id, Standing::Suspended);
+                }
+                Outcome::Broken(Some(cti)) => {
+                    self.explore().await?;
                     self.respond(id, *cti)?;
                     let effort = self.effort.entry(goal).or_default();
                     *effort += 1;
@@ -228,7 +252,7 @@ impl<'m> LemmaSearch<'m> {
                         self.lemmas.withdraw(goal, Standing::Suspended);
                     }
                 }
-                _ => self.lemmas.withdraw(id, Standing::Suspended),
+                Outcome::Broken(None) | Outcome::Unknown => self.lemmas.withdraw(id, Standing::Suspended),
             }
         }
     }
@@ -236,7 +260,7 @@ impl<'m> LemmaSearch<'m> {
     /// Whether a simulated run has shown that a claim cannot be proved.
     pub fn is_violated(&self, claim: ClaimId) -> bool {
         let mut ways = self.lemmas.claims.iter().filter(|it| it.claim == claim);
-        ways.all(|it| self.lemmas.all[it.lemma].standing == Standing::Dropped)
+        !self.cx.model().has_rankings(claim) && ways.all(|it| self.lemmas.all[it.lemma].standing == Standing::Dropped)
     }
 
     /// Makes sure that this step does not break this lemma again.
@@ -356,7 +380,7 @@ impl<'m> LemmaSearch<'m> {
         if self.lemmas.all[id].standing != Standing::Dropped {
             self.lemmas.withdraw(id, Standing::Dropped);
             let claim = self.lemmas.claims.iter().find(|it| it.lemma == id);
-            self.violations.extend(claim.map(|it| (it.claim, system.clone())));
+            self.violations.extend(claim.map(|_| system.clone()));
         }
     }
 }

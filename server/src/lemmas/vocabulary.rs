@@ -12,7 +12,7 @@ use super::feature::{Cases, Feature, Interval, MAX_ARITY, Role, Shape};
 use super::units::{Unit, Units};
 use crate::core::{Expr, ExprKind};
 use crate::logic::{
-    ArithOp, Check, CompareOp, Form, Reads, Source, Step, Term, Theory, Var, translate,
+    ArithOp, CompareOp, Form, Reads, Source, Term, Theory, Var, translate,
 };
 use crate::model::{ClassId, FieldId, FieldKind, Model, PredicateId, Quantifier, Type, ValueId};
 
@@ -51,6 +51,9 @@ pub fn features(theory: &Theory, grain: Grain) -> Vec<Rc<Feature>> {
     model.predicates.indices().filter(is_condition).for_each(|id| it.predicate(id));
     it.conditions(theory);
     it.memories(theory);
+    if grain == Grain::Step {
+        it.local_conditions(theory);
+    }
     let units = it.units.clone();
     units.iter().for_each(|unit| it.comparisons(unit));
     units.by_class(model).iter().filter(|unit| unit.counts).for_each(|unit| it.sums(unit));
@@ -133,7 +136,7 @@ impl Vocabulary<'_> {
         });
         let is_claimed = reads.iter().any(|(field, _)| self.claimed.fields.contains(field));
         let (id, reads) = (self.features.len() as u32, reads.into_iter().collect());
-        let feature = Feature { id, vars, shape, role, tier, symmetric, reads, is_claimed, cases };
+        let feature = Feature { id, vars, shape, role, tier, symmetric, reads, is_claimed, is_local: false, cases };
         self.features.push(Rc::new(feature));
     }
 
@@ -207,11 +210,11 @@ impl Vocabulary<'_> {
     /// Each memory of a field against that field, as in `x.count == prev(x.count)`, and each
     /// `duration` as a counter.
     fn memories(&mut self, theory: &Theory) {
-        let Step::Global { updates, .. } = theory.step(Check::NewCycle) else { return };
         for &field in self.model.hidden.memories.keys() {
+            let Some(next) = theory.remembered(field) else { continue };
             let (memory, arguments) = (self.read(field, 0), Var::arguments(self.model, field));
             let formals: Vec<Term> = memory.form().children().cloned().collect();
-            let present = updates[&field].others.substitute_all(&arguments, &formals);
+            let present = next.substitute_all(&arguments, &formals);
             self.assigned(field, &present);
             let is_plain = matches!(present.form(), Form::Field(..) | Form::Entry(..));
             let shape = match memory.ty(self.model) {
@@ -286,6 +289,43 @@ impl Vocabulary<'_> {
         }
     }
 
+    /// Each guard and its conjuncts, and that a field has the value that a transition gives it.
+    fn local_conditions(&mut self, theory: &Theory) {
+        let model = self.model;
+        for (class, contracts) in theory.contracts.iter_enumerated() {
+            let (this, declared) = (Var::this(class), &model.classes[class]);
+            let own = |field| Term::field(field, this.term());
+            let mut conditions = vec![];
+            for case in contracts.exec.iter().flatten() {
+                let is_source = |it: &&Term| !it.reads_any(&|field| field != declared.location) && {
+                    let mut is_own = true;
+                    it.walk(&mut |part| is_own &= !matches!(part.form(), Form::Var(var) if *var != this));
+                    is_own
+                };
+                let parts = case.guard.conjuncts().iter().filter(|it| !is_source(it)).cloned();
+                conditions.extend(parts.clone().chain([Term::and(parts)]));
+                for (&field, update) in case.updates.iter().filter(|it| ![declared.location, declared.executed].contains(it.0)) {
+                    let value = update.own.as_ref().filter(|it| !it.reads_any(&|read| read == field));
+                    let is_timer = model.fields[field].kind == FieldKind::Timer;
+                    conditions.extend(value.filter(|_| !is_timer).map(|it| Term::equal(own(field), it.clone())));
+                }
+            }
+            let flags = declared.fields.iter().filter(|&&it| model.fields[it].ty == Type::Bool);
+            let flags = flags.filter(|&&it| matches!(model.fields[it].kind, FieldKind::Var | FieldKind::Event));
+            for condition in conditions.into_iter().chain(flags.map(|&it| own(it))) {
+                let changes = condition.reads_any(&|it| model.fields[it].kind.is_mutable());
+                if !changes || condition.size() > LARGEST_CONDITION || !Term::symbols([&condition]).is_empty() {
+                    continue;
+                }
+                let condition = if let Form::Not(inner) = condition.form() { inner } else { &condition };
+                let shape = Shape::Flag(condition.substitute(&this, &self.formal(class, 0)));
+                self.add(shape.clone(), Role::Condition, 0, false);
+                let feature = self.features.iter_mut().find(|it| it.shape == shape).and_then(Rc::get_mut);
+                feature.into_iter().for_each(|it| it.is_local = true);
+            }
+        }
+    }
+
     fn assigned(&mut self, field: FieldId, value: &Term) {
         let target = self.read(field, 0);
         self.units.relate(self.model, &target, value, false);
@@ -309,8 +349,11 @@ impl Vocabulary<'_> {
                 let plain = |it: &Term| {
                     matches!(it.form(), Form::Field(..) | Form::Entry(..) | Form::Int(_))
                 };
+                let chooses = |it: &Term| matches!(it.form(), Form::Ite(..));
                 match a.ty(model) {
                     Type::Int if plain(a) && plain(b) => {}
+                    // These are about a state in the middle of an effect, or of a cycle.
+                    Type::Int if self.grain == Grain::Cycle && (chooses(a) || chooses(b)) => {}
                     Type::Int | Type::Set(_) => found.push(it.clone()),
                     _ => {}
                 }

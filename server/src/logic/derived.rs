@@ -5,224 +5,188 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::rounds::{LARGEST_VALUE, Round};
-use super::{Check, Form, Lemma, Rewriter, Source, Step, Subject, Term, Theory, Update, Var};
+use super::slice::weaken;
+use super::turns::Past;
+use super::{Extension, Form, Hypothesis, Lemma, Round, Source, Subject, Term, Theory, Var};
 use crate::core::reachable;
-use crate::model::{ClaimId, FieldId, FieldKind, Model, Snapshots};
+use crate::model::{ClaimId, FieldId, FieldKind};
 
 /// What an induction over cycles is about.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct CycleInduction {
-    pub claims: BTreeSet<ClaimId>,
-    /// Facts about the state in which a cycle starts. They read no input, `phase` or `executed`.
-    pub starts: Vec<Lemma>,
+pub(crate) enum Carried {
+    Claim(ClaimId),
+    /// A fact about the state in which a cycle starts. It reads no input, `phase` or `executed`.
+    Start(Lemma),
 }
 
-impl CycleInduction {
-    /// The model with the memories that the lemmas read, and the lemmas.
-    pub fn lemmas(&self, theory: &Theory, rounds: &[Round]) -> (Arc<Model>, Vec<Lemma>) {
-        let Step::Global { updates: remembered, .. } = theory.step(Check::NewCycle) else {
-            unreachable!("a new cycle is a step of the scheduler")
-        };
-        let fields = self.cone(theory, rounds, &remembered);
-        let (model, snapshots) = theory.model.with_snapshots(&fields);
-        let past = Past { model: &model, snapshots: &snapshots };
-        let is_first = Term::new(Form::Entry(snapshots.is_first, vec![]));
-        let later = |formula| Term::implies(!is_first.clone(), formula);
+/// Some facts, each with the positions of those that it needs of the cycle before, or with `None` if it
+/// is proved already.
+pub(crate) type CycleInduction = [(Carried, Option<Vec<usize>>)];
 
-        let mut lemmas = vec![];
-        let mut add = |about: String, formula: Term| {
-            lemmas.extend((!formula.is_true()).then(|| Lemma { about, formula, is_found: false }));
-        };
-        for it in theory.initial() {
-            let parts = relevant_parts(&it.formula, &fields);
-            match it.source {
-                Source::Constraint(id) => {
-                    let name = &model.premise(id).1.decl.name;
-                    add(format!("what `{name}` assumed of this cycle"), past.at_start(&it.formula))
-                }
-                _ => add(
-                    "the start values".into(),
-                    Term::implies(is_first.clone(), past.at_start(&parts)),
-                ),
-            }
-        }
-        for &field in &fields {
-            let structure =
-                theory.structure.get(&field).map(|it| relevant_parts(&it.formula, &fields));
-            add(
-                "the values that a type allows".into(),
-                structure.map_or(Term::bool(true), |it| past.at_end(&it)),
-            );
-            if model.is_hidden(field) {
-                let vars = Var::arguments(&model, field);
-                let entry = Term::new(Form::Entry(field, vars.iter().map(Var::term).collect()));
-                let link = Term::equal(entry, past.at_end(&remembered[&field].others));
-                add("what the past operators remember".into(), later(link.closed(&vars)));
-            }
-        }
-        for &claim in &self.claims {
-            let Some(fact) = carried(theory, claim) else { continue };
-            let about = format!("`{}`, a cycle ago", model.claims[claim].decl.name);
-            add(about, later(past.at_end(fact)));
-        }
-        for (field, formula) in past.turns(rounds) {
-            let class = model.class_name(model.fields[field].class);
-            add(
-                format!("what the turns of a cycle do to `{class}.{}`", model.field_name(field)),
-                formula,
-            );
-        }
-        let is_over = Term::phase_is(&model, model.scheduler.last);
-        for it in &self.starts {
-            let next = Term::implies(is_over.clone(), super::case::after(&remembered, &it.formula));
-            lemmas.push(Lemma { formula: next, ..it.clone() });
-            let (about, formula) =
-                ("a fact that was found, a cycle ago".into(), past.at_start(&it.formula));
-            lemmas.push(Lemma { about, formula, is_found: false });
-        }
-        (Arc::new(model), lemmas)
+impl Extension {
+    /// Adds that every cycle ends so that the next starts with a fact.
+    pub fn add_start(&mut self, fact: &Lemma) -> Subject {
+        let is_over = Term::phase_is(&self.model, self.model.scheduler.last);
+        let formula = Term::implies(is_over, self.base.in_next_cycle(&fact.formula));
+        self.add(Lemma { formula, ..fact.clone() })
     }
 
-    /// The mutable fields that the claims and the facts depend on, over any number of cycles.
-    fn cone(
-        &self,
-        theory: &Theory,
-        rounds: &[Round],
-        remembered: &BTreeMap<FieldId, Update>,
-    ) -> BTreeSet<FieldId> {
-        let mut roots = BTreeSet::new();
-        for &claim in &self.claims {
-            let subject = theory.subject_of(claim);
+    /// Adds the lemmas of an induction, and gives all that is then to be proved.
+    pub fn over_cycles(&mut self, rounds: &[Round], facts: &CycleInduction) -> BTreeSet<Subject> {
+        let base = &self.base.clone();
+        let reads: Vec<_> = facts.iter().map(|it| reads(base, &it.0)).collect();
+        let assumed = assumptions(base).flat_map(|it| &it.reads.fields);
+        let roots = reads.iter().flatten().chain(assumed).copied();
+        let fields = cone(base, roots, |it| [within(rounds, base, it), across(base, it)].concat());
+        let (model, snapshots) = self.model.with_snapshots(&fields);
+        self.model = Arc::new(model);
+        let past = Past { model: &self.model.clone(), snapshots: &snapshots };
+        let turns = past.turns(rounds, &mut self.names);
+        let subjects = BTreeSet::new();
+        let mut it = Bookkeeping { extension: self, base, past, fields, subjects };
+
+        for (index, (fact, premises)) in facts.iter().enumerate() {
+            let Some(premises) = premises else { continue };
+            let own = it.subjects_of(fact);
+            let written = cone(base, reads[index].iter().copied(), |it| within(rounds, base, it));
+            let mut needs: Vec<Subject> = own.clone();
+            for turn in turns.iter().filter(|it| it.is_about(&written)) {
+                let inputs = turns.iter().filter(|it| it.is_about(&turn.needs));
+                let inputs: Vec<_> =
+                    inputs.filter_map(|turn| it.add(&turn.about, turn.formula.clone())).collect();
+                needs.extend(it.add_hinted(&turn.about, turn.formula.clone(), &inputs));
+            }
+            needs.extend(premises.iter().filter_map(|&at| it.a_cycle_ago(&facts[at].0)));
+            let given = premises.iter().flat_map(|&at| &reads[at]).chain(&written);
+            let assumed = assumptions(base).flat_map(|it| &it.reads.fields);
+            needs.extend(it.start(&cone(base, given.chain(assumed).copied(), |it| across(base, it))));
+            own.into_iter().for_each(|subject| it.extension.hint(subject, needs.clone()));
+        }
+        it.subjects
+    }
+}
+
+fn assumptions(theory: &Theory) -> impl Iterator<Item = &Hypothesis> {
+    theory.initial().iter().filter(|it| matches!(it.source, Source::Constraint(_)))
+}
+
+/// What a fact reads in the cycle that must show it.
+fn reads(theory: &Theory, fact: &Carried) -> BTreeSet<FieldId> {
+    match fact {
+        Carried::Claim(claim) => {
+            let subject = theory.subject_of(*claim);
             let checks = theory.checks(subject).into_iter();
-            roots.extend(checks.flat_map(|it| theory.goal(subject, it).reads().fields));
+            checks.flat_map(|it| theory.goal(subject, it).reads().fields).collect()
         }
-        roots.extend(self.starts.iter().flat_map(|it| it.formula.reads().fields));
-        let is_state = |field: &FieldId| {
-            let kind = theory.model.fields[*field].kind;
-            kind.is_mutable() && kind != FieldKind::Executed
+        Carried::Start(it) => {
+            &it.formula.reads().fields | &theory.in_next_cycle(&it.formula).reads().fields
+        }
+    }
+}
+
+/// The fields that the turns of a cycle read to write one.
+fn within(rounds: &[Round], theory: &Theory, field: FieldId) -> Vec<FieldId> {
+    let class = theory.model.fields[field].class;
+    let writers = rounds.iter().filter_map(|it| Some((it, it.next.get(&field)?)));
+    let terms = writers.flat_map(|(round, value)| value.iter().chain(round.assumed.get(&class)));
+    terms.flat_map(|it| it.reads().fields).collect()
+}
+
+/// The fields that a memory remembers, and those that the type of a field speaks of.
+fn across(theory: &Theory, field: FieldId) -> Vec<FieldId> {
+    let remembered = theory.remembered(field).into_iter().flat_map(|it| it.reads().fields);
+    let typed = theory.structure.get(&field).into_iter().flat_map(|it| &it.reads.fields);
+    remembered.chain(typed.copied()).collect()
+}
+
+/// The mutable fields among some, and those that they depend on.
+fn cone(
+    theory: &Theory,
+    roots: impl Iterator<Item = FieldId>,
+    sources: impl Fn(FieldId) -> Vec<FieldId>,
+) -> BTreeSet<FieldId> {
+    let is_state = |field: &FieldId| {
+        let kind = theory.model.fields[*field].kind;
+        kind.is_mutable() && kind != FieldKind::Executed
+    };
+    reachable(roots.filter(is_state), |&field| sources(field).into_iter().filter(is_state))
+}
+
+struct Bookkeeping<'a> {
+    extension: &'a mut Extension,
+    base: &'a Theory,
+    past: Past<'a>,
+    /// Those that have a snapshot.
+    fields: BTreeSet<FieldId>,
+    subjects: BTreeSet<Subject>,
+}
+
+impl Bookkeeping<'_> {
+    fn add(&mut self, about: &str, formula: Term) -> Option<Subject> {
+        let lemma = Lemma { about: about.to_owned(), formula, is_found: false };
+        let subject = (!lemma.formula.is_true()).then(|| self.extension.add(lemma))?;
+        self.subjects.insert(subject);
+        Some(subject)
+    }
+
+    fn add_hinted(&mut self, about: &str, formula: Term, needs: &[Subject]) -> Option<Subject> {
+        let subject = self.add(about, formula)?;
+        self.extension.hint(subject, needs.iter().copied());
+        Some(subject)
+    }
+
+    /// What is proved for a fact itself.
+    fn subjects_of(&mut self, fact: &Carried) -> Vec<Subject> {
+        let subjects = match fact {
+            Carried::Claim(claim) => self.base.subjects_at_end(*claim),
+            Carried::Start(it) => vec![self.extension.add_start(it)],
         };
-        let assumptions =
-            theory.initial().iter().filter(|it| matches!(it.source, Source::Constraint(_)));
-        roots.extend(assumptions.flat_map(|it| &it.reads.fields));
-        reachable(roots.into_iter().filter(is_state), |field| {
-            let values = rounds.iter().filter_map(|it| it.next.get(field)?.as_ref());
-            let values = values.chain(remembered.get(field).map(|it| &it.others));
-            let mut reads: Vec<_> = values.flat_map(|it| it.reads().fields).collect();
-            reads.extend(theory.structure.get(field).iter().flat_map(|it| &it.reads.fields));
-            reads.retain(is_state);
-            reads
-        })
-    }
-}
-
-/// What a claim says of the end of a cycle, if that can be a hypothesis.
-fn carried(theory: &Theory, claim: ClaimId) -> Option<&Term> {
-    let subjects = [Subject::Invariant(claim), Subject::Always(claim)];
-    let fact = subjects.iter().find_map(|it| theory.facts.get(it));
-    fact.filter(|_| !theory.model.has_rankings(claim)).map(|it| &it.formula)
-}
-
-/// The conjuncts, also under `forall`s, that read one of some fields.
-fn relevant_parts(formula: &Term, fields: &BTreeSet<FieldId>) -> Term {
-    super::slice::weaken(formula, true, fields)
-}
-
-struct Past<'a> {
-    model: &'a Model,
-    snapshots: &'a Snapshots,
-}
-
-impl Past<'_> {
-    /// A formula about the state in which this cycle began.
-    fn at_start(&self, formula: &Term) -> Term {
-        let lasts = |it: FieldId| {
-            self.model.fields[it].kind == FieldKind::Input || self.model.is_hidden(it)
-        };
-        self.shifted(&formula.in_phase(self.model, self.model.scheduler.initial), lasts)
+        self.subjects.extend(&subjects);
+        subjects
     }
 
-    /// A formula about the end of the cycle before.
-    fn at_end(&self, formula: &Term) -> Term {
-        self.shifted(&formula.in_phase(self.model, self.model.scheduler.last), |_| false)
-    }
-
-    fn shifted(&self, formula: &Term, stays: impl Fn(FieldId) -> bool) -> Term {
-        Rewriter::new(|node: &Term| {
-            let (Form::Field(field, _) | Form::Entry(field, _)) = node.form() else { return None };
-            if self.model.fields[*field].kind == FieldKind::Executed {
-                return Some(Term::bool(false));
+    /// That a fact held before this cycle, if it can be a hypothesis.
+    fn a_cycle_ago(&mut self, fact: &Carried) -> Option<Subject> {
+        let (theory, needs) = (self.base, self.subjects_of(fact));
+        let (about, formula) = match fact {
+            Carried::Claim(claim) => {
+                let subjects = [Subject::Invariant(*claim), Subject::Always(*claim)];
+                let fact = subjects.iter().find_map(|it| theory.facts.get(it))?;
+                let formula = self.past.unless_first(self.past.at_end(&fact.formula));
+                (format!("`{}`", theory.model.claims[*claim].decl.name), formula)
             }
-            let snapshot = self.snapshots.of.get(field).filter(|_| !stays(*field))?;
-            Some(Term::new(Form::Entry(*snapshot, node.form().children().cloned().collect())))
-        })
-        .apply(formula)
+            Carried::Start(it) => ("each fact that was found".into(), self.past.at_start(&it.formula)),
+        };
+        self.add_hinted(&format!("{about}, a cycle ago"), formula, &needs)
     }
 
-    /// For each field, its value before and after its instance's turn in each phase that writes it.
-    fn turns(&self, rounds: &[Round]) -> Vec<(FieldId, Term)> {
-        let model = self.model;
-        let is_written =
-            |field, from: usize| rounds[from..].iter().any(|it| it.next.contains_key(&field));
-        let each = |field: FieldId| Var::each(model.fields[field].class);
-        let present = |field| Term::field(field, each(field).term());
-        let changing = self
-            .snapshots
-            .of
-            .keys()
-            .copied()
-            .filter(|&it| !model.is_hidden(it) && model.fields[it].kind != FieldKind::Input);
-        // The value of each field when the round starts, where that is known.
-        let mut values: BTreeMap<FieldId, Option<Term>> =
-            changing.map(|it| (it, Some(self.at_start(&present(it))))).collect();
-        // Each value that a field has had, with the round that ended it.
-        let mut history: BTreeMap<FieldId, Vec<(usize, Option<Term>)>> = BTreeMap::new();
-        for (index, round) in rounds.iter().enumerate() {
-            let in_terms_of_start = |next: &Term| {
-                let mut is_known = true;
-                let value = Rewriter::new(|node: &Term| {
-                    let Form::Field(field, object) = node.form() else { return None };
-                    if model.fields[*field].kind == FieldKind::Executed {
-                        return Some(Term::bool(false));
-                    }
-                    let value = values.get(field).filter(|_| is_written(*field, index))?;
-                    is_known &= value.is_some();
-                    Some(value.as_ref()?.substitute(&each(*field), object))
-                })
-                .apply(next);
-                (is_known && value.size() <= LARGEST_VALUE).then_some(value)
-            };
-            let written = round.next.iter().filter(|(it, _)| values.contains_key(it));
-            let after: Vec<_> = written
-                .map(|(&it, next)| (it, next.as_ref().and_then(in_terms_of_start)))
-                .collect();
-            for (field, value) in after {
-                history
-                    .entry(field)
-                    .or_default()
-                    .push((index, values.insert(field, value).flatten()));
+    /// What the model itself says of some fields when a cycle starts.
+    fn start(&mut self, fields: &BTreeSet<FieldId>) -> Vec<Subject> {
+        let (theory, past, mut lemmas) = (self.base, self.past, vec![]);
+        let parts = |it: &Hypothesis| weaken(&it.formula, true, &self.fields);
+        for it in theory.initial() {
+            if let Source::Constraint(id) = it.source {
+                let name = &theory.model.premise(id).1.decl.name;
+                lemmas.push((format!("what `{name}` assumed of this cycle"), past.at_start(&it.formula)));
+            } else if it.reads.fields.last().is_some_and(|last| match theory.model.is_hidden(*last) {
+                true => fields.contains(last),
+                false => !it.reads.fields.is_disjoint(fields),
+            }) {
+                let formula = Term::implies(past.is_first(), past.at_start(&parts(it)));
+                lemmas.push(("the start values".into(), formula));
             }
         }
-        let lemma = |(field, last): (FieldId, Option<Term>)| {
-            let is = |value: Option<Term>| {
-                value.map_or(Term::bool(true), |it| Term::equal(present(field), it))
-            };
-            let executed = present(model.classes[model.fields[field].class].executed);
-            let stretches = history.remove(&field).unwrap_or_default().into_iter();
-            let holds = stretches.rfold(is(last), |later, (index, value)| {
-                let round = &rounds[index];
-                let earlier = rounds[..index].iter().map(|it| Term::phase_is(model, it.phase));
-                // Another instance may write a field whose value afterwards is not known.
-                let waits = Term::and([
-                    Term::phase_is(model, round.phase),
-                    !executed.clone(),
-                    Term::bool(round.next[&field].is_some()),
-                ]);
-                Term::ite(Term::or(earlier.chain([waits])), is(value), later)
-            });
-            let running = !Term::phase_is(model, model.scheduler.last);
-            (field, Term::implies(running, holds).closed(&[each(field)]))
-        };
-        values.into_iter().map(lemma).collect()
+        let mut links = BTreeMap::new();
+        for &field in fields {
+            let allowed = theory.structure.get(&field).map(|it| past.at_end(&parts(it)));
+            lemmas.extend(allowed.map(|it| ("the values that a type allows".into(), it)));
+            links.extend(theory.remembered(field).map(|it| (field, past.at_end(it))));
+        }
+        for (field, value) in links {
+            let vars = Var::arguments(&theory.model, field);
+            let entry = Term::new(Form::Entry(field, vars.iter().map(Var::term).collect()));
+            let link = past.unless_first(Term::equal(entry, value).closed(&vars));
+            lemmas.push(("what the past operators remember".into(), link));
+        }
+        lemmas.into_iter().filter_map(|(about, it)| self.add_hinted(&about, it, &[])).collect()
     }
 }

@@ -78,6 +78,15 @@ impl Obligation {
         Some(self.restricted(&goal, &near))
     }
 
+    /// With only the claims that the theory expects the proof to need, if it has a hint.
+    pub(crate) fn hinted(&self, theory: &Theory) -> Option<Obligation> {
+        let needs = theory.hints.get(&self.subject)?;
+        let is_needed =
+            |it: &&Hypothesis| matches!(it.source, Source::Subject(it) if needs.contains(&it));
+        let claims: Vec<_> = self.claims().filter(is_needed).collect();
+        Some(self.restricted(&self.goal_in_phase(&theory.model).reads(), &claims))
+    }
+
     fn claims(&self) -> impl Iterator<Item = &Hypothesis> {
         self.hypotheses.iter().filter(|it| it.is_claim())
     }

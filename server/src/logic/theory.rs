@@ -39,6 +39,8 @@ pub struct Theory {
     /// The way of each claim that is not in its first.
     chosen: BTreeMap<ClaimId, usize>,
     lemmas: Vec<Lemma>,
+    /// For some subjects, the hypotheses that are likely to prove them.
+    pub(super) hints: BTreeMap<Subject, BTreeSet<Subject>>,
     /// How `terminates` is shown.
     ending: Ending,
     /// That no instance has executed, and that none or all have.
@@ -126,6 +128,7 @@ impl Theory {
             rankings,
             chosen: BTreeMap::new(),
             lemmas: vec![],
+            hints: BTreeMap::new(),
             ending: Ending::OneRound,
             none_executed: Hypothesis::new(Source::WholeRounds, all_flags(false)),
             whole_rounds: Hypothesis::new(
@@ -175,20 +178,43 @@ impl Theory {
         let Limit::Rankings(all) = &self.model.hidden.responses.get(&claim)?.limit else {
             return None;
         };
-        let chosen = &self.facts[&Subject::Always(claim)].formula;
-        all.get(self.rankings[&claim].iter().position(|it| it == chosen)?)
+        all.get(self.way(claim))
     }
 
-    /// The same with some lemmas to prove as well, which may read memories that `model` has added.
-    pub(crate) fn with_lemmas(&self, model: Arc<Model>, lemmas: Vec<Lemma>) -> Option<Self> {
+    /// The same for a model that has more memories or rankings. `None` if one is too large.
+    pub(crate) fn with_model(&self, model: Arc<Model>) -> Option<Self> {
         let mut theory = Self::with_contracts(model, self.contracts.clone()).ok()?;
         self.chosen.iter().for_each(|(&claim, &way)| theory.choose(claim, way));
+        Some(theory)
+    }
+
+    pub(super) fn with_lemmas(
+        mut self,
+        lemmas: Vec<Lemma>,
+        hints: BTreeMap<Subject, BTreeSet<Subject>>,
+    ) -> Self {
         for (index, lemma) in lemmas.iter().enumerate() {
             let subject = Subject::of_lemma(index);
             let fact = Hypothesis::new(Source::Subject(subject), lemma.formula.clone());
-            theory.facts.insert(subject, fact);
+            self.facts.insert(subject, fact);
         }
-        Some(Self { lemmas, ..theory })
+        Self { lemmas, hints, ..self }
+    }
+
+    /// What a memory holds in the next cycle, at its [`Var::arguments`]. `None` for any other field.
+    pub(crate) fn remembered(&self, field: FieldId) -> Option<&Term> {
+        self.new_cycle.get(&field).filter(|_| self.model.is_hidden(field)).map(|it| &it.others)
+    }
+
+    /// A formula about the start of a cycle, in terms of the end of the one before.
+    pub(super) fn in_next_cycle(&self, formula: &Term) -> Term {
+        after(&self.new_cycle, formula)
+    }
+
+    /// What proves a claim, if a property is to hold only at the ends of cycles.
+    pub(crate) fn subjects_at_end(&self, claim: ClaimId) -> Vec<Subject> {
+        let at_end = Some(Subject::AtEnd(claim)).filter(|it| self.facts.contains_key(it));
+        at_end.into_iter().chain([self.subject_of(claim)]).collect()
     }
 
     pub(crate) fn lemmas(&self) -> &[Lemma] {

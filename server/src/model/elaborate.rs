@@ -5,10 +5,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashSet;
 
-use super::hidden::{Holder, Memory, Order, Response, Snapshots};
+use super::hidden::{Holder, Limit, Memory, Order, Response, Snapshots};
 use super::past::Key;
 use super::{
-    BuiltIn, ClassId, Decl, Expr, ExprKind, Field, FieldId, FieldKind, Link, Model, Type, Var,
+    BuiltIn, ClaimForm, ClaimId, ClassId, Decl, Expr, ExprKind, Field, FieldId, FieldKind, Link, Model, Type, Var,
     VarId,
 };
 use crate::syntax::Span;
@@ -76,9 +76,29 @@ impl Model {
         (model, Snapshots { is_first, of })
     }
 
+    /// The same model with more rankings to try for some claims, after those that they have.
+    pub(crate) fn with_rankings(&self, tuples: Vec<(ClaimId, Vec<Expr>)>) -> Self {
+        let mut model = Self { core: Default::default(), ..self.clone() };
+        let mut names = self.fields.iter().map(|it| it.decl.name.clone()).collect();
+        for (claim, tuple) in tuples {
+            let (ranking, mut uses) = (self.hidden.responses[&claim].ranking(tuple, false), Uses::default());
+            uses.add(&ranking.formula);
+            uses.prevs.into_iter().for_each(|it| _ = model.declare_memory(it, &mut names));
+            if let Some(Response { limit: Limit::Rankings(all), .. }) = model.hidden.responses.get_mut(&claim) {
+                all.push(ranking);
+            }
+        }
+        model
+    }
+
+    /// Whether a claim is one formula that must hold at the end of every cycle.
+    pub(crate) fn is_about_ends(&self, claim: ClaimId) -> bool {
+        matches!(self.claim_form(claim), ClaimForm::Property | ClaimForm::Deadline)
+    }
+
     /// Whether a claim is a `leadsto` without a deadline.
-    pub(crate) fn has_rankings(&self, claim: super::ClaimId) -> bool {
-        self.claim_form(claim) == super::ClaimForm::Eventually
+    pub(crate) fn has_rankings(&self, claim: ClaimId) -> bool {
+        self.claim_form(claim) == ClaimForm::Eventually
     }
 
     fn declare_memory(&mut self, expr: Expr, names: &mut FxHashSet<String>) -> FieldId {

@@ -1,9 +1,13 @@
 //! What a `leadsto` claims, as formulas about the end of one cycle and its past.
 
+use std::collections::{BTreeMap, BTreeSet};
+
+use itertools::Itertools;
+
 use super::hidden::{Limit, Ranking, Response};
 use super::{
     BinaryOp, BuiltIn, ClaimId, Domain, Expr, ExprKind, FieldId, FieldKind, Model, Quantifier,
-    Type, VarId,
+    Type, ValueId, VarId,
 };
 
 /// Each ranking that is tried costs a proof, and a memory in every simulated state.
@@ -43,28 +47,77 @@ impl Response {
         let truth = |kind| body.beside(Type::Bool, kind);
         let starts = members.into_iter().chain([p.clone(), q.negated()]).collect();
         let awaited = truth(BuiltIn::Since.call(vec![q.negated(), truth(ExprKind::And(starts))]));
-        let closed = |formula| {
-            vars.iter().rfold(formula, |body, (var, domain)| {
-                let (quantifier, vars, domain) = (Quantifier::Forall, vec![*var], domain.clone());
-                truth(ExprKind::Quantified { quantifier, vars, domain, body: Box::new(body) })
-            })
-        };
-        let ranking = |tuple: Vec<Expr>| {
-            let before = awaited.previous(Some(truth(ExprKind::Bool(false))));
-            let still = truth(ExprKind::And(vec![before, q.negated()]));
-            let formula = closed(still.with(BinaryOp::Implies, falls(body, &tuple)));
-            Ranking { tuple, is_written: !rest.is_empty(), formula }
-        };
-        let limit = if op == BuiltIn::Within {
-            let age = body.beside(Type::Int, BuiltIn::Duration.call(vec![awaited.clone()]));
+        let mut it = Self { vars, awaited, limit: Limit::Rankings(vec![]) };
+        it.limit = if op == BuiltIn::Within {
+            let age = it.age();
             let in_time = age.with(BinaryOp::Le, rest[0].clone());
-            Limit::Deadline { age, formula: closed(awaited.with(BinaryOp::Implies, in_time)) }
+            Limit::Deadline { age, formula: it.closed(it.awaited.with(BinaryOp::Implies, in_time)) }
         } else if rest.is_empty() {
-            Limit::Rankings(guesses(model, body, &vars).into_iter().map(ranking).collect())
+            // Without a timer or a counter, the empty tuple: that the wait is over after one cycle.
+            let guesses = it.measures(model).into_iter().take(MOST_GUESSES).map(|it| vec![it]);
+            let guesses = guesses.pad_using(1, |_| vec![]);
+            Limit::Rankings(guesses.map(|tuple| it.ranking(tuple, false)).collect())
         } else {
-            Limit::Rankings(vec![ranking(rest.to_vec())])
+            Limit::Rankings(vec![it.ranking(rest.to_vec(), true)])
         };
-        Some(Self { vars, awaited, limit })
+        Some(it)
+    }
+
+    fn age(&self) -> Expr {
+        self.awaited.beside(Type::Int, BuiltIn::Duration.call(vec![self.awaited.clone()]))
+    }
+
+    fn closed(&self, formula: Expr) -> Expr {
+        self.vars.iter().rfold(formula, |body, (var, domain)| {
+            let (quantifier, vars, domain) = (Quantifier::Forall, vec![*var], domain.clone());
+            let kind = ExprKind::Quantified { quantifier, vars, domain, body: Box::new(body) };
+            self.awaited.beside(Type::Bool, kind)
+        })
+    }
+
+    /// That the wait was on at the end of the cycle before.
+    pub fn waited(&self) -> Expr {
+        self.awaited.previous(Some(self.awaited.beside(Type::Bool, ExprKind::Bool(false))))
+    }
+
+    pub(super) fn ranking(&self, tuple: Vec<Expr>, is_written: bool) -> Ranking {
+        let unmet = self.awaited.children()[0].clone();
+        let still = self.awaited.beside(Type::Bool, ExprKind::And(vec![self.waited(), unmet]));
+        let formula = self.closed(still.with(BinaryOp::Implies, falls(&self.awaited, &tuple)));
+        Ranking { tuple, is_written, formula }
+    }
+
+    /// The claim's instances, and those that their params refer to.
+    pub fn objects(&self, model: &Model) -> Vec<Expr> {
+        let variable = |var: VarId| self.awaited.beside(model.vars[var].ty, ExprKind::Var(var));
+        let own: Vec<Expr> = self.vars.iter().map(|it| variable(it.0)).collect();
+        let linked = own.iter().flat_map(|it| fields(model, it, FieldKind::Param)).map(|it| it.1);
+        let linked: Vec<Expr> = linked.filter(|it| matches!(it.ty, Type::Object(_))).collect();
+        [own, linked].concat()
+    }
+
+    /// The timers and counters of its [`Self::objects`], and how far each counter is from a limit.
+    pub fn measures(&self, model: &Model) -> Vec<Expr> {
+        let (mut found, mut rising) = (vec![], vec![]);
+        for object in &self.objects(model) {
+            found.extend(fields(model, object, FieldKind::Timer).into_iter().map(|it| it.1));
+            for (field, counter) in fields(model, object, FieldKind::Var) {
+                if counter.ty != Type::Int {
+                    continue;
+                }
+                let limits = model.range(field).map(|it| object.number(it.high.clone()));
+                let limits = limits.into_iter().chain(upper_limits(model, field, object));
+                rising.extend(limits.map(|limit| limit.with(BinaryOp::Sub, counter.clone())));
+                found.push(counter);
+            }
+        }
+        [found, rising].concat()
+    }
+
+    /// What is left of so many cycles, counted from the start of the wait, or for as long as `p` holds.
+    pub fn time_left(&self, cycles: i64, p: Option<&Expr>) -> Expr {
+        let duration = |p: &Expr| p.beside(Type::Int, BuiltIn::Duration.call(vec![p.clone()]));
+        self.awaited.number(cycles).with(BinaryOp::Sub, p.map_or_else(|| self.age(), duration))
     }
 
     /// The formulas that are proved.
@@ -88,43 +141,12 @@ fn falls(place: &Expr, tuple: &[Expr]) -> Expr {
     truth(ExprKind::Or(tuple.iter().enumerate().map(at).collect()))
 }
 
-/// The timers and counters of the claim's instances, and of those that their params refer to.
-/// Without any, the empty tuple: that the wait is over after one cycle.
-fn guesses(model: &Model, place: &Expr, vars: &[(VarId, Domain)]) -> Vec<Vec<Expr>> {
-    let read = |object: &Expr, field: FieldId| {
-        let (object, declared) = (Box::new(object.clone()), &model.fields[field]);
-        let is_timer = declared.kind == FieldKind::Timer;
-        let kind = if is_timer { ExprKind::TimerRemaining } else { ExprKind::Field };
-        place.beside(declared.ty, kind(object, field))
-    };
-    let fields = |object: &Expr, kind: FieldKind| match object.ty {
-        Type::Object(class) => {
-            let fields = model.classes[class].fields.iter();
-            fields.copied().filter(|&it| model.fields[it].kind == kind).collect()
-        }
-        _ => vec![],
-    };
-    let own = vars.iter().map(|&(var, _)| place.beside(model.vars[var].ty, ExprKind::Var(var)));
-    let own: Vec<Expr> = own.collect();
-    let linked =
-        own.iter().flat_map(|it| fields(it, FieldKind::Param).into_iter().map(|f| read(it, f)));
-    let (mut found, mut rising) = (vec![], vec![]);
-    for object in own.iter().cloned().chain(linked) {
-        found.extend(fields(&object, FieldKind::Timer).into_iter().map(|it| read(&object, it)));
-        for field in fields(&object, FieldKind::Var) {
-            if model.fields[field].ty != Type::Int {
-                continue;
-            }
-            let counter = read(&object, field);
-            let limits = model.range(field).map(|it| place.number(it.high.clone()));
-            let limits = limits.into_iter().chain(upper_limits(model, field, &object));
-            found.push(counter.clone());
-            rising.extend(limits.map(|limit| limit.with(BinaryOp::Sub, counter.clone())));
-        }
-    }
-    found.extend(rising);
-    found.truncate(MOST_GUESSES);
-    if found.is_empty() { vec![vec![]] } else { found.into_iter().map(|it| vec![it]).collect() }
+/// An object's fields of one kind, each with the expression that reads it.
+fn fields(model: &Model, object: &Expr, kind: FieldKind) -> Vec<(FieldId, Expr)> {
+    let read = if kind == FieldKind::Timer { ExprKind::TimerRemaining } else { ExprKind::Field };
+    let all = object.ty.class().into_iter().flat_map(|it| &model.classes[it].fields);
+    let wanted = all.copied().filter(|&it| model.fields[it].kind == kind);
+    wanted.map(|it| (it, object.beside(model.fields[it].ty, read(Box::new(object.clone()), it)))).collect()
 }
 
 /// What a counter may count up to: the positive constants and the params that its class compares it
@@ -135,7 +157,7 @@ fn upper_limits(model: &Model, counter: FieldId, object: &Expr) -> Vec<Expr> {
         let ExprKind::Field(owner, field) = &it.kind else { return None };
         matches!(owner.kind, ExprKind::This).then_some(*field)
     };
-    let (mut greatest, mut params) = (None, std::collections::BTreeSet::new());
+    let (mut greatest, mut params) = (None, BTreeSet::new());
     model.walk(&mut |expr| {
         let ExprKind::Binary(Eq | Ne | Lt | Le | Gt | Ge, a, b) = &expr.kind else { return };
         for (_, limit) in [(a, b), (b, a)].into_iter().filter(|it| own(it.0) == Some(counter)) {
@@ -155,6 +177,21 @@ fn upper_limits(model: &Model, counter: FieldId, object: &Expr) -> Vec<Expr> {
 }
 
 impl Model {
+    /// The location of an object.
+    pub(crate) fn location_of(&self, object: &Expr) -> Option<Expr> {
+        fields(self, object, FieldKind::Location).pop().map(|it| it.1)
+    }
+
+    /// A number for each value of an enum: `if e == A then 2 else if e == B then 1 else 0`.
+    pub(crate) fn graded(&self, of: &Expr, grades: &BTreeMap<ValueId, usize>) -> Expr {
+        let Type::Enum(ty) = of.ty else { return of.number(0) };
+        grades.iter().filter(|it| *it.1 > 0).fold(of.number(0), |rest, (&value, &grade)| {
+            let is = of.with(BinaryOp::Eq, of.beside(of.ty, ExprKind::Enum(ty, value)));
+            let [is, grade, rest] = [is, of.number(grade), rest].map(Box::new);
+            of.beside(Type::Int, ExprKind::If(is, grade, rest))
+        })
+    }
+
     /// The operands of the `leadsto` of a claim, as they are written.
     pub(crate) fn leadsto(&self, claim: ClaimId) -> Option<&[Expr]> {
         let mut body = self.claims[claim].kind.formula()?;

@@ -98,10 +98,18 @@ impl Houdini<'_> {
         induction
     }
 
-    /// Only the strict fixed point, and only for some of the subjects.
-    pub async fn strict(&self, subjects: impl IntoIterator<Item = Subject>) -> Induction {
-        let mut induction = Induction::default();
-        subjects.into_iter().for_each(|subject| induction.add(self.cx, subject));
+    /// From a strict fixed point to the one that has what it can of some more subjects.
+    pub async fn extend(
+        &self,
+        mut induction: Induction,
+        subjects: impl IntoIterator<Item = Subject>,
+    ) -> Induction {
+        for subject in subjects {
+            if !induction.standing.contains(&subject) {
+                induction.outcomes.remove(&subject);
+                induction.add(self.cx, subject);
+            }
+        }
         self.settle(&mut induction, true, false, |_, check| check != Check::Implies).await;
         self.settle(&mut induction, true, false, |_, _| true).await;
         induction
@@ -236,7 +244,11 @@ impl Induction {
             self.standing.remove(subject);
             self.assumed.remove(subject);
             self.open.remove(subject);
-            if let Subject::Always(claim) = subject {
+            if let Subject::Always(claim) = subject
+                && !self.standing.contains(&Subject::AtEnd(*claim))
+                && !dropped.contains(&Subject::AtEnd(*claim))
+            {
+                self.outcomes.remove(&Subject::AtEnd(*claim));
                 self.add(cx, Subject::AtEnd(*claim));
             }
         }

@@ -2,16 +2,18 @@
 //! model, and the wrong one uses up any budget. The last attempts always run in a fresh context, so
 //! that giving up repeats from run to run.
 
-use std::sync::OnceLock;
+use std::sync::{LazyLock, OnceLock};
 
 use crate::bounded;
 use crate::emit::smt::{self, Script};
-use crate::logic::{Obligation, Query, Step, Term, TooLarge};
+use crate::logic::{Obligation, Query, Step, Term};
 use crate::prover::Mode;
 use crate::solver::{Context, Cost, OutOfTime, Reply};
 
 #[derive(Clone, Copy)]
 enum Attempt {
+    /// With the hypotheses of a hint. Only `unsat` counts.
+    Hinted(Budget),
     /// A narrower slice, where the slice has many claims. Only `unsat` counts.
     Narrow,
     /// Only `unsat` counts.
@@ -33,10 +35,12 @@ enum Budget {
     Half { matching: bool },
 }
 
-use Attempt::{Narrow, Slice, Small, Unsliced, Whole};
+use Attempt::{Hinted, Narrow, Slice, Small, Unsliced, Whole};
 use Budget::{Half, Least, Low};
 
-const EXPECTING_PROOF: [Attempt; 11] = [
+const EXPECTING_PROOF: [Attempt; 13] = [
+    Hinted(Least),
+    Hinted(Low),
     Narrow,
     Slice(Least),
     Unsliced,
@@ -51,7 +55,7 @@ const EXPECTING_PROOF: [Attempt; 11] = [
 ];
 
 /// A step with several cases is better split than given the whole budget.
-const BEFORE_SPLITTING: usize = 6;
+const BEFORE_SPLITTING: usize = 8;
 
 const EXPECTING_MODEL: [Attempt; 7] = [
     Whole(Least),
@@ -69,9 +73,11 @@ struct Written {
     exact: bool,
 }
 
-type Writer<'a> = &'a (dyn Fn() -> Result<Query, TooLarge> + Sync);
+/// `None` if there is no such query, or it is too large.
+type Writer<'a> = &'a (dyn Fn() -> Option<Query> + Sync);
 
 struct Question<'a> {
+    hinted: Option<Writer<'a>>,
     narrow: Option<Writer<'a>>,
     slice: Option<Writer<'a>>,
     whole: Writer<'a>,
@@ -85,14 +91,17 @@ impl Context {
         obligation: &Obligation,
     ) -> (Result<Obligation, Option<String>>, Cost) {
         let (model, grounding) = (self.model(), self.grounding());
-        let sliced = self.request.slicing.then(|| obligation.sliced(model));
-        let narrowed = sliced.as_ref().and_then(|it| it.narrowed(model));
-        let [narrow, slice] =
-            [&narrowed, &sliced].map(|it| it.as_ref().map(|it| move || it.query(model, grounding)));
+        let slicing = self.request.slicing;
+        let hinted = obligation.hinted(&self.theory);
+        let sliced = LazyLock::new(|| obligation.sliced(model));
+        let narrowed = LazyLock::new(|| sliced.narrowed(model));
+        let query = |it: &Obligation| it.query(model, grounding).ok();
+        let (narrow, slice) = (|| query(narrowed.as_ref()?), || query(&sliced));
         let question = Question {
-            narrow: narrow.as_ref().map(|it| it as Writer),
-            slice: slice.as_ref().map(|it| it as Writer),
-            whole: &|| obligation.query(model, grounding),
+            hinted: Some(&|| query(hinted.as_ref()?)),
+            narrow: slicing.then_some(&narrow),
+            slice: slicing.then_some(&slice),
+            whole: &|| query(obligation),
             formula: &|| obligation.refutation(model),
         };
         let splits = matches!(&obligation.step, Step::Exec(cases) if cases.len() > 1);
@@ -102,8 +111,9 @@ impl Context {
         let result = match outcome.unwrap_or_else(|late| (late.into(), None)) {
             (Reply::Unsat(core), last) => {
                 let asked = match last {
+                    Some(Hinted(_)) => hinted.as_ref(),
                     Some(Narrow) => narrowed.as_ref(),
-                    Some(Slice(_)) => sliced.as_ref(),
+                    Some(Slice(_)) => Some(&*sliced),
                     Some(Whole(_) | Unsliced | Small(_)) | None => None,
                 };
                 Ok(asked.unwrap_or(obligation).keeping(&core, &self.theory))
@@ -118,9 +128,10 @@ impl Context {
     /// the reply says which of the `tracked` ones have a part in that.
     pub async fn satisfy(&self, tracked: &[Term], asserted: &[Term], budget: u64) -> (Reply, Cost) {
         let question = Question {
+            hinted: None,
             narrow: None,
             slice: None,
-            whole: &|| Query::expand(self.model(), None, tracked.to_vec(), asserted.to_vec()),
+            whole: &|| Query::expand(self.model(), None, tracked.to_vec(), asserted.to_vec()).ok(),
             formula: &|| Term::and(tracked.iter().chain(asserted).cloned()),
         };
         let mut cost = Cost::default();
@@ -154,9 +165,15 @@ impl Context {
             };
             self.solve(mode, budget, script, cost).await
         };
-        let written = |writer: Writer| writer().ok().map(|query| self.write(&query));
+        let written = |writer: Writer| writer().map(|query| self.write(&query));
         for &attempt in attempts {
             let settled = match attempt {
+                Hinted(share) => {
+                    let Some(it) = question.hinted.and_then(written) else { continue };
+                    let reply = ask(&it.script, share).await?;
+                    question.hinted.take_if(|_| matches!(reply, Reply::Sat(_)));
+                    matches!(reply, Reply::Unsat(_)).then_some(reply)
+                }
                 Narrow => {
                     let Some(it) = question.narrow.and_then(written) else { continue };
                     Some(ask(&it.script, Least).await?).filter(|it| matches!(it, Reply::Unsat(_)))

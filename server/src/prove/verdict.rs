@@ -111,6 +111,7 @@ pub(crate) fn judge(theory: &Theory, conclusion: &Conclusion) -> (Report, Vec<Un
         .scheduler
         .locals
         .indices()
+        .filter(|&id| !strict.proves(Subject::Local(id)))
         .filter_map(|id| shortfall(theory, optimistic, Subject::Local(id)));
     report.diagnostics.extend(locals.map(|(_, _, diagnostic)| diagnostic));
     bases.iter().for_each(|(claim, basis)| report.set_basis(model, *claim, basis));

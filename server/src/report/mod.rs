@@ -5,6 +5,7 @@ mod fold;
 pub(crate) mod outcome;
 mod text;
 pub(crate) mod trace;
+mod whole_cycle;
 
 use std::sync::Arc;
 

@@ -3,6 +3,7 @@
 //! [`Run`] is released and cannot take a field, so the outcome travels as a last fact among the values
 //! of its violation. Only this file knows that; JSON has it as a field of its own.
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize, Serializer};
 
 use super::trace::{Cycle, Fact, Instance, Run, Violation};
@@ -44,7 +45,21 @@ fn is_carrier(fact: &Fact) -> bool {
     fact.instance.is_empty() && fact.field == CARRIER
 }
 
+/// A fact that holds something else.
+pub(super) fn carrier(load: &impl Serialize) -> Fact {
+    Fact::of_expr(CARRIER, serde_json::json!(load).to_string())
+}
+
+pub(super) fn carried<T: DeserializeOwned>(violation: &Violation) -> Option<T> {
+    serde_json::from_str(&violation.values.last().filter(|it| is_carrier(it))?.value).ok()
+}
+
 impl Violation {
+    /// With only its [`Self::facts`].
+    pub(super) fn plain(&self) -> Self {
+        Self { values: self.facts().cloned().collect(), ..self.clone() }
+    }
+
     /// Its `values`, without the outcome.
     pub(crate) fn facts(&self) -> impl Iterator<Item = &Fact> {
         self.values.iter().filter(|it| !is_carrier(it))
@@ -53,14 +68,12 @@ impl Violation {
 
 impl Run {
     pub(crate) fn outcome(&self) -> Outcome {
-        let carrier = self.violation.values.last().filter(|it| is_carrier(it));
-        carrier.and_then(|it| serde_json::from_str(&it.value).ok()).unwrap_or_default()
+        carried(&self.violation).unwrap_or_default()
     }
 
     pub(crate) fn with_outcome(mut self, outcome: &Outcome) -> Self {
         if *outcome != Outcome::Violation {
-            let value = serde_json::json!(outcome).to_string();
-            self.violation.values.push(Fact::of_expr(CARRIER, value));
+            self.violation.values.push(carrier(outcome));
         }
         self
     }
@@ -79,9 +92,7 @@ impl Serialize for Run {
             outcome: Outcome,
         }
         let Self { claim, configuration, instances, initial, cycles, violation } = self;
-        let violation =
-            Violation { values: violation.facts().cloned().collect(), ..violation.clone() };
-        let outcome = self.outcome();
+        let (violation, outcome) = (violation.plain(), self.outcome());
         Json { claim, configuration, instances, initial, cycles, violation, outcome }
             .serialize(serializer)
     }

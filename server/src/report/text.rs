@@ -112,12 +112,15 @@ impl Counterexample {
         if self.before.len() > MOST {
             facts += ", …";
         }
+        let formula = &self.violation.formula;
+        if self.cycle().is_some() {
+            return format!("if a cycle ends with {facts}, the next can end with `{formula}` false");
+        }
         let detail = match (&self.step, facts.is_empty()) {
             (_, true) => census(&self.instances),
             (Some(_), _) => format!("before: {facts}"),
             (None, _) => facts,
         };
-        let formula = &self.violation.formula;
         match &self.step {
             Some(step) => {
                 format!("{}, which leaves `{formula}` false ({detail})", step.description)
@@ -134,8 +137,16 @@ impl Counterexample {
         }
         let mut lines: Vec<_> = section("instances", instances).collect();
         let state = [format!("phase = {}", self.phase)].into_iter();
-        let heading = if self.step.is_some() { "before" } else { "state" };
+        let cycle = self.cycle();
+        let heading = if self.step.is_some() || cycle.is_some() { "before" } else { "state" };
         lines.extend(section(heading, state.chain(by_instance(&self.before))));
+        if let Some(cycle) = &cycle {
+            lines.extend(section("inputs", by_instance(&cycle.inputs)));
+            let steps = cycle.rows().flat_map(|(_, description, changes)| {
+                [description].into_iter().chain(changes.iter().map(|it| format!("  {it}")))
+            });
+            lines.extend(section("steps", steps));
+        }
         if let Some(step) = &self.step {
             lines.extend(section("step", [step.spelled_out()]));
             lines.extend(section("changes", step.changes.iter().map(Change::to_string)));

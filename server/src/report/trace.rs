@@ -1,12 +1,12 @@
 //! Counterexamples and runs as they are shown: in the model's own words, and with no need of the
 //! model. They serialize as the `counterexample` and `run` of `sra check --format json`.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::syntax::Span;
 
 /// One step that breaks a claim, from a state that may or may not be reachable.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Counterexample {
     pub claim: String,
     /// With only the params and links that matter.
@@ -60,7 +60,7 @@ pub struct Link {
 }
 
 /// The value of a field, written as in a model.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Fact {
     /// Empty where `field` is an expression, such as `duration(monitor1.hot)`.
     pub instance: String,
@@ -80,7 +80,7 @@ impl Fact {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Change {
     pub instance: String,
     pub field: String,
@@ -88,7 +88,7 @@ pub struct Change {
     pub to: String,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Cycle {
     /// From 1.
     pub number: usize,
@@ -98,7 +98,7 @@ pub struct Cycle {
     pub steps: Vec<Step>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum StepKind {
     /// An instance takes a transition.
@@ -111,7 +111,7 @@ pub enum StepKind {
     NewCycle,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Step {
     pub kind: StepKind,
     /// The phase in which the step starts.

@@ -63,6 +63,11 @@ impl<'m> Dice<'m> {
         Self { rng: self.rng.fork(), ..self.clone() }
     }
 
+    /// The numbers that it knows, in rising order.
+    pub fn constants(&self) -> Arc<[i64]> {
+        self.constants.clone()
+    }
+
     /// A little beyond the greatest magnitude among the constants.
     pub fn reach(&self) -> Int {
         let greatest = self.constants.iter().map(|it| it.saturating_abs()).fold(2, i64::max);

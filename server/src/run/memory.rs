@@ -80,6 +80,20 @@ impl System<'_> {
         state.memories.insert(memory, values);
     }
 
+    /// The same state with another value in one entry of a memory.
+    pub(crate) fn with_entry(
+        &self,
+        state: &State,
+        memory: FieldId,
+        at: &[InstanceId],
+        value: Value,
+    ) -> State {
+        let new = |it: Vec<_>| if it == at { value.clone() } else { self.entry(state, memory, &it) };
+        let mut other = state.clone();
+        self.store(&mut other, memory, self.entries(memory).map(new).collect());
+        other
+    }
+
     /// Sets the memories of an initial state. They may read its inputs, so a change to one needs this
     /// again.
     pub(crate) fn start_memories(&self, state: &mut State) {

@@ -24,6 +24,18 @@ pub struct Change {
     pub after: Value,
 }
 
+impl State {
+    /// The value of every variable, and then every entry of the memories.
+    pub(crate) fn contents(&self) -> impl Iterator<Item = &Value> {
+        self.values.iter().chain(self.remembered())
+    }
+
+    pub(crate) fn contents_mut(&mut self) -> impl Iterator<Item = &mut Value> {
+        let entries = self.memories.values_mut().flat_map(|it| Arc::make_mut(it).iter_mut());
+        self.values.iter_mut().chain(entries)
+    }
+}
+
 impl System<'_> {
     /// The initial phase, with every variable [`Value::blank`].
     pub fn blank_state(&self) -> State {

@@ -37,8 +37,9 @@ impl Printer<'_> {
         let mut goal = !expansion.apply(&!obligation.goal_in_phase(model))?;
         let mut step = &obligation.step;
         // The laws of finite sets are about one state. So the step is written into a goal that
-        // counts what it may change.
-        if counts_state(model, &goal) && !matches!(step, Step::None) {
+        // counts what it may change. A symbol, too, has its meaning in the state before the step.
+        if (counts_state(model, &goal) && !matches!(step, Step::None)) || changes_symbol(step, &goal)
+        {
             (goal, step) = (!expansion.apply(&obligation.violation(model))?, &Step::None);
         }
         let moves = moves(model, step, &goal.reads().fields, &mut expansion)?;
@@ -118,6 +119,17 @@ impl Printer<'_> {
 fn counts_state(model: &Model, formula: &Term) -> bool {
     let sets = Query { asserted: vec![formula.clone()], ..Query::default() }.counted_sets();
     sets.iter().any(|set| set.reads_any(&|field| model.fields[field].kind.is_mutable()))
+}
+
+/// Whether a step writes a field that a symbol in a formula reads.
+fn changes_symbol(step: &Step, formula: &Term) -> bool {
+    let is_written = |field: FieldId| match step {
+        Step::None => false,
+        Step::Global { updates, .. } => updates.contains_key(&field),
+        Step::Exec(cases) => cases.iter().any(|it| it.updates.contains_key(&field)),
+    };
+    let symbols = Term::symbols([formula]);
+    symbols.iter().filter_map(|it| it.meaning.body()).any(|it| it.reads_any(&is_written))
 }
 
 fn moves(
@@ -312,7 +324,7 @@ fn subject_name(model: &Model, subject: Subject) -> String {
         (None, Some((class, phase))) => {
             format!("local condition of {} in {}", model.class_name(class), model.phase_name(phase))
         }
-        (None, None) => subject.name(model),
+        (None, None) => subject.name(model).replace('.', " "),
     }
 }
 

@@ -189,7 +189,7 @@ async fn after_a_run(cx: &Context, probe: &Probe<'_>, plan: Plan<'_>) -> Option<
         None => (plan, culprits),
     };
     let name = &cx.model().premise(culprits[0]).1.decl.name;
-    let run = narrate(&plan, name, |moment, _| {
+    let run = narrate(&plan, None, name, |moment, _| {
         let state = probe.is_dead_end(&plan.system, moment).then_some(moment.state)?;
         let violation = unmet(&plan.system, &culprits, state)?;
         Some(Finale { violation, outcome: Outcome::DeadEnd, blame: None })

@@ -48,9 +48,10 @@ impl Server {
 fn run(resolved: &Resolved) -> Answer<Value> {
     let (Resolved { files, checked, .. }, claim) = (resolved, explained(resolved)?);
     let ClaimReport { run, counterexample, .. } = &claim.report;
+    let few = counterexample.as_ref().map(|it| it.steps()).unwrap_or_default();
     let (steps, violation): (Vec<&Step>, _) = match (run, counterexample.as_deref()) {
         (Some(run), _) => (run.steps().collect(), Some(&run.violation)),
-        (None, it) => (it.iter().flat_map(|it| &it.step).collect(), it.map(|it| &it.violation)),
+        (None, it) => (few.iter().collect(), it.map(|it| &it.violation)),
     };
     let (_, shift) = checked.findings.as_ref().ok_or("The model is not verified yet.")?;
     let location = |span| files.location(&checked.analysis, shift.span(span));
@@ -129,7 +130,8 @@ fn explanation(ClaimState { name, report, .. }: &ClaimState) -> String {
         (Some(run), _) => run_page(run).text,
         (None, Some(counterexample)) => format!(
             "A counterexample to {name}\n\
-             No run is known to reach this state. If none can, add an invariant that rules it out.\n\n{}\n",
+             No run is known to reach this state. If none can, add {} that rules it out.\n\n{}\n",
+            if counterexample.cycle().is_some() { "a property" } else { "an invariant" },
             counterexample.text()
         ),
         (None, None) => String::new(),

@@ -62,6 +62,10 @@ impl Disk {
         (sum == checksum(key, text)).then(|| text.to_owned())
     }
 
+    pub fn remove(&self, key: &Key) {
+        let _ = fs::remove_file(self.path(key));
+    }
+
     /// Keeps a sound file that is there already, and then returns its text.
     pub fn write(&self, key: &Key, text: &str) -> Option<String> {
         let earlier = self.try_write(key, text).inspect_err(|error| {

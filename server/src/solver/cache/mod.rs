@@ -97,6 +97,19 @@ impl Cache {
             }
         }
     }
+
+    /// Keeps a value in place of any earlier one. That suits only a suggestion, which is checked before
+    /// it is used.
+    pub(crate) fn replace<T: Serialize>(&self, key: &Key, value: &T) {
+        let Ok(text) = serde_json::to_string(value) else { return };
+        if let Some(disk) = &self.disk {
+            disk.remove(key);
+            disk.write(key, &text);
+        }
+        let mut memory = self.memory();
+        memory.old.remove(key);
+        memory.put(*key, text.into());
+    }
 }
 
 #[cfg(test)]
