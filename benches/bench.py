@@ -10,6 +10,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from editor import Editor
+from inference import bugs, lemmas
 from measure import ROOT, Bench, percentile_95, row, table
 
 EVERYTHING_OFF = ("--no-slicing", "--no-grounding", "--jobs", "1")
@@ -19,11 +20,9 @@ GUARD = re.compile(r"transition t\d+ = \(\w+, [^&]*(?= &&)")
 
 
 def written_models() -> list[Path]:
-    """The examples that have their invariants, and are not protocols."""
-    paths = [ROOT / "examples" / it for it in ("interlocking.sra", "robot.sra")]
-    return paths + sorted(
-        path / f"{path.name}.sra" for path in (ROOT / "examples").iterdir() if (path / f"{path.name}.sra").exists()
-    )
+    """Models that have their invariants, and are not protocols."""
+    names = ("interlocking.sra", "signal/signal.sra", "worksite/worksite.sra")
+    return [ROOT / "examples/robot.sra", *(ROOT / "tests/released" / it for it in names)]
 
 
 def z3(bench: Bench) -> None:
@@ -147,29 +146,8 @@ def settings(bench: Bench) -> None:
 
 
 def dafny_settings(bench: Bench) -> None:
-    models = [ROOT / "examples" / it for it in ("robot.sra", "interlocking.sra", "signal/signal.sra")]
+    models = written_models()[:3]
     compare(bench, models, "dafny", 1, SETTINGS)
-
-
-def infer(bench: Bench) -> None:
-    table("Inference", "model", "written invariants", "inferred", "time", "Dafny confirms")
-    # An invariant with its doc comment and its indented lines.
-    invariant = re.compile(r"(^///.*\n)*^invariant\b.*\n(^[ \t]+\S.*\n)*", re.MULTILINE)
-    examples = ROOT / "examples"
-    for path in [examples / "robot.sra", examples / "interlocking.sra", *sorted(examples.glob("protocols/*.sra"))]:
-        for sibling in path.parent.glob("*.sra"):
-            bench.write(sibling.name, sibling.read_text(encoding="utf-8"))
-        text, written = invariant.subn("", path.read_text(encoding="utf-8"))
-        if not written:
-            continue
-        model = bench.write(path.name, text)
-        run = bench.run(["infer", model, "--write", "--timeout", "120"])
-        if run.code != 0:
-            row(path.stem, written, "not proved", f"{run.seconds:.1f} s", "")
-            continue
-        confirmed = bench.run(["check", model, "--prover", "dafny"]).code == 0
-        inferred = len(invariant.findall(model.read_text(encoding="utf-8")))
-        row(path.stem, written, inferred, f"{run.seconds:.1f} s", "yes" if confirmed else "no")
 
 
 def configuration(bench: Bench) -> None:
@@ -185,7 +163,7 @@ def configuration(bench: Bench) -> None:
     row("robot with 10,000 instances: `sra check`", f"{bench.cold(model, times=3).seconds:.2f} s")
 
 
-PARTS: list[Callable[[Bench], None]] = [z3, editor, configuration, settings, infer, dafny, dafny_settings]
+PARTS: list[Callable[[Bench], None]] = [z3, editor, configuration, settings, lemmas, bugs, dafny, dafny_settings]
 
 if __name__ == "__main__":
     parts = {part.__name__: part for part in PARTS}

@@ -44,13 +44,6 @@ property noConflict : forall a, b in All_Route :
 property greenMeansVacant : forall g in All_Signal :
   g.location == Green ==> (forall r in g.routes : forall s in r.sections : !s.occupied)
 
-invariant holdsItsLocks : forall r in All_Route : forall s in r.sections :
-  r.location != Released ==> s.locked
-invariant clearedIsVacant : forall r in All_Route : forall s in r.sections :
-  r.location == Cleared && (phase != Logic || r.executed) ==> !s.occupied
-invariant greenIsCleared : forall g in All_Signal : forall r in g.routes :
-  g.location == Green && (phase == End || (phase == Output && g.executed)) ==> r.location == Cleared
-
 configuration junction {
   stem, left : Section
   toLeft : Route { sections = {stem, left}, approachDelay = 2 }

@@ -55,15 +55,6 @@ constraint distinctPorts : forall s in All_Server : forall j, k in s.connections
 property mutualExclusion : forall a, b in All_Client :
   a != b && a.server == b.server ==> !(a.location == Holding && b.location == Holding)
 
-invariant oneMessageCarriesTheLock : forall s in All_Server : forall j, k in s.connections :
-  !(j.grant && k.unlock) && (j != k ==> !(j.grant && k.grant) && !(j.unlock && k.unlock))
-invariant takenWhileInFlight : forall s in All_Server : forall k in s.connections :
-  k.grant || k.unlock ==> s.location == Taken
-invariant takenWhileHeld : forall c in All_Client :
-  c.location == Holding ==> c.server.location == Taken
-invariant quietWhileHeld : forall c in All_Client : forall k in c.server.connections :
-  c.location == Holding ==> !k.grant && !k.unlock
-
 configuration office {
   printer : Server { connections = {first, second} }
   first : Connection { port = 1 }

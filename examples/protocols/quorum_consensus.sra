@@ -68,11 +68,6 @@ constraint oneAcceptor : forall a, c in All_Acceptor : a != c ==> a.ballots !! c
 property agreement : forall p, r in All_Proposer :
   p.location == Decided && r.location == Decided ==> p.value == r.value
 
-invariant decidedByQuorum : forall p in All_Proposer : p.location == Decided ==> p.hasQuorum()
-invariant votesAreReal : forall a in All_Acceptor : forall b in a.ballots :
-  b.granted || b.location in {Cast, Counted} ==>
-    a.location == Voted && a.accepted == b.proposer.id
-
 configuration twoOfThree {
   red : Proposer { id = 1, ballots = {red1, red2, red3}, quorums = {q12, q13, q23} }
   blue : Proposer { id = 2, ballots = {blue1, blue2, blue3}, quorums = {q12, q13, q23} }

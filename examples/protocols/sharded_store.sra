@@ -63,18 +63,6 @@ constraint distinctNodes : forall e in All_Entry : forall t, u in e.routes :
 property readsAreFresh : forall e in All_Entry :
   e.location == Owned ==> e.value == e.key.lastWritten
 
-invariant oneOwner : forall a, b in All_Entry :
-  a.key == b.key && (a.arrived || a.location == Owned) && (b.arrived || b.location == Owned) ==>
-    a == b
-invariant oneTransfer : forall t, u in All_Transfer :
-  t.target.key == u.target.key && t.inFlight && u.inFlight ==> t == u
-invariant unownedInFlight : forall t in All_Transfer : forall e in All_Entry :
-  t.inFlight && t.target.key == e.key ==> !e.arrived && e.location == Absent
-invariant arrivalIsFresh : forall e in All_Entry :
-  e.arrived ==> e.location == Absent && e.value == e.key.lastWritten
-invariant payloadIsFresh : forall t in All_Transfer :
-  t.inFlight ==> t.payload == t.target.key.lastWritten
-
 configuration twoNodes {
   apples, pears : Key
   apples1 : Entry { key = apples, home = true, routes = {applesOut} }

@@ -40,15 +40,6 @@ constraint someBurst : forall s in All_Station : s.burst >= 1
 property noCollision : forall a, b in All_Station :
   a.location == Transmitting && b.location == Transmitting ==> a == b
 
-invariant oneStationHasIt : forall a, b in All_Station :
-  (a.token || a.location != Listening) && (b.token || b.location != Listening) ==> a == b
-invariant oneLinkHasIt : forall k, l in All_Link :
-  (k.sent || k.location == Carrying) && (l.sent || l.location == Carrying) ==> k == l
-invariant stationOrLink : forall s in All_Station : forall l in All_Link :
-  l.sent || l.location == Carrying ==> !s.token && s.location == Listening
-invariant seizedOnce : forall s in All_Station : s.token ==> s.location == Listening
-invariant pickedUpOnce : forall l in All_Link : l.sent ==> l.location == Empty
-
 configuration triangle {
   north : Station { monitor = true, outgoing = toEast, burst = 2 }
   east : Station { monitor = false, outgoing = toWest, burst = 1 }

@@ -70,16 +70,6 @@ constraint patient : forall c in All_Coordinator : c.patience >= 1
 property agreement : forall c in All_Coordinator : forall p, q in c.participants :
   p.location == Committed ==> q.location != Aborted
 
-invariant commitWasDecided : forall c in All_Coordinator : forall p in c.participants :
-  p.commit || p.location == Committed ==> c.location == Committed
-invariant abortWasDecided : forall c in All_Coordinator : forall p in c.participants :
-  p.abort ==> c.location == Aborted
-invariant commitIsUnanimous : forall c in All_Coordinator : forall p in c.participants :
-  c.location == Committed ==> p.location in {Prepared, Committed}
-invariant yesIsAPromise : forall c in All_Coordinator : forall p in c.participants :
-  p.channel.inFlight == Yes || p.channel.received == Yes ==>
-    p.location != Working && (p.location == Aborted ==> c.location == Aborted)
-
 configuration transfer {
   bank : Coordinator { participants = {debit, credit}, patience = 5 }
   debit : Participant { channel = fromDebit }

@@ -23,10 +23,3 @@ scheduler {
   transition light = (Light, noneRan(), Light)
   transition toEnd = (Light, allRan(), End)
 }
-
-/// Whether an instance, given its `executed`, has had its turn in a phase of this cycle.
-predicate sensed(ran : Bool) = phase != Sense || ran
-predicate locked(ran : Bool) = phase != Sense && (phase != Lock || ran)
-predicate lit(ran : Bool) = phase == End || (phase == Light && ran)
-predicate upgraded(ran : Bool) = phase in {End, Light} || (phase == Upgrade && ran)
-predicate cascaded(ran : Bool) = upgraded(true) || (phase == Cascade && ran)

@@ -20,36 +20,6 @@ property darkOnlyWithoutRed : forall s in All_Signal :
 property yellowOnlyForAReason : forall s in All_Signal : forall n in s.next :
   s.yellow.powered && showsProceed(n) ==> s.green.location == Failed
 
-invariant vacantIsClear : forall t in All_Section :
-  t.location == Vacant && sensed(t.executed) ==> !t.occupied
-invariant lampIsProven : forall l in All_Lamp :
-  if l.location == Failed then !l.powered else sensed(l.executed) ==> l.filamentOk
-invariant lampFollowsAspect : forall l in All_Lamp :
-  l.location == Sound && lit(l.executed) ==> (l.powered <==> l.signal.location == l.shows)
-
-invariant setIsRequested : forall r in All_Route :
-  r.location == Set && locked(r.executed) ==> r.requested
-invariant holdsItsSections : forall r in All_Route : forall t in r.sections :
-  r.location != Unset ==> t.reserved
-invariant routesKeepApart : forall a, b in All_Route :
-  a != b && a.location != Unset && b.location != Unset ==> a.sections !! b.sections
-
-invariant startsAtDanger : forall s in All_Signal :
-  (phase == Sense && s.executed) || phase == Lock || (phase == Choose && !s.executed) ==>
-    s.location == Danger
-invariant aspectIsEarned : forall s in All_Signal :
-  phase != Sense ==>
-    (s.proceeds() ==> s.route.location == Set && s.route.vacant() && s.yellow.location == Sound) &&
-    (s.location == Dark ==> s.red.location == Failed && phase != Choose) &&
-    (s.location == Danger && cascaded(s.executed) ==> s.red.location == Sound)
-invariant clearIsEarned : forall s in All_Signal :
-  phase != Sense && s.location == Clear ==>
-    upgraded(s.executed) && s.green.location == Sound && (exists n in s.next : n.proceeds())
-invariant cautionIsForced : forall s in All_Signal : forall n in s.next :
-  s.location == Caution && upgraded(s.executed) && n.proceeds() ==> s.green.location == Failed
-invariant darknessIsPassedBack : forall s in All_Signal : forall n in s.next :
-  phase != Sense && n.location == Dark && s.proceeds() ==> phase == Cascade && s.restrict
-
 /// Three signals in a row.
 configuration mainLine {
   west, middle, east : Section

@@ -55,33 +55,6 @@ property permitIsLimited : forall t in All_Terminal : t.permit.remaining <= t.pe
 property permitEndsWithAuthority : forall t in All_Terminal :
   t.permit.active ==> t.location == Authorized
 
-// Why they hold: each phase passes on what the one before has established.
-
-invariant vacantIsClear : forall s in All_Section :
-  s.location == Vacant ==> !s.settle.active && (sensed(s.executed) ==> s.looksClear())
-invariant signalIsProven : forall g in All_Signal :
-  g.location == AtStop && sensed(g.executed) ==> g.showsStop && !g.routeSet
-invariant pointsAreProven : forall p in All_Points :
-  p.location == Diverting && sensed(p.executed) ==> p.detectedAway
-invariant deskIsProven : forall d in All_Desk :
-  d.location == Manned && sensed(d.executed) ==> d.keyInserted && !d.emergencyButton
-
-invariant protectedIsSafe : forall z in All_Zone :
-  secured(z.executed) ==>
-    (z.location == Protected ==> z.safe()) && (z.location == Securing ==> z.consent)
-invariant authorizedIsProtected : forall t in All_Terminal :
-  t.location == Authorized && granted(t.executed) ==>
-    t.zone.location == Protected && t.radioUp && !t.handBack
-
-invariant signalFollowsZones : forall g in All_Signal :
-  (g.stopCommand <==> g.location != Automatic) &&
-  (driven(g.executed) ==> (g.stopCommand <==> g.needed()))
-invariant pointsFollowZone : forall p in All_Points :
-  (p.locked <==> p.location != Free) &&
-  (driven(p.executed) ==> (p.locked <==> p.zone.location != Open))
-invariant sirenFollowsDanger : forall s in All_Siren :
-  driven(s.executed) ==> (s.location == Sounding <==> s.danger())
-
 /// Two zones that share a signal. The northern one has a siding, and so flank points.
 configuration valley {
   office : Desk

@@ -1,8 +1,9 @@
-//! `sra infer`, and the protocols that it is measured on.
+//! The search for lemmas, in `sra check` and in `sra infer`.
 
 mod command;
 #[path = "../generator/mod.rs"]
 mod generator;
+mod lemmas;
 mod library;
 mod proofs;
 #[path = "../support/mod.rs"]

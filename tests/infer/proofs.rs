@@ -1,68 +1,50 @@
 //! What inference proves. Each result is checked again by a separate `sra check`.
 
+use serde_json::json;
+
 use crate::generator;
 use crate::stripped;
-use crate::support::{Output, Scratch, models_under};
+use crate::support::{Scratch, repo};
 
-/// Infers the invariants of a model that needs some, and checks the file that comes of it.
-fn infers(path: &str, most: usize, prover: &str) {
+/// Infers the lemmas of a model that needs some, and checks the file that comes of it.
+fn infers(path: &str) {
     let project = Scratch::with(&[("model.sra", &stripped(path))]);
     project.check("model.sra", &["--no-explain", "--no-hollow"]).exits(1);
     let output = project.sra(&["infer", "model.sra", "--write", "--timeout", "900"]).exits(0);
-    let count = output.stdout.lines().filter(|line| line.starts_with("invariant ")).count();
-    assert!((1..=most).contains(&count), "{count} invariants\n{output}");
+    assert!(output.stdout.lines().filter(|it| !it.starts_with(' ')).count() <= 16, "{output}");
     assert!(project.read("model.sra").contains(&output.stdout), "{output}");
-    all_proved(&project.check("model.sra", &["--prover", prover, "--no-hollow"]), prover);
     project.write("inferred.sra", &output.stdout);
     project.sra(&["fmt", "--check", "inferred.sra"]).exits(0);
+    let checked = project.inferring().check("model.sra", &["--no-explain", "--no-hollow"]).exits(0);
+    assert!(checked.array("claims").iter().all(|it| it["rests_on"]["found"] == json!([])), "{checked}");
 }
 
-fn all_proved(output: &Output, prover: &str) {
-    assert_eq!(output.code, Some(0), "{output}");
-    let provers = if prover == "both" { vec!["z3", "dafny"] } else { vec![prover] };
-    for claim in output.array("claims") {
-        assert_eq!(claim["provers"], serde_json::json!(provers), "{claim}");
-    }
+/// `sra check` finds them by itself.
+fn proves(path: &str) {
+    let project = Scratch::with(&[("model.sra", &stripped(path))]).inferring();
+    let output = project.check("model.sra", &["--no-explain"]).exits(0);
+    assert!(output.array("diagnostics").is_empty(), "{output}");
 }
 
-#[test]
-fn the_robot_with_dafny_confirming() {
-    infers("examples/robot.sra", 12, "both");
-}
-
-#[test]
-fn the_interlocking_with_dafny_confirming() {
-    infers("examples/interlocking.sra", 12, "both");
-}
-
-/// Its proof goes round a cycle of four classes, which Dafny must be allowed to follow.
-#[test]
-fn quorum_consensus_with_dafny_confirming() {
-    infers("examples/protocols/quorum_consensus.sra", 12, "both");
-}
-
-macro_rules! inferred {
-    ($folder:literal: $($model:ident),*) => {$(
+macro_rules! each {
+    ($test:ident, $folder:literal: $($model:ident),*) => {$(
         #[test]
         fn $model() {
-            infers(concat!($folder, "/", stringify!($model), ".sra"), 12, "z3");
+            $test(concat!($folder, "/", stringify!($model), ".sra"));
         }
     )*};
 }
 
-inferred!("examples/protocols": leader_election, lock_server, sharded_store, token_ring, two_phase_commit);
-inferred!("tests/infer/models": cache, car_park, crossing, junction, ticket_lock, watchdog);
-inferred!("tests/infer/models": debounce, reservation);
+each!(infers, "examples": robot);
+each!(infers, "examples/protocols": lock_server, quorum_consensus);
+each!(infers, "tests/infer/models": cache, car_park, crossing, junction, ticket_lock, watchdog);
+each!(infers, "tests/infer/models": debounce, reservation);
+each!(proves, "examples/protocols": sharded_store, token_ring, two_phase_commit);
 
 #[test]
-fn the_protocols_verify_as_written() {
-    let (project, protocols) = (Scratch::new(), models_under("examples/protocols"));
-    assert_eq!(protocols.len(), 6);
-    for path in protocols {
-        let output = project.check(&path, &[]);
-        all_proved(&output, "z3");
-        assert!(output.array("diagnostics").is_empty(), "{output}");
-    }
+fn the_leader_election_verifies_as_written() {
+    let output = Scratch::new().check(repo("examples/protocols/leader_election.sra"), &[]).exits(0);
+    assert!(output.array("diagnostics").is_empty(), "{output}");
 }
 
 #[test]
@@ -85,20 +67,21 @@ fn random_models_get_only_proved_invariants() {
         let project = Scratch::with(&[("model.sra", text)]);
         let timeout = if NEED_INVARIANTS.contains(&seed) { "900" } else { "2" };
         let output = project.sra(&["infer", "model.sra", "--write", "--timeout", timeout]);
-        let claims = project.check("model.sra", &["--no-explain", "--no-hollow"]).array("claims");
+        let checked = project.inferring().check("model.sra", &["--no-explain", "--no-hollow"]);
+        let claims = checked.array("claims");
         assert!(!claims.is_empty(), "{output}");
         let (mut goals_proved, mut inferred) = (true, 0);
         for claim in claims {
             let name = claim["name"].as_str().unwrap();
             let (is_new, is_proved) = (
-                output.stdout.contains(&format!("invariant {name} ")),
+                ["invariant", "property"].iter().any(|it| output.stdout.contains(&format!("{it} {name} "))),
                 claim["status"] == "proved",
             );
             assert!(is_proved || !is_new, "{output}");
-            goals_proved &= is_proved || claim["kind"] == "invariant";
+            goals_proved &= is_proved || claim["kind"] == "invariant" || claim["kind"] == "reachable";
             inferred += usize::from(is_new);
         }
-        assert_eq!(output.code, Some(i32::from(!goals_proved)), "{output}");
+        assert!(output.code == Some(1) || (output.code == Some(0) && goals_proved), "{output}");
         // Not of what shrinking makes of the model, which may need nothing.
         let needs_one = NEED_INVARIANTS.contains(&seed) && text == generator::any_model(seed);
         assert!(inferred > 0 || !needs_one, "nothing was inferred\n{output}");

@@ -52,14 +52,14 @@ fn the_usual_phrasings_hold_of_their_fan() {
 #[test]
 fn the_tutorial() {
     const FILE: &str = "crossing.sra";
-    let (scratch, mut commands) = (Scratch::with(&[(FILE, "")]), 0);
+    let (scratch, mut commands) = (Scratch::with(&[(FILE, "")]).inferring(), 0);
     for (info, text) in blocks(&read(repo("docs/tutorial.md"))) {
         if info.starts_with("sra") {
             scratch.write(FILE, format!("{}\n{text}", scratch.read(FILE)));
         } else if info == "diff" {
             let (old, new) = text[1..].trim_end().split_once("\n+").unwrap();
             assert!(scratch.read(FILE).contains(old), "{old}");
-            scratch.write(FILE, scratch.read(FILE).replace(old, new));
+            scratch.write(FILE, scratch.read(FILE).replace(old, &new.replace("\n+", "\n")));
         }
         for session in text.split("$ sra ").skip(1) {
             let (command, excerpt) = session.split_once('\n').unwrap();

@@ -1,4 +1,4 @@
-//! Both provers prove the case studies, and each planted bug is caught with a run.
+//! Both provers prove the case studies from written invariants, and each planted bug is caught with a run.
 
 use serde_json::json;
 
@@ -6,7 +6,7 @@ use crate::support::{Scratch, models_under, read, repo};
 
 fn proved_by_both(study: &str, properties: usize) {
     let output = Scratch::new()
-        .check(repo(&format!("examples/{study}/{study}.sra")), &["--prover", "both"])
+        .check(repo(&format!("tests/released/{study}/{study}.sra")), &["--prover", "both"])
         .exits(0);
     assert_eq!(output.json()["diagnostics"], json!([]));
     let claims = output.array("claims");
@@ -28,7 +28,7 @@ fn signal_is_proved() {
 #[track_caller]
 fn caught(study: &str, sound: &str, faulty: &str, property: &str) {
     let (scratch, mut planted) = (Scratch::new(), 0);
-    for path in models_under(&format!("examples/{study}")) {
+    for path in models_under(&format!("tests/released/{study}")) {
         let text = read(&path);
         planted += text.matches(sound).count();
         scratch.write(

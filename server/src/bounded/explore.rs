@@ -23,15 +23,15 @@ const LONGEST_RUN: usize = 250_000;
 /// The most cycles of one wait that are played and not leapt over.
 const MOST_PLAYED: usize = 10_000;
 
-/// So many walks at first begin in an initial state.
-const FIRST_WALKS: usize = 6;
+/// So many walks at first begin in an initial state, and all but every fourth have fixed inputs.
+const FIRST_WALKS: usize = 16;
 
 /// A wait of fewer cycles is one that a walk gets through by chance.
 const LONG_WAIT: usize = 16;
 
 /// An explorer gives up after this many walks in a row, and as many again as came before them,
 /// have shown nothing new.
-const PATIENCE: usize = 60;
+const PATIENCE: usize = 150;
 
 /// A final state of the corpus, from which later walks start.
 struct Entry {
@@ -114,8 +114,8 @@ impl<'m> Explorer<'m> {
         let waited = parent.map_or(0, |index| self.corpus[index].waited);
         let (mut cycles, wanted) = (vec![], Cycle::default());
         let (driven, calm) = (self.driven(dice), *dice.pick(&[1, 2, 4, 16, 256]));
-        let fixed = self.fixed(parent.is_none(), dice);
-        let mut left = 1 + dice.below(6);
+        let fixed = self.fixed(dice);
+        let mut left = if fixed.is_empty() { 1 + dice.below(6) } else { 1 };
         while left > 0 && depth < MOST_CYCLES + waited {
             let start = match &state {
                 None if !self.roots.is_empty() => Some((dice.pick(&self.roots).clone(), vec![])),
@@ -273,13 +273,14 @@ impl<'m> Explorer<'m> {
 
     /// Some walks give some Boolean inputs one value in all instances, throughout. Chance alone would
     /// hardly ever let every lamp stay sound, or every sensor agree.
-    fn fixed(&self, is_first: bool, dice: &mut Dice) -> BTreeMap<FieldId, bool> {
-        if dice.one_in(3) == is_first {
+    fn fixed(&self, dice: &mut Dice) -> BTreeMap<FieldId, bool> {
+        let is_early = self.walks <= FIRST_WALKS;
+        if is_early == (self.walks % 4 == 1) {
             return BTreeMap::new();
         }
         let fields = self.system.model.declared_fields();
         let flags = fields.filter(|(_, it)| (it.kind, it.ty) == (FieldKind::Input, Type::Bool));
-        flags.filter_map(|(id, _)| (!dice.one_in(4)).then(|| (id, dice.one_in(2)))).collect()
+        flags.filter_map(|(id, _)| (is_early || !dice.one_in(4)).then(|| (id, dice.one_in(2)))).collect()
     }
 
     /// Each input of a `driven` instance is drawn anew once in `calm` cycles. Then some are set to enable a transition,

@@ -51,7 +51,7 @@ const RANDOM_SYSTEMS: usize = 12;
 const LARGEST_CONFIGURATION: usize = 60;
 
 /// What Z3 is asked, in order: so many spare instances of each class, and so many cycles.
-const UNROLLINGS: [(usize, usize); 5] = [(0, 1), (0, 2), (1, 1), (0, 4), (0, 8)];
+const UNROLLINGS: [(usize, usize); 6] = [(0, 1), (0, 2), (1, 1), (0, 4), (1, 2), (0, 8)];
 
 /// How far the search went.
 #[derive(Clone, Copy, Debug, Default)]

@@ -4,13 +4,14 @@
 use std::ops::ControlFlow;
 use std::rc::Rc;
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::feature::{Args, Cube, Feature, Literal};
 use crate::bounded::algebra::{Algebra, Val, WIDEST_ENUM};
 use crate::bounded::evaluate::{Choices, Evaluator, Frame};
 use crate::logic::{ArithOp, Division, Term};
-use crate::model::{ClassId, EnumId, FieldId, InstanceId, Model, Type, ValueId};
+use crate::model::{ClassId, EnumId, FieldId, InstanceId, Model, Type};
 use crate::run::{Int, State, System, Value};
 
 /// A set of the states in a batch.
@@ -124,43 +125,46 @@ impl<'m> Batch<'m> {
             true => Lanes::MAX << index,
             false => 1 << index,
         };
-        let among = |width: usize, value: &dyn Fn(&State) -> usize| {
+        let among = |width: usize, values: &[usize]| {
             let mut bits = vec![0; width];
-            states.iter().enumerate().for_each(|(index, it)| bits[value(it)] |= spread(index));
+            match values {
+                [only] => bits[*only] = Lanes::MAX,
+                _ => values.iter().enumerate().for_each(|(index, &it)| bits[it] |= spread(index)),
+            }
             bits
         };
-        let numbers = |value: &dyn Fn(&State) -> i64| {
-            let varies = states.iter().any(|it| value(it) != value(&states[0]));
-            let number = |index: usize| value(&states[index.min(states.len() - 1)]);
-            Val::Int((0..if varies { BATCH_SIZE } else { 1 }).map(number).collect())
+        let numbers = |values: Vec<i64>| match values.iter().all_equal_value() {
+            Ok(&only) => Val::Int([only].into()),
+            Err(_) => Val::Int((0..BATCH_SIZE).map(|it| values[it.min(values.len() - 1)]).collect()),
         };
-        let of_enum =
-            |of: EnumId, value: &dyn Fn(&State) -> ValueId| match model.enums[of].values.len() {
-                width @ ..=WIDEST_ENUM => Val::Among(among(width, &|it| value(it).index()).into()),
-                _ => numbers(&|it| value(it).index() as i64),
-            };
+        let of_enum = |of: EnumId, values: Vec<usize>| match model.enums[of].values.len() {
+            width @ ..=WIDEST_ENUM => Val::Among(among(width, &values).into()),
+            _ => numbers(values.into_iter().map(|it| it as i64).collect()),
+        };
         let column = |field: FieldId, instances: &[InstanceId]| {
-            let is_hidden = model.is_hidden(field);
-            let read = |state: &State| match is_hidden {
-                true => system.entry(state, field, instances),
-                false => system.get(state, instances[0], field).clone(),
+            let states = if model.fields[field].kind.is_mutable() { states } else { &states[..1] };
+            let entries: Vec<Value>;
+            let values: Vec<&Value> = if model.is_hidden(field) {
+                entries = states.iter().map(|it| system.entry(it, field, instances)).collect();
+                entries.iter().collect()
+            } else {
+                states.iter().map(|it| system.get(it, instances[0], field)).collect()
+            };
+            let truth = |holds: &dyn Fn(&Value) -> bool| {
+                among(2, &values.iter().map(|it| usize::from(holds(it))).collect_vec())[1]
             };
             match model.fields[field].ty {
-                Type::Bool | Type::AnyObject => {
-                    Val::Bool(among(2, &|it| read(it).as_bool().into())[1])
-                }
-                Type::Enum(of) => of_enum(of, &|it| read(it).as_enum()),
-                Type::Int => numbers(&|it| saturated(read(it).as_int())),
+                Type::Bool | Type::AnyObject => Val::Bool(truth(&Value::as_bool)),
+                Type::Enum(of) => of_enum(of, values.iter().map(|it| it.as_enum().index()).collect()),
+                Type::Int => numbers(values.iter().map(|it| saturated(it.as_int())).collect()),
                 Type::Object(class) | Type::Set(class) => {
-                    let links = |state: &State, to: InstanceId| match read(state) {
-                        Value::Set(members) => members.contains(to),
-                        target => target.as_object() == to,
+                    let links = |&to: &InstanceId| {
+                        truth(&|value| match value {
+                            Value::Set(members) => members.contains(to),
+                            target => target.as_object() == to,
+                        })
                     };
-                    let bits = |&to: &InstanceId| match model.fields[field].kind.is_mutable() {
-                        true => among(2, &|it| links(it, to).into())[1],
-                        false => Parallel::truth(links(&states[0], to)),
-                    };
-                    Val::Among(system.instances_of(class).iter().map(bits).collect())
+                    Val::Among(system.instances_of(class).iter().map(links).collect())
                 }
             }
         };
@@ -169,7 +173,7 @@ impl<'m> Batch<'m> {
             present: (model.classes.indices())
                 .map(|class| everyone(class).map(|_| Lanes::MAX).collect())
                 .collect(),
-            phase: of_enum(model.scheduler.phase_enum, &|it| it.phase),
+            phase: of_enum(model.scheduler.phase_enum, states.iter().map(|it| it.phase.index()).collect()),
             fields: (model.fields.indices())
                 .map(|id| system.entries(id).map(|it| column(id, &it)).collect())
                 .collect(),

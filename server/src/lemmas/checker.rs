@@ -18,7 +18,7 @@ use crate::model::{ClassId, Phase};
 use crate::solver::Context;
 
 /// Z3's resource count for one question.
-const BUDGET: u64 = 20_000_000;
+const BUDGET: u64 = 5_000_000;
 
 pub enum Outcome<'m> {
     /// With the lemmas that it needs.

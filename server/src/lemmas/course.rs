@@ -12,7 +12,7 @@ use super::search::{LemmaSearch, Progress};
 use crate::bounded::reshape::minimal;
 use crate::bounded::sampler;
 use crate::logic::Round;
-use crate::model::ClaimId;
+use crate::model::{ClaimId, Type};
 use crate::prove::houdini::Induction;
 use crate::run::System;
 use crate::solver::Context;
@@ -40,6 +40,8 @@ pub(crate) struct Course<'a> {
     rounds: Option<Vec<Round>>,
     clock: Clock,
     done: Effort,
+    /// Whether Houdini has ever rejected what held within the bounds.
+    was_rejected: bool,
     progress: &'a dyn Fn(Progress),
     /// Whether to spend time on leaving lemmas out, as for a text that someone will read.
     pub is_thrifty: bool,
@@ -68,6 +70,7 @@ impl<'a> Course<'a> {
             rounds: cx.theory.straight_cycle(),
             clock,
             done: Effort::None,
+            was_rejected: false,
             progress,
             is_thrifty: false,
             open,
@@ -85,14 +88,28 @@ impl<'a> Course<'a> {
             if self.open.is_empty() || is_hopeless {
                 break;
             }
+            if leg.grain == Grain::Cycle && leg.most_ctis > 0 && !self.is_about_cycles() {
+                continue;
+            }
             let Some(mut search) = self.search(leg.grain).await? else { continue };
             let outcome = self.walk(&mut search, leg, &on_proof).await;
             // Where a cycle is known exactly, its steps only make the same lemmas harder to find.
-            is_hopeless = effort == Effort::Usual && leg.most_ctis > 0 && search.is_exact && search.growth == 0;
+            is_hopeless = effort == Effort::Usual && leg.most_ctis > 0 && search.is_exact && !self.was_rejected;
             self.searches.insert(leg.grain, search);
             outcome?;
         }
         Ok(())
+    }
+
+    /// Whether a search over cycles is worth its time. Where the order within a round matters, one over
+    /// steps follows, which finds all but the facts about numbers and the past as quickly.
+    fn is_about_cycles(&self) -> bool {
+        let (theory, model) = (&self.cx.theory, self.cx.model());
+        let values = self.rounds.iter().flatten().flat_map(|it| it.next.values());
+        let facts = theory.facts.iter().filter(|it| it.0.claim().is_some_and(|it| self.open.contains(&it)));
+        let mut read = facts.flat_map(|it| &it.1.reads.fields);
+        { values }.all(Option::is_some)
+            || read.any(|&it| model.fields[it].kind.is_mutable() && (model.is_hidden(it) || model.fields[it].ty == Type::Int))
     }
 
     /// The systems in which a simulated run has violated a claim.
@@ -171,7 +188,7 @@ impl<'a> Course<'a> {
                 continue;
             }
             // What holds for two instances often fails for three, which is cheaper to see here.
-            if search.growth == 0 && leg.grain == Grain::Step && std::env::var("GROW").is_ok() {
+            if search.is_cramped() {
                 search.set_growth(1);
                 continue;
             }
@@ -186,6 +203,7 @@ impl<'a> Course<'a> {
             self.tell(search, leg.grain);
             let is_open = |it: &LemmaId| search.lemmas.all[*it].standing != Standing::Known;
             let failed: Vec<LemmaId> = reached.into_iter().filter(is_open).collect();
+            self.was_rejected |= !failed.is_empty();
             if search.growth == MOST_GROWTH {
                 failed.into_iter().for_each(|it| search.lemmas.withdraw(it, Standing::Suspended));
             } else if !failed.is_empty() {

@@ -27,7 +27,7 @@ pub struct Feature {
     pub reads: Vec<(FieldId, Option<usize>)>,
     /// Whether a claim reads one of those fields.
     pub is_claimed: bool,
-    /// Whether a transition of the class of its one variable tests or establishes it.
+    /// Whether it is worth a guess at each place, with one instance for all its variables.
     pub is_local: bool,
     /// The formula of each case.
     pub cases: Vec<Term>,
@@ -210,6 +210,15 @@ pub struct Cube {
 }
 
 impl Cube {
+    /// Whether it has every state that another has, for the same variables.
+    pub fn covers(&self, other: &Self) -> bool {
+        let is_within = |mine: &Literal, it: &Literal| {
+            (it.feature.id, it.args) == (mine.feature.id, mine.args) && it.cases & !mine.cases == 0
+        };
+        self.classes == other.classes
+            && self.literals.iter().all(|mine| other.literals.iter().any(|it| is_within(mine, it)))
+    }
+
     /// That no instances are in this cube.
     pub fn exclusion(&self) -> Term {
         let vars: Vec<Var> = self.classes.iter().map(|&class| Var::fresh("x", class)).collect();

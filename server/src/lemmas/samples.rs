@@ -50,7 +50,7 @@ impl<'m> Samples<'m> {
         let mut explorer = Explorer::new(system.clone(), claimed, dice);
         explorer.roots = roots.iter().map(|state| resumed(system, state)).collect();
         let (failed, seen) = Default::default();
-        let waits = roots.is_empty() && explorer.has_long_waits();
+        let waits = explorer.has_long_waits();
         Self {
             relevance: waits.then(|| Relevance::new(system, system.core.claims.iter().flatten())),
             constants: dice.with_params(system).constants(),

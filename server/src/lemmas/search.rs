@@ -1,7 +1,7 @@
 //! The search: guess lemmas that the samples allow, and let each step that breaks a proof either
 //! suggest another lemma or become a sample.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
 use std::fmt;
 use std::rc::Rc;
 
@@ -16,10 +16,11 @@ use super::cti::Cti;
 use super::feature::{Cube, Feature};
 use super::learn::Learner;
 use super::lemma::{Content, LemmaId, Lemmas, Standing};
-use super::places;
+use super::places::Places;
 use super::samples::Samples;
 use super::separate::widen;
 use super::vocabulary;
+use super::wording::brief;
 use crate::bounded::encoding::Bounds;
 use crate::bounded::sampler::{self, Sampler, with_larger_params};
 use crate::logic::Round;
@@ -35,6 +36,13 @@ const DOUBTFUL_STEPS: usize = 2_000;
 
 /// How many failing steps one goal gets before another has its turn.
 const TURN: usize = 6;
+
+/// How many guesses may be broken before no more are made, and the simulated steps after each.
+const MOST_WEAKENED: usize = 300;
+const WEAKENING_STEPS: usize = 40;
+
+/// Z3 takes long to find that a larger random system is illegal.
+const MOST_SAMPLED_SLOTS: usize = 16;
 
 const RANDOM_SYSTEMS: usize = 8;
 
@@ -93,6 +101,15 @@ pub struct LemmaSearch<'m> {
     /// By the `configuration` block of their system.
     simulators: FxHashMap<String, Samples<'m>>,
     samples: Vec<Batch<'m>>,
+    /// The systems that are simulated further at every failing step, in turn, since some states take long
+    /// to reach.
+    regulars: VecDeque<System<'m>>,
+    places: Places,
+    /// The lemmas that come from the places, and whether those have seen more since.
+    guesses: BTreeSet<LemmaId>,
+    are_guesses_stale: bool,
+    /// How many guesses were broken by a step.
+    weakened: usize,
     /// How many failing steps each goal has taken in this tier.
     effort: FxHashMap<LemmaId, usize>,
     /// The systems in which a run has violated a claim.
@@ -128,39 +145,39 @@ impl<'m> LemmaSearch<'m> {
             dice: Dice::for_search(&theory.model),
             simulators: FxHashMap::default(),
             samples: vec![],
+            regulars: VecDeque::new(),
+            places: Places::default(),
+            guesses: BTreeSet::new(),
+            are_guesses_stale: false,
+            weakened: 0,
             effort: FxHashMap::default(),
             violations: vec![],
         }
     }
 
-    /// Simulates some systems, and makes the first guesses. Only the first call does anything.
+    /// Simulates some systems, for the first guesses.
     async fn explore(&mut self) -> Result<(), Stop> {
-        if std::mem::replace(&mut self.is_explored, true) {
-            return Ok(());
-        }
+        self.is_explored = true;
         let model = self.cx.model();
         self.features = vocabulary::features(&self.cx.theory, self.leg.grain);
+        self.places = Places::new(model, &self.features);
         (self.progress)(Progress::Simulating);
         let written = sampler::written(model, LARGEST_CONFIGURATION);
         for system in std::mem::take(&mut self.smallest).into_iter().chain(written) {
             self.clock.check()?;
             self.simulate(&system, FIRST_STEPS);
+            self.regulars.extend(with_larger_params(&system, &mut self.dice).or(Some(system)));
         }
         for _ in 0..RANDOM_SYSTEMS {
             self.try_another_system().await?;
-        }
-        if self.leg.grain == Grain::Step && std::env::var("NOPLACES").is_err() {
-            for cube in places::guesses(model, &self.features, &mut self.samples) {
-                tracing::debug!(id = self.lemmas.all.len(), "guess {}", super::wording::brief(model, Grain::Step, &cube));
-                self.lemmas.add(Content::Cube(cube), None);
-            }
         }
         Ok(())
     }
 
     /// What holds in a few small systems often holds by accident.
     async fn try_another_system(&mut self) -> Result<(), Stop> {
-        let bounds = self.bounds(2);
+        let roomy = Some(self.bounds(2)).filter(|it| it.iter().sum::<usize>() <= MOST_SAMPLED_SLOTS);
+        let bounds = roomy.unwrap_or_else(|| self.bounds(1));
         let sampler = self.sampler.get_or_insert_with(|| Sampler::new(self.cx, &bounds));
         if let Some(system) = self.clock.within(sampler.random(&mut self.dice)).await? {
             self.simulate(&system, FIRST_STEPS);
@@ -170,6 +187,11 @@ impl<'m> LemmaSearch<'m> {
 
     fn bounds(&self, growth: usize) -> Bounds {
         self.least.iter().map(|&least| (least + least.min(3) * growth).max(2 + growth)).collect()
+    }
+
+    /// Whether the present bounds may leave no room for two of some class, or hide a third.
+    pub fn is_cramped(&self) -> bool {
+        self.growth == 0 && (self.leg.grain == Grain::Step || self.least.iter().any(|&it| it > 1))
     }
 
     /// Proofs hold only within the bounds in which they were made.
@@ -214,10 +236,11 @@ impl<'m> LemmaSearch<'m> {
     /// had so many `turns`. Returns the ways that are proved. The goal that has had least goes next, so
     /// that none starves another.
     pub async fn pursue(&mut self, goals: &[Vec<LemmaId>], turns: usize) -> Result<Vec<LemmaId>, Stop> {
-        if self.leg.grain == Grain::Step {
+        if self.leg.grain == Grain::Step && !self.is_explored {
             self.explore().await?;
         }
         loop {
+            self.guess();
             let stands = |way: &LemmaId| self.lemmas.all[*way].stands();
             let standing = goals.iter().filter_map(|ways| ways.iter().copied().find(stands));
             let (open, reached): (Vec<_>, Vec<_>) = standing.partition_map(|goal| {
@@ -231,14 +254,28 @@ impl<'m> LemmaSearch<'m> {
             (self.progress)(Progress::Searching { candidates });
             let in_all: usize = self.effort.values().sum();
             let has_budget = in_all < self.leg.most_in_all;
-            match self.check(id, &assumed, has_budget).await? {
+            // A proof that does without further guesses leaves less to prove.
+            let in_use = self.lemmas.support(goals.iter().flatten().copied());
+            let is_spare = |it: &LemmaId| {
+                self.guesses.contains(it) && !in_use.contains(it) && self.lemmas.is_open(*it)
+            };
+            let fewer: BTreeSet<_> = assumed.iter().copied().filter(|it| !is_spare(it)).collect();
+            let mut outcome = Outcome::Unknown;
+            if fewer.len() < assumed.len() {
+                outcome = self.check(id, &fewer, false).await?;
+            }
+            if !matches!(outcome, Outcome::Preserved(_)) {
+                outcome = self.check(id, &assumed, has_budget).await?;
+            }
+            match outcome {
                 Outcome::Preserved(premises) => self.lemmas.all[id].premises = Some(premises),
+                Outcome::Broken(Some(cti)) if self.guesses.contains(&id) => self.weaken(id, &cti),
                 Outcome::Broken(Some(cti)) if cti.is_vague => {
                     self.is_exact = false;
                     self.lemmas.withdraw(id, Standing::Suspended);
                 }
+                Outcome::Broken(Some(_)) if !self.is_explored => self.explore().await?,
                 Outcome::Broken(Some(cti)) => {
-                    self.explore().await?;
                     self.respond(id, *cti)?;
                     let effort = self.effort.entry(goal).or_default();
                     *effort += 1;
@@ -253,6 +290,44 @@ impl<'m> LemmaSearch<'m> {
                     }
                 }
                 Outcome::Broken(None) | Outcome::Unknown => self.lemmas.withdraw(id, Standing::Suspended),
+            }
+        }
+    }
+
+    /// Adds the guesses that the places have come to suggest.
+    fn guess(&mut self) {
+        if !std::mem::take(&mut self.are_guesses_stale) || self.weakened > MOST_WEAKENED {
+            return;
+        }
+        for cube in self.places.guesses(self.cx.model()) {
+            let made = self.guesses.iter().map(|&it| &self.lemmas.all[it]);
+            let is_old = { made }.any(|it| it.cube().is_some_and(|old| *old == cube || (it.stands() && old.covers(&cube))));
+            if !is_old {
+                tracing::trace!(id = self.lemmas.all.len(), "guess {}", brief(self.cx.model(), self.leg.grain, &cube));
+                self.guesses.insert(self.lemmas.add(Content::Cube(cube), None));
+            }
+        }
+    }
+
+    /// As in Houdini, a guess that a step breaks is not defended. It goes, with all others that the
+    /// states after that step break, and weaker ones take their place.
+    fn weaken(&mut self, id: LemmaId, cti: &Cti<'m>) {
+        self.weakened += 1;
+        self.lemmas.withdraw(id, Standing::Dropped);
+        let first = (cti.starts && self.leg.grain == Grain::Cycle).then(|| cti.before.clone());
+        let roots: Vec<_> = first.into_iter().chain([cti.after.clone()]).collect();
+        let mut later = Samples::new(&cti.system, self.leg.grain, &self.claimed, &roots, &self.dice);
+        let batches = later.more(&mut self.dice, WEAKENING_STEPS);
+        for mut batch in batches.into_iter().chain([Batch::new(&cti.system, &roots, false)]) {
+            if !self.places.see(&mut batch) {
+                continue;
+            }
+            self.are_guesses_stale = true;
+            for id in self.guesses.clone() {
+                let lemma = &self.lemmas.all[id];
+                if lemma.standing == Standing::Candidate && lemma.is_refuted_by(&mut batch) {
+                    self.lemmas.withdraw(id, Standing::Dropped);
+                }
             }
         }
     }
@@ -272,6 +347,10 @@ impl<'m> LemmaSearch<'m> {
             self.absorb(system, vec![Batch::new(system, &states, true)]);
         }
         self.simulate(system, USUAL_STEPS);
+        if let Some(regular) = self.regulars.pop_front().filter(|_| self.leg.grain == Grain::Cycle) {
+            self.simulate(&regular, USUAL_STEPS);
+            self.regulars.push_back(regular);
+        }
         if cti.starts && self.leg.grain == Grain::Cycle && self.lemmas.all[id].stands() {
             self.lemmas.withdraw(id, Standing::Suspended);
         }
@@ -305,7 +384,7 @@ impl<'m> LemmaSearch<'m> {
                 .any(|it| it.standing != Standing::Dropped && it.cube() == Some(cube))
         };
         if let Some(cube) = cube.filter(|cube| !tried(cube)) {
-            tracing::debug!(for_lemma = ?id, id = self.lemmas.all.len(), cube.cost, "{}", super::wording::brief(system.model, self.leg.grain, &cube));
+            tracing::debug!(for_lemma = ?id, id = self.lemmas.all.len(), cube.cost, "{}", brief(system.model, self.leg.grain, &cube));
             self.lemmas.add(Content::Cube(cube), None);
             return Ok(());
         }
@@ -353,6 +432,7 @@ impl<'m> LemmaSearch<'m> {
 
     fn absorb(&mut self, system: &System<'m>, batches: Vec<Batch<'m>>) {
         for mut batch in batches {
+            self.are_guesses_stale |= self.places.see(&mut batch);
             let refuted = |id: &LemmaId| {
                 let lemma = &self.lemmas.all[*id];
                 let of_interest = lemma.standing == Standing::Candidate
@@ -363,7 +443,7 @@ impl<'m> LemmaSearch<'m> {
             };
             let refuted: Vec<LemmaId> = self.lemmas.all.indices().filter(refuted).collect();
             for &id in &refuted {
-                tracing::debug!(?id, batch.is_real, "refuted");
+                tracing::trace!(?id, batch.is_real, "refuted");
                 match batch.is_real {
                     true => self.refute(id, system),
                     false => self.lemmas.withdraw(id, Standing::Suspended),

@@ -18,7 +18,7 @@ use crate::model::{ClassId, FieldId, FieldKind, Model, PredicateId, Quantifier, 
 
 /// A longer condition would not make an invariant that anyone wants to read.
 const LARGEST_CONDITION: u32 = 60;
-const MOST_CONSTANTS: usize = 8;
+const MOST_CONSTANTS: usize = 14;
 /// The most fields of one unit that are compared in pairs, and that are added up.
 const MOST_COMPARED: usize = 24;
 const MOST_SUMMED: usize = 8;
@@ -38,8 +38,13 @@ pub fn features(theory: &Theory, grain: Grain) -> Vec<Rc<Feature>> {
     if grain == Grain::Cycle {
         let passes =
             |id: &FieldId| matches!(model.fields[*id].kind, FieldKind::Input | FieldKind::Executed);
-        it.unused =
-            model.fields.indices().filter(|id| passes(id) || is_redundant(theory, *id)).collect();
+        // Such as the last value of a ranking.
+        let is_worked_out = |id: &FieldId| {
+            let reads = |it: &Term| it.reads_any(&|read| model.is_hidden(read)) && !it.reads_any(&|read| read == *id);
+            model.fields[*id].ty == Type::Int && theory.remembered(*id).is_some_and(reads)
+        };
+        let is_unused = |id: &FieldId| passes(id) || is_redundant(theory, *id) || is_worked_out(id);
+        it.unused = model.fields.indices().filter(is_unused).collect();
     }
     theory.facts.values().for_each(|fact| it.claimed.merge(&fact.reads));
     let cases = theory.contracts.iter().flat_map(|contracts| contracts.exec.iter().flatten());
@@ -140,6 +145,17 @@ impl Vocabulary<'_> {
         self.features.push(Rc::new(feature));
     }
 
+    fn guess_at_places(&mut self, shape: &Shape, is_wanted: bool) {
+        let found = self.features.iter_mut().rev().take_while(|_| is_wanted).find(|it| it.shape == *shape);
+        found.and_then(Rc::get_mut).into_iter().for_each(|it| it.is_local = true);
+    }
+
+    /// A comparison of numbers. One that `is_steady` stays as it is while timers and counters run.
+    fn compare(&mut self, shape: Shape, tier: usize, symmetric: bool, is_steady: bool) {
+        self.add(shape.clone(), Role::Comparison, tier, symmetric);
+        self.guess_at_places(&shape, is_steady && self.grain == Grain::Cycle);
+    }
+
     fn choice(&mut self, term: Term, role: Role) {
         let Type::Enum(of) = term.ty(self.model) else { return };
         let width = self.model.enums[of].values.len();
@@ -165,7 +181,12 @@ impl Vocabulary<'_> {
             }
             let value = self.read(id, 0);
             match field.ty {
-                Type::Bool => self.add(Shape::Flag(value), Role::Field(id), 0, false),
+                Type::Bool => {
+                    let shape = Shape::Flag(value);
+                    self.add(shape.clone(), Role::Field(id), 0, false);
+                    let is_state = matches!(field.kind, FieldKind::Var | FieldKind::Event);
+                    self.guess_at_places(&shape, is_state && (self.grain == Grain::Cycle || !model.is_hidden(id)));
+                }
                 Type::Enum(_) => self.choice(value, Role::Field(id)),
                 Type::Set(class) if field.kind.is_mutable() => {
                     let count = model.owners(id).len();
@@ -310,9 +331,7 @@ impl Vocabulary<'_> {
                     conditions.extend(value.filter(|_| !is_timer).map(|it| Term::equal(own(field), it.clone())));
                 }
             }
-            let flags = declared.fields.iter().filter(|&&it| model.fields[it].ty == Type::Bool);
-            let flags = flags.filter(|&&it| matches!(model.fields[it].kind, FieldKind::Var | FieldKind::Event));
-            for condition in conditions.into_iter().chain(flags.map(|&it| own(it))) {
+            for condition in conditions {
                 let changes = condition.reads_any(&|it| model.fields[it].kind.is_mutable());
                 if !changes || condition.size() > LARGEST_CONDITION || !Term::symbols([&condition]).is_empty() {
                     continue;
@@ -320,8 +339,7 @@ impl Vocabulary<'_> {
                 let condition = if let Form::Not(inner) = condition.form() { inner } else { &condition };
                 let shape = Shape::Flag(condition.substitute(&this, &self.formal(class, 0)));
                 self.add(shape.clone(), Role::Condition, 0, false);
-                let feature = self.features.iter_mut().find(|it| it.shape == shape).and_then(Rc::get_mut);
-                feature.into_iter().for_each(|it| it.is_local = true);
+                self.guess_at_places(&shape, true);
             }
         }
     }
@@ -404,12 +422,13 @@ impl Vocabulary<'_> {
                 // What changes is written first.
                 let swap = !model.fields[field].kind.is_mutable() && other != field;
                 let (a, b) = if swap { (other, field) } else { (field, other) };
+                let is_limit = model.fields[a].kind.is_mutable() && model.fields[b].kind == FieldKind::Param;
                 let (a, b) = (self.quantity(a, 0), self.quantity(b, model.owners(a).len()));
                 let shape = match counts(field) && counts(other) {
                     true if unit.ordered => Shape::Order(a, b, Interval::around([0])),
                     _ => Shape::Flag(Term::equal(a, b)),
                 };
-                self.add(shape, Role::Comparison, 0, other == field);
+                self.compare(shape, 0, other == field, is_limit && unit.ordered);
             }
         }
     }
@@ -438,7 +457,9 @@ impl Vocabulary<'_> {
                 intervals[0].least = None;
             }
             let shape = Shape::Order(value.clone(), Term::int(0), intervals);
-            self.add(shape, Role::Field(field), tier, false);
+            self.add(shape.clone(), Role::Field(field), tier, false);
+            let is_state = self.model.fields[field].kind.is_mutable() && !self.model.is_hidden(field);
+            self.guess_at_places(&shape, tier == 0 && is_state && self.grain == Grain::Cycle);
         }
     }
 
@@ -453,7 +474,8 @@ impl Vocabulary<'_> {
         fields.sort_by_key(|&it| !is(it, &[FieldKind::Var, FieldKind::Timer]));
         fields.truncate(if self.grain == Grain::Cycle { MOST_COMPARED } else { MOST_SUMMED });
         // Sums of three are too many for more.
-        let thirds = if fields.len() <= MOST_SUMMED { &fields[..] } else { &[] };
+        let is_few = fields.len() <= MOST_SUMMED;
+        let thirds: Vec<_> = fields.iter().copied().filter(|&it| is_few || is(it, &[FieldKind::Param])).collect();
         let constants = || unit.constants.iter().copied().take(MOST_CONSTANTS).chain([0]);
         let totals: BTreeSet<i64> = constants().flat_map(|it| [it - 1, it, it + 1]).collect();
         let gaps: BTreeSet<i64> = constants().chain([1]).flat_map(|it| [-it, it]).collect();
@@ -469,16 +491,21 @@ impl Vocabulary<'_> {
                     (self.quantity(a, 0), self.quantity(b, model.owners(a).len()));
                 let gaps = Interval::around(gaps.iter().copied());
                 let gap = Shape::Order(first.clone(), second.clone(), gaps);
-                self.add(gap, Role::Comparison, 1, a == b);
+                // A timer falls and a duration rises, while a counter may do either.
+                let timers = [a, b].iter().filter(|&&it| is(it, &[FieldKind::Timer])).count();
+                let memories = [a, b].iter().filter(|&&it| model.is_hidden(it)).count();
+                let may_cancel = a != b && is(b, &[FieldKind::Var, FieldKind::Timer]) && memories < 2;
+                let sum_is_steady = may_cancel && timers < 2;
+                self.compare(gap, 1, a == b, may_cancel && timers + memories < 2);
                 let sum = Term::arith(ArithOp::Add, first, second);
                 let total =
                     Shape::Order(sum, Term::int(0), Interval::around(totals.iter().copied()));
-                self.add(total, Role::Comparison, 1, a == b);
+                self.compare(total, 1, a == b, sum_is_steady);
                 for &c in thirds.iter().filter(|&&c| a != b && c != a && c != b) {
                     let sum = Term::arith(ArithOp::Add, own(self, a), own(self, b));
                     let shape = Shape::Order(sum.clone(), own(self, c), Interval::around(-1..=1));
-                    self.add(shape, Role::Comparison, 1, false);
-                    if a < b && b < c && is(c, &[FieldKind::Var, FieldKind::Timer]) {
+                    self.compare(shape, 1, false, sum_is_steady && is(c, &[FieldKind::Param]));
+                    if is_few && a < b && b < c && is(c, &[FieldKind::Var, FieldKind::Timer]) {
                         let sum = Term::arith(ArithOp::Add, sum, own(self, c));
                         for &whole in fields.iter().filter(|it| ![a, b, c].contains(it)) {
                             let shape =

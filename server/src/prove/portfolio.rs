@@ -6,7 +6,7 @@ use std::sync::{LazyLock, OnceLock};
 
 use crate::bounded;
 use crate::emit::smt::{self, Script};
-use crate::logic::{Obligation, Query, Step, Term};
+use crate::logic::{Check, Hypothesis, Obligation, Query, Source, Step, Subject, Term};
 use crate::prover::Mode;
 use crate::solver::{Context, Cost, OutOfTime, Reply};
 
@@ -54,8 +54,25 @@ const EXPECTING_PROOF: [Attempt; 13] = [
     Whole(Half { matching: true }),
 ];
 
+/// For a property in a model without invariants, which seldom stands alone.
+const EXPECTING_FAILURE: [Attempt; 11] = [
+    Narrow,
+    Slice(Least),
+    Unsliced,
+    Small(2),
+    Small(4),
+    Slice(Low),
+    Whole(Low),
+    Slice(Half { matching: false }),
+    Slice(Half { matching: true }),
+    Whole(Half { matching: false }),
+    Whole(Half { matching: true }),
+];
+
 /// A step with several cases is better split than given the whole budget.
-const BEFORE_SPLITTING: usize = 8;
+fn before_splitting(attempts: &[Attempt]) -> &[Attempt] {
+    &attempts[..attempts.iter().position(|it| matches!(it, Whole(Low))).map_or(0, |it| it + 1)]
+}
 
 const EXPECTING_MODEL: [Attempt; 7] = [
     Whole(Least),
@@ -105,7 +122,10 @@ impl Context {
             formula: &|| obligation.refutation(model),
         };
         let splits = matches!(&obligation.step, Step::Exec(cases) if cases.len() > 1);
-        let tries = if splits { &EXPECTING_PROOF[..BEFORE_SPLITTING] } else { &EXPECTING_PROOF };
+        let is_invariant = |it: &Hypothesis| matches!(it.source, Source::Subject(Subject::Invariant(_)));
+        let stands_alone = obligation.check != Check::Init && !obligation.hypotheses.iter().any(is_invariant);
+        let tries = if stands_alone { &EXPECTING_FAILURE[..] } else { &EXPECTING_PROOF };
+        let tries = if splits { before_splitting(tries) } else { tries };
         let mut cost = Cost::default();
         let outcome = self.work_through(tries, question, self.request.budget, &mut cost).await;
         let result = match outcome.unwrap_or_else(|late| (late.into(), None)) {

@@ -119,6 +119,15 @@ impl System<'_> {
         value: &Expr,
     ) -> Arc<[Value]> {
         let mut env = Env::default();
+        // Most memories are of one instance, and this is most of the work of a cycle.
+        if let [param] = memory.params[..] {
+            let at = |&instance: &InstanceId| {
+                env.vars.clear();
+                env.vars.push((param, Value::Object(instance)));
+                self.value(state, value, &mut env)
+            };
+            return self.instances_of(self.model.fields[field].class).iter().map(at).collect();
+        }
         let at = |instances: Vec<InstanceId>| {
             env.vars.clear();
             env.vars.extend(
