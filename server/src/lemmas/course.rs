@@ -94,7 +94,7 @@ impl<'a> Course<'a> {
             let Some(mut search) = self.search(leg.grain).await? else { continue };
             let outcome = self.walk(&mut search, leg, &on_proof).await;
             // Where a cycle is known exactly, its steps only make the same lemmas harder to find.
-            is_hopeless = effort == Effort::Usual && leg.most_ctis > 0 && search.is_exact && !self.was_rejected;
+            is_hopeless = effort == Effort::Usual && search.has_tried_hard() && !self.was_rejected;
             self.searches.insert(leg.grain, search);
             outcome?;
         }

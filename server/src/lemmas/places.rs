@@ -56,6 +56,11 @@ impl Places {
         self.0.iter_mut().fold(false, |is_new, class| class.see(batch) | is_new)
     }
 
+    /// Makes no more guesses about a feature.
+    pub fn give_up(&mut self, feature: &Feature) {
+        self.0.iter_mut().for_each(|it| it.conditions.retain(|it| it.0.id != feature.id));
+    }
+
     pub fn guesses(&self, model: &Model) -> Vec<Cube> {
         self.0.iter().flat_map(|it| it.guesses(model)).collect()
     }

@@ -13,7 +13,7 @@ use super::budget::{Clock, Effort, Grain, Leg, Stop};
 use super::checker::{Checker, Outcome};
 use super::cost::PLAUSIBLE;
 use super::cti::Cti;
-use super::feature::{Cube, Feature};
+use super::feature::{Cube, Feature, Shape};
 use super::learn::Learner;
 use super::lemma::{Content, LemmaId, Lemmas, Standing};
 use super::places::Places;
@@ -37,8 +37,9 @@ const DOUBTFUL_STEPS: usize = 2_000;
 /// How many failing steps one goal gets before another has its turn.
 const TURN: usize = 6;
 
-/// How many guesses may be broken before no more are made, and the simulated steps after each.
-const MOST_WEAKENED: usize = 300;
+/// How many bounds on one number may be broken before no more are guessed, and the simulated steps
+/// after each.
+const MOST_WEAKENED: usize = 2;
 const WEAKENING_STEPS: usize = 40;
 
 /// Z3 takes long to find that a larger random system is illegal.
@@ -89,7 +90,7 @@ pub struct LemmaSearch<'m> {
     rounds: Option<Vec<Round>>,
     is_explored: bool,
     /// Whether no failure was due to a value that the circuit of a cycle leaves open.
-    pub is_exact: bool,
+    is_exact: bool,
     /// Small systems that together have every class, and room for any of them.
     smallest: Vec<System<'m>>,
     least: Bounds,
@@ -108,10 +109,12 @@ pub struct LemmaSearch<'m> {
     /// The lemmas that come from the places, and whether those have seen more since.
     guesses: BTreeSet<LemmaId>,
     are_guesses_stale: bool,
-    /// How many guesses were broken by a step.
-    weakened: usize,
+    /// For each feature, how many guesses about it were broken by a step.
+    weakened: FxHashMap<u32, usize>,
     /// How many failing steps each goal has taken in this tier.
     effort: FxHashMap<LemmaId, usize>,
+    /// The same with those that broke a guess.
+    turns: FxHashMap<LemmaId, usize>,
     /// The systems in which a run has violated a claim.
     pub violations: Vec<System<'m>>,
 }
@@ -149,8 +152,9 @@ impl<'m> LemmaSearch<'m> {
             places: Places::default(),
             guesses: BTreeSet::new(),
             are_guesses_stale: false,
-            weakened: 0,
+            weakened: FxHashMap::default(),
             effort: FxHashMap::default(),
+            turns: FxHashMap::default(),
             violations: vec![],
         }
     }
@@ -194,6 +198,11 @@ impl<'m> LemmaSearch<'m> {
         self.growth == 0 && (self.leg.grain == Grain::Step || self.least.iter().any(|&it| it > 1))
     }
 
+    /// Whether the goals have had a whole budget, in a search that knows its steps exactly.
+    pub fn has_tried_hard(&self) -> bool {
+        self.is_exact && self.effort.values().sum::<usize>() > self.leg.most_ctis
+    }
+
     /// Proofs hold only within the bounds in which they were made.
     pub fn set_growth(&mut self, growth: usize) {
         (self.growth, self.checker) = (growth, None);
@@ -205,6 +214,7 @@ impl<'m> LemmaSearch<'m> {
         self.leg = leg;
         self.set_growth(0);
         self.effort.clear();
+        self.turns.clear();
         self.samples.retain(|batch| batch.is_real);
         for lemma in self.lemmas.all.iter_mut().filter(|it| it.standing == Standing::Suspended) {
             lemma.standing =
@@ -246,7 +256,7 @@ impl<'m> LemmaSearch<'m> {
             let (open, reached): (Vec<_>, Vec<_>) = standing.partition_map(|goal| {
                 self.lemmas.next_for(goal).map_or(Either::Right(goal), |it| Either::Left((goal, it)))
             });
-            let had = |(goal, _): &(LemmaId, LemmaId)| self.effort.get(goal).map_or(0, |it| it / TURN);
+            let had = |(goal, _): &(LemmaId, LemmaId)| self.turns.get(goal).map_or(0, |it| it / TURN);
             let next = open.into_iter().filter(|it| had(it) < turns).min_by_key(had);
             let Some((goal, id)) = next else { return Ok(reached) };
             let assumed = self.lemmas.standing();
@@ -269,7 +279,10 @@ impl<'m> LemmaSearch<'m> {
             }
             match outcome {
                 Outcome::Preserved(premises) => self.lemmas.all[id].premises = Some(premises),
-                Outcome::Broken(Some(cti)) if self.guesses.contains(&id) => self.weaken(id, &cti),
+                Outcome::Broken(Some(cti)) if self.guesses.contains(&id) => {
+                    self.weaken(id, &cti);
+                    *self.turns.entry(goal).or_default() += 1;
+                }
                 Outcome::Broken(Some(cti)) if cti.is_vague => {
                     self.is_exact = false;
                     self.lemmas.withdraw(id, Standing::Suspended);
@@ -277,6 +290,7 @@ impl<'m> LemmaSearch<'m> {
                 Outcome::Broken(Some(_)) if !self.is_explored => self.explore().await?,
                 Outcome::Broken(Some(cti)) => {
                     self.respond(id, *cti)?;
+                    *self.turns.entry(goal).or_default() += 1;
                     let effort = self.effort.entry(goal).or_default();
                     *effort += 1;
                     let effort = *effort;
@@ -296,7 +310,7 @@ impl<'m> LemmaSearch<'m> {
 
     /// Adds the guesses that the places have come to suggest.
     fn guess(&mut self) {
-        if !std::mem::take(&mut self.are_guesses_stale) || self.weakened > MOST_WEAKENED {
+        if !std::mem::take(&mut self.are_guesses_stale) {
             return;
         }
         for cube in self.places.guesses(self.cx.model()) {
@@ -312,7 +326,14 @@ impl<'m> LemmaSearch<'m> {
     /// As in Houdini, a guess that a step breaks is not defended. It goes, with all others that the
     /// states after that step break, and weaker ones take their place.
     fn weaken(&mut self, id: LemmaId, cti: &Cti<'m>) {
-        self.weakened += 1;
+        let literals = self.lemmas.all[id].cube().into_iter().flat_map(|it| &it.literals);
+        for bound in literals.filter(|it| matches!(it.feature.shape, Shape::Order(..))) {
+            let count = self.weakened.entry(bound.feature.id).or_default();
+            *count += 1;
+            if *count >= MOST_WEAKENED {
+                self.places.give_up(&bound.feature);
+            }
+        }
         self.lemmas.withdraw(id, Standing::Dropped);
         let first = (cti.starts && self.leg.grain == Grain::Cycle).then(|| cti.before.clone());
         let roots: Vec<_> = first.into_iter().chain([cti.after.clone()]).collect();

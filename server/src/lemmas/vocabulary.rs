@@ -1,9 +1,10 @@
 //! The features of a model: its fields and links, the conditions and predicates written in it, and
 //! comparisons between the numbers that it relates.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
+use num_traits::ToPrimitive;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::budget::Grain;
@@ -31,6 +32,7 @@ pub fn features(theory: &Theory, grain: Grain) -> Vec<Rc<Feature>> {
         known: FxHashSet::default(),
         features: vec![],
         units: Units::new(model),
+        starts: BTreeMap::new(),
         claimed: Reads::default(),
         unused: BTreeSet::new(),
         grain,
@@ -40,8 +42,9 @@ pub fn features(theory: &Theory, grain: Grain) -> Vec<Rc<Feature>> {
             |id: &FieldId| matches!(model.fields[*id].kind, FieldKind::Input | FieldKind::Executed);
         // Such as the last value of a ranking.
         let is_worked_out = |id: &FieldId| {
-            let reads = |it: &Term| it.reads_any(&|read| model.is_hidden(read)) && !it.reads_any(&|read| read == *id);
-            model.fields[*id].ty == Type::Int && theory.remembered(*id).is_some_and(reads)
+            let is_sum = |it: &&Term| matches!(it.form(), Form::Arith(..) | Form::Ite(..));
+            let next = theory.remembered(*id).filter(is_sum);
+            next.is_some_and(|it| it.reads_any(&|it| model.is_hidden(it)) && !it.reads_any(&|it| it == *id))
         };
         let is_unused = |id: &FieldId| passes(id) || is_redundant(theory, *id) || is_worked_out(id);
         it.unused = model.fields.indices().filter(is_unused).collect();
@@ -72,6 +75,8 @@ struct Vocabulary<'m> {
     known: FxHashSet<Shape>,
     features: Vec<Rc<Feature>>,
     units: Units,
+    /// The constants that each timer is set to.
+    starts: BTreeMap<FieldId, BTreeSet<i64>>,
     /// What the invariants, properties, local conditions and asserts read.
     claimed: Reads,
     /// The fields that tell nothing at the start of a cycle, if that is what features are about.
@@ -347,6 +352,10 @@ impl Vocabulary<'_> {
     fn assigned(&mut self, field: FieldId, value: &Term) {
         let target = self.read(field, 0);
         self.units.relate(self.model, &target, value, false);
+        if let (FieldKind::Timer, Form::Int(start)) = (self.model.fields[field].kind, value.form()) {
+            let start = start.to_i32().filter(|&it| it > 0).map(i64::from);
+            start.into_iter().for_each(|it| _ = self.starts.entry(field).or_default().insert(it));
+        }
         self.harvest(value, true);
     }
 
@@ -491,16 +500,20 @@ impl Vocabulary<'_> {
                     (self.quantity(a, 0), self.quantity(b, model.owners(a).len()));
                 let gaps = Interval::around(gaps.iter().copied());
                 let gap = Shape::Order(first.clone(), second.clone(), gaps);
-                // A timer falls and a duration rises, while a counter may do either.
-                let timers = [a, b].iter().filter(|&&it| is(it, &[FieldKind::Timer])).count();
-                let memories = [a, b].iter().filter(|&&it| model.is_hidden(it)).count();
-                let may_cancel = a != b && is(b, &[FieldKind::Var, FieldKind::Timer]) && memories < 2;
-                let sum_is_steady = may_cancel && timers < 2;
-                self.compare(gap, 1, a == b, may_cancel && timers + memories < 2);
-                let sum = Term::arith(ArithOp::Add, first, second);
-                let total =
-                    Shape::Order(sum, Term::int(0), Interval::around(totals.iter().copied()));
-                self.compare(total, 1, a == b, sum_is_steady);
+                self.add(gap, Role::Comparison, 1, a == b);
+                let sum = Term::arith(ArithOp::Add, first.clone(), second.clone());
+                let total = Shape::Order(sum.clone(), Term::int(0), Interval::around(totals.iter().copied()));
+                // A timer falls as a duration or a counter rises, so their sum stays near its start value.
+                let timers: Vec<_> = [a, b].into_iter().filter(|&it| is(it, &[FieldKind::Timer])).collect();
+                let both_run = a != b && is(b, &[FieldKind::Var, FieldKind::Timer]);
+                let sum_is_steady = both_run && timers.len() == 1;
+                if let (true, Some(starts)) = (sum_is_steady, timers.first().and_then(|it| self.starts.get(it))) {
+                    let near: BTreeSet<_> = starts.iter().take(MOST_CONSTANTS).flat_map(|&it| it - 1..=it + 1).collect();
+                    self.compare(Shape::Order(sum, Term::int(0), Interval::around(near)), 1, false, true);
+                } else if both_run && timers.is_empty() && model.is_hidden(a) != model.is_hidden(b) {
+                    self.compare(Shape::Order(first, second, Interval::around(-1..=1)), 1, false, true);
+                }
+                self.add(total, Role::Comparison, 1, a == b);
                 for &c in thirds.iter().filter(|&&c| a != b && c != a && c != b) {
                     let sum = Term::arith(ArithOp::Add, own(self, a), own(self, b));
                     let shape = Shape::Order(sum.clone(), own(self, c), Interval::around(-1..=1));
