@@ -3,17 +3,17 @@
 use crate::support::{Run, Scratch, read, repo};
 use crate::{LAMP, LAMP_PROPERTY, stripped};
 
-const FOUND: &str = "invariant lampLitWhenOn : forall l in All_Lamp : l.on ==> l.location == Lit\n";
+const FOUND: &str = "property lampLitWhenOn : forall l in All_Lamp : l.on ==> l.location == Lit\n";
 
 fn lamp(claims: &str) -> Scratch {
     Scratch::with(&[("lamp.sra", &format!("{LAMP}{claims}"))])
 }
 
 #[test]
-fn prints_the_invariants_and_leaves_the_file() {
+fn prints_the_declarations_and_leaves_the_file() {
     let project = lamp(LAMP_PROPERTY);
     let output = project.sra(&["infer", "lamp.sra"]).exits(0);
-    let output = output.says("Found 1 invariant that proves `safe`.").says("--write");
+    let output = output.says("Found 1 property that proves `safe`.").says("--write");
     assert_eq!(output.stdout, FOUND);
     assert_eq!(project.read("lamp.sra"), format!("{LAMP}{LAMP_PROPERTY}"));
 }
@@ -24,7 +24,8 @@ fn writes_after_the_last_claim_and_only_once() {
         (LAMP_PROPERTY.replace('\n', "; // checked\n"), "/// One.\nconfiguration one { a : Lamp }");
     let project = lamp(&format!("{claim}{rest}"));
     project.sra(&["infer", "lamp.sra", "--write"]).exits(0).says("Added it to the file.");
-    project.sra(&["infer", "lamp.sra", "--write"]).exits(0).says("`safe` is proved already.");
+    let again = project.sra(&["infer", "lamp.sra", "--write"]).exits(0);
+    again.says("is proved already.").says("There is nothing to write");
     assert_eq!(project.read("lamp.sra"), format!("{LAMP}{claim}\n{FOUND}{rest}"));
 }
 
@@ -78,7 +79,32 @@ fn a_file_that_cannot_be_written_loses_no_result() {
 fn names_clash_with_nothing() {
     let taken = "enum Letter { l, m }\nconstraint lampLitWhenOn : true\n";
     let output = lamp(&format!("{taken}{LAMP_PROPERTY}")).sra(&["infer", "lamp.sra"]).exits(0);
-    output.says("invariant lampLitWhenOn2 : forall n in All_Lamp : n.on ==> n.location == Lit");
+    output.says("property lampLitWhenOn2 : forall n in All_Lamp : n.on ==> n.location == Lit");
+}
+
+/// A monitor that trips when its input has been on for longer than a delay.
+const MONITOR: &str = "\
+enum State { Calm, Counting, Tripped }
+class Monitor {
+  var location : State
+  param delay : Int[1..1000]
+  input hot : Bool
+  timer wait : Timer
+  transition cool = ({Counting, Tripped}, !hot, Calm, { wait := inactive; }, Run)
+  transition notice = (Calm, hot, Counting, { wait := delay; }, Run)
+  transition trip = (Counting, !wait.active, Tripped, { }, Run)
+}
+scheduler { phases Run, End }
+property notEarly : forall m in All_Monitor : m.location == Tripped ==> duration(m.hot) > m.delay
+";
+
+#[test]
+fn names_say_what_is_stated() {
+    let project = Scratch::with(&[("monitor.sra", MONITOR)]);
+    let output = project.sra(&["infer", "monitor.sra"]).exits(0);
+    output
+        .says("property waitPlusHotDurationAtLeastDelayWhenNotCalm :")
+        .says("m.location != Calm ==> m.wait.remaining + duration(m.hot) >= m.delay");
 }
 
 #[test]

@@ -15,7 +15,7 @@ pub struct Args {
     /// The model whose properties and asserts are to be proved
     #[arg(value_name = "FILE")]
     file: PathBuf,
-    /// Add the invariants to FILE, after its last invariant or property
+    /// Add the properties and invariants that are found to FILE, after its last invariant or property
     #[arg(long)]
     write: bool,
     /// How long to search [default: 120]
@@ -78,12 +78,16 @@ fn advice(args: &Args, inference: &Inference) -> Vec<String> {
             false => format!("To add {them} to the file, run this again with `--write`."),
         });
     }
+    if inference.insertion.is_none() && !inference.goals.is_empty() && inference.proves_all() {
+        lines.push("There is nothing to write: `sra check` derives all that it needs.".to_owned());
+    }
     if any(|it| matches!(it, Verdict::OutOfTime)) {
         lines.push("To search for longer, raise `--timeout`.".to_owned());
     }
     if any(|it| matches!(it, Verdict::OutOfTime | Verdict::NotFound)) {
-        let hint = "The search uses the model's invariants and predicates, so one that states the \
-                    key idea can help. `sra check` shows the step that breaks the proof.";
+        let hint = "The search uses the model's properties, invariants and predicates, so one more \
+                    `property` that states the key idea can help. `sra check` shows where the \
+                    proof breaks.";
         lines.push(hint.to_owned());
     }
     lines

@@ -29,15 +29,15 @@ impl Default for Options {
 
 #[derive(Clone, Debug, Default)]
 pub struct Inference {
-    /// The engine has proved each of these in the text that `insertion` makes.
+    /// Properties and invariants. The engine has proved each in the text that `insertion` makes.
     pub invariants: Vec<Invariant>,
-    /// `None` if there is no invariant to add.
+    /// `None` if there is nothing to add.
     pub insertion: Option<Insertion>,
     /// What was asked for, in the order written.
     pub goals: Vec<Goal>,
 }
 
-/// The edit that adds the invariants to the root file.
+/// The edit that adds the declarations to the root file.
 #[derive(Clone, Debug)]
 pub struct Insertion {
     /// In bytes of the file's text.
@@ -57,9 +57,9 @@ pub struct Goal {
 
 #[derive(Clone, Debug)]
 pub enum Verdict {
-    /// It needs no new invariant.
+    /// It needs no new declaration: whatever lemmas it needs follow from the model without a search.
     AlreadyProved,
-    /// It is proved once the invariants are added.
+    /// It is proved once the declarations are added.
     Proved,
     /// It is false. The diagnostic is the one that `sra check` gives.
     Violated(Arc<Run>, Option<Diagnostic>),
@@ -88,6 +88,18 @@ impl Inference {
         self.goals.iter().all(|goal| goal.verdict.is_proved())
     }
 
+    /// Such as "2 properties and 1 invariant".
+    fn found(&self) -> String {
+        let properties = self.invariants.iter().filter(|it| it.is_property()).count();
+        let invariants = self.invariants.len() - properties;
+        let noun = if properties == 1 { "property" } else { "properties" };
+        match (properties, invariants) {
+            (0, _) => phrase::count(invariants, "invariant"),
+            (_, 0) => format!("{properties} {noun}"),
+            _ => format!("{properties} {noun} and {}", phrase::count(invariants, "invariant")),
+        }
+    }
+
     /// One or two sentences for a person.
     pub fn summary(&self) -> String {
         let names = |wanted: fn(&Verdict) -> bool| {
@@ -96,8 +108,7 @@ impl Inference {
             (!names.is_empty()).then(|| phrase::conjoined(&names, "and"))
         };
         let count = self.invariants.len();
-        let (found, prove) =
-            (phrase::count(count, "invariant"), if count == 1 { "proves" } else { "prove" });
+        let (found, prove) = (self.found(), if count == 1 { "proves" } else { "prove" });
         let mut sentences = vec![];
         let proved = names(|it| matches!(it, Verdict::Proved));
         sentences.extend(proved.as_ref().map(|it| format!("Found {found} that {prove} {it}.")));
@@ -126,7 +137,7 @@ impl Inference {
 }
 
 impl Insertion {
-    /// The text of the root file, with the invariants in it.
+    /// The text of the root file, with the declarations in it.
     pub fn applied_to(&self, text: &str) -> String {
         let (before, after) = text.split_at(self.offset as usize);
         [before, &self.text, after].concat()

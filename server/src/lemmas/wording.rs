@@ -3,26 +3,32 @@
 use std::collections::BTreeSet;
 
 use super::budget::Grain;
-use super::clause::{Clause, ONE_LINE};
+use super::clause::{Clause, print};
 use super::feature::{Cube, Role};
 use super::naming;
 use super::statement::{Part, Statement, Topic, conclude};
-use crate::emit::notation;
 use crate::logic::Term;
 use crate::model::Model;
 use crate::syntax::{SourceFile, format};
 
-/// While there are more invariants than this, even clauses with little in common are merged.
+/// While there are more declarations than this, even clauses with little in common are merged.
 const FEW: usize = 8;
 
-/// The most conditions in one invariant.
+/// The most conditions in one declaration.
 const LONGEST: usize = 10;
 
+/// An `invariant`, or a `property` if it is about the ends of cycles.
 #[derive(Clone, Debug)]
 pub struct Invariant {
     pub name: String,
     /// The formatted declaration, with `\n` between its lines and none at the end.
     pub text: String,
+}
+
+impl Invariant {
+    pub(crate) fn is_property(&self) -> bool {
+        self.text.starts_with("property")
+    }
 }
 
 /// Clauses with the same binders.
@@ -57,20 +63,20 @@ impl Group {
         Statement { given, alternatives, conclusions }
     }
 
-    /// How well it reads as one invariant: above 0 if better than apart, and `None` if too long.
+    /// How well it reads as one: above 0 if better than apart. `None` if it is too long to read or to name.
     fn merit(&self) -> Option<i32> {
-        let Statement { given, alternatives, conclusions } = self.statement();
+        let statement = self.statement();
+        let Statement { given, alternatives, conclusions } = &statement;
         let parts =
-            given.len() + alternatives.iter().chain(&conclusions).map(Vec::len).sum::<usize>();
-        let nested = conclusions.iter().filter(|it| it.len() > 1).count() as i32;
+            given.len() + alternatives.iter().chain(conclusions).map(Vec::len).sum::<usize>();
         let compound = alternatives.iter().filter(|it| it.len() > 1).count() as i32;
         let shared = self
             .common()
             .iter()
             .map(|it| if it.topic == Topic::Configuration { 1 } else { 4 })
             .sum::<i32>();
-        let merit = shared - 5 * nested - compound - self.clauses.len() as i32 / 4;
-        (parts <= LONGEST).then_some(merit)
+        let merit = shared - compound - self.clauses.len() as i32 / 4;
+        (parts <= LONGEST && naming::can_cover(&statement)).then_some(merit)
     }
 
     fn text(&self, model: &Model, grain: Grain) -> String {
@@ -83,24 +89,21 @@ impl Group {
             let last = conclude(&mut parts).map_or(Term::bool(false), |it| it.fails.clone());
             Term::implies(all(&parts), last)
         }));
-        // What a memory holds when a cycle starts is the value of its operand when the last one ends.
-        let print =
-            if grain == Grain::Cycle { notation::formula_at_end } else { notation::formula };
         let mut text = String::new();
         for same in self.binders.chunk_by(|a, b| a.1 == b.1) {
             let names: Vec<&str> = same.iter().map(|binder| binder.0.as_str()).collect();
             text += &format!("forall {} in {} : ", names.join(", "), same[0].1);
         }
-        text + &print(model, &Term::implies(premise, conclusion), ONE_LINE)
+        text + &print(model, grain, &Term::implies(premise, conclusion))
     }
 }
 
 /// A group in each of the ways to name its variables.
 type Readings = Vec<Group>;
 
-fn readings(model: &Model, cube: &Cube) -> Readings {
+fn readings(model: &Model, grain: Grain, cube: &Cube) -> Readings {
     let alone = |Clause { binders, parts }| Group { binders, clauses: vec![parts] };
-    Clause::readings(model, cube).into_iter().map(alone).collect()
+    Clause::readings(model, grain, cube).into_iter().map(alone).collect()
 }
 
 fn merged(a: &Readings, b: &Readings) -> Option<(i32, Readings)> {
@@ -146,7 +149,7 @@ pub fn invariants(
     used: &mut BTreeSet<String>,
 ) -> Vec<Invariant> {
     let mut groups: Vec<Readings> =
-        without_overlaps(cubes).iter().map(|cube| readings(model, cube)).collect();
+        without_overlaps(cubes).iter().map(|cube| readings(model, grain, cube)).collect();
     groups.sort_by_key(|it| (it[0].binders.len(), it[0].binders.clone()));
     loop {
         let pairs = (0..groups.len()).flat_map(|b| (0..b).map(move |a| (a, b)));
@@ -171,5 +174,5 @@ pub fn invariants(
 
 /// One cube on one line.
 pub fn brief(model: &Model, grain: Grain, cube: &Cube) -> String {
-    readings(model, cube)[0].text(model, grain)
+    readings(model, grain, cube)[0].text(model, grain)
 }
