@@ -103,7 +103,7 @@ fn names_say_what_is_stated() {
     let project = Scratch::with(&[("monitor.sra", MONITOR)]);
     let output = project.sra(&["infer", "monitor.sra"]).exits(0);
     output
-        .says("property waitPlusHotDurationAtLeastDelayWhenNotCalm :")
+        .says("property monitorWaitPlusHotDurationAtLeastDelayWhenNotCalm :")
         .says("m.location != Calm ==> m.wait.remaining + duration(m.hot) >= m.delay");
 }
 
@@ -153,6 +153,31 @@ fn says_when_the_time_runs_out() {
     let project = Scratch::with(&[("robot.sra", &stripped("examples/robot.sra"))]);
     let output = project.sra(&["infer", "robot.sra", "--timeout", "0.001"]).exits(1);
     output.says("The time ran out").says("`neverIntoLeftObstacle`").says("--timeout");
+}
+
+/// The sum is always even, which no lemma can say, and there are many lemmas to try.
+pub const HOPELESS: &str = "\
+enum Mode { Counting }
+class Counters {
+  var location : Mode
+  var a : Int = 0
+  var b : Int = 0
+  var c : Int = 0
+  var d : Int = 0
+  input left : Bool
+  input right : Bool
+  transition one = (Counting, left, Counting, { a := a + 2; b := b + c; }, Run)
+  transition two = (Counting, right, Counting, { c := c + 4; d := d + a + b; }, Run)
+}
+scheduler { phases Run, End }
+property odd : forall x in All_Counters : x.a + x.b + x.c + x.d != 2000000001
+";
+
+#[test]
+fn a_hopeless_search_ends_with_the_timeout() {
+    let project = Scratch::with(&[("counters.sra", HOPELESS)]);
+    let output = project.sra(&["infer", "counters.sra", "--timeout", "2"]).exits(1);
+    output.says("The time ran out before there was a proof of `odd`.").says("raise `--timeout`");
 }
 
 #[test]

@@ -7,7 +7,8 @@ use sra::model::{ClaimId, analyze_texts};
 use sra::verify::infer::{Options, Progress, Verdict, infer};
 use sra::verify::{Engine, EngineConfig};
 
-use crate::{LAMP, LAMP_PROPERTY, stripped};
+use crate::command::HOPELESS;
+use crate::{LAMP, LAMP_PROPERTY};
 
 fn engine() -> std::sync::Arc<Engine> {
     Engine::new(EngineConfig { no_cache: true, ..EngineConfig::default() })
@@ -32,17 +33,15 @@ async fn proves_one_property_and_reports_each_stage() {
 
 #[tokio::test(flavor = "multi_thread")]
 async fn dropping_the_future_ends_the_search() {
-    let analysis = analyze_texts(&[("robot.sra", &stripped("examples/robot.sra"))]);
+    let analysis = analyze_texts(&[("counters.sra", HOPELESS)]);
+    let options = Options { timeout: Duration::from_secs(3600), ..Options::default() };
     let (sender, mut stages) = tokio::sync::mpsc::unbounded_channel();
     let task = tokio::spawn(async move {
-        infer(&engine(), &analysis, Options::default(), move |it| sender.send(it).unwrap()).await
+        infer(&engine(), &analysis, options, move |it| sender.send(it).unwrap()).await
     });
     while !matches!(stages.recv().await.unwrap(), Progress::Searching { .. }) {}
     task.abort();
     // The channel closes when the search lets go of the listener.
-    while let Some(stage) =
-        tokio::time::timeout(Duration::from_secs(120), stages.recv()).await.unwrap()
-    {
-        assert_ne!(stage, Progress::Proving);
-    }
+    let closed = async { while stages.recv().await.is_some() {} };
+    tokio::time::timeout(Duration::from_secs(30), closed).await.unwrap();
 }

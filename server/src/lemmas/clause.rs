@@ -11,7 +11,7 @@ use super::naming::{is_taken, words};
 use super::statement::{Part, Topic, Words, duration_test, enum_values, operand};
 use crate::emit::notation;
 use crate::emit::source::Printer;
-use crate::logic::{Form, Meaning, Symbol, Term, Var};
+use crate::logic::{ArithOp, CompareOp, Form, Meaning, Symbol, Term, Var};
 use crate::model::{
     BinaryOp, BuiltIn, ClassId, Expr, ExprKind, FieldId, FieldKind, Holder, Model, Quantifier,
     Type, VarId,
@@ -219,6 +219,7 @@ impl<'a> Reader<'a> {
             Form::Not(inner) => denied(inner).map_or_else(|| !tidy(inner), |it| tidy(&it)),
             Form::And(parts) => Term::and(grouped(parts.iter().map(tidy), false)),
             Form::Or(parts) => Term::or(grouped(parts.iter().map(tidy), true)),
+            Form::Compare(op, a, b) => without_one(*op, tidy(a), tidy(b)),
             _ => term.map_children(tidy),
         }
     }
@@ -303,6 +304,21 @@ fn denied(term: &Term) -> Option<Term> {
         Form::Implies(a, b) => Some(Term::and([a.clone(), !b.clone()])),
         _ => None,
     }
+}
+
+/// `a <= b` for `a < b + 1`, and the like.
+fn without_one(op: CompareOp, a: Term, b: Term) -> Term {
+    let (op, b) = match b.form() {
+        Form::Arith(sign, base, offset) if *offset == Term::int(1) => match (op, sign) {
+            (CompareOp::Lt, ArithOp::Add) => (CompareOp::Le, base),
+            (CompareOp::Ge, ArithOp::Add) => (CompareOp::Gt, base),
+            (CompareOp::Gt, ArithOp::Sub) => (CompareOp::Ge, base),
+            (CompareOp::Le, ArithOp::Sub) => (CompareOp::Lt, base),
+            _ => (op, &b),
+        },
+        _ => (op, &b),
+    };
+    Term::compare(op, a, b.clone())
 }
 
 /// Puts together the `x == A` among disjuncts, or the `x != A` among conjuncts.

@@ -394,14 +394,21 @@ fn importance(part: &&Part) -> impl Ord + use<> {
 
 /// The most telling first. Of alternatives that are too long to list, one is enough for the conclusion.
 fn premises(statement: &Statement, room: usize) -> Vec<Premise> {
-    let heads =
-        statement.alternatives.iter().filter_map(|it| it.iter().copied().max_by_key(importance));
-    let mut heads = heads.collect_vec();
+    let alternatives = &statement.alternatives;
+    let is_plain = |it: &Vec<&Part>| matches!(&it[..], [only] if only.role != Role::Phase);
+    let (mut heads, shortest) = match alternatives.iter().all(is_plain) {
+        true => (alternatives.concat(), None),
+        false => (vec![], alternatives.iter().min_by_key(|it| it.len())),
+    };
     let any = |heads: &[&Part]| joined(heads.iter().map(|it| &it.words.0), "Or");
     while heads.len() > 1 && length(&any(&heads).terse) > room {
         heads.pop();
     }
-    let given = statement.given.iter().map(|&it| (it, it.words.0.clone()));
+    let given = statement
+        .given
+        .iter()
+        .chain(shortest.into_iter().flatten())
+        .map(|&it| (it, it.words.0.clone()));
     let all = given.chain(heads.first().map(|&it| (it, any(&heads))));
     let all = all.sorted_by_key(|it| std::cmp::Reverse(importance(&it.0)));
     let premise = |(part, words): (&Part, Words)| Premise {
