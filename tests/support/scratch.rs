@@ -11,12 +11,13 @@ use super::{Output, Run, SRA};
 pub struct Scratch {
     project: TempDir,
     cache: TempDir,
+    infers: bool,
 }
 
 impl Scratch {
     pub fn new() -> Self {
         let folder = || TempDir::new().expect("a temporary folder");
-        Self { project: folder(), cache: folder() }
+        Self { project: folder(), cache: folder(), infers: false }
     }
 
     /// A project that holds these files.
@@ -26,6 +27,12 @@ impl Scratch {
             scratch.write(name, text);
         }
         scratch
+    }
+
+    /// With the search for lemmas, as users have it. Without it, a model has the verdicts of its own
+    /// invariants.
+    pub fn inferring(self) -> Self {
+        Self { infers: true, ..self }
     }
 
     pub fn dir(&self) -> &Path {
@@ -56,6 +63,10 @@ impl Scratch {
     pub fn program(&self, program: impl AsRef<OsStr>) -> Command {
         let mut command = Command::new(program);
         command.current_dir(self.dir()).env("SRA_CACHE_DIR", self.cache_dir()).env("NO_COLOR", "1");
+        match self.infers {
+            true => command.env_remove("SRA_NO_INFER"),
+            false => command.env("SRA_NO_INFER", "1"),
+        };
         command
     }
 

@@ -40,7 +40,7 @@ impl Default for Settings {
         Self {
             verify_on: Trigger::Typing,
             provers: Some(request.provers),
-            effort: Effort::Usual,
+            effort: default_effort(),
             budget: request.budget,
             timeout: request.timeout,
             engine: EngineConfig::default(),
@@ -127,6 +127,15 @@ impl Settings {
             timeout: self.timeout,
             ..Request::default()
         }
+    }
+}
+
+/// Reads `SRA_NO_INFER` as `sra check` does.
+fn default_effort() -> Effort {
+    let value = std::env::var("SRA_NO_INFER").unwrap_or_default().to_lowercase();
+    match value.as_str() {
+        "" | "0" | "n" | "no" | "f" | "false" | "off" => Effort::Usual,
+        _ => Effort::None,
     }
 }
 

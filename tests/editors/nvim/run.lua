@@ -38,6 +38,7 @@ local function start(suite, index, finish)
       LUA_PATH = package.path,
       SRA_REPO = repo,
       SRA_CACHE_DIR = scratch .. '/answers',
+      SRA_NO_INFER = '1',
       XDG_CACHE_HOME = scratch .. '/cache',
       XDG_STATE_HOME = scratch .. '/state',
     },

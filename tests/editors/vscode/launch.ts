@@ -51,6 +51,8 @@ const quietSettings = {
   "workbench.startupEditor": "none",
   "workbench.tips.enabled": false,
   "sra.provers": "z3",
+  // The extension sends its defaults too, and so overrides SRA_NO_INFER.
+  "sra.infer": "off",
 };
 
 export class Scratch {
@@ -94,6 +96,7 @@ export async function launch(scratch: Scratch, { trusted }: { trusted: boolean }
     VSCODE_CLI: "1", // or PATH would come from a login shell
     EXTENSIONS_GALLERY: "{}",
     SRA_CACHE_DIR: inScratch("answers"),
+    SRA_NO_INFER: "1",
     XDG_CONFIG_HOME: inScratch("config"),
   };
   const commands = [
