@@ -32,6 +32,7 @@ return {
     ['sra.showObligation'] = in_split('obligation'),
     ['sra.showContract'] = in_split('contract'),
     ['sra.showRun'] = in_split('run'),
+    ['sra.showLemmas'] = in_split('lemmas'),
     ['sra.showDiagrams'] = in_split('diagrams'),
   },
 }

@@ -51,9 +51,11 @@ export function registerCommands({ server, focus, panes, views, log }: Parts): v
 
   const commands: Record<string, (argument: Argument) => unknown> = {
     verify: (argument) => execute("sra.verify", wholeModel(argument)),
+    searchLonger: (argument) => execute("sra.searchLonger", wholeModel(argument)),
     cancel: (argument) => execute("sra.cancel", ...(argument ? [wholeModel(argument)] : [])),
     showContract: (argument) => panes.show("contract", atCursor(argument)),
     showObligation: (argument) => panes.show("obligation", atCursor(argument)),
+    showLemmas: (argument) => panes.show("lemmas", atCursor(argument)),
     showRun: (argument) => views.showRun(atCursor(argument)),
     showDiagrams: (argument) => views.showDiagrams(wholeModel(argument)),
     inferInvariants: (argument) => execute("sra.inferInvariants", wholeModel(argument)),

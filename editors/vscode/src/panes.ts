@@ -1,4 +1,4 @@
-// Contracts and Dafny obligations, in read-only editors that follow the model as it is edited.
+// Contracts, lemmas and Dafny obligations, in read-only editors that follow the model as it is edited.
 
 import * as vscode from "vscode";
 import { debounce } from "./debounce";

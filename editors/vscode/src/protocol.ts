@@ -44,7 +44,7 @@ export interface Status {
   claims: Claim[];
 }
 
-export type DocumentKind = "obligation" | "contract";
+export type DocumentKind = "obligation" | "contract" | "lemmas";
 
 export interface GeneratedDocument {
   name: string;
@@ -101,11 +101,17 @@ export type Outcome =
   | { kind: "stuck"; phase: string; exits: ClosedExit[] }
   | { kind: "circle"; phase: string; exits: ClosedExit[]; transitions: string[]; after: number };
 
+export interface Cycle {
+  number: number;
+  inputs: Fact[];
+  steps: Step[];
+}
+
 export interface Run {
   configuration: string;
   instances: Instance[];
   initial: Fact[];
-  cycles: { number: number; inputs: Fact[]; steps: Step[] }[];
+  cycles: Cycle[];
   violation: Violation;
   /** A server of release 0.1.0 sends none. */
   outcome?: Outcome;
@@ -116,6 +122,8 @@ export interface Counterexample {
   phase: string;
   before: Fact[];
   step: Step | null;
+  /** In place of `step`: a whole cycle from the state `before`, which ends another. */
+  cycle?: Cycle;
   violation: Violation;
 }
 

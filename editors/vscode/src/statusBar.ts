@@ -8,6 +8,7 @@ import type { Statuses } from "./statuses";
 
 const menu = [
   { label: "$(play) Verify", command: "sra.verify" },
+  { label: "$(search) Search longer", command: "sra.searchLonger" },
   { label: "$(debug-stop) Cancel verification", command: "sra.cancel" },
   { label: "$(warning) Show problems", command: "workbench.actions.view.problems" },
   { label: "$(type-hierarchy) Preview diagrams", command: "sra.showDiagrams" },

@@ -22,12 +22,18 @@ export class Views implements vscode.Disposable {
 
   async showRun(target: Target): Promise<void> {
     const { uri } = target;
-    const failure = await this.server.request("sra/run", target);
+    let failure = await this.server.request("sra/run", target);
+    let version = this.statuses.get(uri)?.version;
     const { subject } = failure;
     const load = async () => {
-      const claim = this.statuses.get(uri)?.claims.find((each) => each.subject === subject);
+      const status = this.statuses.get(uri);
+      const claim = status?.claims.find((each) => each.subject === subject);
       if (claim?.status === "proved" && !claim.hasRun) throw new Error(`${claim.name} is now proved.`);
-      return this.server.request("sra/run", { uri, subject });
+      // A run can be very long, and stays as it is while the other claims are decided.
+      const isKnown = failure.run && claim?.hasRun && status?.state === "running" && status.version === version;
+      if (!isKnown) failure = await this.server.request("sra/run", { uri, subject });
+      version = status?.version;
+      return failure;
     };
     this.run.show({ uri, title: `Run: ${failure.claim}`, load }, failure);
   }

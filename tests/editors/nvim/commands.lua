@@ -53,6 +53,25 @@ return {
     end,
   },
   {
+    ':Sra longer proves with lemmas, and :Sra lemmas shows them',
+    function()
+      vim.cmd('Sra set infer off')
+      editor.open('sum.sra', {
+        'enum Stage { Adding }',
+        'class Sum { var location : Stage  var odd : Int = 1  var total : Int = 0',
+        '  transition add = (Adding, true, Adding, { total := total + odd; odd := odd + 2; }, Run) }',
+        'scheduler { phases Run, End }',
+        'property natural : forall s in All_Sum : s.total >= 0',
+      })
+      editor.await_signs({ SraFailed = 1 })
+      vim.cmd('Sra longer')
+      editor.await_signs({ SraProved = 1 })
+      editor.contains(editor.signs()[1].label, 'lemma')
+      vim.cmd('Sra lemmas')
+      editor.pane('found by the search')
+    end,
+  },
+  {
     'a wrong command gets the right ones, and Tab completes them',
     function()
       vim.cmd('Sra verify')

@@ -58,6 +58,30 @@ export function views(code: Workbench): void {
     await shows(code.webview.locator("tbody"), /the phase is Act[^]*controller1 takes/);
   });
 
+  code.test("an open property shows a whole cycle, and a proof its lemmas", async () => {
+    const sum = `enum Stage { Adding }
+property square : forall s in All_Sum : s.total != 1000003
+property natural : forall s in All_Sum : s.total >= 0
+class Sum { var location : Stage  var odd : Int = 1  var total : Int = 0
+  transition add = (Adding, true, Adding, { total := total + odd; odd := odd + 2; }, Run) }
+scheduler { phases Run, End }
+`;
+    code.scratch.write(".vscode/settings.json", JSON.stringify({ "sra.infer": "usual" }));
+    try {
+      await code.open("sum.sra", sum);
+      await code.group(0).locator(".codelens-decoration a", { hasText: /open/ }).first().click();
+      await shows(code.webview.locator("h1"), /square is open/);
+      await shows(code.webview.locator("tbody"), /Before[^]*Next cycle[^]*sum1 takes add/);
+      await code.open("sum2.sra", sum);
+      await code.goTo(sum, "property natural");
+      await shows(code.statusBar, /1 of 2 proved/);
+      await code.command("SRA: Show Lemmas");
+      await shows(code.group(1).locator(".view-lines"), /natural:\s\d+\slemma/);
+    } finally {
+      code.scratch.write(".vscode/settings.json", "{}");
+    }
+  });
+
   code.test("a reached claim opens its run, and a loop is marked", async () => {
     const gate = `enum Loc { Shut, Open }
 reachable opens : exists g in All_Gate : g.location == Open && rose(g.push)

@@ -10,6 +10,7 @@ local formats = { 'c', 'sysml', 'mermaid', 'dafny', 'smt' }
 local settings = {
   verifyOn = { 'type', 'save', 'manual' },
   provers = { 'auto', 'z3', 'dafny', 'both', 'none' },
+  infer = { 'off', 'usual', 'longer' },
   budget = {},
   timeout = {},
   jobs = {},
@@ -71,6 +72,7 @@ local commands = {
   obligation = pane('obligation', cursor),
   contract = pane('contract', cursor),
   run = pane('run', cursor),
+  lemmas = pane('lemmas', cursor),
   diagrams = pane('diagrams', model),
   restart = server.restart,
   setup = server.install_provers,
@@ -78,6 +80,12 @@ local commands = {
 
 function commands.verify()
   execute('sra.verify', model())
+end
+
+function commands.longer()
+  execute('sra.searchLonger', model(), function()
+    server.tell('searching longer. :Sra cancel stops the search.')
+  end)
 end
 
 function commands.cancel()

@@ -1,9 +1,9 @@
---- Obligations, contracts, runs and diagrams, in a read-only split that follows the model.
+--- Obligations, contracts, runs, lemmas and diagrams, in a read-only split that follows the model.
 local server = require('sra.server')
 
 local M = {}
 
---- @alias sra.DocumentKind 'obligation'|'contract'|'run'|'diagrams'
+--- @alias sra.DocumentKind 'obligation'|'contract'|'run'|'lemmas'|'diagrams'
 
 --- @class sra.Target
 --- @field uri string

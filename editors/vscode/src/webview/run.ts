@@ -36,6 +36,19 @@ function heading({ claim, run, counterexample }: Failure): Child[] {
     const [verdict, ...how] = story(run);
     return [html("h1", {}, name, ` ${verdict}`), html("p", {}, ...how)];
   }
+  if (counterexample?.cycle) {
+    const what = "This cycle breaks it, from a state that no run is known to reach.";
+    return [
+      html("h1", {}, name, " is open"),
+      html(
+        "p",
+        {},
+        `${what} If no cycle can end in that state, say why in one more `,
+        html("code", {}, "property"),
+        ".",
+      ),
+    ];
+  }
   const what = counterexample?.step ? "This step breaks it, from a state" : "It is false in this state, one";
   return [
     html("h1", {}, name, " is not proved"),
@@ -69,7 +82,7 @@ function updateLine({ instance, field, from, to }: Update, actor: string | null 
   return html("div", { class: "update" }, ...before, html("mark", {}, to));
 }
 
-function tableRow({ heading, step, location, updates, loops }: Row, number: number): HTMLTableRowElement {
+function tableRow({ heading, step, location, number, updates, loops }: Row): HTMLTableRowElement {
   const loop = loops ? " loop" : "";
   const changes = updates.map((update) => updateLine(update, step?.instance));
   if (!step) {
@@ -87,8 +100,7 @@ function tableRow({ heading, step, location, updates, loops }: Row, number: numb
 
 /** A table in which one row is selected, by mouse or arrow keys; at first it is the last. */
 function table(rows: Row[], onSelect: (index: number) => void): HTMLTableElement {
-  let steps = 0;
-  const elements = rows.map((row) => tableRow(row, row.step ? ++steps : steps));
+  const elements = rows.map(tableRow);
   function select(index: number): void {
     elements.forEach((element, at) => {
       element.setAttribute("aria-selected", String(at === index));
@@ -125,8 +137,8 @@ mount((failure: Failure) => {
   const rows = rowsOf(failure);
   const picture = html("figure");
   const steps = table(rows, (index) => {
-    const number = rows.slice(0, index + 1).filter((row) => row.step).length;
-    const when = rows[index]?.step ? `After step ${number}` : (rows[index]?.heading?.title ?? "");
+    const row = rows[index];
+    const when = row?.step ? `After step ${String(row.number)}` : (row?.heading?.title ?? "");
     const instances = drawInstances(shown.instances, rows, index, shown.violation.values);
     picture.replaceChildren(html("figcaption", {}, when), instances);
   });

@@ -15,6 +15,8 @@ export interface Row {
   heading?: { title: string; text: string };
   step?: Step;
   location?: Location | null;
+  /** Of the last step so far, counted from 1. */
+  number?: number;
   updates: Update[];
   /** Whether it is part of what repeats for ever. */
   loops?: boolean;
@@ -25,8 +27,48 @@ export type State = Map<string, Map<string, string>>;
 
 export function rowsOf({ run, counterexample, locations }: Failure): Row[] {
   const rows = run ? runRows(run) : counterexample ? counterexampleRows(counterexample) : [];
-  rows.filter((row) => row.step).forEach((row, index) => (row.location = locations[index]));
-  return rows;
+  let steps = 0;
+  for (const row of rows) {
+    if (row.step) row.location = locations[steps++];
+    row.number = steps;
+  }
+  return run ? shortened(rows, run) : rows;
+}
+
+/** A run of more cycles than this shows only those near its ends and its landmarks. */
+const mostCycles = 200;
+const nearCycles = 20;
+
+/** Each stretch of cycles that is left out becomes one row, with all that it changes. */
+function shortened(rows: Row[], { cycles: { length }, outcome }: Run): Row[] {
+  if (length <= mostCycles) return rows;
+  const anchors = [1, length];
+  if (outcome && "since" in outcome) anchors.push(outcome.since);
+  if (outcome?.kind === "loop") anchors.push(outcome.from);
+  const shown: Row[] = [];
+  const changes = new Map<string, Update>();
+  let cycle = 0;
+  let first: number | undefined;
+  for (const row of rows) {
+    if (row.heading) cycle++;
+    if (anchors.every((anchor) => Math.abs(anchor - cycle) >= nearCycles)) {
+      first ??= cycle;
+      for (const update of row.updates) {
+        const key = `${update.instance}.${update.field}`;
+        changes.set(key, { ...update, from: changes.get(key)?.from ?? update.from });
+      }
+      continue;
+    }
+    if (first !== undefined) {
+      const heading = { title: `Cycles ${first} to ${cycle - 1}`, text: "in short" };
+      const updates = [...changes.values()].filter(({ from, to }) => from !== to);
+      shown.push({ heading, updates, loops: shown.at(-1)?.loops });
+      changes.clear();
+      first = undefined;
+    }
+    shown.push(row);
+  }
+  return shown;
 }
 
 function given({ instance, field, value }: Fact): Update {
@@ -65,9 +107,13 @@ function landmarkAt(cycle: number, outcome: Outcome | undefined): string {
   return waits ? "begins the wait" : loops ? "begins the loop" : "";
 }
 
-function counterexampleRows({ phase, before, step }: Counterexample): Row[] {
-  const heading = { title: step ? "Before" : "State", text: `the phase is ${phase}` };
-  return [{ heading, updates: before.map(given) }, ...(step ? [stepRow(step)] : [])];
+function counterexampleRows({ phase, before, step, cycle }: Counterexample): Row[] {
+  const heading = { title: step || cycle ? "Before" : "State", text: `the phase is ${phase}` };
+  const state = { heading, updates: before.map(given) };
+  if (!cycle) return [state, ...(step ? [stepRow(step)] : [])];
+  const text = cycle.inputs.length === 0 ? "starts" : "starts with";
+  const start = { heading: { title: "Next cycle", text }, updates: cycle.inputs.map(given) };
+  return [state, start, ...cycle.steps.map(stepRow)];
 }
 
 /**
