@@ -6,6 +6,7 @@ mod support;
 mod check;
 mod contracts;
 mod export;
+mod lemmas;
 #[cfg(unix)]
 mod process;
 mod reachable;

@@ -8,6 +8,7 @@ mod support;
 mod c;
 mod cosim;
 mod faults;
+mod lemmas;
 mod mermaid;
 mod ranges;
 mod sysml;

@@ -10,6 +10,7 @@ mod completion;
 mod disk;
 mod editor;
 mod imports;
+mod lemmas;
 mod limits;
 #[cfg(unix)]
 mod links;

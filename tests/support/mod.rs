@@ -4,6 +4,7 @@
 // No binary uses all of it.
 #![allow(dead_code, unused_imports)]
 
+pub mod lemmas;
 mod marks;
 mod output;
 mod scratch;

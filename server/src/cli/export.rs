@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use super::{Exit, Failure, Outcome, Project, terminal};
 use crate::emit::c;
-use crate::engine::export::{Language, export, verified_c, write};
+use crate::engine::export::{Language, export_with, verified_c, write};
+use crate::lemmas::budget::Effort;
 use crate::verify::{Engine, EngineConfig, Request};
 
 /// With more files than this, only their number is printed.
@@ -28,6 +29,9 @@ pub struct Args {
     /// Write C without verifying the model, so that it rules out no fault
     #[arg(long)]
     no_verify: bool,
+    /// Prove with the written invariants alone, and look for no lemmas
+    #[arg(long, env = "SRA_NO_INFER", value_parser = clap::builder::FalseyValueParser::new())]
+    no_infer: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -63,14 +67,15 @@ pub async fn run(args: Args) -> Outcome {
     let (project, model) = Project::load(&args.file)?;
     let request = Request { grounding: !args.no_grounding, ..Request::default() };
     let engine = Engine::new(EngineConfig::default());
+    let effort = if args.no_infer { Effort::None } else { Effort::Usual };
     let exported = match language {
         Language::C if args.no_verify => {
             c::export(&model).map(|it| (it, Some(c::UNVERIFIED.into())))
         }
         Language::C => {
-            verified_c(&engine, &model, request).await.map(|(it, remark)| (it, Some(remark)))
+            verified_c(&engine, &model, request, effort).await.map(|(it, remark)| (it, Some(remark)))
         }
-        _ => export(&engine, model, language, request).await.map(|it| (it, None)),
+        _ => export_with(&engine, model, language, request, effort).await.map(|it| (it, None)),
     };
     let (artifacts, remark) = exported.map_err(|errors| project.refuse(&errors))?;
     let paths = write(&args.out, &artifacts).map_err(Failure::invalid)?;

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::{Engine, faults};
 use crate::emit::dafny::Dialect;
 use crate::emit::{self, Artifact};
+use crate::lemmas::budget::Effort;
 use crate::model::Model;
 use crate::solver::Request;
 use crate::syntax::Diagnostic;
@@ -28,8 +29,19 @@ pub async fn export(
     language: Language,
     request: Request,
 ) -> Result<Vec<Artifact>, Vec<Diagnostic>> {
+    export_with(engine, model, language, request, Effort::None).await
+}
+
+/// As [`export`], with a search for lemmas where the invariants do not suffice.
+pub(crate) async fn export_with(
+    engine: &Arc<Engine>,
+    model: Arc<Model>,
+    language: Language,
+    request: Request,
+    effort: Effort,
+) -> Result<Vec<Artifact>, Vec<Diagnostic>> {
     let plan =
-        async || engine.plan(model.clone(), request.clone()).await.map_err(|error| vec![*error]);
+        async || engine.plan_with(model.clone(), request.clone(), effort).await.map_err(|error| vec![*error]);
     match language {
         Language::Dafny(version) => {
             let version = match version {
@@ -39,7 +51,7 @@ pub async fn export(
             Ok(emit::dafny::export(&plan().await?, version.map_or(Dialect::V4, Dialect::of)))
         }
         Language::Smt => Ok(emit::smt::export(&plan().await?)),
-        Language::C => Ok(verified_c(engine, &model, request.clone()).await?.0),
+        Language::C => Ok(verified_c(engine, &model, request.clone(), effort).await?.0),
         Language::Sysml => Ok(emit::sysml::export(&model)),
         Language::Mermaid => Ok(emit::mermaid::export(&model)),
     }
@@ -50,9 +62,10 @@ pub(crate) async fn verified_c(
     engine: &Arc<Engine>,
     model: &Arc<Model>,
     request: Request,
+    effort: Effort,
 ) -> Result<(Vec<Artifact>, String), Vec<Diagnostic>> {
     let files = emit::c::Files::new(model)?;
-    let remark = faults::ruled_out(engine, model, request).await;
+    let remark = faults::ruled_out(engine, model, request, effort).await;
     Ok((files.with_remark(&remark), remark))
 }
 

@@ -71,6 +71,8 @@ impl Engine {
         events: impl Fn(Event) + Send + Sync + 'static,
     ) -> Report {
         let model = theory.model.clone();
+        // A shard reports nothing.
+        let request = Request { explain: request.explain && request.shard.is_none(), ..request };
         let theory = ways::choose(&self.0, theory, &request).await;
         let report = match self.context(theory, request, events).await {
             Ok(cx) => pipeline::verify(&cx, effort).await,
@@ -95,10 +97,21 @@ impl Engine {
         model: Arc<Model>,
         request: Request,
     ) -> Result<Plan, Box<Diagnostic>> {
+        self.plan_with(model, request, Effort::None).await
+    }
+
+    /// As [`Self::plan`], with the lemmas that a search finds.
+    pub(crate) async fn plan_with(
+        self: &Arc<Self>,
+        model: Arc<Model>,
+        request: Request,
+        effort: Effort,
+    ) -> Result<Plan, Box<Diagnostic>> {
+        let request = Request { explain: false, ..request };
         let theory = ways::choose(&self.0, Arc::new(Theory::new(model)?), &request).await;
         let (strategy, grounded) = (request.strategy, request.grounding);
         let guided = match self.context(theory.clone(), request, |_| {}).await {
-            Ok(cx) => pipeline::plan(&cx).await,
+            Ok(cx) => pipeline::plan(&cx, effort).await,
             Err(_) => None,
         };
         Ok(guided.unwrap_or_else(|| Plan::unguided(theory, strategy, grounded)))

@@ -20,7 +20,7 @@ use crate::syntax::Diagnostic;
 
 pub(super) async fn verify(cx: &Arc<Context>, effort: Effort) -> Report {
     let mut report =
-        if cx.request.shard.is_some() { fill_cache(cx).await } else { decide(cx, effort).await };
+        if cx.request.shard.is_some() { fill_cache(cx, effort).await } else { decide(cx, effort).await };
     let only_dafny = cx.request.provers == ProverChoice::Dafny;
     withdraw(&mut report, |claim| {
         claim.provers.is_empty() || (only_dafny && !claim.provers.contains(&Prover::Dafny))
@@ -102,21 +102,32 @@ fn declared(cx: &Context, strict: &Induction) -> BTreeSet<Subject> {
 }
 
 /// One shard's share of the work. Z3 takes little time beside Dafny, which needs all its answers:
-/// so where Dafny is used, its work is what is shared out.
-async fn fill_cache(cx: &Arc<Context>) -> Report {
+/// so where Dafny is used, its work is what is shared out. A search for lemmas cannot be divided:
+/// each shard of Dafny's work needs its result, and without Dafny the first shard makes it.
+async fn fill_cache(cx: &Arc<Context>, effort: Effort) -> Report {
     let mut report = verdict::undecided(cx.model().claims.len(), false);
     let dafny = find_dafny(cx, &mut report.notices).await;
     let search = Houdini { cx, second_opinion: None, on_failure: &|_| {} };
+    let is_first = cx.request.shard.is_some_and(|shard| shard.index == 0);
     let assumed = if dafny.is_some() {
-        let conclusion = search.conclude().await;
-        let (mut decided, unproved) = verdict::judge(&cx.theory, &conclusion);
-        ask_dafny(cx, dafny, &conclusion, &unproved, &mut decided).await;
+        let (proving, conclusion) = conclude(cx, effort).await;
+        let (mut decided, unproved) = verdict::judge(&proving.theory, &conclusion);
+        ask_dafny(&proving, dafny, &conclusion, &unproved, &mut decided).await;
         report.notices.extend(decided.notices);
-        conclusion.strict.assumed
+        declared(cx, &conclusion.strict)
     } else {
-        search.optimistic(true).await.assumed
+        let share = search.optimistic(true).await;
+        let needs_lemmas = |claim| {
+            cx.model().claim_form(claim) != ClaimForm::Reachable
+                && !share.proves(cx.theory.subject_of(claim))
+        };
+        if is_first && effort > Effort::None && cx.model().claims.indices().any(needs_lemmas) {
+            declared(cx, &conclude(cx, effort).await.1.strict)
+        } else {
+            share.assumed
+        }
     };
-    if cx.request.shard.is_some_and(|shard| shard.index == 0) {
+    if is_first {
         legality::examine(cx, &configurations(cx).await.1).await;
         if cx.request.hollow {
             vacuity::warnings(cx, &assumed).await;
@@ -124,6 +135,18 @@ async fn fill_cache(cx: &Arc<Context>) -> Report {
     }
     report.notices.extend(cx.cache().failure().map(Notice::unwritable_cache));
     report
+}
+
+/// The proofs with the lemmas that a search finds, and the context that they belong to. Nothing is
+/// published.
+async fn conclude(cx: &Arc<Context>, effort: Effort) -> (Arc<Context>, Conclusion) {
+    let mut conclusion = Houdini { cx, second_opinion: None, on_failure: &|_| {} }.conclude().await;
+    if effort == Effort::None || cx.z3_is_trusted().is_err() {
+        return (cx.clone(), conclusion);
+    }
+    let board = Board { cx, effort, judge: &verdict::judge, publish: &|_| {} };
+    let (proving, _) = board.settle(&mut conclusion).await;
+    (proving, conclusion)
 }
 
 /// The faults of the `configuration` blocks, and the classes that have an instance in a legal one.
@@ -189,9 +212,8 @@ fn publish(cx: &Context, report: &Report) {
 
 /// The proof of each claim that has one; for any other, its checks with everything declared assumed.
 /// `None` if Z3 is broken.
-pub(super) async fn plan(cx: &Arc<Context>) -> Option<Plan> {
-    let Conclusion { optimistic, strict } =
-        Houdini { cx, second_opinion: None, on_failure: &|_| {} }.conclude().await;
+pub(super) async fn plan(cx: &Arc<Context>, effort: Effort) -> Option<Plan> {
+    let (cx, Conclusion { optimistic, strict }) = conclude(cx, effort).await;
     cx.z3_is_trusted().ok()?;
     let model = cx.model();
     let declared = model

@@ -123,12 +123,36 @@ impl Checked {
         Some(self.report().filter(|_| is_decided)?.basis(model, claim.id?))
     }
 
+    /// Whether the verdicts come after a search for lemmas.
+    pub(crate) fn is_searched(&self) -> bool {
+        self.report().is_some_and(Report::is_searched)
+    }
+
+    /// Whether lemmas and runs were sought, and neither decided a claim.
+    pub(crate) fn is_open(&self, claim: &ClaimState) -> bool {
+        claim.standing.is_unproved()
+            && self.report().is_some_and(|it| it.is_searched() && it.leaves_open(&claim.report))
+    }
+
+    pub(crate) fn word(&self, claim: &ClaimState) -> &'static str {
+        if self.is_open(claim) { "open" } else { claim.standing.word() }
+    }
+
+    pub(crate) fn label(&self, claim: &ClaimState) -> String {
+        claim.label_with(self.word(claim))
+    }
+
     /// The text of the code lens of a claim.
     pub(crate) fn lens(&self, claim: &ClaimState) -> String {
         let Some(basis) = self.basis(claim) else { return claim.label() };
         let assumptions = self.has_assumptions().then(|| basis.summary());
         let lemmas = (basis.lemmas > 0).then(|| count(basis.lemmas, "lemma"));
-        [claim.label()].into_iter().chain(assumptions).chain(lemmas).join(" · ")
+        [self.label(claim)].into_iter().chain(assumptions).chain(lemmas).join(" · ")
+    }
+
+    /// How many its proof uses.
+    pub(crate) fn lemmas(&self, claim: &ClaimState) -> usize {
+        self.basis(claim).map_or(0, |it| it.lemmas)
     }
 
     pub(crate) fn has_assumptions(&self) -> bool {
@@ -189,20 +213,25 @@ impl ClaimState {
 
     /// Its verdict, as its code lens begins.
     pub fn label(&self) -> String {
+        self.label_with(self.standing.word())
+    }
+
+    /// `word` is for a claim that is neither proved nor refuted.
+    fn label_with(&self, word: &str) -> String {
         let pending = if self.confirming { " · Dafny is checking…" } else { "" };
         let provers = self.report.provers.iter().map(|it| it.name()).join(" and ") + pending;
         let is_reachable = self.is_reachable();
         match self.standing {
             Standing::Proved if is_reachable => "✓ reached: see the run".into(),
             Standing::Failed if is_reachable => format!("✗ never reached, as proved by {provers}"),
-            Standing::Unknown if is_reachable => "? unknown: no run was found".into(),
+            Standing::Unknown if is_reachable => format!("? {word}: no run was found"),
             Standing::Proved => format!("✓ proved by {provers}"),
             Standing::Stale => "○ not verified".into(),
             Standing::Running => "◌ verifying…".into(),
-            Standing::Unknown => "? unknown: the prover could not decide".into(),
-            Standing::Blocked => "⊘ blocked: it rests on something unproved".into(),
-            Standing::Failed if self.has_explanation() => "✗ failed: see the counterexample".into(),
-            Standing::Failed => "✗ failed".into(),
+            Standing::Unknown => format!("? {word}: the prover could not decide"),
+            Standing::Blocked => format!("⊘ {word}: it rests on something unproved"),
+            Standing::Failed if self.has_explanation() => format!("✗ {word}: see the counterexample"),
+            Standing::Failed => format!("✗ {word}"),
             Standing::Violated => "✗ violated: see the run".into(),
         }
     }

@@ -5,14 +5,20 @@ use itertools::Itertools;
 use super::built_ins::BuiltIn;
 use super::claims::{Checked, ClaimState, Standing};
 use super::keywords::{self, Place};
+use super::run_texts::text_of;
 use super::subject::Subject;
 use super::{Cursor, markdown};
 use crate::model::{DefId, DefKind, FieldKind, Role, Type};
+use crate::report::basis::Basis;
+use crate::syntax::phrase::count;
 use crate::syntax::{Span, TokenKind};
 use crate::verify::ClaimReport;
 
 /// Editors are slow to lay out long hovers, and nobody reads them there.
 const MOST_LINES: usize = 200;
+
+/// Of the facts that a search found.
+const MOST_FACT_LINES: usize = 6;
 
 pub struct Hover {
     pub span: Span,
@@ -204,8 +210,13 @@ fn standing(claim: &ClaimState, checked: &Checked) -> Vec<String> {
             format!("**{}**\n\nIt holds in every legal configuration.", claim.label())
         }
         Standing::Violated => "**✗ violated**\n\nA real run breaks it.".into(),
+        Standing::Failed if checked.is_open(claim) => {
+            "**✗ open**\n\nNeither a proof nor a violating run was found. If it is true, say why in \
+             one more `property`, or use the code action *Search longer*."
+                .into()
+        }
         Standing::Failed => "**✗ failed**\n\nIt may be false, or need a stronger invariant.".into(),
-        _ => format!("**{}**", claim.label()),
+        _ => format!("**{}**", checked.label(claim)),
     };
     let mut sections = vec![verdict];
     sections.extend(checked.basis(claim).filter(|_| checked.has_assumptions()).map(|basis| {
@@ -213,26 +224,35 @@ fn standing(claim: &ClaimState, checked: &Checked) -> Vec<String> {
         let colon = if names.is_empty() { "" } else { ": " };
         format!("This verdict rests on {}{colon}{}.", basis.summary(), names.join(", "))
     }));
-    if let Some(basis) = checked.basis(claim).filter(|it| it.lemmas > 0) {
-        let lemmas = crate::syntax::phrase::count(basis.lemmas, "lemma");
-        sections.push(format!("The proof uses {lemmas}, which `sra` found and proved too."));
-        let found = (!basis.found.is_empty()).then(|| basis.found.join("\n"));
-        sections.extend(found.map(|it| format!("```sra\n{it}\n```")));
-    }
+    sections.extend(checked.basis(claim).filter(|it| it.lemmas > 0).map(|it| lemmas(&it)));
     match (claim.standing, checked.earlier.get(&claim.name)) {
         (Standing::Stale | Standing::Running, Some(earlier)) => {
             sections.push("Before the last edits, it failed like this.".into());
-            sections.extend(explanations(earlier));
+            sections.extend(explanations(earlier, checked));
         }
-        _ => sections.extend(explanations(&claim.report)),
+        _ => sections.extend(explanations(&claim.report, checked)),
     }
     sections
 }
 
-fn explanations(report: &ClaimReport) -> impl Iterator<Item = String> {
-    let counterexample = report.counterexample.iter();
+fn lemmas(basis: &Basis) -> String {
+    let mut found = basis.found_lines();
+    if found.len() > MOST_FACT_LINES {
+        found.splice(MOST_FACT_LINES.., ["…".to_owned()]);
+    }
+    let head = format!(
+        "The proof uses {}, each proved too: see the code action *Show lemmas*.",
+        count(basis.lemmas, "lemma")
+    );
+    let found = (!found.is_empty()).then(|| markdown::block("sra", &found.join("\n")));
+    [head].into_iter().chain(found).join("\n\n")
+}
+
+fn explanations(report: &ClaimReport, checked: &Checked) -> impl Iterator<Item = String> {
+    let run_says_all = report.is_violated() && checked.is_searched();
+    let counterexample = report.counterexample.iter().filter(move |_| !run_says_all);
     let counterexample =
         counterexample.map(|it| format!("**Counterexample**\n\n{}", it.markdown()));
-    let run = report.run.iter().map(|run| format!("**Run**\n\n{}", run.markdown()));
-    counterexample.chain(run)
+    let run = report.run.iter().map(|run| markdown::block("text", &text_of(run)));
+    counterexample.chain(run.map(|text| format!("**Run**\n\n{text}")))
 }

@@ -14,6 +14,7 @@ pub mod markdown;
 pub mod navigation;
 pub mod outline;
 pub mod rename;
+pub(crate) mod run_texts;
 pub mod shift;
 pub mod signature;
 pub mod subject;

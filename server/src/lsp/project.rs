@@ -10,6 +10,7 @@ use super::tasks::Task;
 use crate::ide::claims::Checked;
 use crate::ide::contract::Contracts;
 use crate::ide::shift::{Shift, Sources};
+use crate::lemmas::budget::Effort;
 use crate::model::Analysis;
 use crate::verify::{ClaimReport, ProverChoice, Report, Stage, Status};
 
@@ -39,6 +40,7 @@ struct Proof {
 struct Running {
     task: Task,
     depth: Depth,
+    effort: Effort,
     stage: Stage,
 }
 
@@ -117,7 +119,7 @@ impl Project {
     }
 
     /// Carries out the last plan.
-    pub(super) fn begin(&mut self, Plan { contracts, depth }: Plan, task: Task) {
+    pub(super) fn begin(&mut self, Plan { contracts, depth }: Plan, effort: Effort, task: Task) {
         let sources = &self.analysis.files;
         let proof = self.proof.get_or_insert_with(|| Proof {
             shift: Shift::between(sources, sources).map(Arc::new),
@@ -127,7 +129,7 @@ impl Project {
             reached: None,
             running: None,
         });
-        proof.running = Some(Running { task, depth, stage: Stage::Proving });
+        proof.running = Some(Running { task, depth, effort, stage: Stage::Proving });
     }
 
     pub(super) fn is_running(&self, token: &ProgressToken) -> bool {
@@ -140,9 +142,9 @@ impl Project {
         }
     }
 
-    pub(super) fn record(&mut self, report: Report, is_last: bool) {
+    pub(super) fn record(&mut self, mut report: Report, is_last: bool) {
         let Some(proof) = &mut self.proof else { return };
-        let Some(Running { depth, stage, .. }) = proof.running else { return };
+        let Some(Running { depth, effort, stage, .. }) = proof.running else { return };
         // A second pass over the same text repeats Z3's findings bit by bit before it adds any.
         if proof.reached.is_some() && !is_last && stage != Stage::Confirming {
             return;
@@ -158,6 +160,9 @@ impl Project {
         }
         if report.claims.iter().all(|claim| !claim.pending) {
             proof.running.iter_mut().for_each(|it| it.stage = stage.max(Stage::Explaining));
+        }
+        if effort > Effort::None {
+            report.set_searched(&proof.contracts.model);
         }
         // The editor shows nothing of single obligations, and a large model has many.
         proof.report = Some(Arc::new(Report { obligations: vec![], ..report }));

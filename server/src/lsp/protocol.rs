@@ -24,12 +24,14 @@ pub(super) enum PageKind {
     Obligation,
     Contract,
     Run,
+    Lemmas,
     Diagrams,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Action {
     Verify,
+    SearchLonger,
     Cancel,
     Show(PageKind),
     GenerateConfiguration,
@@ -39,12 +41,14 @@ pub(super) enum Action {
 }
 
 impl Action {
-    pub(super) const ALL: [(Self, &str); 10] = [
+    pub(super) const ALL: [(Self, &str); 12] = [
         (Self::Verify, "sra.verify"),
+        (Self::SearchLonger, "sra.searchLonger"),
         (Self::Cancel, "sra.cancel"),
         (Self::Show(PageKind::Obligation), "sra.showObligation"),
         (Self::Show(PageKind::Contract), "sra.showContract"),
         (Self::Show(PageKind::Run), "sra.showRun"),
+        (Self::Show(PageKind::Lemmas), "sra.showLemmas"),
         (Self::Show(PageKind::Diagrams), "sra.showDiagrams"),
         (Self::GenerateConfiguration, "sra.generateConfiguration"),
         (Self::InferInvariants, "sra.inferInvariants"),
@@ -123,6 +127,7 @@ pub(super) struct Claim {
     pub status: Standing,
     pub provers: Vec<Prover>,
     pub assumptions: usize,
+    pub lemmas: usize,
     pub label: String,
     pub has_run: bool,
 }

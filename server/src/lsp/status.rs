@@ -21,10 +21,11 @@ pub(super) fn status(view: &View) -> Status {
     let all = hosts.iter().flat_map(|&host| host.claims().into_iter().map(move |it| (it, host)));
     for (claim, checked) in all.chain(own.iter().map(|(claim, it)| (claim.clone(), &it.checked))) {
         let place = (checked.analysis.files[claim.span.file].path(), claim.span.start);
-        let worst = standings.entry(place).or_insert(claim.standing);
-        *worst = claim.standing.max(*worst);
+        let verdict = (claim.standing, checked.word(&claim));
+        let worst = standings.entry(place).or_insert(verdict);
+        *worst = verdict.max(*worst);
     }
-    let standings: Vec<Standing> = standings.into_values().collect();
+    let (standings, words): (Vec<Standing>, Vec<&str>) = standings.into_values().unzip();
 
     let stage = hosts.iter().filter_map(|host| host.stage).min();
     let state = if hosts.iter().any(|host| host.analysis.has_errors()) {
@@ -49,12 +50,12 @@ pub(super) fn status(view: &View) -> Status {
         _ if is_broken => "a prover is missing or broken".into(),
 
         (State::Running, _) if standings.contains(&Standing::Running) => "verifying…".into(),
-        (State::Running, Some(Stage::Confirming)) => tally(&standings) + "; Dafny is checking…",
-        (State::Running, _) if all_proved => tally(&standings) + "; looking for hollow proofs…",
-        (State::Running, _) => tally(&standings) + "; looking for the cause…",
+        (State::Running, Some(Stage::Confirming)) => tally(&words) + "; Dafny is checking…",
+        (State::Running, _) if all_proved => tally(&words) + "; looking for hollow proofs…",
+        (State::Running, _) => tally(&words) + "; looking for the cause…",
         (State::Stale, _) if !standings.iter().any(|it| it.is_unproved()) => "not verified".into(),
-        _ if all_proved && has_errors => format!("{}, but there are errors", tally(&standings)),
-        _ => tally(&standings),
+        _ if all_proved && has_errors => format!("{}, but there are errors", tally(&words)),
+        _ => tally(&words),
     };
     let claims = own.into_iter().map(|(claim, context)| Claim {
         kind: claim.keyword,
@@ -65,6 +66,7 @@ pub(super) fn status(view: &View) -> Status {
         label: context.checked.lens(&claim),
         has_run: claim.has_explanation(),
         assumptions: context.checked.basis(&claim).map_or(0, |it| it.assumptions.len()),
+        lemmas: context.checked.lemmas(&claim),
         provers: claim.report.provers,
         name: claim.name,
     });
@@ -86,15 +88,17 @@ pub(super) fn status(view: &View) -> Status {
     }
 }
 
-fn tally(standings: &[Standing]) -> String {
-    use Standing::*;
-    let count = |wanted| standings.iter().filter(|&&standing| standing == wanted).count();
-    let mut text = match standings.len() {
+/// `words` has one for each claim.
+fn tally(words: &[&str]) -> String {
+    let count = |wanted| words.iter().filter(|&&word| word == wanted).count();
+    let mut text = match words.len() {
         0 => "no claims".to_owned(),
-        total => format!("{} of {total} proved", count(Proved)),
+        total => format!("{} of {total} proved", count("proved")),
     };
-    for standing in [Violated, Failed, Blocked, Unknown].into_iter().filter(|&it| count(it) > 0) {
-        text += &format!(", {} {}", count(standing), standing.word());
+    for word in ["violated", "failed", "open", "blocked", "unknown"] {
+        if count(word) > 0 {
+            text += &format!(", {} {word}", count(word));
+        }
     }
     text
 }

@@ -38,6 +38,7 @@ pub(super) struct View {
 /// What a command is about.
 pub(super) struct Resolved {
     pub uri: Url,
+    pub root: Route,
     pub files: Arc<Files>,
     pub checked: Checked,
     pub model: Arc<Model>,
@@ -118,7 +119,8 @@ impl View {
                 (None, None) => Subject::Model,
             };
             let (uri, files) = (target.uri.clone(), self.files.clone());
-            Answer::Ok(Resolved { uri, files, checked: context.checked.clone(), model, subject })
+            let (root, checked) = (context.root.clone(), context.checked.clone());
+            Answer::Ok(Resolved { uri, root, files, checked, model, subject })
         };
         let first = resolve_in(self.main())?;
         match first.subject {

@@ -13,6 +13,9 @@ use crate::syntax::{Diagnostic, Severity};
 
 const CARRIER: &str = "rests-on";
 
+/// The one note of a carrier that is about the whole report.
+const SEARCHED: &str = "lemmas were sought";
+
 /// Names, in the order of the model.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Basis {
@@ -58,6 +61,17 @@ impl Report {
             _ => None,
         });
         stored.unwrap_or_else(|| Basis::whole(model))
+    }
+
+    /// Whether [`Self::set_searched`] was called.
+    pub(crate) fn is_searched(&self) -> bool {
+        self.diagnostics.iter().any(|it| it.code == CARRIER && it.notes == [SEARCHED])
+    }
+
+    /// Notes that the verdicts come after a search for lemmas.
+    pub(crate) fn set_searched(&mut self, model: &Model) {
+        let carrier = Diagnostic::new(Severity::Info, CARRIER, model.scheduler.span, SEARCHED);
+        self.diagnostics.push(carrier.note(SEARCHED));
     }
 
     /// Once for each proof.

@@ -88,8 +88,14 @@ fn fold_repeats(kinds: &[usize], mut start: usize, parts: &mut Vec<Part>) {
             let hidden = alike.saturating_sub(1) / period * period;
             (hidden >= FEWEST_FOLDED.max(2 * period)).then_some((period, hidden))
         };
-        let periods = (1..=LONGEST_PERIOD.min(rest.len() / 3)).rev();
-        match periods.filter_map(hidden).max_by_key(|(_, hidden)| *hidden) {
+        let mut best: Option<(usize, usize)> = None;
+        for period in 1..=LONGEST_PERIOD.min(rest.len() / 3) {
+            // Within a repetition, a multiple of its period hides no more, and is as dear to measure.
+            if !best.is_some_and(|(short, most)| period <= most && period.is_multiple_of(short)) {
+                best = hidden(period).filter(|it| best.is_none_or(|best| best.1 < it.1)).or(best);
+            }
+        }
+        match best {
             Some((period, hidden)) => {
                 fold_repeats(&kinds[..start + period], start, parts);
                 start += period + hidden;

@@ -2,6 +2,7 @@
 
 pub(crate) mod basis;
 mod fold;
+mod lemmas;
 pub(crate) mod outcome;
 mod text;
 pub(crate) mod trace;
@@ -114,6 +115,15 @@ pub struct Report {
     pub diagnostics: Vec<Diagnostic>,
     pub obligations: Vec<ObligationReport>,
     pub notices: Vec<Notice>,
+}
+
+impl Report {
+    /// Whether the provers did their work, and a claim has no proof, no refutation and no run.
+    pub(crate) fn leaves_open(&self, claim: &ClaimReport) -> bool {
+        let is_decided =
+            claim.status == Status::Proved || claim.run.is_some() || !claim.provers.is_empty();
+        !is_decided && !claim.pending && !self.notices.iter().any(|it| it.fatal)
+    }
 }
 
 /// The stages of a verification, in order.

@@ -30,8 +30,9 @@ struct Claim {
     model: String,
     status: Status,
     provers: Vec<Prover>,
-    /// How many of them are in `rests_on`.
+    /// How many of each are in `rests_on`.
     assumptions: usize,
+    lemmas: usize,
     rests_on: Basis,
     counterexample: Option<Arc<Counterexample>>,
     run: Option<Arc<Run>>,
@@ -84,6 +85,7 @@ impl Document {
                 status,
                 provers,
                 assumptions: rests_on.assumptions.len(),
+                lemmas: rests_on.lemmas,
                 rests_on,
                 counterexample,
                 run,

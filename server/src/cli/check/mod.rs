@@ -6,24 +6,31 @@ mod json;
 mod options;
 mod progress;
 mod stats;
+mod summary;
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use annotate_snippets::Level;
 
-use super::{Exit, Format, Outcome, terminal};
-use crate::verify::{Engine, Notice};
+use super::{Exit, Format, Outcome, Project, terminal};
+use crate::verify::{Engine, Notice, Report};
 use checked::{Checked, check};
 pub use options::Args;
 
 pub async fn run(args: Args) -> Outcome {
     let engine = Engine::new(args.engine());
-    let request = args.request();
-    let mut human = human::Printer::new(&args);
+    let args = Arc::new(args);
+    let human = Arc::new(Mutex::new(human::Printer::new(args.clone())));
     let mut json = json::Document::default();
     let mut told: Vec<Notice> = vec![];
     let mut exit = Exit::Success;
     for path in &args.files {
-        let checked =
-            match check(&engine, path, request.as_ref(), args.effort(), args.deny_warnings).await {
+        let (printer, format) = (human.clone(), args.format);
+        let news = move |project: &Project, report: &Report| match format {
+            Format::Human => lock(&printer).news(project, report),
+            Format::Json => vec![],
+        };
+        let checked = match check(&engine, path, &args, news).await {
                 Ok(checked) => checked,
                 Err(failure) => {
                     json.add_unreadable(path, &failure);
@@ -40,7 +47,7 @@ pub async fn run(args: Args) -> Outcome {
             }
         }
         match args.format {
-            Format::Human => human.print(&checked)?,
+            Format::Human => lock(&human).print(&checked)?,
             Format::Json => json.add(&checked),
         }
         if let (true, Some(model), Some(report)) =
@@ -57,6 +64,10 @@ pub async fn run(args: Args) -> Outcome {
         terminal::print_json(&json)?;
     }
     Ok(exit)
+}
+
+fn lock(printer: &Mutex<human::Printer>) -> MutexGuard<'_, human::Printer> {
+    printer.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn tell(notice: &Notice) {

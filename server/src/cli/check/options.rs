@@ -45,6 +45,9 @@ pub struct Args {
     /// Also print the runs that prove `reachable` claims
     #[arg(long)]
     pub(super) show_runs: bool,
+    /// Also print the lemmas that each proof uses
+    #[arg(long)]
+    pub(super) show_lemmas: bool,
     /// Do not warn of hollow proofs
     #[arg(long)]
     no_hollow: bool,

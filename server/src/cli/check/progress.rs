@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::verify::{Event, Stage};
+use crate::cli::terminal;
+use crate::verify::{Event, Report, Stage};
 
 pub struct Progress(ProgressBar);
 
@@ -22,10 +23,14 @@ impl Progress {
         Self(bar)
     }
 
-    pub fn listener(&self) -> impl Fn(Event) + Send + Sync + use<> {
+    /// What `news` makes of an unfinished report is printed above the bar.
+    pub fn listener<N>(&self, news: N) -> impl Fn(Event) + Send + Sync + use<N>
+    where
+        N: Fn(&Report) -> Vec<String> + Send + Sync,
+    {
         let bar = self.0.clone();
-        move |event| {
-            if let Event::Progress { stage, done, total } = event {
+        move |event| match event {
+            Event::Progress { stage, done, total } => {
                 bar.set_length(total as u64);
                 bar.set_position(done as u64);
                 bar.set_message(match stage {
@@ -33,6 +38,12 @@ impl Progress {
                     Stage::Explaining => "Explaining",
                     Stage::Confirming => "Confirming",
                 });
+            }
+            Event::Partial(report) => {
+                for text in news(&report) {
+                    // The summary line will meet the same failure, and report it.
+                    drop(bar.suspend(|| terminal::println(text)));
+                }
             }
         }
     }

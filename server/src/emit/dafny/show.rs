@@ -1,8 +1,11 @@
 //! Dafny for people: the text behind "Show Dafny obligation", and the files of `sra export dafny`.
 //! Both consist of the very methods and lemmas that verification gives to Dafny.
 
+use itertools::Itertools;
+
 use super::names::{legal, unused};
 use super::{About, Dialect, Printer, Unit};
+use crate::core::reachable;
 use crate::emit::Artifact;
 use crate::logic::{Check, Obligation, Plan, Source, Subject, TooLarge};
 use crate::model::{ClaimForm, ClaimId, ClassId, ConstraintId, TransitionId};
@@ -24,7 +27,8 @@ pub fn show(plan: &Plan, topic: &Topic, dialect: Dialect) -> Artifact {
     Printer::new(&plan.theory, dialect, plan.grounded).show(topic, &plan.obligations)
 }
 
-/// A file for each class, one for each claim, and one each for grounding and the local conditions.
+/// A file for each class, one for each claim, and one each for grounding, the local conditions and the
+/// lemmas that the model does not declare.
 /// Dafny's time grows with the text, so small files serve better than one.
 pub fn export(plan: &Plan, dialect: Dialect) -> Vec<Artifact> {
     Printer::new(&plan.theory, dialect, plan.grounded).export(&plan.obligations)
@@ -58,11 +62,12 @@ impl Printer<'_> {
             }
             Topic::Claim(id) => {
                 let claim = &model.claims[*id];
-                let lemmas = those(&|it| it.subject.claim() == Some(*id));
+                let mut lemmas = those(&|it| it.subject.claim() == Some(*id));
                 let reaching = lemmas.iter().filter_map(|it| match it.check {
                     Check::Assert(id) => Some(About::Transition(id)),
                     _ => None,
                 });
+                let reaching = reaching.collect();
                 let mut heading = format!(
                     "The obligations of {} `{}`.\nA step that cannot change it needs no lemma, and a lemma has only the hypotheses and\nthe parts of a contract that it needs. What it assumes has obligations of its own.",
                     model.claim_form(*id).keyword(),
@@ -71,7 +76,12 @@ impl Printer<'_> {
                 if model.claim_form(*id) == ClaimForm::Reachable {
                     heading += "\nA run proves this claim. These lemmas would refute it, so they fail if it is true.";
                 }
-                (claim.decl.name.as_str(), heading, reaching.collect(), lemmas)
+                let undeclared = undeclared_support(&lemmas, obligations);
+                if !undeclared.is_empty() {
+                    heading += "\nAfter its own come those of the lemmas that sra found or derived for it.";
+                    lemmas.extend(undeclared);
+                }
+                (claim.decl.name.as_str(), heading, reaching, lemmas)
             }
             Topic::Constraint(id) => {
                 let (keyword, premise) = model.premise(*id);
@@ -97,6 +107,8 @@ impl Printer<'_> {
 
     fn export(&self, obligations: &[Obligation]) -> Vec<Artifact> {
         let model = self.model;
+        let (undeclared, declared): (Vec<_>, Vec<_>) =
+            obligations.iter().cloned().partition(|it| it.subject.lemma().is_some());
         let mut files = Vec::new();
         for (class, it) in model.classes.iter_enumerated() {
             let name = format!("class_{}", it.decl.name);
@@ -104,7 +116,7 @@ impl Printer<'_> {
         }
         for (claim, it) in model.claims.iter_enumerated() {
             let name = format!("{}_{}", model.claim_form(claim).keyword(), it.decl.name);
-            files.push((name, self.show(&Topic::Claim(claim), obligations).text));
+            files.push((name, self.show(&Topic::Claim(claim), &declared).text));
         }
         let mut add = |name: &str, heading, units: Vec<_>| {
             files.extend((!units.is_empty()).then(|| (name.into(), self.text(heading, &units))));
@@ -115,6 +127,8 @@ impl Printer<'_> {
             |it: &&Obligation| matches!(it.subject, Subject::Local(_) | Subject::NotExecuted(..));
         let local = self.all_units(&[], &Vec::from_iter(obligations.iter().filter(is_local)));
         add("local_conditions", "Establishment and stability of the local conditions.", local);
+        let undeclared = self.all_units(&[], &Vec::from_iter(&undeclared));
+        add("lemmas", "The lemmas that sra found or derived. The claims' files assume them.", undeclared);
         // Some file systems ignore case.
         let mut taken = rustc_hash::FxHashSet::default();
         let named = |(name, text): (String, String)| Artifact {
@@ -150,6 +164,19 @@ impl Printer<'_> {
         }
         text
     }
+}
+
+/// The obligations of the undeclared lemmas that some obligations rest on, however indirectly.
+fn undeclared_support<'a>(own: &[&Obligation], all: &'a [Obligation]) -> Vec<&'a Obligation> {
+    let by_subject = all.iter().into_group_map_by(|it| it.subject);
+    let support = reachable(own.iter().map(|it| it.subject), |subject| {
+        let hypotheses = by_subject.get(subject).into_iter().flatten().flat_map(|it| &it.hypotheses);
+        hypotheses.filter_map(|it| match it.source {
+            Source::Subject(premise) => Some(premise),
+            _ => None,
+        })
+    });
+    all.iter().filter(|it| it.subject.lemma().is_some() && support.contains(&it.subject)).collect()
 }
 
 /// Short enough for any file system, and none of the device names of Windows.

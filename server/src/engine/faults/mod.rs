@@ -10,6 +10,7 @@ use itertools::Itertools;
 
 use super::Engine;
 use crate::emit::idioms::Written;
+use crate::lemmas::budget::Effort;
 use crate::logic::Theory;
 use crate::model::{ClaimForm, ClaimId, FieldId, Model};
 use crate::report::{Notice, Status};
@@ -28,8 +29,9 @@ pub(super) async fn ruled_out(
     engine: &Arc<Engine>,
     model: &Arc<Model>,
     request: Request,
+    effort: Effort,
 ) -> String {
-    let findings = match Proofs::find(engine, model, request).await {
+    let findings = match Proofs::find(engine, model, request, effort).await {
         Ok(proofs) => [
             ("OVERFLOW", proofs.overflow()),
             ("ASSERT", proofs.asserts()),
@@ -60,6 +62,7 @@ impl<'m> Proofs<'m> {
         engine: &Arc<Engine>,
         model: &'m Arc<Model>,
         request: Request,
+        effort: Effort,
     ) -> Result<Self, String> {
         let unverified = |cause: &str| format!("the model could not be verified ({cause})");
         if let Err(fault) = engine.0.z3().await {
@@ -68,14 +71,20 @@ impl<'m> Proofs<'m> {
         let mut proofs = Self { model, proved: BTreeSet::new(), has_single_rounds: false };
         let is_about_a_fault =
             |form| matches!(form, ClaimForm::Assert | ClaimForm::Range(_) | ClaimForm::Terminates);
-        if proofs.claims(is_about_a_fault).is_empty() {
+        let wanted = proofs.claims(is_about_a_fault);
+        if wanted.is_empty() {
             return Ok(proofs);
         }
         let theory = Theory::new(model.clone()).map_err(|error| unverified(&error.message))?;
         proofs.has_single_rounds = theory.ends_by_single_rounds();
         let request =
             Request { provers: ProverChoice::Z3, explain: false, hollow: false, ..request };
-        let report = engine.verify_theory(Arc::new(theory), request, |_| {}).await;
+        let theory = Arc::new(theory);
+        let mut report = engine.verify_theory(theory.clone(), request.clone(), |_| {}).await;
+        // An open property alone is not worth a search.
+        if effort > Effort::None && wanted.iter().any(|&it| report.claims[it].status != Status::Proved) {
+            report = engine.verify_theory_with(theory, request, effort, |_| {}).await;
+        }
         if let Some(notice) = report.notices.iter().find(|it| it.fatal) {
             return Err(unverified(&notice.message));
         }

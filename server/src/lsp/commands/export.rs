@@ -8,13 +8,12 @@ use tower_lsp::lsp_types::Url;
 
 use super::pages::stem;
 use super::{uri_of, write};
-use crate::ide::claims::Checked;
 use crate::lsp::error::Answer;
 use crate::lsp::paths::file_path;
 use crate::lsp::protocol::ExportParams;
 use crate::lsp::server::Server;
 use crate::lsp::view::{Resolved, describe};
-use crate::verify::export::{Language, export};
+use crate::verify::export::{Language, export_with};
 
 impl Server {
     pub(super) async fn export(&self, params: ExportParams) -> Answer<Value> {
@@ -29,19 +28,20 @@ impl Server {
                 "There is no format `{format}`, only dafny, smt, c, sysml and mermaid."
             ))?,
         };
-        let Resolved { files, checked: Checked { analysis, .. }, model, .. } =
+        let Resolved { files, checked, model, .. } =
             self.resolve(target).await?;
+        let analysis = &checked.analysis;
         let root = &analysis.files[0];
         let folder = match (out, files.uri(root.path()).as_ref().and_then(file_path)) {
             (Some(out), _) => folder(&out)?,
             (None, Some(file)) => file.with_file_name(format!("{}-{format}", stem(root.name()))),
             (None, None) => Err("Save the model first, or choose a folder for the export.")?,
         };
-        let artifacts = self.with_engine(|engine, request| async move {
-            export(&engine, model, language, request).await
+        let artifacts = self.with_engine(checked.is_searched(), |engine, request, effort| async move {
+            export_with(&engine, model, language, request, effort).await
         });
         let artifacts = artifacts.await?.map_err(|faults| {
-            let faults = faults.iter().map(|fault| describe(&analysis, fault)).join("\n");
+            let faults = faults.iter().map(|fault| describe(analysis, fault)).join("\n");
             format!("Cannot export this model. {faults}")
         })?;
         let paths = write(folder.clone(), artifacts).await?;

@@ -21,10 +21,13 @@ use super::server::{Server, compute};
 use super::session::Session;
 use super::settings::Trigger;
 use crate::emit::Artifact;
+use crate::lemmas::budget::Effort;
 use crate::verify::{self, Engine, Request};
 
 /// How long a command waits to hear that its document is shown.
 const REPLY_TIMEOUT: Duration = Duration::from_secs(2);
+
+const NO_PROVER: &str = "No prover is chosen: the setting `sra.provers` is \"none\".";
 
 impl Server {
     pub(super) async fn execute(&self, command: &str, argument: Value) -> Answer<Value> {
@@ -35,6 +38,13 @@ impl Server {
             Action::Verify => {
                 let uri = document()?;
                 self.session.call(move |session| verify(session, uri)).await??;
+            }
+            Action::SearchLonger => {
+                let root = self.resolve(target()?).await?.root;
+                let search = move |session: &mut Session| {
+                    session.settings.provers.ok_or(NO_PROVER).map(|_| session.search_longer(&root))
+                };
+                self.session.call(search).await??;
             }
             Action::Cancel => {
                 let uri = document()?;
@@ -63,15 +73,20 @@ impl Server {
     /// Runs work off the I/O task. Cancelling the request stops it.
     async fn with_engine<F>(
         &self,
-        work: impl FnOnce(Arc<Engine>, Request) -> F,
+        is_searched: bool,
+        work: impl FnOnce(Arc<Engine>, Request, Effort) -> F,
     ) -> Answer<F::Output>
     where
         F: Future<Output: Send> + Send + 'static,
     {
-        let (engine, request) =
-            self.session.call(|it| (it.engine.clone(), it.settings.request())).await?;
+        let (engine, request, effort) = self
+            .session
+            .call(|it| (it.engine.clone(), it.settings.request(), it.settings.effort))
+            .await?;
+        // "Search longer" works even where the setting is off, and a usual search recalls its lemmas.
+        let effort = if is_searched { effort.max(Effort::Usual) } else { effort };
         let mut task = JoinSet::new();
-        task.spawn(work(engine, request));
+        task.spawn(work(engine, request, effort));
         task.join_next().await.and_then(Result::ok).ok_or(RequestError::Internal)
     }
 
@@ -106,10 +121,7 @@ impl Server {
 
 fn verify(session: &mut Session, uri: Option<Url>) -> Answer<()> {
     session.trigger(uri.as_ref(), Trigger::Command);
-    session
-        .settings
-        .provers
-        .ok_or("No prover is chosen: the setting `sra.provers` is \"none\".")?;
+    session.settings.provers.ok_or(NO_PROVER)?;
     uri.map_or(Ok(()), |uri| session.view(&uri).ok_or(NOT_OPEN)?.check_is_model())
 }
 

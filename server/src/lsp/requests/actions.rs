@@ -130,11 +130,15 @@ fn commands(
                 };
                 command(Action::Show(PageKind::Run), &format!("Show the {what}"))
             });
+            let longer = claim.as_ref().filter(|claim| context.checked.is_open(claim));
+            let longer = longer.map(|_| command(Action::SearchLonger, "Search longer"));
+            let lemmas = claim.as_ref().filter(|claim| context.checked.lemmas(claim) > 0);
+            let lemmas = lemmas.map(|_| command(Action::Show(PageKind::Lemmas), &format!("Show lemmas{of}")));
             let infer = claim
                 .filter(|claim| claim.report.provers.is_empty())
                 .filter(|claim| may_need_invariants(claim.standing, &model.claims[id].kind))
                 .map(|_| command(Action::InferInvariants, "Infer invariants"));
-            explained.into_iter().chain(infer).chain([obligation]).collect()
+            [explained, longer, lemmas, infer, Some(obligation)].into_iter().flatten().collect()
         }
         Subject::Class(_) | Subject::Transition(_) => vec![obligation, contract, diagrams],
         Subject::Constraint(_) => vec![obligation, configuration],

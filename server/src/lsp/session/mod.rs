@@ -28,6 +28,7 @@ use super::settings::{Settings, Trigger};
 use super::tasks::Tasks;
 use super::verification::{Update, Verification};
 use super::view::View;
+use crate::lemmas::budget::Effort;
 use crate::syntax::{Range, Span};
 use crate::verify::{Engine, ProverChoice, Request};
 
@@ -285,11 +286,18 @@ impl Session {
             Some((root.clone(), trigger, focus))
         });
         for (root, trigger, focus) in due.collect::<Vec<_>>() {
-            self.verify(&root, trigger, focus);
+            self.verify(&root, trigger, focus, self.settings.effort);
         }
     }
 
-    fn verify(&mut self, root: &Route, trigger: Trigger, focus: Option<Span>) -> Option<()> {
+    /// Verifies one model anew, with a long search for lemmas this once.
+    pub(super) fn search_longer(&mut self, root: &Route) {
+        self.refresh();
+        self.verify(root, Trigger::Command, None, Effort::Long);
+        self.needs_publishing = true;
+    }
+
+    fn verify(&mut self, root: &Route, trigger: Trigger, focus: Option<Span>, effort: Effort) -> Option<()> {
         let plan = self.models.projects.get_mut(root)?.plan(trigger, &self.settings)?;
         let request = self.settings.provers.map(|chosen| Request {
             provers: if plan.depth == Depth::AllProvers { chosen } else { ProverChoice::Z3 },
@@ -302,7 +310,6 @@ impl Session {
         let delay = if is_quick { PROGRESS_DELAY } else { Duration::ZERO };
         let (engine, contracts, mailbox) =
             (self.engine.clone(), plan.contracts.clone(), self.mailbox.clone());
-        let effort = self.settings.effort;
         let title = format!("Verifying {}", short_name(root.via()));
         let bar = ProgressBar { title, delay, percentage: Some(0) };
         let task = self.tasks.spawn(bar, |token, progress| {
@@ -313,7 +320,7 @@ impl Session {
             let verification = Verification { engine, contracts, request, effort, pause, progress };
             self.configuration.known().then(|()| verification.run(send))
         });
-        self.models.projects.get_mut(root)?.begin(plan, task);
+        self.models.projects.get_mut(root)?.begin(plan, effort, task);
         Some(())
     }
 
