@@ -1,7 +1,7 @@
 //! What `sra check` says when it looks for lemmas, as it does by default.
 
 use crate::support::Scratch;
-use crate::support::lemmas::{NEEDS_LEMMA, OPEN, SCHEDULER, VIOLATED};
+use crate::support::lemmas::{NEEDS_LEMMA, OPEN, SCHEDULER};
 
 fn project(parts: &[&str]) -> Scratch {
     Scratch::with(&[("m.sra", &(parts.concat() + SCHEDULER))]).inferring()
@@ -22,9 +22,9 @@ fn the_lemmas_of_a_proof_are_counted_and_shown_on_request() {
 
 #[test]
 fn a_violated_claim_comes_once_and_before_an_open_one() {
-    let project = project(&[OPEN, NEEDS_LEMMA, VIOLATED]);
+    let project = project(&[OPEN, "property lasts : forall s in All_Sum : s.total < 4\n"]);
     let output = project.sra(&["check", "m.sra", "--prover", "z3"]).exits(1);
-    let output = output.says("1 of 3 claims proved by Z3, 1 violated by a real run, 1 open");
+    let output = output.says("0 of 2 claims proved, 1 violated by a real run, 1 open");
     let places = [
         "`lasts` is violated",
         "to a violation of `lasts`",

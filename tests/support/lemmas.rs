@@ -1,4 +1,4 @@
-//! Tiny models for the search for lemmas. Each part has a claim of its own, and needs a scheduler.
+//! Tiny models for the search for lemmas. Each has one claim, and needs a scheduler.
 
 pub const SCHEDULER: &str = "scheduler { phases Run, End }\n";
 
@@ -17,9 +17,6 @@ class Lamp {
 property safe : forall l in All_Lamp : l.location == Broken ==> !l.on
 ";
 
-/// False, of that lamp.
-pub const VIOLATED: &str = "property lasts : forall l in All_Lamp : l.location != Broken\n";
-
 /// `square` is true, because a sum of the first odd numbers is a square. No linear fact says so.
 pub const OPEN: &str = "\
 enum Stage { Adding }
@@ -29,5 +26,6 @@ class Sum {
   var total : Int = 0
   transition add = (Adding, true, Adding, { total := total + odd; odd := odd + 2; }, Run)
 }
+constraint single : |All_Sum| == 1
 property square : forall s in All_Sum : s.total != 1000003
 ";

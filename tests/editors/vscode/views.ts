@@ -64,6 +64,7 @@ property square : forall s in All_Sum : s.total != 1000003
 property natural : forall s in All_Sum : s.total >= 0
 class Sum { var location : Stage  var odd : Int = 1  var total : Int = 0
   transition add = (Adding, true, Adding, { total := total + odd; odd := odd + 2; }, Run) }
+constraint single : |All_Sum| == 1
 scheduler { phases Run, End }
 `;
     code.scratch.write(".vscode/settings.json", JSON.stringify({ "sra.infer": "usual" }));
