@@ -10,7 +10,8 @@ fn project(parts: &[&str]) -> Scratch {
 #[test]
 fn the_lemmas_of_a_proof_are_counted_and_shown_on_request() {
     let project = project(&[NEEDS_LEMMA]);
-    let check = |flags: &[&str]| project.sra(&[&["check", "m.sra", "--prover", "z3"], flags].concat());
+    let check =
+        |flags: &[&str]| project.sra(&[&["check", "m.sra", "--prover", "z3"], flags].concat());
     check(&["--no-infer"]).exits(1).says(", 1 failed").never_says("lemma");
     check(&[]).exits(0).says("; 1 proof with lemmas (see `--show-lemmas`)").never_says("found by");
 

@@ -72,9 +72,9 @@ pub async fn run(args: Args) -> Outcome {
         Language::C if args.no_verify => {
             c::export(&model).map(|it| (it, Some(c::UNVERIFIED.into())))
         }
-        Language::C => {
-            verified_c(&engine, &model, request, effort).await.map(|(it, remark)| (it, Some(remark)))
-        }
+        Language::C => verified_c(&engine, &model, request, effort)
+            .await
+            .map(|(it, remark)| (it, Some(remark))),
         _ => export_with(&engine, model, language, request, effort).await.map(|it| (it, None)),
     };
     let (artifacts, remark) = exported.map_err(|errors| project.refuse(&errors))?;

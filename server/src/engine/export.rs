@@ -40,8 +40,9 @@ pub(crate) async fn export_with(
     request: Request,
     effort: Effort,
 ) -> Result<Vec<Artifact>, Vec<Diagnostic>> {
-    let plan =
-        async || engine.plan_with(model.clone(), request.clone(), effort).await.map_err(|error| vec![*error]);
+    let plan = async || {
+        engine.plan_with(model.clone(), request.clone(), effort).await.map_err(|error| vec![*error])
+    };
     match language {
         Language::Dafny(version) => {
             let version = match version {

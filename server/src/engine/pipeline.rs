@@ -19,8 +19,11 @@ use crate::solver::{Context, ProverChoice, joined};
 use crate::syntax::Diagnostic;
 
 pub(super) async fn verify(cx: &Arc<Context>, effort: Effort) -> Report {
-    let mut report =
-        if cx.request.shard.is_some() { fill_cache(cx, effort).await } else { decide(cx, effort).await };
+    let mut report = if cx.request.shard.is_some() {
+        fill_cache(cx, effort).await
+    } else {
+        decide(cx, effort).await
+    };
     let only_dafny = cx.request.provers == ProverChoice::Dafny;
     withdraw(&mut report, |claim| {
         claim.provers.is_empty() || (only_dafny && !claim.provers.contains(&Prover::Dafny))

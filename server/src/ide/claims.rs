@@ -230,7 +230,9 @@ impl ClaimState {
             Standing::Running => "◌ verifying…".into(),
             Standing::Unknown => format!("? {word}: the prover could not decide"),
             Standing::Blocked => format!("⊘ {word}: it rests on something unproved"),
-            Standing::Failed if self.has_explanation() => format!("✗ {word}: see the counterexample"),
+            Standing::Failed if self.has_explanation() => {
+                format!("✗ {word}: see the counterexample")
+            }
             Standing::Failed => format!("✗ {word}"),
             Standing::Violated => "✗ violated: see the run".into(),
         }

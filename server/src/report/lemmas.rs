@@ -102,7 +102,8 @@ mod tests {
     fn what_lemmas_share_is_said_once() {
         let found = ["forall a in All_A : a.x", "phase == End", "forall a in All_A : !a.y"];
         let derived = ["what turns do to `A.x`", "the clock", "what turns do to `A.y`"];
-        let (found, derived) = (found.map(String::from).to_vec(), derived.map(String::from).to_vec());
+        let (found, derived) =
+            (found.map(String::from).to_vec(), derived.map(String::from).to_vec());
         let basis = Basis { lemmas: 9, found, derived, ..Basis::default() };
         let expected = "\
 safe: 9 lemmas

@@ -40,7 +40,8 @@ impl Checked {
     }
 
     pub fn group(&self, diagnostic: &Diagnostic) -> Group {
-        let verified = self.verified().filter(|_| !self.project.analysis.diagnostics.contains(diagnostic));
+        let verified =
+            self.verified().filter(|_| !self.project.analysis.diagnostics.contains(diagnostic));
         let Some((model, report)) = verified else { return Group::Other };
         let claims = report.claims.iter_enumerated().filter(|it| is_about(model, it.0, diagnostic));
         let groups = claims.map(|(_, claim)| match claim.is_violated() {
@@ -85,7 +86,8 @@ pub async fn check(
         |report: &Report| decides && report.claims.iter().any(|c| c.status != Status::Proved);
     let too_large = found.iter().any(|it| it.code == "too-large");
     let is_warning = |it: &Diagnostic| it.severity == Severity::Warning;
-    let denied = args.deny_warnings && project.analysis.diagnostics.iter().chain(&found).any(is_warning);
+    let denied =
+        args.deny_warnings && project.analysis.diagnostics.iter().chain(&found).any(is_warning);
     let exit = if project.analysis.has_errors() || too_large {
         Exit::Invalid
     } else if report.iter().flat_map(|report| &report.notices).any(|notice| notice.fatal) {
@@ -99,7 +101,8 @@ pub async fn check(
         Exit::Success
     };
     let (diagnostics, elapsed) = (project.analysis.diagnostics.clone(), start.elapsed());
-    let mut checked = Checked { path: path.into(), project, effort, report, diagnostics, elapsed, exit };
+    let mut checked =
+        Checked { path: path.into(), project, effort, report, diagnostics, elapsed, exit };
     found.sort_by_cached_key(|diagnostic| (checked.group(diagnostic), diagnostic.span));
     checked.diagnostics.extend(found);
     Ok(checked)

@@ -41,7 +41,8 @@ impl Printer {
         let mut texts = vec![];
         for (id, claim) in report.claims.iter_enumerated().filter(|it| it.1.is_violated()) {
             // The diagnostic of `terminates` may yet gain a note on the system without instances.
-            let waits = matches!(model.claim_form(id), ClaimForm::Terminates | ClaimForm::Reachable);
+            let waits =
+                matches!(model.claim_form(id), ClaimForm::Terminates | ClaimForm::Reachable);
             if waits || self.early.claims.contains(&id) {
                 continue;
             }
@@ -50,7 +51,8 @@ impl Printer {
             if errors.is_empty() {
                 continue;
             }
-            let before = project.analysis.diagnostics.iter().filter(|_| self.early.claims.is_empty());
+            let before =
+                project.analysis.diagnostics.iter().filter(|_| self.early.claims.is_empty());
             for diagnostic in before.collect_vec().iter().chain(&errors) {
                 texts.extend(self.unless_shown(project, diagnostic));
             }
@@ -103,7 +105,9 @@ impl Printer {
     fn explanations(&self, checked: &Checked, early: &Early) -> Vec<(Option<usize>, String)> {
         let Some((model, report)) = checked.verified() else { return vec![] };
         let mut blocks = vec![];
-        for (id, claim) in report.claims.iter_enumerated().filter(|it| !early.claims.contains(&it.0)) {
+        for (id, claim) in
+            report.claims.iter_enumerated().filter(|it| !early.claims.contains(&it.0))
+        {
             let after = checked.diagnostics.iter().rposition(|each| is_about(model, id, each));
             blocks.extend(self.explanation(claim).into_iter().map(|text| (after, text)));
         }
@@ -117,12 +121,15 @@ impl Printer {
         if let Some(counterexample) = claim.counterexample.as_ref().filter(|_| !run_says_all) {
             let name = &counterexample.claim;
             let title = match counterexample.cycle() {
-                Some(_) => format!("a cycle that breaks `{name}`, from a state that no run is known to reach"),
+                Some(_) => format!(
+                    "a cycle that breaks `{name}`, from a state that no run is known to reach"
+                ),
                 None => format!("the smallest step that breaks `{name}`"),
             };
             blocks.push(block("counterexample", &title, &counterexample.text()));
         }
-        if let Some(run) = claim.run.as_ref().filter(|_| self.args.show_runs || !claim.is_reached()) {
+        if let Some(run) = claim.run.as_ref().filter(|_| self.args.show_runs || !claim.is_reached())
+        {
             let goal = if claim.is_reached() { "" } else { "a violation of " };
             let title = format!("from the initial state to {goal}`{}`", run.claim);
             blocks.push(block("run", &title, &run.text()));

@@ -31,13 +31,13 @@ pub async fn run(args: Args) -> Outcome {
             Format::Json => vec![],
         };
         let checked = match check(&engine, path, &args, news).await {
-                Ok(checked) => checked,
-                Err(failure) => {
-                    json.add_unreadable(path, &failure);
-                    exit = exit.max(terminal::report_failure(failure));
-                    continue;
-                }
-            };
+            Ok(checked) => checked,
+            Err(failure) => {
+                json.add_unreadable(path, &failure);
+                exit = exit.max(terminal::report_failure(failure));
+                continue;
+            }
+        };
         exit = exit.max(checked.exit);
         for notice in checked.report.iter().flat_map(|report| &report.notices) {
             if !told.contains(notice) {

@@ -128,7 +128,11 @@ impl Printer<'_> {
         let local = self.all_units(&[], &Vec::from_iter(obligations.iter().filter(is_local)));
         add("local_conditions", "Establishment and stability of the local conditions.", local);
         let undeclared = self.all_units(&[], &Vec::from_iter(&undeclared));
-        add("lemmas", "The lemmas that sra found or derived. The claims' files assume them.", undeclared);
+        add(
+            "lemmas",
+            "The lemmas that sra found or derived. The claims' files assume them.",
+            undeclared,
+        );
         // Some file systems ignore case.
         let mut taken = rustc_hash::FxHashSet::default();
         let named = |(name, text): (String, String)| Artifact {
@@ -170,7 +174,8 @@ impl Printer<'_> {
 fn undeclared_support<'a>(own: &[&Obligation], all: &'a [Obligation]) -> Vec<&'a Obligation> {
     let by_subject = all.iter().into_group_map_by(|it| it.subject);
     let support = reachable(own.iter().map(|it| it.subject), |subject| {
-        let hypotheses = by_subject.get(subject).into_iter().flatten().flat_map(|it| &it.hypotheses);
+        let hypotheses =
+            by_subject.get(subject).into_iter().flatten().flat_map(|it| &it.hypotheses);
         hypotheses.filter_map(|it| match it.source {
             Source::Subject(premise) => Some(premise),
             _ => None,

@@ -82,7 +82,9 @@ impl<'m> Proofs<'m> {
         let theory = Arc::new(theory);
         let mut report = engine.verify_theory(theory.clone(), request.clone(), |_| {}).await;
         // An open property alone is not worth a search.
-        if effort > Effort::None && wanted.iter().any(|&it| report.claims[it].status != Status::Proved) {
+        if effort > Effort::None
+            && wanted.iter().any(|&it| report.claims[it].status != Status::Proved)
+        {
             report = engine.verify_theory_with(theory, request, effort, |_| {}).await;
         }
         if let Some(notice) = report.notices.iter().find(|it| it.fatal) {

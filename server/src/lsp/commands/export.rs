@@ -28,8 +28,7 @@ impl Server {
                 "There is no format `{format}`, only dafny, smt, c, sysml and mermaid."
             ))?,
         };
-        let Resolved { files, checked, model, .. } =
-            self.resolve(target).await?;
+        let Resolved { files, checked, model, .. } = self.resolve(target).await?;
         let analysis = &checked.analysis;
         let root = &analysis.files[0];
         let folder = match (out, files.uri(root.path()).as_ref().and_then(file_path)) {
@@ -37,9 +36,10 @@ impl Server {
             (None, Some(file)) => file.with_file_name(format!("{}-{format}", stem(root.name()))),
             (None, None) => Err("Save the model first, or choose a folder for the export.")?,
         };
-        let artifacts = self.with_engine(checked.is_searched(), |engine, request, effort| async move {
-            export_with(&engine, model, language, request, effort).await
-        });
+        let artifacts =
+            self.with_engine(checked.is_searched(), |engine, request, effort| async move {
+                export_with(&engine, model, language, request, effort).await
+            });
         let artifacts = artifacts.await?.map_err(|faults| {
             let faults = faults.iter().map(|fault| describe(analysis, fault)).join("\n");
             format!("Cannot export this model. {faults}")

@@ -106,7 +106,11 @@ impl Generation {
         }
         for goal in &inference.goals {
             if let Verdict::Violated(run, _) = &goal.verdict {
-                return self.server.open_page(self.resolved.uri, run_page(run, &run.text())).await.map(drop);
+                return self
+                    .server
+                    .open_page(self.resolved.uri, run_page(run, &run.text()))
+                    .await
+                    .map(drop);
             }
         }
         Ok(())

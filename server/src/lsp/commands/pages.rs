@@ -76,7 +76,13 @@ fn run(resolved: &Resolved) -> Answer<Value> {
     }))
 }
 
-async fn page(engine: Arc<Engine>, request: Request, effort: Effort, of: Resolved, kind: PageKind) -> Answer<Page> {
+async fn page(
+    engine: Arc<Engine>,
+    request: Request,
+    effort: Effort,
+    of: Resolved,
+    kind: PageKind,
+) -> Answer<Page> {
     let (checked, model, mut subject) = (&of.checked, &of.model, of.subject);
     let (extension, language_id, text) = match kind {
         PageKind::Obligation => ("dfy", "dafny", obligation(&engine, request, effort, &of).await?),
@@ -106,7 +112,12 @@ async fn page(engine: Arc<Engine>, request: Request, effort: Effort, of: Resolve
     Ok(Page { name: file_name(&stem, extension), language_id, text, subject: subject.key(model) })
 }
 
-async fn obligation(engine: &Arc<Engine>, request: Request, effort: Effort, resolved: &Resolved) -> Answer<String> {
+async fn obligation(
+    engine: &Arc<Engine>,
+    request: Request,
+    effort: Effort,
+    resolved: &Resolved,
+) -> Answer<String> {
     let effort = if may_show_lemmas(resolved) { effort } else { Effort::None };
     let (plan, installed) =
         tokio::join!(engine.plan_with(resolved.model.clone(), request, effort), engine.dafny());
@@ -143,9 +154,12 @@ fn lemmas(checked: &Checked, model: &Model, subject: Subject) -> Answer<String> 
         Err(format!("There are no lemmas to show for `{name}`. Its status is: {status}."))?;
     }
     let report = checked.report().ok_or("The model is not verified yet.")?;
-    let claims = model.claims.indices().filter(|&id| only.as_ref().is_none_or(|it| it.id == Some(id)));
+    let claims =
+        model.claims.indices().filter(|&id| only.as_ref().is_none_or(|it| it.id == Some(id)));
     Ok(match (report.lemma_text(model, claims), &only) {
-        (Some(text), _) => format!("What the proofs use besides the model. Each is proved too.\n\n{text}\n"),
+        (Some(text), _) => {
+            format!("What the proofs use besides the model. Each is proved too.\n\n{text}\n")
+        }
         (None, Some(claim)) => format!("The proof of {} uses no lemmas.\n", claim.name),
         (None, None) => "No proof uses lemmas.\n".to_owned(),
     })

@@ -133,7 +133,8 @@ fn commands(
             let longer = claim.as_ref().filter(|claim| context.checked.is_open(claim));
             let longer = longer.map(|_| command(Action::SearchLonger, "Search longer"));
             let lemmas = claim.as_ref().filter(|claim| context.checked.lemmas(claim) > 0);
-            let lemmas = lemmas.map(|_| command(Action::Show(PageKind::Lemmas), &format!("Show lemmas{of}")));
+            let lemmas = lemmas
+                .map(|_| command(Action::Show(PageKind::Lemmas), &format!("Show lemmas{of}")));
             let infer = claim
                 .filter(|claim| claim.report.provers.is_empty())
                 .filter(|claim| may_need_invariants(claim.standing, &model.claims[id].kind))

@@ -297,7 +297,13 @@ impl Session {
         self.needs_publishing = true;
     }
 
-    fn verify(&mut self, root: &Route, trigger: Trigger, focus: Option<Span>, effort: Effort) -> Option<()> {
+    fn verify(
+        &mut self,
+        root: &Route,
+        trigger: Trigger,
+        focus: Option<Span>,
+        effort: Effort,
+    ) -> Option<()> {
         let plan = self.models.projects.get_mut(root)?.plan(trigger, &self.settings)?;
         let request = self.settings.provers.map(|chosen| Request {
             provers: if plan.depth == Depth::AllProvers { chosen } else { ProverChoice::Z3 },
