@@ -12,10 +12,12 @@ use crate::lemmas::News;
 use crate::lemmas::argument::Proved;
 use crate::logic::{Subject, Term, Theory};
 use crate::model::{ClaimForm, ClaimId};
+use crate::prove::confirmation::REPORT_IT;
 use crate::prove::houdini::{Conclusion, Induction};
 use crate::prove::verdict::Unproved;
-use crate::report::{ClaimReport, Report};
+use crate::report::{ClaimReport, Report, Status};
 use crate::solver::Context;
+use crate::syntax::Diagnostic;
 
 /// A report, and the claims that it leaves unproved.
 pub(super) type Judgement = (Report, Vec<Unproved>);
@@ -129,6 +131,14 @@ impl Board<'_> {
     /// The latest judgement, with what is known of the claims that it leaves open.
     fn merged(&self, findings: &Findings, first: &[Unproved]) -> Report {
         let mut report = findings.latest.0.clone();
+        for it in first.iter().filter(|it| findings.explained.claims[it.claim].run.is_some()) {
+            if report.claims[it.claim].status == Status::Proved {
+                let decl = &self.cx.model().claims[it.claim].decl;
+                let message = format!("internal error: a run contradicts the proof about `{}`", decl.name);
+                report.claims[it.claim] = findings.explained.claims[it.claim].clone();
+                report.diagnostics.push(Diagnostic::error("internal-error", decl.name_span, message).help(REPORT_IT));
+            }
+        }
         for open in &findings.latest.1 {
             let Some(was) = first.iter().find(|it| it.claim == open.claim) else { continue };
             report.claims[open.claim] = findings.explained.claims[open.claim].clone();

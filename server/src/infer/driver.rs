@@ -18,8 +18,8 @@ use crate::report::{Notice, Report, Status};
 use crate::solver::{ProverChoice, Request};
 
 /// The shares of the time by which the search must end, and the salvage of what it leaves.
-const SEARCH: f64 = 0.7;
-const SALVAGE: f64 = 0.85;
+const SEARCH: f64 = 0.8;
+const SALVAGE: f64 = 0.9;
 
 pub struct Driver<'a> {
     pub engine: &'a Arc<Engine>,

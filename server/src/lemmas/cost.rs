@@ -32,6 +32,7 @@ pub fn of_literal(model: &Model, literal: &Literal) -> u32 {
         (Role::Field(_), _) if reads(FieldKind::Executed) => 8,
         (Role::Field(_), _) => 10,
         (Role::Comparison, _) if feature.symmetric && !is_fixed => 16,
+        (Role::Comparison, _) if is_fixed && !feature.symmetric => 22,
         (Role::Comparison, _) => 12,
         (Role::Predicate(_), _) if is_fixed => 6,
         (Role::Condition, _) if is_fixed => 13,
@@ -43,7 +44,8 @@ pub fn of_literal(model: &Model, literal: &Literal) -> u32 {
         (true, true) => 1,
         (true, false) => 12,
     };
-    base + input + 4 * feature.tier as u32
+    // Of the many sums, few but those that stay as they are say anything.
+    base + input + if feature.is_local { 0 } else { 10 * feature.tier as u32 }
 }
 
 /// Chains within a class, as in a ring, join any two instances sooner or later.

@@ -86,7 +86,7 @@ impl<'a, 'm> Learner<'a, 'm> {
             Shape::Order(.., intervals) if case > 0 && case + 1 < intervals.len() => {
                 add((2 << case) - 1, cost);
                 add(feature.shape.all() >> case << case, cost);
-                add(1 << case, cost + if intervals.len() == 3 { 1 } else { 5 });
+                add(1 << case, cost + if intervals.len() == 3 { 1 } else { 12 });
             }
             _ => add(1 << case, cost),
         }

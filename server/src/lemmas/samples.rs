@@ -20,7 +20,7 @@ use crate::run::{Action, Dice, Machine, State, System, Value};
 const EXACT_UP_TO: u64 = 12;
 
 /// In cycles that are played.
-const LONGEST_WAIT: usize = 300;
+const LONGEST_WAIT: usize = 200;
 
 pub struct Samples<'m> {
     explorer: Explorer<'m>,
@@ -89,7 +89,7 @@ impl<'m> Samples<'m> {
             explorer.walk(dice, |system, moment, _| observe(system, moment));
             while let Some(relevance) = relevance
                 && explorer.can_wait()
-                && explorer.waiting_steps < explorer.steps
+                && explorer.waiting_steps < 2 * explorer.steps
             {
                 let most = explorer.waiting_steps + LONGEST_WAIT * cycle;
                 explorer.wait(relevance, most, dice, |system, moment, _| observe(system, moment));

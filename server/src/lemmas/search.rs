@@ -1,25 +1,24 @@
 //! The search: guess lemmas that the samples allow, and let each step that breaks a proof either
 //! suggest another lemma or become a sample.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::BTreeSet;
 use std::fmt;
 use std::rc::Rc;
 
 use itertools::{Either, Itertools};
 use rustc_hash::FxHashMap;
 
-use super::batch::{Batch, Pattern};
+use super::batch::Batch;
 use super::budget::{Clock, Effort, Grain, Leg, Stop};
 use super::checker::{Checker, Outcome};
 use super::cost::PLAUSIBLE;
 use super::cti::Cti;
-use super::feature::{Cube, Feature, Shape};
+use super::feature::{Cube, Feature};
 use super::learn::Learner;
 use super::lemma::{Content, LemmaId, Lemmas, Standing};
 use super::places::Places;
 use super::samples::Samples;
 use super::separate::widen;
-use super::vocabulary;
 use super::wording::brief;
 use crate::bounded::encoding::Bounds;
 use crate::bounded::sampler::{self, Sampler, with_larger_params};
@@ -28,31 +27,16 @@ use crate::model::{ClaimId, FieldId};
 use crate::run::{Dice, System};
 use crate::solver::Context;
 
-/// Simulated steps: for each system at the start, for that of each failing step, and for that of
-/// one which no short cube excludes.
-const FIRST_STEPS: usize = 1_500;
+/// Simulated steps: for the system of each failing step, and for that of one which no short cube
+/// excludes.
 const USUAL_STEPS: usize = 500;
 const DOUBTFUL_STEPS: usize = 2_000;
 
 /// How many failing steps one goal gets before another has its turn.
 const TURN: usize = 6;
 
-/// How many bounds on one number may be broken before no more are guessed, and the simulated steps
-/// after each.
-const MOST_WEAKENED: usize = 2;
-const WEAKENING_STEPS: usize = 40;
-
-/// Z3 takes long to find that a larger random system is illegal.
-const MOST_SAMPLED_SLOTS: usize = 16;
-
-const RANDOM_SYSTEMS: usize = 8;
-
 /// After so many failing steps, one more random system is simulated.
 const STEPS_PER_SYSTEM: usize = 3;
-const LARGEST_CONFIGURATION: usize = 24;
-
-/// Beyond this many, the batches that have refuted nothing for longest are forgotten.
-const MOST_BATCHES: usize = 400;
 
 /// Displays as a short line for a progress bar.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,38 +63,37 @@ impl fmt::Display for Progress {
 }
 
 pub struct LemmaSearch<'m> {
-    cx: &'m Context,
+    pub(super) cx: &'m Context,
     pub clock: Clock,
     pub progress: &'m dyn Fn(Progress),
-    features: Vec<Rc<Feature>>,
-    claimed: BTreeSet<FieldId>,
+    pub(super) features: Vec<Rc<Feature>>,
+    pub(super) claimed: BTreeSet<FieldId>,
     pub lemmas: Lemmas,
-    leg: Leg,
+    pub(super) leg: Leg,
     /// There if a step is a whole cycle.
     rounds: Option<Vec<Round>>,
-    is_explored: bool,
+    pub(super) is_explored: bool,
     /// Whether no failure was due to a value that the circuit of a cycle leaves open.
     is_exact: bool,
     /// Small systems that together have every class, and room for any of them.
-    smallest: Vec<System<'m>>,
+    pub(super) smallest: Vec<System<'m>>,
     least: Bounds,
     /// How many times the bounds have been raised.
     pub growth: usize,
     checker: Option<Checker<'m>>,
-    sampler: Option<Sampler<'m>>,
-    dice: Dice<'m>,
+    pub(super) sampler: Option<Sampler<'m>>,
+    pub(super) dice: Dice<'m>,
     /// By the `configuration` block of their system.
-    simulators: FxHashMap<String, Samples<'m>>,
-    samples: Vec<Batch<'m>>,
-    /// The systems that are simulated further at every failing step, in turn, since some states take long
-    /// to reach.
-    regulars: VecDeque<System<'m>>,
-    places: Places,
+    pub(super) simulators: FxHashMap<String, Samples<'m>>,
+    pub(super) samples: Vec<Batch<'m>>,
+    /// The systems that are simulated further when the search gets stuck.
+    pub(super) regulars: Vec<System<'m>>,
+    pub(super) places: Places,
     /// The lemmas that come from the places, and whether those have seen more since.
-    guesses: BTreeSet<LemmaId>,
-    are_guesses_stale: bool,
+    pub(super) guesses: BTreeSet<LemmaId>,
+    pub(super) are_guesses_stale: bool,
     /// For each feature, how many guesses about it were broken by a step.
-    weakened: FxHashMap<u32, usize>,
+    pub(super) weakened: FxHashMap<u32, usize>,
     /// How many failing steps each goal has taken in this tier.
     effort: FxHashMap<LemmaId, usize>,
     /// The same with those that broke a guess.
@@ -148,7 +131,7 @@ impl<'m> LemmaSearch<'m> {
             dice: Dice::for_search(&theory.model),
             simulators: FxHashMap::default(),
             samples: vec![],
-            regulars: VecDeque::new(),
+            regulars: vec![],
             places: Places::default(),
             guesses: BTreeSet::new(),
             are_guesses_stale: false,
@@ -159,37 +142,7 @@ impl<'m> LemmaSearch<'m> {
         }
     }
 
-    /// Simulates some systems, for the first guesses.
-    async fn explore(&mut self) -> Result<(), Stop> {
-        self.is_explored = true;
-        let model = self.cx.model();
-        self.features = vocabulary::features(&self.cx.theory, self.leg.grain);
-        self.places = Places::new(model, &self.features);
-        (self.progress)(Progress::Simulating);
-        let written = sampler::written(model, LARGEST_CONFIGURATION);
-        for system in std::mem::take(&mut self.smallest).into_iter().chain(written) {
-            self.clock.check()?;
-            self.simulate(&system, FIRST_STEPS);
-            self.regulars.extend(with_larger_params(&system, &mut self.dice).or(Some(system)));
-        }
-        for _ in 0..RANDOM_SYSTEMS {
-            self.try_another_system().await?;
-        }
-        Ok(())
-    }
-
-    /// What holds in a few small systems often holds by accident.
-    async fn try_another_system(&mut self) -> Result<(), Stop> {
-        let roomy = Some(self.bounds(2)).filter(|it| it.iter().sum::<usize>() <= MOST_SAMPLED_SLOTS);
-        let bounds = roomy.unwrap_or_else(|| self.bounds(1));
-        let sampler = self.sampler.get_or_insert_with(|| Sampler::new(self.cx, &bounds));
-        if let Some(system) = self.clock.within(sampler.random(&mut self.dice)).await? {
-            self.simulate(&system, FIRST_STEPS);
-        }
-        Ok(())
-    }
-
-    fn bounds(&self, growth: usize) -> Bounds {
+    pub(super) fn bounds(&self, growth: usize) -> Bounds {
         self.least.iter().map(|&least| (least + least.min(3) * growth).max(2 + growth)).collect()
     }
 
@@ -235,9 +188,7 @@ impl<'m> LemmaSearch<'m> {
         let mut checker = kept.unwrap_or_else(|| {
             Checker::new(self.cx, self.rounds.as_deref(), &self.bounds(self.growth))
         });
-        let t = std::time::Instant::now();
         let outcome = checker.check(&self.lemmas, id, assumed, explain, &self.clock).await?;
-        tracing::debug!("TIME {:?} {} {} ms, {}", id, match &outcome { Outcome::Preserved(it) => format!("ok {it:?}"), Outcome::Broken(_) => "broken".into(), _ => "unknown".into() }, t.elapsed().as_millis(), assumed.len());
         self.checker = Some(checker);
         Ok(outcome)
     }
@@ -283,21 +234,25 @@ impl<'m> LemmaSearch<'m> {
                     self.weaken(id, &cti);
                     *self.turns.entry(goal).or_default() += 1;
                 }
+                Outcome::Broken(_) if self.is_mere_hope(id) => self.lemmas.withdraw(id, Standing::Suspended),
                 Outcome::Broken(Some(cti)) if cti.is_vague => {
                     self.is_exact = false;
                     self.lemmas.withdraw(id, Standing::Suspended);
                 }
                 Outcome::Broken(Some(_)) if !self.is_explored => self.explore().await?,
                 Outcome::Broken(Some(cti)) => {
+                    let system = cti.system.clone();
                     self.respond(id, *cti)?;
                     *self.turns.entry(goal).or_default() += 1;
                     let effort = self.effort.entry(goal).or_default();
                     *effort += 1;
                     let effort = *effort;
-                    if (in_all + 1).is_multiple_of(STEPS_PER_SYSTEM)
-                        && self.leg.grain == Grain::Step
-                    {
-                        self.try_another_system().await?;
+                    match self.leg.grain {
+                        Grain::Cycle => self.go_deeper(in_all + 1, &system)?,
+                        Grain::Step if (in_all + 1).is_multiple_of(STEPS_PER_SYSTEM) => {
+                            self.try_another_system().await?
+                        }
+                        Grain::Step => {}
                     }
                     if effort > self.leg.most_ctis && self.lemmas.all[goal].stands() {
                         self.lemmas.withdraw(goal, Standing::Suspended);
@@ -308,49 +263,9 @@ impl<'m> LemmaSearch<'m> {
         }
     }
 
-    /// Adds the guesses that the places have come to suggest.
-    fn guess(&mut self) {
-        if !std::mem::take(&mut self.are_guesses_stale) {
-            return;
-        }
-        for cube in self.places.guesses(self.cx.model()) {
-            let made = self.guesses.iter().map(|&it| &self.lemmas.all[it]);
-            let is_old = { made }.any(|it| it.cube().is_some_and(|old| *old == cube || (it.stands() && old.covers(&cube))));
-            if !is_old {
-                tracing::trace!(id = self.lemmas.all.len(), "guess {}", brief(self.cx.model(), self.leg.grain, &cube));
-                self.guesses.insert(self.lemmas.add(Content::Cube(cube), None));
-            }
-        }
-    }
-
-    /// As in Houdini, a guess that a step breaks is not defended. It goes, with all others that the
-    /// states after that step break, and weaker ones take their place.
-    fn weaken(&mut self, id: LemmaId, cti: &Cti<'m>) {
-        let literals = self.lemmas.all[id].cube().into_iter().flat_map(|it| &it.literals);
-        for bound in literals.filter(|it| matches!(it.feature.shape, Shape::Order(..))) {
-            let count = self.weakened.entry(bound.feature.id).or_default();
-            *count += 1;
-            if *count >= MOST_WEAKENED {
-                self.places.give_up(&bound.feature);
-            }
-        }
-        self.lemmas.withdraw(id, Standing::Dropped);
-        let first = (cti.starts && self.leg.grain == Grain::Cycle).then(|| cti.before.clone());
-        let roots: Vec<_> = first.into_iter().chain([cti.after.clone()]).collect();
-        let mut later = Samples::new(&cti.system, self.leg.grain, &self.claimed, &roots, &self.dice);
-        let batches = later.more(&mut self.dice, WEAKENING_STEPS);
-        for mut batch in batches.into_iter().chain([Batch::new(&cti.system, &roots, false)]) {
-            if !self.places.see(&mut batch) {
-                continue;
-            }
-            self.are_guesses_stale = true;
-            for id in self.guesses.clone() {
-                let lemma = &self.lemmas.all[id];
-                if lemma.standing == Standing::Candidate && lemma.is_refuted_by(&mut batch) {
-                    self.lemmas.withdraw(id, Standing::Dropped);
-                }
-            }
-        }
+    /// Whether it is a property tried in every state, of a cycle with several rounds. Few hold there.
+    fn is_mere_hope(&self, id: LemmaId) -> bool {
+        self.cx.model().phases().count() > 2 && self.lemmas.throughout.iter().any(|it| it.1 == id)
     }
 
     /// Whether a simulated run has shown that a claim cannot be proved.
@@ -368,10 +283,6 @@ impl<'m> LemmaSearch<'m> {
             self.absorb(system, vec![Batch::new(system, &states, true)]);
         }
         self.simulate(system, USUAL_STEPS);
-        if let Some(regular) = self.regulars.pop_front().filter(|_| self.leg.grain == Grain::Cycle) {
-            self.simulate(&regular, USUAL_STEPS);
-            self.regulars.push_back(regular);
-        }
         if cti.starts && self.leg.grain == Grain::Cycle && self.lemmas.all[id].stands() {
             self.lemmas.withdraw(id, Standing::Suspended);
         }
@@ -418,70 +329,5 @@ impl<'m> LemmaSearch<'m> {
         self.lemmas.withdraw(id, Standing::Suspended);
         self.absorb(system, batches);
         Ok(())
-    }
-
-    fn is_sampled(&mut self, cube: &Cube) -> bool {
-        let pattern = Pattern::of(cube);
-        self.samples.iter_mut().any(|batch| batch.shows(&pattern))
-    }
-
-    fn simulate(&mut self, system: &System<'m>, steps: usize) {
-        let simulator = self.simulators.entry(system.to_block(""));
-        let simulator = simulator.or_insert_with(|| {
-            Samples::new(system, self.leg.grain, &self.claimed, &[], &self.dice)
-        });
-        let batches = simulator.more(&mut self.dice, steps);
-        let (failed, ends) =
-            (std::mem::take(&mut simulator.failed), std::mem::take(&mut simulator.ends));
-        for claim in failed {
-            if let Some(goal) = self.lemmas.claims.iter().find(|it| it.claim == claim) {
-                self.refute(goal.lemma, system);
-            }
-        }
-        for mut batch in ends {
-            for goal in self.lemmas.claims.clone() {
-                let lemma = &self.lemmas.all[goal.lemma];
-                if matches!(lemma.standing, Standing::Candidate | Standing::Suspended)
-                    && lemma.is_refuted_by(&mut batch)
-                {
-                    self.refute(goal.lemma, system);
-                }
-            }
-        }
-        self.absorb(system, batches);
-    }
-
-    fn absorb(&mut self, system: &System<'m>, batches: Vec<Batch<'m>>) {
-        for mut batch in batches {
-            self.are_guesses_stale |= self.places.see(&mut batch);
-            let refuted = |id: &LemmaId| {
-                let lemma = &self.lemmas.all[*id];
-                let of_interest = lemma.standing == Standing::Candidate
-                    || (lemma.standing == Standing::Suspended
-                        && batch.is_real
-                        && lemma.cube().is_none());
-                of_interest && lemma.is_refuted_by(&mut batch)
-            };
-            let refuted: Vec<LemmaId> = self.lemmas.all.indices().filter(refuted).collect();
-            for &id in &refuted {
-                tracing::trace!(?id, batch.is_real, "refuted");
-                match batch.is_real {
-                    true => self.refute(id, system),
-                    false => self.lemmas.withdraw(id, Standing::Suspended),
-                }
-            }
-            let is_telling = !refuted.is_empty() || !batch.is_real;
-            self.samples.insert(if is_telling { 0 } else { self.samples.len() }, batch);
-            self.samples.truncate(MOST_BATCHES);
-        }
-    }
-
-    /// A run of this system violates a lemma.
-    fn refute(&mut self, id: LemmaId, system: &System<'m>) {
-        if self.lemmas.all[id].standing != Standing::Dropped {
-            self.lemmas.withdraw(id, Standing::Dropped);
-            let claim = self.lemmas.claims.iter().find(|it| it.lemma == id);
-            self.violations.extend(claim.map(|_| system.clone()));
-        }
     }
 }

@@ -14,7 +14,7 @@ use crate::report::{ClaimReport, Prover, Report, Status};
 use crate::solver::Context;
 use crate::syntax::Diagnostic;
 
-const REPORT_IT: &str =
+pub(crate) const REPORT_IT: &str =
     "this is a fault in sra, not in the model: please report it, with the model if you can";
 
 /// Has Dafny check the contracts and every proof, and try what Z3 refuted.
