@@ -33,7 +33,10 @@ fn finds_the_truth(text: &str) -> Output {
 
 fn confirmed_by_dafny(text: &str) {
     let output = project(text).check("model.sra", &["--prover", "both", "--no-hollow"]).exits(0);
-    assert!(output.array("claims").iter().all(|it| it["provers"] == json!(["z3", "dafny"])), "{output}");
+    assert!(
+        output.array("claims").iter().all(|it| it["provers"] == json!(["z3", "dafny"])),
+        "{output}"
+    );
     assert!(output.array("claims").iter().any(|it| it["rests_on"]["lemmas"] != 0), "{output}");
 }
 
@@ -135,7 +138,9 @@ fn an_open_property_gets_a_whole_cycle_and_one_more_property_closes_it() {
     assert_eq!(found["cycle"]["steps"][0]["transition"], "add");
     assert_eq!(found["violation"]["formula"], "adder1.sum != 2000");
     output.says("is open").says("one more `property`");
-    finds_the_truth(&format!("{SQUARES}property square : forall a in All_Adder : a.sum == a.count * a.count\n"));
+    finds_the_truth(&format!(
+        "{SQUARES}property square : forall a in All_Adder : a.sum == a.count * a.count\n"
+    ));
 }
 
 /// The fault needs a particular number just after a long wait, during which a lamp blinks.
@@ -170,7 +175,12 @@ fn no_claim_of_a_random_model_is_both_proved_and_violated() {
         let runs = Scratch::with(&[("model.sra", text)]).check("model.sra", &QUICK);
         for (with, without) in proofs.array("claims").iter().zip(runs.array("claims")) {
             let is_decided = without["status"] == "proved" || without["run"].is_object();
-            assert!(!is_decided || with["status"] == without["status"] || with["status"] != "proved" && without["status"] != "proved", "{proofs}");
+            assert!(
+                !is_decided
+                    || with["status"] == without["status"]
+                    || with["status"] != "proved" && without["status"] != "proved",
+                "{proofs}"
+            );
         }
     });
 }

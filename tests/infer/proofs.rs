@@ -16,7 +16,10 @@ fn infers(path: &str) {
     project.write("inferred.sra", &output.stdout);
     project.sra(&["fmt", "--check", "inferred.sra"]).exits(0);
     let checked = project.inferring().check("model.sra", &["--no-explain", "--no-hollow"]).exits(0);
-    assert!(checked.array("claims").iter().all(|it| it["rests_on"]["found"] == json!([])), "{checked}");
+    assert!(
+        checked.array("claims").iter().all(|it| it["rests_on"]["found"] == json!([])),
+        "{checked}"
+    );
 }
 
 /// `sra check` finds them by itself.
@@ -74,11 +77,14 @@ fn random_models_get_only_proved_invariants() {
         for claim in claims {
             let name = claim["name"].as_str().unwrap();
             let (is_new, is_proved) = (
-                ["invariant", "property"].iter().any(|it| output.stdout.contains(&format!("{it} {name} "))),
+                ["invariant", "property"]
+                    .iter()
+                    .any(|it| output.stdout.contains(&format!("{it} {name} "))),
                 claim["status"] == "proved",
             );
             assert!(is_proved || !is_new, "{output}");
-            goals_proved &= is_proved || claim["kind"] == "invariant" || claim["kind"] == "reachable";
+            goals_proved &=
+                is_proved || claim["kind"] == "invariant" || claim["kind"] == "reachable";
             inferred += usize::from(is_new);
         }
         assert!(output.code == Some(1) || (output.code == Some(0) && goals_proved), "{output}");

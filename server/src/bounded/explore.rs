@@ -95,7 +95,8 @@ impl<'m> Explorer<'m> {
 
     /// The states in which a long wait is about to end, each with the run to it.
     pub fn ends_of_waits(&self) -> impl Iterator<Item = (Plan<'m>, &State)> {
-        let ends = self.corpus.iter().enumerate().filter(|(_, it)| it.news.is_empty() && it.waited > 0);
+        let ends =
+            self.corpus.iter().enumerate().filter(|(_, it)| it.news.is_empty() && it.waited > 0);
         ends.map(|(index, it)| (self.plan(Some(index), &[], None), &it.state))
     }
 
@@ -122,7 +123,8 @@ impl<'m> Explorer<'m> {
                 _ => {
                     let (start, is_first) =
                         (unchanged_start(&self.system, state.clone()), state.is_none());
-                    let inputs = self.inputs(start.clone(), is_first, (&driven, &fixed), calm, dice);
+                    let inputs =
+                        self.inputs(start.clone(), is_first, (&driven, &fixed), calm, dice);
                     begin_from(&self.system, start, is_first, &inputs)
                 }
             };
@@ -180,7 +182,8 @@ impl<'m> Explorer<'m> {
         }
         let (mut cycles, mut wanted) = (Vec::<Cycle>::new(), Cycle::default());
         let (mut seen, mut is_long) = (FxHashSet::default(), false);
-        let (mut leaps, mut began) = (Leaps::new(dice.with_params(&self.system).constants()), depth);
+        let (mut leaps, mut began) =
+            (Leaps::new(dice.with_params(&self.system).constants()), depth);
         while depth < LONGEST_RUN && seen.len() < MOST_PLAYED && self.waiting_steps < most_steps {
             let start = unchanged_start(&self.system, Some(state.clone()));
             let start = begin_from(&self.system, start.clone(), false, &[]).or_else(|| {
@@ -191,7 +194,9 @@ impl<'m> Explorer<'m> {
             let mut steps = 0;
             let end = play(&self.system, start, &wanted, Some(dice), |moment| {
                 steps += 1;
-                observe(&self.system, &moment, &|| self.plan(Some(parent), &cycles, Some(moment.so_far)))
+                observe(&self.system, &moment, &|| {
+                    self.plan(Some(parent), &cycles, Some(moment.so_far))
+                })
             });
             self.waiting_steps += steps;
             let End::Whole(last, cycle) = end else { break };
@@ -224,7 +229,9 @@ impl<'m> Explorer<'m> {
             if !seen.insert(outline(&key, &self.novelty.horizon)) {
                 break;
             }
-            if let Some((later, count)) = leaps.after(&self.system, &state, LONGEST_RUN - depth, false) {
+            if let Some((later, count)) =
+                leaps.after(&self.system, &state, LONGEST_RUN - depth, false)
+            {
                 cycles.push(Cycle { idle: count - 1, ..Cycle::default() });
                 (state, depth, is_long) = (later, depth + count, true);
             }
@@ -280,7 +287,9 @@ impl<'m> Explorer<'m> {
         }
         let fields = self.system.model.declared_fields();
         let flags = fields.filter(|(_, it)| (it.kind, it.ty) == (FieldKind::Input, Type::Bool));
-        flags.filter_map(|(id, _)| (is_early || !dice.one_in(4)).then(|| (id, dice.one_in(2)))).collect()
+        flags
+            .filter_map(|(id, _)| (is_early || !dice.one_in(4)).then(|| (id, dice.one_in(2))))
+            .collect()
     }
 
     /// Each input of a `driven` instance is drawn anew once in `calm` cycles. Then some are set to enable a transition,
@@ -313,7 +322,9 @@ impl<'m> Explorer<'m> {
             let exits: Vec<_> = exits.copied().collect();
             if !exits.is_empty() && dice.one_in(2) {
                 let search = LocalSearch::to_take(system, instance, at, *dice.pick(&exits));
-                search.run(&mut state, dice, 16, |_, field, _| open(field) && !fixed.contains_key(&field));
+                search.run(&mut state, dice, 16, |_, field, _| {
+                    open(field) && !fixed.contains_key(&field)
+                });
             }
         }
         // If this fails, so does the start of the cycle.

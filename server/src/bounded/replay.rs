@@ -51,7 +51,8 @@ impl Plan<'_> {
                     End::Whole(..) if leaps.is_some() && count > MOST_PLAYED => return None,
                     End::Whole(last, _) if idle < wanted.idle => {
                         let room = wanted.idle - idle - 1;
-                        let leap = leaps.as_mut().and_then(|it| it.after(system, &last, room, true));
+                        let leap =
+                            leaps.as_mut().and_then(|it| it.after(system, &last, room, true));
                         let (last, skipped) = leap.unwrap_or((last, 0));
                         (state, idle) = (Some(last), idle + 1 + skipped);
                     }

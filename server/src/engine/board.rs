@@ -7,9 +7,9 @@ use std::sync::Arc;
 use tokio::sync::watch;
 
 use crate::explain;
-use crate::lemmas::budget::Effort;
 use crate::lemmas::News;
 use crate::lemmas::argument::Proved;
+use crate::lemmas::budget::Effort;
 use crate::logic::{Subject, Term, Theory};
 use crate::model::{ClaimForm, ClaimId};
 use crate::prove::confirmation::REPORT_IT;
@@ -61,8 +61,10 @@ impl Board<'_> {
             let search = crate::lemmas::find(self.cx, &first.strict, open, self.effort, |news| {
                 findings.send_modify(|it| match news {
                     News::Proved(proofs) => {
-                        let (optimistic, strict) = (first.optimistic.clone(), proofs.strict.clone());
-                        it.latest = (self.judge)(&proofs.cx.theory, &Conclusion { optimistic, strict });
+                        let (optimistic, strict) =
+                            (first.optimistic.clone(), proofs.strict.clone());
+                        it.latest =
+                            (self.judge)(&proofs.cx.theory, &Conclusion { optimistic, strict });
                         it.proofs = Some(proofs);
                     }
                     News::Done(effort) => it.done = effort,
@@ -94,10 +96,13 @@ impl Board<'_> {
             let it = findings.borrow();
             (self.merged(&it, &unproved), it.latest.1.clone(), it.proofs.clone())
         };
-        let cx = proofs.map_or_else(|| self.cx.clone(), |it| {
-            conclusion.strict = it.strict;
-            it.cx
-        });
+        let cx = proofs.map_or_else(
+            || self.cx.clone(),
+            |it| {
+                conclusion.strict = it.strict;
+                it.cx
+            },
+        );
         if self.effort >= Effort::Usual && self.cx.request.explain {
             let known = self.known_at_ends(&cx.theory, &conclusion.strict);
             explain::whole_cycles(self.cx, &open, &known, &mut report).await;
@@ -120,7 +125,8 @@ impl Board<'_> {
 
     /// The claims and the found lemmas that are proved, as far as they read only what the model has.
     fn known_at_ends(&self, theory: &Theory, strict: &Induction) -> Term {
-        let is_bookkeeping = |it: &Subject| it.lemma().is_some_and(|it| !theory.lemmas()[it].is_found);
+        let is_bookkeeping =
+            |it: &Subject| it.lemma().is_some_and(|it| !theory.lemmas()[it].is_found);
         let subjects = strict.assumed.iter().filter(|it| it.is_invariant() && !is_bookkeeping(it));
         let facts = subjects.map(|it| &theory.facts[it]);
         let fields = self.cx.model().fields.len();
@@ -134,9 +140,12 @@ impl Board<'_> {
         for it in first.iter().filter(|it| findings.explained.claims[it.claim].run.is_some()) {
             if report.claims[it.claim].status == Status::Proved {
                 let decl = &self.cx.model().claims[it.claim].decl;
-                let message = format!("internal error: a run contradicts the proof about `{}`", decl.name);
+                let message =
+                    format!("internal error: a run contradicts the proof about `{}`", decl.name);
                 report.claims[it.claim] = findings.explained.claims[it.claim].clone();
-                report.diagnostics.push(Diagnostic::error("internal-error", decl.name_span, message).help(REPORT_IT));
+                report.diagnostics.push(
+                    Diagnostic::error("internal-error", decl.name_span, message).help(REPORT_IT),
+                );
             }
         }
         for open in &findings.latest.1 {

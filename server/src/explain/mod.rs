@@ -119,7 +119,12 @@ pub(crate) fn reword(cx: &Context, entry: &Unproved, report: &mut Report) {
 
 /// Gives each unproved property a whole cycle as its counterexample. `known` holds at the end of every
 /// cycle.
-pub(crate) async fn whole_cycles(cx: &Context, unproved: &[Unproved], known: &Term, report: &mut Report) {
+pub(crate) async fn whole_cycles(
+    cx: &Context,
+    unproved: &[Unproved],
+    known: &Term,
+    report: &mut Report,
+) {
     let is_property = |it: &&Unproved| cx.model().is_about_ends(it.claim);
     let properties: Vec<_> = unproved.iter().filter(is_property).collect();
     let open = properties.iter().map(|it| it.claim).filter(|&it| report.claims[it].run.is_none());

@@ -62,7 +62,8 @@ async fn find<'m>(
     most.into_iter().for_each(|most| encoding.require_at_most(most));
     encoding.set_executed(false);
     encoding.advance();
-    encoding.require(&Term::and([known.clone(), holds.clone()]).in_phase(model, model.scheduler.last));
+    encoding
+        .require(&Term::and([known.clone(), holds.clone()]).in_phase(model, model.scheduler.last));
     let purpose = format!("{}/whole-cycle", model.claims[claim].decl.name);
     let goal = Goal::state(!holds.clone());
     bmc::resume(cx, &purpose, encoding.legal(), 1, &goal).await.and_then(|(previous, plan)| {

@@ -6,9 +6,9 @@ use super::runs::Effort;
 use crate::logic::Theory;
 use crate::model::{ClaimForm, ClaimId, Limit, Model};
 use crate::prove::wording::{HOW_TO_RANK, title, tuple};
-use crate::report::{ClaimReport, Status};
 use crate::report::outcome::Outcome;
 use crate::report::trace::{Counterexample, Run, Violation};
+use crate::report::{ClaimReport, Status};
 use crate::syntax::phrase::{conjoined, count};
 use crate::syntax::{Diagnostic, Label, Severity};
 
@@ -234,9 +234,7 @@ pub fn add_stalls(
 pub fn add_fruitless_search(status: Status, diagnostic: &mut Diagnostic, effort: &Effort) {
     let outlook = match status {
         _ if effort.configurations == 0 => "",
-        Status::Failed if diagnostic.code != crate::prove::wording::NO_RANKING => {
-            NEEDS_INVARIANT
-        }
+        Status::Failed if diagnostic.code != crate::prove::wording::NO_RANKING => NEEDS_INVARIANT,
         _ => ", so it may be true",
     };
     diagnostic.notes.push(search("violating run", effort) + outlook);

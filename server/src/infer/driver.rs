@@ -119,8 +119,10 @@ impl Driver<'_> {
     ) -> Result<(), Obstacle> {
         (self.progress)(Progress::Proving);
         let (model, names) = (&*self.theory.model, &mut BTreeSet::new());
-        let worded = |grain| wording::invariants(model, grain, &course.cubes(grain, used_by), names);
-        let mut invariants: Vec<_> = [Grain::Cycle, Grain::Step].into_iter().flat_map(worded).collect();
+        let worded =
+            |grain| wording::invariants(model, grain, &course.cubes(grain, used_by), names);
+        let mut invariants: Vec<_> =
+            [Grain::Cycle, Grain::Step].into_iter().flat_map(worded).collect();
         loop {
             let extended = self.draft.model_with(self.draft.insertion(&invariants).as_ref());
             let Some(extended) = extended else { return Ok(()) };

@@ -156,7 +156,8 @@ impl Proofs {
                 Fact::Claim(claim, _) => theory.subjects_at_end(*claim),
                 Fact::Throughout(claim) => vec![Subject::Always(*claim)],
                 Fact::Local(class, phase) => {
-                    let is_there = |it: &Subject| it.local_to(&theory.model) == Some((*class, *phase));
+                    let is_there =
+                        |it: &Subject| it.local_to(&theory.model) == Some((*class, *phase));
                     theory.facts.keys().copied().filter(is_there).collect()
                 }
                 Fact::Cube(cube) => {
@@ -168,7 +169,8 @@ impl Proofs {
         }
         for (own, (_, premises)) in subjects.iter().zip(&argument.facts) {
             let Some(premises) = premises else { continue };
-            let needs: Vec<Subject> = premises.iter().flat_map(|&at| &subjects[at]).chain(own).copied().collect();
+            let needs: Vec<Subject> =
+                premises.iter().flat_map(|&at| &subjects[at]).chain(own).copied().collect();
             own.iter().for_each(|&subject| self.extension.hint(subject, needs.clone()));
         }
         subjects.into_iter().flatten().collect()

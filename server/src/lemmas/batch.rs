@@ -135,7 +135,9 @@ impl<'m> Batch<'m> {
         };
         let numbers = |values: Vec<i64>| match values.iter().all_equal_value() {
             Ok(&only) => Val::Int([only].into()),
-            Err(_) => Val::Int((0..BATCH_SIZE).map(|it| values[it.min(values.len() - 1)]).collect()),
+            Err(_) => {
+                Val::Int((0..BATCH_SIZE).map(|it| values[it.min(values.len() - 1)]).collect())
+            }
         };
         let of_enum = |of: EnumId, values: Vec<usize>| match model.enums[of].values.len() {
             width @ ..=WIDEST_ENUM => Val::Among(among(width, &values).into()),
@@ -155,7 +157,9 @@ impl<'m> Batch<'m> {
             };
             match model.fields[field].ty {
                 Type::Bool | Type::AnyObject => Val::Bool(truth(&Value::as_bool)),
-                Type::Enum(of) => of_enum(of, values.iter().map(|it| it.as_enum().index()).collect()),
+                Type::Enum(of) => {
+                    of_enum(of, values.iter().map(|it| it.as_enum().index()).collect())
+                }
                 Type::Int => numbers(values.iter().map(|it| saturated(it.as_int())).collect()),
                 Type::Object(class) | Type::Set(class) => {
                     let links = |&to: &InstanceId| {
@@ -173,7 +177,10 @@ impl<'m> Batch<'m> {
             present: (model.classes.indices())
                 .map(|class| everyone(class).map(|_| Lanes::MAX).collect())
                 .collect(),
-            phase: of_enum(model.scheduler.phase_enum, states.iter().map(|it| it.phase.index()).collect()),
+            phase: of_enum(
+                model.scheduler.phase_enum,
+                states.iter().map(|it| it.phase.index()).collect(),
+            ),
             fields: (model.fields.indices())
                 .map(|id| system.entries(id).map(|it| column(id, &it)).collect())
                 .collect(),

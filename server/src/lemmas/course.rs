@@ -26,13 +26,17 @@ pub(crate) async fn smallest_systems(cx: &Context) -> Vec<System<'_>> {
 }
 
 /// The context in which to search: with more rankings, if an open claim needs one.
-pub(crate) async fn with_more_rankings(cx: &Arc<Context>, open: &BTreeSet<ClaimId>) -> Arc<Context> {
+pub(crate) async fn with_more_rankings(
+    cx: &Arc<Context>,
+    open: &BTreeSet<ClaimId>,
+) -> Arc<Context> {
     if !open.iter().any(|&it| cx.model().has_rankings(it)) {
         return cx.clone();
     }
     let written = sampler::written(cx.model(), 8).take(1);
     let systems: Vec<_> = smallest_systems(cx).await.into_iter().chain(written).collect();
-    rankings::more(&cx.theory, open, &systems).map_or_else(|| cx.clone(), |it| cx.about(Arc::new(it)))
+    rankings::more(&cx.theory, open, &systems)
+        .map_or_else(|| cx.clone(), |it| cx.about(Arc::new(it)))
 }
 
 pub(crate) struct Course<'a> {
@@ -106,10 +110,14 @@ impl<'a> Course<'a> {
     fn is_about_cycles(&self) -> bool {
         let (theory, model) = (&self.cx.theory, self.cx.model());
         let values = self.rounds.iter().flatten().flat_map(|it| it.next.values());
-        let facts = theory.facts.iter().filter(|it| it.0.claim().is_some_and(|it| self.open.contains(&it)));
+        let facts =
+            theory.facts.iter().filter(|it| it.0.claim().is_some_and(|it| self.open.contains(&it)));
         let mut read = facts.flat_map(|it| &it.1.reads.fields);
         { values }.all(Option::is_some)
-            || read.any(|&it| model.fields[it].kind.is_mutable() && (model.is_hidden(it) || model.fields[it].ty == Type::Int))
+            || read.any(|&it| {
+                model.fields[it].kind.is_mutable()
+                    && (model.is_hidden(it) || model.fields[it].ty == Type::Int)
+            })
     }
 
     /// The systems in which a simulated run has violated a claim.
@@ -120,9 +128,13 @@ impl<'a> Course<'a> {
     /// The cubes of a grain that the proofs of some claims use, or with `None` all that are proved.
     pub fn cubes(&self, grain: Grain, claims: Option<&[ClaimId]>) -> Vec<Cube> {
         let subjects = claims.map(|it| it.iter().map(|&it| self.cx.theory.subject_of(it)));
-        let used = subjects.map(|it| self.proofs.strict.support(it.filter(|&it| self.proofs.strict.proves(it))));
+        let used = subjects
+            .map(|it| self.proofs.strict.support(it.filter(|&it| self.proofs.strict.proves(it))));
         let cubes = self.proofs.cubes(grain);
-        cubes.filter(|it| used.as_ref().is_none_or(|used| used.contains(&it.1))).map(|it| it.0.clone()).collect()
+        cubes
+            .filter(|it| used.as_ref().is_none_or(|used| used.contains(&it.1)))
+            .map(|it| it.0.clone())
+            .collect()
     }
 
     /// Proves the simplest facts that seem to hold in every state, although they prove no claim.
@@ -141,7 +153,11 @@ impl<'a> Course<'a> {
         let Some(proofs) = proofs else { return Ok(false) };
         let count = self.open.len();
         self.open.retain(|&it| !proofs.proves(it));
-        tracing::debug!(facts = argument.facts.len(), proved = count - self.open.len(), "put to Houdini");
+        tracing::debug!(
+            facts = argument.facts.len(),
+            proved = count - self.open.len(),
+            "put to Houdini"
+        );
         self.proofs = proofs;
         self.arguments.push(argument);
         Ok(self.open.len() < count)

@@ -22,9 +22,15 @@ impl<'m> LemmaSearch<'m> {
         }
         for cube in self.places.guesses(self.cx.model()) {
             let made = self.guesses.iter().map(|&it| &self.lemmas.all[it]);
-            let is_old = { made }.any(|it| it.cube().is_some_and(|old| *old == cube || (it.stands() && old.covers(&cube))));
+            let is_old = { made }.any(|it| {
+                it.cube().is_some_and(|old| *old == cube || (it.stands() && old.covers(&cube)))
+            });
             if !is_old {
-                tracing::trace!(id = self.lemmas.all.len(), "guess {}", brief(self.cx.model(), self.leg.grain, &cube));
+                tracing::trace!(
+                    id = self.lemmas.all.len(),
+                    "guess {}",
+                    brief(self.cx.model(), self.leg.grain, &cube)
+                );
                 self.guesses.insert(self.lemmas.add(Content::Cube(cube), None));
             }
         }
@@ -44,7 +50,8 @@ impl<'m> LemmaSearch<'m> {
         self.lemmas.withdraw(id, Standing::Dropped);
         let first = (cti.starts && self.leg.grain == Grain::Cycle).then(|| cti.before.clone());
         let roots: Vec<_> = first.into_iter().chain([cti.after.clone()]).collect();
-        let mut later = Samples::new(&cti.system, self.leg.grain, &self.claimed, &roots, &self.dice);
+        let mut later =
+            Samples::new(&cti.system, self.leg.grain, &self.claimed, &roots, &self.dice);
         let batches = later.more(&mut self.dice, WEAKENING_STEPS);
         for mut batch in batches.into_iter().chain([Batch::new(&cti.system, &roots, false)]) {
             if !self.places.see(&mut batch) {

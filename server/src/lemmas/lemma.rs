@@ -145,11 +145,14 @@ impl Lemmas {
     pub fn learn(&mut self, is_proved: impl Fn(Subject) -> bool, theory: &Theory, cubes: &[&Cube]) {
         let claims = self.claims.iter().map(|it| (theory.subject_of(it.claim), it.lemma));
         let throughout = self.throughout.iter().map(|it| (Subject::Always(it.0), it.1));
-        let mut known = claims.chain(throughout).filter(|it| is_proved(it.0)).map(|it| it.1).collect_vec();
+        let mut known =
+            claims.chain(throughout).filter(|it| is_proved(it.0)).map(|it| it.1).collect_vec();
         for (id, lemma) in self.all.iter_enumerated() {
             if let Content::Local(class, phase, _) = lemma.content {
                 let is_there = |it: &Subject| it.local_to(&theory.model) == Some((class, phase));
-                known.extend(theory.facts.keys().copied().filter(is_there).all(&is_proved).then_some(id));
+                known.extend(
+                    theory.facts.keys().copied().filter(is_there).all(&is_proved).then_some(id),
+                );
             }
         }
         for &cube in cubes {

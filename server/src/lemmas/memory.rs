@@ -49,13 +49,19 @@ impl<'a> Memory<'a> {
     pub fn open(cx: &'a Context) -> Self {
         let classes = cx.model().classes.iter().map(|it| it.decl.name.as_str()).sorted();
         let key = Key::new(&["lemmas 1"].into_iter().chain(classes).collect_vec());
-        Self { cx, key, earlier: cx.cache().get(&key).unwrap_or_default(), features: Default::default() }
+        Self {
+            cx,
+            key,
+            earlier: cx.cache().get(&key).unwrap_or_default(),
+            features: Default::default(),
+        }
     }
 
     /// Keeps the arguments that hold, and after them the `spare` ones.
     pub fn save(&self, proved: &[Argument], spare: &[Kept]) {
         let mut all: Vec<Kept> = proved.iter().map(|it| keep(self.cx.model(), it)).collect();
-        let spare = spare.iter().filter(|it| !all.contains(it)).take(MOST_SPARE).cloned().collect_vec();
+        let spare =
+            spare.iter().filter(|it| !all.contains(it)).take(MOST_SPARE).cloned().collect_vec();
         all.extend(spare);
         if all != self.earlier {
             self.cx.cache().replace(&self.key, &all);
@@ -65,7 +71,8 @@ impl<'a> Memory<'a> {
     /// As much of an argument as the model still has names for.
     pub fn recall(&self, kept: &Kept) -> Argument {
         let facts = kept.facts.iter().map(|it| self.fact(kept.grain, &it.0)).collect_vec();
-        let position = |&at: &usize| facts.get(at)?.as_ref().map(|_| facts[..at].iter().flatten().count());
+        let position =
+            |&at: &usize| facts.get(at)?.as_ref().map(|_| facts[..at].iter().flatten().count());
         let known = facts.iter().zip(&kept.facts).filter_map(|(fact, (_, premises))| {
             let premises = premises.as_ref().map(|it| it.iter().filter_map(position).collect());
             Some((fact.clone()?, premises))
@@ -78,8 +85,12 @@ impl<'a> Memory<'a> {
         let claim = |name: &str| model.claims.position(|it| it.decl.name == name);
         let class = |name: &String| model.classes.position(|it| it.decl.name == *name);
         Some(match kept {
-            KeptFact::Claim(name, way) => Fact::Claim(claim(name).filter(|&it| *way < theory.ways(it))?, *way),
-            KeptFact::Throughout(name) => Fact::Throughout(claim(name).filter(|&it| model.is_about_ends(it))?),
+            KeptFact::Claim(name, way) => {
+                Fact::Claim(claim(name).filter(|&it| *way < theory.ways(it))?, *way)
+            }
+            KeptFact::Throughout(name) => {
+                Fact::Throughout(claim(name).filter(|&it| model.is_about_ends(it))?)
+            }
             KeptFact::Local(name, phase) => {
                 Fact::Local(class(name)?, model.phases().find(|&it| model.phase_name(it) == phase)?)
             }
@@ -90,9 +101,14 @@ impl<'a> Memory<'a> {
                 });
                 let classes: Vec<ClassId> = classes.iter().map(class).collect::<Option<_>>()?;
                 let literal = |(text, args, cases): &(String, Args, Cases)| {
-                    let it = Literal { feature: features.get(text)?.clone(), args: *args, cases: *cases };
+                    let it = Literal {
+                        feature: features.get(text)?.clone(),
+                        args: *args,
+                        cases: *cases,
+                    };
                     let mut vars = it.feature.vars.iter().zip(it.args());
-                    let fits = vars.all(|(var, &arg)| classes.get(usize::from(arg)) == Some(&var.class));
+                    let fits =
+                        vars.all(|(var, &arg)| classes.get(usize::from(arg)) == Some(&var.class));
                     (fits && (1..it.feature.shape.all()).contains(cases)).then_some(it)
                 };
                 let literals = literals.iter().map(literal).collect::<Option<_>>()?;
@@ -111,7 +127,10 @@ fn keep(model: &Model, argument: &Argument) -> Kept {
         Fact::Local(id, phase) => KeptFact::Local(class(id), model.phase_name(*phase).to_owned()),
         Fact::Cube(Cube { classes, literals, cost }) => KeptFact::Cube {
             classes: classes.iter().map(class).collect(),
-            literals: literals.iter().map(|it| (text(model, &it.feature), it.args, it.cases)).collect(),
+            literals: literals
+                .iter()
+                .map(|it| (text(model, &it.feature), it.args, it.cases))
+                .collect(),
             cost: *cost,
         },
     };

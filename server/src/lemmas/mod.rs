@@ -89,9 +89,12 @@ async fn follow(
 ) -> Result<(), Stop> {
     let memory = (effort > Effort::Derived).then(|| Memory::open(cx));
     let mut spare = vec![];
-    for (memory, kept) in memory.iter().flat_map(|it| it.earlier.iter().map(move |kept| (it, kept))) {
+    for (memory, kept) in memory.iter().flat_map(|it| it.earlier.iter().map(move |kept| (it, kept)))
+    {
         let argument = memory.recall(kept);
-        if argument.claims().any(|it| course.open.contains(&it)) && course.prove(argument.clone()).await? {
+        if argument.claims().any(|it| course.open.contains(&it))
+            && course.prove(argument.clone()).await?
+        {
             tell(News::Proved(course.proofs.proved()));
         }
         spare.extend(argument.claims().any(|it| course.open.contains(&it)).then(|| kept.clone()));

@@ -45,7 +45,8 @@ impl Places {
             };
             let unseen = |it: &Rc<Feature>| (it.clone(), vec![visited.clone(); it.shape.width()]);
             let conditions = features.iter().filter(is_own).map(unseen).collect();
-            let (phase, executed) = (with_role(Role::Phase), with_role(Role::Field(declared.executed)));
+            let (phase, executed) =
+                (with_role(Role::Phase), with_role(Role::Field(declared.executed)));
             Class { id, phase, executed, location, visited, conditions }
         };
         Self(model.classes.iter_enumerated().map(class).collect())
@@ -74,7 +75,13 @@ impl Class {
                 Some(it) => {
                     let mut args = Args::default();
                     args[..it.vars.len()].fill(slot);
-                    batch.cases(it, args).iter().copied().enumerate().filter(|it| it.1 != 0).collect()
+                    batch
+                        .cases(it, args)
+                        .iter()
+                        .copied()
+                        .enumerate()
+                        .filter(|it| it.1 != 0)
+                        .collect()
                 }
                 None => vec![(0, Lanes::MAX)],
             };
@@ -91,7 +98,9 @@ impl Class {
             };
             note(&mut self.visited, Lanes::MAX);
             for (feature, seen) in &mut self.conditions {
-                cases(Some(feature)).into_iter().for_each(|(case, lanes)| note(&mut seen[case], lanes));
+                cases(Some(feature))
+                    .into_iter()
+                    .for_each(|(case, lanes)| note(&mut seen[case], lanes));
             }
         }
         is_new
@@ -117,21 +126,34 @@ impl Class {
             for (index, (feature, seen)) in self.conditions.iter().enumerate() {
                 let is_seen = |case: &usize| seen[*case][location] != [0; 2];
                 if !matches!(feature.shape, Shape::Order(..)) {
-                    (0..seen.len()).for_each(|case| guess(Some((index, 1 << case)), seen[case][location]));
-                } else if let (Some(low), Some(high)) = ((0..seen.len()).find(is_seen), (0..seen.len()).rfind(is_seen)) {
-                    let tails: [Cases; 2] = [(1 << low) - 1, feature.shape.all() >> high >> 1 << high << 1];
-                    tails.into_iter().filter(|&it| it != 0).for_each(|it| guess(Some((index, it)), [0; 2]));
+                    (0..seen.len())
+                        .for_each(|case| guess(Some((index, 1 << case)), seen[case][location]));
+                } else if let (Some(low), Some(high)) =
+                    ((0..seen.len()).find(is_seen), (0..seen.len()).rfind(is_seen))
+                {
+                    let tails: [Cases; 2] =
+                        [(1 << low) - 1, feature.shape.all() >> high >> 1 << high << 1];
+                    tails
+                        .into_iter()
+                        .filter(|&it| it != 0)
+                        .for_each(|it| guess(Some((index, it)), [0; 2]));
                 }
             }
         }
         let cube = |((condition, turns, phases), locations): (Guess, Cases)| {
             let condition = condition.map(|(index, cases)| (&self.conditions[index].0, cases));
-            let place = [(&self.phase, phases), (&self.executed, turns), (&self.location, locations)];
+            let place =
+                [(&self.phase, phases), (&self.executed, turns), (&self.location, locations)];
             let place = place.into_iter().filter_map(|(it, cases)| Some((it.as_ref()?, cases)));
             let parts = place.filter(|(it, cases)| *cases != it.shape.all()).chain(condition);
-            let literal = |(it, cases): (&Rc<Feature>, Cases)| Literal { feature: it.clone(), args: Args::default(), cases };
+            let literal = |(it, cases): (&Rc<Feature>, Cases)| Literal {
+                feature: it.clone(),
+                args: Args::default(),
+                cases,
+            };
             let literals: Vec<Literal> = parts.map(literal).collect();
-            let cost = cost::OBJECT + literals.iter().map(|it| cost::of_literal(model, it)).sum::<u32>();
+            let cost =
+                cost::OBJECT + literals.iter().map(|it| cost::of_literal(model, it)).sum::<u32>();
             (!literals.is_empty()).then(|| Cube { classes: vec![self.id], literals, cost })
         };
         groups.into_iter().filter_map(cube).collect()

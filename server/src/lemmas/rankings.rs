@@ -28,13 +28,19 @@ pub fn more(theory: &Theory, claims: &BTreeSet<ClaimId>, systems: &[System]) -> 
     let mut tuples = vec![];
     for (&claim, response) in model.hidden.responses.iter().filter(|it| claims.contains(it.0)) {
         if matches!(&response.limit, Limit::Rankings(all) if !all[0].is_written) {
-            tuples.extend(guesses(model, claim, response, systems).into_iter().map(|it| (claim, it)));
+            tuples
+                .extend(guesses(model, claim, response, systems).into_iter().map(|it| (claim, it)));
         }
     }
     theory.with_model(Arc::new((!tuples.is_empty()).then(|| model.with_rankings(tuples))?))
 }
 
-fn guesses(model: &Model, claim: ClaimId, response: &Response, systems: &[System]) -> Vec<Vec<Expr>> {
+fn guesses(
+    model: &Model,
+    claim: ClaimId,
+    response: &Response,
+    systems: &[System],
+) -> Vec<Vec<Expr>> {
     let Some([p, ..]) = model.leadsto(claim) else { return vec![] };
     let locations = response.objects(model).into_iter().filter_map(|it| model.location_of(&it));
     let parts = locations.chain(response.measures(model)).collect_vec();
@@ -42,8 +48,12 @@ fn guesses(model: &Model, claim: ClaimId, response: &Response, systems: &[System
     let wait = Wait::new(model, response);
     let pairs: BTreeSet<Pair> = systems.iter().flat_map(|it| waits(it, &wait, &observed)).collect();
     let persists = pairs.iter().all(|(_, after)| after[parts.len()].as_bool());
-    let deadline = longest_deadline(model).map(|it| vec![response.time_left(it, persists.then_some(p))]);
-    deadline.into_iter().chain(in_stages(model, &parts, pairs).filter(|it| !it.is_empty())).collect()
+    let deadline =
+        longest_deadline(model).map(|it| vec![response.time_left(it, persists.then_some(p))]);
+    deadline
+        .into_iter()
+        .chain(in_stages(model, &parts, pairs).filter(|it| !it.is_empty()))
+        .collect()
 }
 
 /// The greatest number in the claims that count cycles.
@@ -73,12 +83,15 @@ fn waits(system: &System, wait: &Wait, observed: &[core::Expr]) -> BTreeSet<Pair
         if *moment.action == Action::NewCycle {
             start = Some(moment.state.clone());
         }
-        let (Some(start), true) = (&start, moment.state.phase == system.model.scheduler.last) else {
+        let (Some(start), true) = (&start, moment.state.phase == system.model.scheduler.last)
+        else {
             return ControlFlow::Continue(());
         };
         for env in &mut scopes {
             if wait.goes_on(system, moment.state, env) {
-                let at = |state, env: &mut Env| observed.iter().map(|it| system.value(state, it, env)).collect();
+                let at = |state, env: &mut Env| {
+                    observed.iter().map(|it| system.value(state, it, env)).collect()
+                };
                 pairs.insert((at(start, env), at(moment.state, env)));
             }
         }
@@ -87,7 +100,8 @@ fn waits(system: &System, wait: &Wait, observed: &[core::Expr]) -> BTreeSet<Pair
     while explorer.steps < STEPS && !explorer.is_spent() {
         explorer.walk(&mut dice, |system, moment, _| observe(system, moment));
         while explorer.can_wait() && explorer.waiting_steps < STEPS {
-            explorer.wait(&relevance, STEPS, &mut dice, |system, moment, _| observe(system, moment));
+            explorer
+                .wait(&relevance, STEPS, &mut dice, |system, moment, _| observe(system, moment));
         }
     }
     pairs
@@ -121,7 +135,8 @@ fn in_stages(model: &Model, parts: &[Expr], mut pairs: BTreeSet<Pair>) -> Option
 
 /// For each location, how many others it can lead to that do not lead back.
 fn grades(moves: &BTreeSet<(ValueId, ValueId)>) -> BTreeMap<ValueId, usize> {
-    let next = |from: &ValueId| moves.iter().filter(|it| it.0 == *from).map(|it| it.1).collect_vec();
+    let next =
+        |from: &ValueId| moves.iter().filter(|it| it.0 == *from).map(|it| it.1).collect_vec();
     let all: BTreeSet<ValueId> = moves.iter().flat_map(|it| [it.0, it.1]).collect();
     let later: BTreeMap<_, _> = all.into_iter().map(|it| (it, reachable([it], next))).collect();
     let grade = |(from, all): (&ValueId, &BTreeSet<ValueId>)| {

@@ -66,7 +66,8 @@ impl<'m> Samples<'m> {
 
     /// Takes about so many steps, or more where cycles are long, and gives the states that are new.
     pub fn more(&mut self, dice: &mut Dice, steps: usize) -> Vec<Batch<'m>> {
-        let Self { explorer, failed, ends, grain, relevance, constants, variables, seen, idle } = self;
+        let Self { explorer, failed, ends, grain, relevance, constants, variables, seen, idle } =
+            self;
         let cycle =
             explorer.system.instances().len() * (explorer.system.model.phases().count() - 1);
         let enough = explorer.steps + steps * (cycle / 20).clamp(1, 6);
@@ -108,7 +109,12 @@ impl<'m> Samples<'m> {
     }
 }
 
-fn fingerprint(system: &System, variables: &[(InstanceId, FieldId)], constants: &[i64], state: &State) -> u64 {
+fn fingerprint(
+    system: &System,
+    variables: &[(InstanceId, FieldId)],
+    constants: &[i64],
+    state: &State,
+) -> u64 {
     let mut hasher = FxHasher::default();
     state.phase.hash(&mut hasher);
     let fields = variables.iter().map(|&(instance, field)| system.get(state, instance, field));
@@ -118,7 +124,8 @@ fn fingerprint(system: &System, variables: &[(InstanceId, FieldId)], constants: 
             Value::Int(number) => match number.to_i64() {
                 Some(small) if small.unsigned_abs() <= EXACT_UP_TO => small as u64 ^ 64,
                 Some(large) => {
-                    let below = |it: i64| constants.partition_point(|&constant| constant < it) as u64;
+                    let below =
+                        |it: i64| constants.partition_point(|&constant| constant < it) as u64;
                     let near = (-1..=2).map(|by| below(large.saturating_add(by))).sum::<u64>();
                     near << 16 | number.bits() << 8
                 }

@@ -196,7 +196,11 @@ impl<'m> LemmaSearch<'m> {
     /// Goes on until each goal is proved within the bounds, in one of its ways, or is given up, or has
     /// had so many `turns`. Returns the ways that are proved. The goal that has had least goes next, so
     /// that none starves another.
-    pub async fn pursue(&mut self, goals: &[Vec<LemmaId>], turns: usize) -> Result<Vec<LemmaId>, Stop> {
+    pub async fn pursue(
+        &mut self,
+        goals: &[Vec<LemmaId>],
+        turns: usize,
+    ) -> Result<Vec<LemmaId>, Stop> {
         if self.leg.grain == Grain::Step && !self.is_explored {
             self.explore().await?;
         }
@@ -205,9 +209,12 @@ impl<'m> LemmaSearch<'m> {
             let stands = |way: &LemmaId| self.lemmas.all[*way].stands();
             let standing = goals.iter().filter_map(|ways| ways.iter().copied().find(stands));
             let (open, reached): (Vec<_>, Vec<_>) = standing.partition_map(|goal| {
-                self.lemmas.next_for(goal).map_or(Either::Right(goal), |it| Either::Left((goal, it)))
+                self.lemmas
+                    .next_for(goal)
+                    .map_or(Either::Right(goal), |it| Either::Left((goal, it)))
             });
-            let had = |(goal, _): &(LemmaId, LemmaId)| self.turns.get(goal).map_or(0, |it| it / TURN);
+            let had =
+                |(goal, _): &(LemmaId, LemmaId)| self.turns.get(goal).map_or(0, |it| it / TURN);
             let next = open.into_iter().filter(|it| had(it) < turns).min_by_key(had);
             let Some((goal, id)) = next else { return Ok(reached) };
             let assumed = self.lemmas.standing();
@@ -234,7 +241,9 @@ impl<'m> LemmaSearch<'m> {
                     self.weaken(id, &cti);
                     *self.turns.entry(goal).or_default() += 1;
                 }
-                Outcome::Broken(_) if self.is_mere_hope(id) => self.lemmas.withdraw(id, Standing::Suspended),
+                Outcome::Broken(_) if self.is_mere_hope(id) => {
+                    self.lemmas.withdraw(id, Standing::Suspended)
+                }
                 Outcome::Broken(Some(cti)) if cti.is_vague => {
                     self.is_exact = false;
                     self.lemmas.withdraw(id, Standing::Suspended);
@@ -258,7 +267,9 @@ impl<'m> LemmaSearch<'m> {
                         self.lemmas.withdraw(goal, Standing::Suspended);
                     }
                 }
-                Outcome::Broken(None) | Outcome::Unknown => self.lemmas.withdraw(id, Standing::Suspended),
+                Outcome::Broken(None) | Outcome::Unknown => {
+                    self.lemmas.withdraw(id, Standing::Suspended)
+                }
             }
         }
     }
@@ -271,7 +282,8 @@ impl<'m> LemmaSearch<'m> {
     /// Whether a simulated run has shown that a claim cannot be proved.
     pub fn is_violated(&self, claim: ClaimId) -> bool {
         let mut ways = self.lemmas.claims.iter().filter(|it| it.claim == claim);
-        !self.cx.model().has_rankings(claim) && ways.all(|it| self.lemmas.all[it.lemma].standing == Standing::Dropped)
+        !self.cx.model().has_rankings(claim)
+            && ways.all(|it| self.lemmas.all[it.lemma].standing == Standing::Dropped)
     }
 
     /// Makes sure that this step does not break this lemma again.

@@ -47,7 +47,8 @@ impl<'m> LemmaSearch<'m> {
 
     /// What holds in a few small systems often holds by accident.
     pub(super) async fn try_another_system(&mut self) -> Result<(), Stop> {
-        let roomy = Some(self.bounds(2)).filter(|it| it.iter().sum::<usize>() <= MOST_SAMPLED_SLOTS);
+        let roomy =
+            Some(self.bounds(2)).filter(|it| it.iter().sum::<usize>() <= MOST_SAMPLED_SLOTS);
         let bounds = roomy.unwrap_or_else(|| self.bounds(1));
         let sampler = self.sampler.get_or_insert_with(|| Sampler::new(self.cx, &bounds));
         if let Some(system) = self.clock.within(sampler.random(&mut self.dice)).await? {
@@ -58,7 +59,9 @@ impl<'m> LemmaSearch<'m> {
 
     /// Many failing cycles are a sign of lemmas that are false in states which take long to reach.
     pub(super) fn go_deeper(&mut self, failures: usize, latest: &System<'m>) -> Result<(), Stop> {
-        let Some((_, steps)) = DEEPER.into_iter().find(|it| it.0 == failures) else { return Ok(()) };
+        let Some((_, steps)) = DEEPER.into_iter().find(|it| it.0 == failures) else {
+            return Ok(());
+        };
         let latest = with_larger_params(latest, &mut self.dice).unwrap_or_else(|| latest.clone());
         for system in self.regulars.clone().into_iter().chain([latest]) {
             for _ in 0..steps / FIRST_STEPS {

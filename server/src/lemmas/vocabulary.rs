@@ -12,9 +12,7 @@ use super::cycles::is_redundant;
 use super::feature::{Cases, Feature, Interval, MAX_ARITY, Role, Shape};
 use super::units::{Unit, Units};
 use crate::core::{Expr, ExprKind};
-use crate::logic::{
-    ArithOp, CompareOp, Form, Reads, Source, Term, Theory, Var, translate,
-};
+use crate::logic::{ArithOp, CompareOp, Form, Reads, Source, Term, Theory, Var, translate};
 use crate::model::{ClassId, FieldId, FieldKind, Model, PredicateId, Quantifier, Type, ValueId};
 
 /// A longer condition would not make an invariant that anyone wants to read.
@@ -44,7 +42,9 @@ pub fn features(theory: &Theory, grain: Grain) -> Vec<Rc<Feature>> {
         let is_worked_out = |id: &FieldId| {
             let is_sum = |it: &&Term| matches!(it.form(), Form::Arith(..) | Form::Ite(..));
             let next = theory.remembered(*id).filter(is_sum);
-            next.is_some_and(|it| it.reads_any(&|it| model.is_hidden(it)) && !it.reads_any(&|it| it == *id))
+            next.is_some_and(|it| {
+                it.reads_any(&|it| model.is_hidden(it)) && !it.reads_any(&|it| it == *id)
+            })
         };
         let is_unused = |id: &FieldId| passes(id) || is_redundant(theory, *id) || is_worked_out(id);
         it.unused = model.fields.indices().filter(is_unused).collect();
@@ -146,12 +146,24 @@ impl Vocabulary<'_> {
         });
         let is_claimed = reads.iter().any(|(field, _)| self.claimed.fields.contains(field));
         let (id, reads) = (self.features.len() as u32, reads.into_iter().collect());
-        let feature = Feature { id, vars, shape, role, tier, symmetric, reads, is_claimed, is_local: false, cases };
+        let feature = Feature {
+            id,
+            vars,
+            shape,
+            role,
+            tier,
+            symmetric,
+            reads,
+            is_claimed,
+            is_local: false,
+            cases,
+        };
         self.features.push(Rc::new(feature));
     }
 
     fn guess_at_places(&mut self, shape: &Shape, is_wanted: bool) {
-        let found = self.features.iter_mut().rev().take_while(|_| is_wanted).find(|it| it.shape == *shape);
+        let found =
+            self.features.iter_mut().rev().take_while(|_| is_wanted).find(|it| it.shape == *shape);
         found.and_then(Rc::get_mut).into_iter().for_each(|it| it.is_local = true);
     }
 
@@ -190,7 +202,10 @@ impl Vocabulary<'_> {
                     let shape = Shape::Flag(value);
                     self.add(shape.clone(), Role::Field(id), 0, false);
                     let is_state = matches!(field.kind, FieldKind::Var | FieldKind::Event);
-                    self.guess_at_places(&shape, is_state && (self.grain == Grain::Cycle || !model.is_hidden(id)));
+                    self.guess_at_places(
+                        &shape,
+                        is_state && (self.grain == Grain::Cycle || !model.is_hidden(id)),
+                    );
                 }
                 Type::Enum(_) => self.choice(value, Role::Field(id)),
                 Type::Set(class) if field.kind.is_mutable() => {
@@ -323,25 +338,40 @@ impl Vocabulary<'_> {
             let own = |field| Term::field(field, this.term());
             let mut conditions = vec![];
             for case in contracts.exec.iter().flatten() {
-                let is_source = |it: &&Term| !it.reads_any(&|field| field != declared.location) && {
-                    let mut is_own = true;
-                    it.walk(&mut |part| is_own &= !matches!(part.form(), Form::Var(var) if *var != this));
-                    is_own
+                let is_source = |it: &&Term| {
+                    !it.reads_any(&|field| field != declared.location) && {
+                        let mut is_own = true;
+                        it.walk(&mut |part| {
+                            is_own &= !matches!(part.form(), Form::Var(var) if *var != this)
+                        });
+                        is_own
+                    }
                 };
                 let parts = case.guard.conjuncts().iter().filter(|it| !is_source(it)).cloned();
                 conditions.extend(parts.clone().chain([Term::and(parts)]));
-                for (&field, update) in case.updates.iter().filter(|it| ![declared.location, declared.executed].contains(it.0)) {
-                    let value = update.own.as_ref().filter(|it| !it.reads_any(&|read| read == field));
+                for (&field, update) in case
+                    .updates
+                    .iter()
+                    .filter(|it| ![declared.location, declared.executed].contains(it.0))
+                {
+                    let value =
+                        update.own.as_ref().filter(|it| !it.reads_any(&|read| read == field));
                     let is_timer = model.fields[field].kind == FieldKind::Timer;
-                    conditions.extend(value.filter(|_| !is_timer).map(|it| Term::equal(own(field), it.clone())));
+                    conditions.extend(
+                        value.filter(|_| !is_timer).map(|it| Term::equal(own(field), it.clone())),
+                    );
                 }
             }
             for condition in conditions {
                 let changes = condition.reads_any(&|it| model.fields[it].kind.is_mutable());
-                if !changes || condition.size() > LARGEST_CONDITION || !Term::symbols([&condition]).is_empty() {
+                if !changes
+                    || condition.size() > LARGEST_CONDITION
+                    || !Term::symbols([&condition]).is_empty()
+                {
                     continue;
                 }
-                let condition = if let Form::Not(inner) = condition.form() { inner } else { &condition };
+                let condition =
+                    if let Form::Not(inner) = condition.form() { inner } else { &condition };
                 let shape = Shape::Flag(condition.substitute(&this, &self.formal(class, 0)));
                 self.add(shape.clone(), Role::Condition, 0, false);
                 self.guess_at_places(&shape, true);
@@ -352,7 +382,8 @@ impl Vocabulary<'_> {
     fn assigned(&mut self, field: FieldId, value: &Term) {
         let target = self.read(field, 0);
         self.units.relate(self.model, &target, value, false);
-        if let (FieldKind::Timer, Form::Int(start)) = (self.model.fields[field].kind, value.form()) {
+        if let (FieldKind::Timer, Form::Int(start)) = (self.model.fields[field].kind, value.form())
+        {
             let start = start.to_i32().filter(|&it| it > 0).map(i64::from);
             start.into_iter().for_each(|it| _ = self.starts.entry(field).or_default().insert(it));
         }
@@ -431,7 +462,8 @@ impl Vocabulary<'_> {
                 // What changes is written first.
                 let swap = !model.fields[field].kind.is_mutable() && other != field;
                 let (a, b) = if swap { (other, field) } else { (field, other) };
-                let is_limit = model.fields[a].kind.is_mutable() && model.fields[b].kind == FieldKind::Param;
+                let is_limit =
+                    model.fields[a].kind.is_mutable() && model.fields[b].kind == FieldKind::Param;
                 let (a, b) = (self.quantity(a, 0), self.quantity(b, model.owners(a).len()));
                 let shape = match counts(field) && counts(other) {
                     true if unit.ordered => Shape::Order(a, b, Interval::around([0])),
@@ -467,7 +499,8 @@ impl Vocabulary<'_> {
             }
             let shape = Shape::Order(value.clone(), Term::int(0), intervals);
             self.add(shape.clone(), Role::Field(field), tier, false);
-            let is_state = self.model.fields[field].kind.is_mutable() && !self.model.is_hidden(field);
+            let is_state =
+                self.model.fields[field].kind.is_mutable() && !self.model.is_hidden(field);
             self.guess_at_places(&shape, tier == 0 && is_state && self.grain == Grain::Cycle);
         }
     }
@@ -484,7 +517,8 @@ impl Vocabulary<'_> {
         fields.truncate(if self.grain == Grain::Cycle { MOST_COMPARED } else { MOST_SUMMED });
         // Sums of three are too many for more.
         let is_few = fields.len() <= MOST_SUMMED;
-        let thirds: Vec<_> = fields.iter().copied().filter(|&it| is_few || is(it, &[FieldKind::Param])).collect();
+        let thirds: Vec<_> =
+            fields.iter().copied().filter(|&it| is_few || is(it, &[FieldKind::Param])).collect();
         let constants = || unit.constants.iter().copied().take(MOST_CONSTANTS).chain([0]);
         let totals: BTreeSet<i64> = constants().flat_map(|it| [it - 1, it, it + 1]).collect();
         let gaps: BTreeSet<i64> = constants().chain([1]).flat_map(|it| [-it, it]).collect();
@@ -502,16 +536,38 @@ impl Vocabulary<'_> {
                 let gap = Shape::Order(first.clone(), second.clone(), gaps);
                 self.add(gap, Role::Comparison, 1, a == b);
                 let sum = Term::arith(ArithOp::Add, first.clone(), second.clone());
-                let total = Shape::Order(sum.clone(), Term::int(0), Interval::around(totals.iter().copied()));
+                let total = Shape::Order(
+                    sum.clone(),
+                    Term::int(0),
+                    Interval::around(totals.iter().copied()),
+                );
                 // A timer falls as a duration or a counter rises, so their sum stays near its start value.
-                let timers: Vec<_> = [a, b].into_iter().filter(|&it| is(it, &[FieldKind::Timer])).collect();
+                let timers: Vec<_> =
+                    [a, b].into_iter().filter(|&it| is(it, &[FieldKind::Timer])).collect();
                 let both_run = a != b && is(b, &[FieldKind::Var, FieldKind::Timer]);
                 let sum_is_steady = both_run && timers.len() == 1;
-                if let (true, Some(starts)) = (sum_is_steady, timers.first().and_then(|it| self.starts.get(it))) {
-                    let near: BTreeSet<_> = starts.iter().take(MOST_CONSTANTS).flat_map(|&it| it - 1..=it + 1).collect();
-                    self.compare(Shape::Order(sum, Term::int(0), Interval::around(near)), 1, false, true);
-                } else if both_run && timers.is_empty() && model.is_hidden(a) != model.is_hidden(b) {
-                    self.compare(Shape::Order(first, second, Interval::around(-1..=1)), 1, false, true);
+                if let (true, Some(starts)) =
+                    (sum_is_steady, timers.first().and_then(|it| self.starts.get(it)))
+                {
+                    let near: BTreeSet<_> = starts
+                        .iter()
+                        .take(MOST_CONSTANTS)
+                        .flat_map(|&it| it - 1..=it + 1)
+                        .collect();
+                    self.compare(
+                        Shape::Order(sum, Term::int(0), Interval::around(near)),
+                        1,
+                        false,
+                        true,
+                    );
+                } else if both_run && timers.is_empty() && model.is_hidden(a) != model.is_hidden(b)
+                {
+                    self.compare(
+                        Shape::Order(first, second, Interval::around(-1..=1)),
+                        1,
+                        false,
+                        true,
+                    );
                 }
                 self.add(total, Role::Comparison, 1, a == b);
                 for &c in thirds.iter().filter(|&&c| a != b && c != a && c != b) {

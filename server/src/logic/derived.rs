@@ -58,7 +58,9 @@ impl Extension {
             needs.extend(premises.iter().filter_map(|&at| it.a_cycle_ago(&facts[at].0)));
             let given = premises.iter().flat_map(|&at| &reads[at]).chain(&written);
             let assumed = assumptions(base).flat_map(|it| &it.reads.fields);
-            needs.extend(it.start(&cone(base, given.chain(assumed).copied(), |it| across(base, it))));
+            needs.extend(
+                it.start(&cone(base, given.chain(assumed).copied(), |it| across(base, it))),
+            );
             own.into_iter().for_each(|subject| it.extension.hint(subject, needs.clone()));
         }
         it.subjects
@@ -154,7 +156,9 @@ impl Bookkeeping<'_> {
                 let formula = self.past.unless_first(self.past.at_end(&fact.formula));
                 (format!("`{}`", theory.model.claims[*claim].decl.name), formula)
             }
-            Carried::Start(it) => ("each fact that was found".into(), self.past.at_start(&it.formula)),
+            Carried::Start(it) => {
+                ("each fact that was found".into(), self.past.at_start(&it.formula))
+            }
         };
         self.add_hinted(&format!("{about}, a cycle ago"), formula, &needs)
     }
@@ -166,10 +170,15 @@ impl Bookkeeping<'_> {
         for it in theory.initial() {
             if let Source::Constraint(id) = it.source {
                 let name = &theory.model.premise(id).1.decl.name;
-                lemmas.push((format!("what `{name}` assumed of this cycle"), past.at_start(&it.formula)));
-            } else if it.reads.fields.last().is_some_and(|last| match theory.model.is_hidden(*last) {
-                true => fields.contains(last),
-                false => !it.reads.fields.is_disjoint(fields),
+                lemmas.push((
+                    format!("what `{name}` assumed of this cycle"),
+                    past.at_start(&it.formula),
+                ));
+            } else if it.reads.fields.last().is_some_and(|last| {
+                match theory.model.is_hidden(*last) {
+                    true => fields.contains(last),
+                    false => !it.reads.fields.is_disjoint(fields),
+                }
             }) {
                 let formula = Term::implies(past.is_first(), past.at_start(&parts(it)));
                 lemmas.push(("the start values".into(), formula));

@@ -93,15 +93,18 @@ impl Past<'_> {
             for (&class, assumed) in &round.assumed {
                 let own = written.clone().map(|it| *it.0);
                 let own = own.filter(|&it| model.fields[it].class == class).collect();
-                if let Some((assumed, needs)) = self.since_start(assumed, &rounds[index..], &fields) {
+                if let Some((assumed, needs)) = self.since_start(assumed, &rounds[index..], &fields)
+                {
                     let waits = self.waits(class, &rounds[..=index], true);
-                    let formula = self.throughout(class, Term::or([waits, self.named(class, &assumed, names)]));
+                    let formula = self
+                        .throughout(class, Term::or([waits, self.named(class, &assumed, names)]));
                     let about = format!("what the turns of `{}` assume", model.class_name(class));
                     turns.push(Turn { about, formula, fields: own, needs });
                 }
             }
             let value = |it: &Term| self.since_start(it, &rounds[index..], &fields);
-            let after: Vec<_> = written.map(|(&it, next)| (it, next.as_ref().and_then(value))).collect();
+            let after: Vec<_> =
+                written.map(|(&it, next)| (it, next.as_ref().and_then(value))).collect();
             for (field, known) in after {
                 let (value, needs) = known.unzip();
                 fields.entry(field).and_modify(|it| {

@@ -8,8 +8,8 @@ use rustc_hash::FxHashSet;
 use super::hidden::{Holder, Limit, Memory, Order, Response, Snapshots};
 use super::past::Key;
 use super::{
-    BuiltIn, ClaimForm, ClaimId, ClassId, Decl, Expr, ExprKind, Field, FieldId, FieldKind, Link, Model, Type, Var,
-    VarId,
+    BuiltIn, ClaimForm, ClaimId, ClassId, Decl, Expr, ExprKind, Field, FieldId, FieldKind, Link,
+    Model, Type, Var, VarId,
 };
 use crate::syntax::Span;
 use crate::syntax::phrase::unused;
@@ -81,10 +81,13 @@ impl Model {
         let mut model = Self { core: Default::default(), ..self.clone() };
         let mut names = self.fields.iter().map(|it| it.decl.name.clone()).collect();
         for (claim, tuple) in tuples {
-            let (ranking, mut uses) = (self.hidden.responses[&claim].ranking(tuple, false), Uses::default());
+            let (ranking, mut uses) =
+                (self.hidden.responses[&claim].ranking(tuple, false), Uses::default());
             uses.add(&ranking.formula);
             uses.prevs.into_iter().for_each(|it| _ = model.declare_memory(it, &mut names));
-            if let Some(Response { limit: Limit::Rankings(all), .. }) = model.hidden.responses.get_mut(&claim) {
+            if let Some(Response { limit: Limit::Rankings(all), .. }) =
+                model.hidden.responses.get_mut(&claim)
+            {
                 all.push(ranking);
             }
         }

@@ -146,7 +146,9 @@ fn fields(model: &Model, object: &Expr, kind: FieldKind) -> Vec<(FieldId, Expr)>
     let read = if kind == FieldKind::Timer { ExprKind::TimerRemaining } else { ExprKind::Field };
     let all = object.ty.class().into_iter().flat_map(|it| &model.classes[it].fields);
     let wanted = all.copied().filter(|&it| model.fields[it].kind == kind);
-    wanted.map(|it| (it, object.beside(model.fields[it].ty, read(Box::new(object.clone()), it)))).collect()
+    wanted
+        .map(|it| (it, object.beside(model.fields[it].ty, read(Box::new(object.clone()), it))))
+        .collect()
 }
 
 /// What a counter may count up to: the positive constants and the params that its class compares it

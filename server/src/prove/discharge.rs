@@ -110,7 +110,10 @@ impl Discharger<'_> {
         };
         // Nobody asks which transition breaks a lemma.
         if undecided.is_none() && obligation.subject.lemma().is_some() {
-            return Outcome { proofs: Vec::new(), failures: vec![Failure { obligation, undecided }] };
+            return Outcome {
+                proofs: Vec::new(),
+                failures: vec![Failure { obligation, undecided }],
+            };
         }
         let mut cases = obligation.split();
         if cases.len() > 1 && cx.z3_is_trusted().is_ok() {

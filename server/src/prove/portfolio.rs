@@ -122,8 +122,10 @@ impl Context {
             formula: &|| obligation.refutation(model),
         };
         let splits = matches!(&obligation.step, Step::Exec(cases) if cases.len() > 1);
-        let is_invariant = |it: &Hypothesis| matches!(it.source, Source::Subject(Subject::Invariant(_)));
-        let stands_alone = obligation.check != Check::Init && !obligation.hypotheses.iter().any(is_invariant);
+        let is_invariant =
+            |it: &Hypothesis| matches!(it.source, Source::Subject(Subject::Invariant(_)));
+        let stands_alone =
+            obligation.check != Check::Init && !obligation.hypotheses.iter().any(is_invariant);
         let tries = if stands_alone { &EXPECTING_FAILURE[..] } else { &EXPECTING_PROOF };
         let tries = if splits { before_splitting(tries) } else { tries };
         let mut cost = Cost::default();

@@ -114,7 +114,9 @@ impl Counterexample {
         }
         let formula = &self.violation.formula;
         if self.cycle().is_some() {
-            return format!("if a cycle ends with {facts}, the next can end with `{formula}` false");
+            return format!(
+                "if a cycle ends with {facts}, the next can end with `{formula}` false"
+            );
         }
         let detail = match (&self.step, facts.is_empty()) {
             (_, true) => census(&self.instances),

@@ -17,7 +17,8 @@ impl Counterexample {
     pub(crate) fn cycle(&self) -> Option<Cycle> {
         let (mut cycle, places): (Cycle, Vec<Place>) = carried(&self.violation)?;
         for (step, place) in cycle.steps.iter_mut().zip(places) {
-            step.span = place.map(|(file, start, end)| Span { file: FileId::new(file), start, end });
+            step.span =
+                place.map(|(file, start, end)| Span { file: FileId::new(file), start, end });
         }
         Some(cycle)
     }

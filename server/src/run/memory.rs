@@ -88,7 +88,8 @@ impl System<'_> {
         at: &[InstanceId],
         value: Value,
     ) -> State {
-        let new = |it: Vec<_>| if it == at { value.clone() } else { self.entry(state, memory, &it) };
+        let new =
+            |it: Vec<_>| if it == at { value.clone() } else { self.entry(state, memory, &it) };
         let mut other = state.clone();
         self.store(&mut other, memory, self.entries(memory).map(new).collect());
         other

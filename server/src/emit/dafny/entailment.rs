@@ -38,7 +38,8 @@ impl Printer<'_> {
         let mut step = &obligation.step;
         // The laws of finite sets are about one state. So the step is written into a goal that
         // counts what it may change. A symbol, too, has its meaning in the state before the step.
-        if (counts_state(model, &goal) && !matches!(step, Step::None)) || changes_symbol(step, &goal)
+        if (counts_state(model, &goal) && !matches!(step, Step::None))
+            || changes_symbol(step, &goal)
         {
             (goal, step) = (!expansion.apply(&obligation.violation(model))?, &Step::None);
         }
