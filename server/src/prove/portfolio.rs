@@ -14,6 +14,8 @@ use crate::solver::{Context, Cost, OutOfTime, Reply};
 enum Attempt {
     /// With the hypotheses of a hint. Only `unsat` counts.
     Hinted(Budget),
+    /// The slice, where the hint was not enough for Z3. Only `unsat` counts.
+    BeyondHint,
     /// A narrower slice, where the slice has many claims. Only `unsat` counts.
     Narrow,
     /// Only `unsat` counts.
@@ -31,18 +33,21 @@ enum Budget {
     Least,
     /// A fortieth, in a warm Z3 without patterns.
     Low,
+    /// The same with patterns.
+    LowMatching,
     /// In a fresh Z3.
     Half { matching: bool },
 }
 
-use Attempt::{Hinted, Narrow, Slice, Small, Unsliced, Whole};
-use Budget::{Half, Least, Low};
+use Attempt::{BeyondHint, Hinted, Narrow, Slice, Small, Unsliced, Whole};
+use Budget::{Half, Least, Low, LowMatching};
 
-const EXPECTING_PROOF: [Attempt; 13] = [
+const EXPECTING_PROOF: [Attempt; 14] = [
     Hinted(Least),
     Hinted(Low),
     Narrow,
     Slice(Least),
+    BeyondHint,
     Unsliced,
     Small(2),
     Slice(Low),
@@ -114,8 +119,9 @@ impl Context {
         let narrowed = LazyLock::new(|| sliced.narrowed(model));
         let query = |it: &Obligation| it.query(model, grounding).ok();
         let (narrow, slice) = (|| query(narrowed.as_ref()?), || query(&sliced));
+        let hint = || query(hinted.as_ref()?);
         let question = Question {
-            hinted: Some(&|| query(hinted.as_ref()?)),
+            hinted: hinted.is_some().then_some(&hint),
             narrow: slicing.then_some(&narrow),
             slice: slicing.then_some(&slice),
             whole: &|| query(obligation),
@@ -135,7 +141,7 @@ impl Context {
                 let asked = match last {
                     Some(Hinted(_)) => hinted.as_ref(),
                     Some(Narrow) => narrowed.as_ref(),
-                    Some(Slice(_)) => Some(&*sliced),
+                    Some(Slice(_) | BeyondHint) => Some(&*sliced),
                     Some(Whole(_) | Unsliced | Small(_)) | None => None,
                 };
                 Ok(asked.unwrap_or(obligation).keeping(&core, &self.theory))
@@ -175,7 +181,7 @@ impl Context {
     ) -> Result<(Reply, Option<Attempt>), OutOfTime> {
         let (slice, whole) = (OnceLock::new(), OnceLock::new());
         let mut reason = "it is too large once its sets are written out".to_owned();
-        let mut miscounts = false;
+        let (mut miscounts, has_hint) = (false, question.hinted.is_some());
         let mut ask = async |script: &Script, share| {
             // Merely reading a query costs about one unit for each byte.
             let warm =
@@ -183,6 +189,7 @@ impl Context {
             let (mode, budget) = match share {
                 Least => (Mode::Warm { matching: true }, warm(1000)),
                 Low => (Mode::Warm { matching: false }, warm(40)),
+                LowMatching => (Mode::Warm { matching: true }, warm(40)),
                 Half { matching } => (Mode::Fresh { matching }, budget / 2),
             };
             self.solve(mode, budget, script, cost).await
@@ -201,7 +208,9 @@ impl Context {
                     Some(ask(&it.script, Least).await?).filter(|it| matches!(it, Reply::Unsat(_)))
                 }
                 Unsliced if question.slice.is_some() => None,
-                Slice(share) => {
+                BeyondHint if !has_hint => None,
+                Slice(_) | BeyondHint => {
+                    let share = if let Slice(share) = attempt { share } else { LowMatching };
                     let Some(writer) = question.slice else { continue };
                     let Some(it) = slice.get_or_init(|| written(writer)) else { continue };
                     let reply = ask(&it.script, share).await?;
