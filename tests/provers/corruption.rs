@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use sra::emit::dafny::{About, Dialect, Printer};
+use sra::emit::dafny::{About, Dialect, Module, Printer};
 use sra::logic::{Assumption, Case, Contracts, Kind, Term, Theory, Var};
 use sra::model::{ClassId, FieldId, Model, Phase, TransitionId};
 use sra::prover::Pool;
@@ -132,8 +132,8 @@ async fn outcomes(parts: &[(Theory, About)]) -> Vec<Option<Outcome>> {
     for (index, (theory, part)) in parts.iter().enumerate() {
         let printer = Printer::new(theory, Dialect::of(dafny.program.version.major), true);
         let file = printer.file("", &[&printer.part(*part).expect("a small part")]);
-        text += &(file.text.replace("module Code", &format!("module Code{index}")))
-            .replace(&format!("method {}(", file.units[0].0), &format!("method Part{index}("));
+        text += &(file.text.replace("\nmodule ", &format!("\nmodule Part{index}")))
+            .replace(&format!(" {}(", file.units[0].0), &format!(" Part{index}("));
     }
     let results =
         Pool::new(None).dafny(&dafny, &text, parts.len(), LIMITS).await.expect("a working Dafny");
@@ -144,12 +144,30 @@ fn theory(model: &str) -> Theory {
     Theory::new(sra::model::from_text(&format!("{model}{SCHEDULER}"))).expect("a theory")
 }
 
+/// The same model with so many more writes that its transitions are checked without a heap.
+fn without_heap(model: &str) -> String {
+    let writes = "forall p in {this} { p.mark := true; } ".repeat(4);
+    let model = model.replace("var location : Place", "var location : Place var mark : Bool");
+    let model = model.replace("}, Run)", &format!("{writes}}}, Run)"));
+    let theory = theory(&model);
+    for (part, _) in [TRIP, START] {
+        let unit = Printer::new(&theory, Dialect::V4, true).part(part).expect("a small part");
+        assert_eq!(unit.module, Module::Entailment);
+    }
+    model
+}
+
 #[tokio::test]
 async fn each_corruption_is_rejected() {
     let honest = theory(MODEL);
-    let parts = CORRUPTIONS.map(|(_, corrupt, (part, _))| (corrupted(&honest, &[corrupt]), part));
-    for (outcome, (what, ..)) in outcomes(&parts).await.into_iter().zip(CORRUPTIONS) {
-        assert_eq!(outcome, Some(Outcome::NotProved), "{what}");
+    let padded = theory(&without_heap(MODEL));
+    let effects = CORRUPTIONS.iter().filter(|it| [TRIP, START].contains(&it.2));
+    let all = CORRUPTIONS.iter().map(|it| (&honest, it)).chain(effects.map(|it| (&padded, it)));
+    let (parts, names): (Vec<_>, Vec<_>) = all
+        .map(|(honest, &(what, corrupt, (part, _)))| ((corrupted(honest, &[corrupt]), part), what))
+        .unzip();
+    for (index, (outcome, what)) in outcomes(&parts).await.into_iter().zip(names).enumerate() {
+        assert_eq!(outcome, Some(Outcome::NotProved), "{index}: {what}");
     }
 }
 
@@ -185,18 +203,61 @@ const MISREADINGS: [(&str, &str, Part); 13] = [
     ("a.count + b.half", "a.half + b.count", TICK),
 ];
 
-#[tokio::test]
-async fn formulas_that_misread_the_past_a_link_or_a_number_are_rejected() {
-    let honest = theory(GATE);
-    let mut parts = Vec::from([TRIP, START, CHOICE, INIT, TICK].map(|it| (honest.clone(), it.0)));
+/// Dafny verifies some parts of a model, and rejects each misreading of it.
+async fn rejects(model: &str, sound: &[Part], misreadings: &[(&str, &str, Part)]) {
+    let honest = theory(model);
+    let mut parts = Vec::from_iter(sound.iter().map(|it| (honest.clone(), it.0)));
     let mut expected = vec![Some(Outcome::Verified); parts.len()];
-    for (written, read, (part, _)) in MISREADINGS {
-        let mut wrong = theory(&GATE.replace(written, read));
+    for (written, read, (part, _)) in misreadings {
+        let mut wrong = theory(&model.replace(written, read));
         wrong.model = honest.model.clone();
-        parts.push((wrong, part));
+        parts.push((wrong, *part));
         expected.push(Some(Outcome::NotProved));
     }
     assert_eq!(outcomes(&parts).await, expected);
+}
+
+#[tokio::test]
+async fn formulas_that_misread_the_past_a_link_or_a_number_are_rejected() {
+    rejects(GATE, &[TRIP, START, CHOICE, INIT, TICK], &MISREADINGS).await;
+}
+
+const RELAY: &str = "
+enum Place { Idle }
+class Relay {
+  var location : Place
+  input a : Bool
+  input b : Bool
+  var n : Int = 0
+  var m : Int = 0
+  param next : Relay
+  set queue : List<Relay>
+  transition trip = (Idle, a, Idle, {
+    if b { next.n := 1; } else if next.a { next.n := 2; } else { next.m := 3; }
+    forall p in queue { p.n := p.m; p.m := p.n; }
+    forall p in queue.first { p.n := p.n + 4; }
+  }, Run)
+  transition start = (Idle, b, Idle, {
+    if a { next.n := n + 5; }
+    if next.a { next.m := n + 6; }
+    if next.b { next.n := m + 7; }
+    if n > m { next.m := m + 8; }
+  }, Run)
+}";
+
+/// An assumed definition that contradicted another would let one of these pass.
+#[tokio::test]
+async fn a_misreading_on_any_path_through_code_without_a_heap_is_rejected() {
+    let misreadings = [
+        ("next.n := 1", "next.n := 0", TRIP),
+        ("next.n := 2", "next.n := 0", TRIP),
+        ("next.m := 3", "m := 3", TRIP),
+        ("p.m; p.m", "p.m; } forall p in queue { p.m", TRIP),
+        ("queue.first", "queue.last", TRIP),
+        ("n + 5", "n", START),
+        ("m + 8", "m", START),
+    ];
+    rejects(&without_heap(RELAY), &[TRIP, START], &misreadings).await;
 }
 
 #[tokio::test(flavor = "multi_thread")]

@@ -114,7 +114,13 @@ fn keeps_the_rules(Procedure { head, body }: &Procedure) -> Result<(), String> {
     rule(most <= MAX_HEAP_WRITES, &format!("few heap writes on a path, not {most}"))?;
     rule(!whole.contains("self.executed :="), "a field that only `self` writes is a result")?;
 
-    if head.starts_with("method") {
+    for range in between(&whole, "} | ", " ::").filter_map(|it| Some(it.split_once(" in ")?.1)) {
+        let is_named = !range.contains("'at") || whole.contains(&format!("|{range}| >= 0"));
+        // The test of a comprehension follows its range.
+        rule(is_named || range.contains(' '), "a version is named outside its quantifier")?;
+    }
+
+    if head.starts_with("method") || head.contains(" returns (") {
         let required = head.split(" ensures ").next().unwrap_or(head);
         rule(
             definitions(required).next().is_none(),

@@ -80,6 +80,13 @@ fn quantifiers_may_nest_over_a_bounded_set_of_its_own_class() {
 }
 
 #[test]
+fn many_writes_through_references_are_ordinary() {
+    let model = read(repo("tests/provers/models/many_writes.sra"));
+    let runtime = tokio::runtime::Runtime::new().unwrap();
+    assert!(on_large_stack(|| runtime.block_on(confirms_every_part(&model))));
+}
+
+#[test]
 fn reserved_foreign_and_colliding_names_work() {
     agrees_with_marks(&Scratch::new(), &repo("tests/provers/models/names.sra"), &[]);
 }

@@ -3,6 +3,7 @@
 //! `exec` chooses a transition and then runs it. One method for each start location proves that
 //! the choice agrees with the guards of the contract, one checks the stutter, and one for each
 //! transition proves the rest of its case. Whole, `exec` is too much for Dafny in a large class.
+//! A transition with many writes to other objects gets a lemma without a heap instead.
 
 use std::collections::BTreeMap;
 
@@ -17,6 +18,10 @@ use super::unit::{Clause, Module, Parameter, Unit};
 use super::writer::Writer;
 use crate::logic::{ArithOp, Assumption, Case, Form, Term, TooLarge, Update, Var};
 use crate::model::{ClassId, FieldId, FieldKind, Phase, TransitionId, ValueId};
+
+/// An effect with more writes to the heap is written without one. Dafny relates each state of the
+/// heap to every later one, for each object and set that the code mentions.
+const MAX_HEAP_WRITES: usize = 3;
 
 impl Printer<'_> {
     /// The units that together check the contracts of a class.
@@ -213,14 +218,19 @@ impl Printer<'_> {
         let Some(case) = self.case(class, transition.phase, Some(id)) else {
             return self.exec(class, transition.phase);
         };
-        let (mut writer, mut terms) = self.method(class);
         let assumed: Vec<Term> = case.assumptions.iter().map(Assumption::formula).collect();
-        terms.declare_symbols(&mut writer, [&case.guard]);
-        terms.name_symbols(&mut writer, values(&case.updates).chain(&assumed));
-        let guard = terms.term(&mut writer, &case.guard);
-        writer.requires(guard);
-
-        let body = effect::step(&mut writer, &mut terms, &model.core().transitions[id], case);
+        let write = |has_heap| {
+            let (mut writer, mut terms) = self.method(class);
+            writer.has_heap = has_heap;
+            terms.declare_symbols(&mut writer, [&case.guard]);
+            terms.name_symbols(&mut writer, values(&case.updates).chain(&assumed));
+            let guard = terms.term(&mut writer, &case.guard);
+            writer.requires(guard);
+            let body = effect::step(&mut writer, &mut terms, &model.core().transitions[id], case);
+            (writer, terms, body)
+        };
+        let on_heap = Some(write(true)).filter(|(it, ..)| it.frame.writes <= MAX_HEAP_WRITES);
+        let (mut writer, terms, body) = on_heap.unwrap_or_else(|| write(false));
         let mut ensures: Vec<_> = assumed.iter().map(|term| terms.old(&mut writer, term)).collect();
         ensures.extend(state(&mut writer, &terms, class, &case.updates));
         specify(&mut writer, class, ensures);

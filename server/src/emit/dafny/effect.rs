@@ -23,16 +23,7 @@ use crate::model::{ClaimId, ClassId, FieldId, Model, Type, VarId};
 /// A solver tries the paths through code one by one. After this many, a stretch is checked alone.
 const MAX_PATHS: u64 = 8;
 
-/// The same for writes to the heap, each of which may or may not be to the object of a later read.
-const MAX_WRITES: usize = 4;
-
-/// How many fields on the heap one copy of an effect deals with.
-const MAX_FIELDS: usize = 8;
-
 /// The body of the method for a transition: its effect, and the end of the step.
-///
-/// Where the effect writes many fields on the heap, it is written several times, each time with a
-/// few of them. That is right for the fields that it does not read again.
 pub fn step(
     writer: &mut Writer,
     terms: &mut Terms,
@@ -40,31 +31,8 @@ pub fn step(
     case: &Case,
 ) -> Vec<String> {
     let shared = shared_fields(writer.printer.model, &transition.effect);
-    let mut write = |writer: &mut Writer, skipped| {
-        writer.frame = Frame { shared: shared.clone(), skipped, ..Frame::default() };
-        Effect::new(writer, terms, transition.class, case).step(transition)
-    };
-    let whole = write(writer, BTreeSet::new());
-    let separable = &shared - &writer.frame.reread;
-    if separable.len() <= MAX_FIELDS {
-        return whole;
-    }
-    let frame = std::mem::take(&mut writer.frame);
-    let (mut body, mut codes) = (Vec::new(), Vec::new());
-    for group in Vec::from_iter(separable.iter().copied()).chunks(MAX_FIELDS) {
-        let code = write(writer, &separable - &BTreeSet::from_iter(group.iter().copied()));
-        codes.push((code, std::mem::take(&mut writer.frame)));
-    }
-    let end = Checkpoint { updates: case.updates.clone(), assumed: case.assumptions.len() };
-    for (code, frame) in codes {
-        writer.frame = frame;
-        let reached = facts(writer, terms, transition.class, case, &end);
-        body.push(side_branch(code, &reached));
-    }
-    writer.frame = frame;
-    let reached = facts(writer, terms, transition.class, case, &end);
-    body.extend(restart(writer, &reached));
-    body
+    writer.frame = Frame { shared, ..Frame::default() };
+    Effect::new(writer, terms, transition.class, case).step(transition)
 }
 
 /// The fields that a block writes through any reference but `this`.
@@ -110,22 +78,20 @@ struct Effect<'w, 'a> {
     asserts: FxHashMap<ClaimId, usize>,
 }
 
-/// Some lines of code, how many paths lead through them, and the most writes to the heap on one.
+/// Some lines of code, and how many paths lead through them.
 struct Code {
     lines: Vec<String>,
     paths: u64,
-    writes: usize,
 }
 
 impl Code {
     fn straight(lines: Vec<String>) -> Self {
-        Self { lines, paths: 1, writes: 0 }
+        Self { lines, paths: 1 }
     }
 
     fn append(&mut self, next: Code) {
         self.lines.extend(next.lines);
         self.paths = self.paths.saturating_mul(next.paths);
-        self.writes += next.writes;
     }
 }
 
@@ -204,9 +170,7 @@ impl<'w, 'a> Effect<'w, 'a> {
             let rest = &statements[index + 1..];
             let is_last_chance =
                 is_long && rest.iter().take_while(|it| !has_checkpoint(it)).any(is_let);
-            if ((stretch.paths >= MAX_PATHS || is_last_chance) && Some(index) != last)
-                || (stretch.writes >= MAX_WRITES && !rest.is_empty())
-            {
+            if (stretch.paths >= MAX_PATHS || is_last_chance) && Some(index) != last {
                 checked.lines.push(self.cut(&mut stretch, checkpoint));
                 self.definitions.assumed.clone_from(&assumed);
                 if !self.carries_values {
@@ -264,8 +228,13 @@ impl<'w, 'a> Effect<'w, 'a> {
             }
             StmtKind::Havoc { object, field } => {
                 let (object, value) = (names.expr(self.writer, object), self.havoc(*field));
-                let any = Phrase::atom("*");
-                let mut code = self.assign(&object, *field, value.as_ref().unwrap_or(&any));
+                let mut code = Code::straight(Vec::new());
+                let mut any = value.clone().unwrap_or_else(|| Phrase::atom("*"));
+                if value.is_none() && !self.writer.has_heap {
+                    let ty = self.writer.printer.model.fields[*field].ty;
+                    any = self.variable("value", ty, &any, &mut code.lines);
+                }
+                code.append(self.assign(&object, *field, &any));
                 code.lines.iter_mut().for_each(|line| *line += " // any value");
                 if let (Some(value), Some(range)) = (value, self.writer.printer.model.range(*field))
                 {
@@ -275,14 +244,23 @@ impl<'w, 'a> Effect<'w, 'a> {
                 }
                 code
             }
+            StmtKind::AssignAll { var, set, assignments } if !self.writer.has_heap => {
+                self.overwrite_all(*var, set, assignments, names)
+            }
             StmtKind::AssignAll { var, set, assignments } => {
                 self.assign_all(*var, set, assignments, names)
             }
             StmtKind::If { condition: test, then, otherwise } => {
                 let test = names.expr(self.writer, test);
                 let is_chain = matches!(otherwise[..], [Stmt { kind: StmtKind::If { .. }, .. }]);
-                let (then, otherwise) =
-                    (self.inner_block(then, names), self.inner_block(otherwise, names));
+                let before = self.writer.frame.versions.clone();
+                let mut then = self.inner_block(then, names);
+                let taken = std::mem::replace(&mut self.writer.frame.versions, before.clone());
+                let mut otherwise = self.inner_block(otherwise, names);
+                let [first, second] = self.writer.join(&before, taken);
+                let is_chain = is_chain && second.is_empty();
+                then.lines.extend(first);
+                otherwise.lines.extend(second);
                 let mut text = block(&condition(&test), &then.lines);
                 match otherwise.lines.as_slice() {
                     [] => {}
@@ -290,7 +268,7 @@ impl<'w, 'a> Effect<'w, 'a> {
                     rest => text += &block(" else", rest),
                 }
                 let paths = then.paths.saturating_add(otherwise.paths);
-                Code { lines: vec![text], paths, writes: then.writes.max(otherwise.writes) }
+                Code { lines: vec![text], paths }
             }
             StmtKind::Assume(test) => {
                 Code::straight(vec![statement("assume {:axiom}", &names.expr(self.writer, test))])
@@ -323,17 +301,19 @@ impl<'w, 'a> Effect<'w, 'a> {
     }
 
     fn assign(&mut self, object: &Phrase, field: FieldId, value: &Phrase) -> Code {
-        if self.writer.frame.skipped.contains(&field) {
-            return Code::straight(Vec::new());
-        }
         self.computed.insert(field);
+        if !self.writer.has_heap && self.writer.frame.shared.contains(&field) {
+            let chosen = |_: &mut Writer, x: &Phrase| x.infix(Op::Eq, object);
+            return Code::straight(
+                self.writer.overwrite(&chosen, &[(field, &|_, _| value.clone())]),
+            );
+        }
         let is_new = !self.writer.frame.written.contains_key(&field);
         let line = self.writer.store(object, field, value);
-        let is_local = self.writer.frame.is_local(field);
-        if is_local && is_new && self.depth > 0 {
+        if self.writer.frame.is_local(field) && is_new && self.depth > 0 {
             self.inherited.insert(field);
         }
-        Code { writes: usize::from(!is_local), ..Code::straight(vec![line]) }
+        Code::straight(vec![line])
     }
 
     /// A parameter of which nothing is known is any value, and one that the contract can name.
@@ -445,6 +425,23 @@ impl<'w, 'a> Effect<'w, 'a> {
         })
     }
 
+    /// A `forall` without a heap.
+    fn overwrite_all(
+        &mut self,
+        var: VarId,
+        set: &Expr,
+        assignments: &[(FieldId, Expr)],
+        names: &Substitution,
+    ) -> Code {
+        self.computed.extend(assignments.iter().map(|(field, _)| *field));
+        let range = names.set(self.writer, set);
+        let values = Vec::from_iter(assignments.iter().map(|(field, value)| {
+            (*field, move |writer: &mut Writer, x: &Phrase| names.with(var, x).expr(writer, value))
+        }));
+        let values = Vec::from_iter(values.iter().map(|(field, value)| (*field, value as _)));
+        Code::straight(self.writer.overwrite(&|writer, x| writer.member(x, &range), &values))
+    }
+
     fn assign_all(
         &mut self,
         var: VarId,
@@ -459,9 +456,6 @@ impl<'w, 'a> Effect<'w, 'a> {
         else {
             return Code::straight(saves);
         };
-        let assignments = Vec::from_iter(
-            assignments.iter().filter(|(field, _)| !self.writer.frame.skipped.contains(field)),
-        );
         let model = self.writer.printer.model;
         // A value that reads a field written before it is saved first.
         let mut written = BTreeSet::new();
@@ -469,7 +463,7 @@ impl<'w, 'a> Effect<'w, 'a> {
         if let Set::Members(members) = &*range {
             for (when, member) in members {
                 let mut each = Vec::new();
-                for (field, value) in &assignments {
+                for (field, value) in assignments {
                     let (mut value, reads) =
                         self.writer.reading(|writer| names.with(var, member).expr(writer, value));
                     if !reads.is_disjoint(&written) {
@@ -491,7 +485,7 @@ impl<'w, 'a> Effect<'w, 'a> {
             let (name, ty) =
                 (self.writer.local(&model.vars[var].name), self.writer.ty(Type::Object(class)));
             let (x, inside) = (Phrase::atom(&name), Phrase::atom(&name).infix(Op::In, &chosen));
-            for (field, value) in &assignments {
+            for (field, value) in assignments {
                 let (mut value, reads) =
                     self.writer.reading(|writer| names.with(var, &x).expr(writer, value));
                 if !reads.is_disjoint(&written) {
@@ -510,7 +504,6 @@ impl<'w, 'a> Effect<'w, 'a> {
         lines.extend(writes);
         let members = if let Set::Members(members) = &*range { &members[..] } else { &[] };
         let optional = members.iter().filter(|(when, _)| when.is_some()).count();
-        let (paths, writes) = (1 << optional.min(32), members.len().max(1) * assignments.len());
-        Code { lines: saves, paths, writes }
+        Code { lines: saves, paths: 1 << optional.min(32) }
     }
 }

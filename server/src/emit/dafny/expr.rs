@@ -8,7 +8,7 @@ use super::sets::{Binder, Set, Test};
 use super::unit::End;
 use super::writer::Writer;
 use crate::core::{BinaryOp, Expr, ExprKind};
-use crate::model::{FieldId, Quantifier, Type, VarId};
+use crate::model::{Quantifier, Type, VarId};
 
 #[derive(Clone)]
 pub enum Value {
@@ -85,7 +85,7 @@ impl Substitution {
                 if writer.is_grounded(*field) {
                     return set(Set::Members(writer.places(*field, &object)));
                 }
-                return stored(read(writer, *field, &object));
+                return stored(writer.current(*field, &object));
             }
             ExprKind::Entry(field, instances) => {
                 let objects = Vec::from_iter(instances.iter().map(|it| self.expr(writer, it)));
@@ -202,11 +202,4 @@ impl Substitution {
         };
         Value::Single(self.expr(writer, a).infix(operator, &self.expr(writer, b)))
     }
-}
-
-fn read(writer: &mut Writer, field: FieldId, object: &Phrase) -> Phrase {
-    if writer.frame.written.contains_key(&field) {
-        writer.frame.reread.insert(field);
-    }
-    writer.current(field, object)
 }

@@ -86,7 +86,11 @@ impl Printer<'_> {
                     let (name, ty) = (&names.fields[*id].function, self.model.fields[*id].ty);
                     lines.push(function(name, &self.model.owners(*id), ty))
                 }
-                (_, Module::Code) | (Need::End(..), _) => {}
+                (_, Module::Code) => {}
+                (Need::End(id, end), _) => {
+                    let (name, list) = (end.name(&names.fields[*id]), &self.model.fields[*id]);
+                    lines.push(function(&name.function, &[list.class], list.ty))
+                }
                 (Need::Class(class), _) => {
                     lines.push(format!("type {}(==, !new)", names.classes[*class]))
                 }
@@ -125,7 +129,7 @@ impl Printer<'_> {
             }
             let ends = [End::First, End::Last].into_iter();
             for end in ends.filter(|&it| needs.contains(&Need::End(id, it))) {
-                let name = end.member(&self.names.fields[id].member);
+                let name = end.name(&self.names.fields[id]).member;
                 members.push(format!("const {name}: {}", self.type_name(field.ty)));
             }
         }

@@ -2,10 +2,13 @@
 //!
 //! Writes to the heap cost Dafny 4 about their number to the fourth power. So a field that the code
 //! writes only in `self` is kept in a result of the method, and the heap keeps its old value.
+//! Code that would still write to the heap often has none: see [`super::version`].
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::model::FieldId;
+
+pub type Versions = BTreeMap<FieldId, String>;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Storage {
@@ -13,19 +16,20 @@ pub enum Storage {
     Local,
     /// On the heap, and written only in `self` so far.
     Own,
+    /// On the heap, or in a version.
     Anywhere,
 }
 
 /// Code has no loops, so a field that is not written further up in its text still has its old value.
 #[derive(Default)]
 pub struct Frame {
-    /// The fields that the code writes through any reference but `self`. They stay on the heap.
+    /// The fields that the code writes through any reference but `self`. No result can hold them.
     pub shared: BTreeSet<FieldId>,
-    /// Shared fields that another branch of the method deals with. None of them is reread.
-    pub skipped: BTreeSet<FieldId>,
-    /// The fields that the code reads after it has written them.
-    pub reread: BTreeSet<FieldId>,
     pub written: BTreeMap<FieldId, Storage>,
+    /// How many assignments to shared fields the text has.
+    pub writes: usize,
+    /// Without a heap, the function that holds each shared field that may have changed by now.
+    pub versions: Versions,
 }
 
 impl Frame {
@@ -36,6 +40,7 @@ impl Frame {
             (true, true) => Storage::Own,
             (true, false) => Storage::Anywhere,
         };
+        self.writes += usize::from(storage != Storage::Local);
         let kept = self.written.entry(field).or_insert(storage);
         *kept = storage.max(*kept);
         storage

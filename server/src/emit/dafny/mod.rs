@@ -2,7 +2,7 @@
 //!
 //! The text is made of [`Unit`]s, each one method or lemma that verifies on its own. Methods check
 //! the generated contracts against imperative code on the heap. Lemmas check the entailments
-//! without a heap, where Dafny is many times faster.
+//! without a heap, where Dafny is many times faster, and so an effect with many writes is one too.
 
 mod contract;
 mod effect;
@@ -23,6 +23,7 @@ mod stretch;
 mod term;
 mod triggers;
 mod unit;
+mod version;
 mod writer;
 
 use itertools::Itertools;

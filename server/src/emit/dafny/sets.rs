@@ -10,6 +10,7 @@ use itertools::Itertools;
 
 use super::phrase::{Level, Op, Phrase};
 use super::writer::Writer;
+use crate::core::CompareOp;
 use crate::logic::{ArithOp, SetOp};
 use crate::model::{ClassId, FieldId, Quantifier, Type};
 
@@ -200,7 +201,7 @@ impl Writer<'_> {
         };
         match set {
             _ if !self.spend(1) => Phrase::bool(false),
-            Set::Named(_) => self.bound(binder.hint, |writer, var| {
+            Set::Named(name) => self.bound(binder.hint, |writer, var| {
                 let range = writer.member(var, set);
                 let triggers =
                     binder.triggers.map_or_else(|| vec![range.clone()], |write| write(writer, var));
@@ -211,7 +212,19 @@ impl Writer<'_> {
                 let ty = writer.ty(Type::Object(binder.class));
                 let head =
                     format!("{keyword} {}: {ty} {attributes} | {}", var.text(), range.text());
-                Phrase::binding(&head, &body(writer, var))
+                let whole = Phrase::binding(&head, &body(writer, var));
+                if !writer.frame.versions.values().any(|it| name.text().contains(it)) {
+                    return whole;
+                }
+                // A term inside a quantifier does not trigger the definition of its version. This
+                // one counts whenever the quantifier is to hold of every member, or of none.
+                let size = writer.size(set, binder.class);
+                let named = size.infix(Op::Compare(CompareOp::Ge), &Phrase::atom("0"));
+                if is_forall {
+                    Phrase::all(vec![named, whole])
+                } else {
+                    named.infix(Op::Implies, &whole)
+                }
             }),
             Set::Filter { range, test, .. } => {
                 let body =

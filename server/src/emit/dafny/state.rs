@@ -33,7 +33,7 @@ pub fn state(
     let fields: BTreeSet<FieldId> =
         writer.frame.written.keys().chain(updates.keys()).copied().collect();
     let mut state = Vec::new();
-    for field in &fields - &writer.frame.skipped {
+    for field in fields {
         let (owner, update) = (writer.printer.model.fields[field].class, updates.get(&field));
         let holds = |writer: &mut Writer, var: &Var, object: &Phrase| {
             let stored = writer.current(field, object);
@@ -47,7 +47,7 @@ pub fn state(
         } else {
             let all = Set::Named(writer.universe(owner));
             let binder = Binder {
-                triggers: Some(&|writer, x| vec![writer.field(field, x)]),
+                triggers: Some(&|writer, x| vec![writer.stored(field, x)]),
                 ..Binder::forall("x", owner)
             };
             writer.quantified(&binder, &all, &|writer, x| holds(writer, &Var::each(owner), x))
@@ -59,6 +59,9 @@ pub fn state(
 /// The entries for `modifies` and `modify`: what the code has written on the heap.
 /// Dafny checks this, and concludes that nothing else changes.
 pub fn modified(writer: &mut Writer) -> Vec<String> {
+    if !writer.has_heap {
+        return Vec::new();
+    }
     let written = writer.frame.written.clone();
     let entry = |(field, storage): (FieldId, Storage)| {
         let objects = match storage {
@@ -119,7 +122,9 @@ pub fn close(writer: &mut Writer, class: ClassId) {
 /// Gives a method, once it is written, the parameters and the law that its text has come to need.
 pub fn complete(writer: &mut Writer) {
     let printer = writer.printer;
-    for need in writer.needs.clone() {
+    // Without a heap, these are functions.
+    let needs = if writer.has_heap { writer.needs.clone() } else { BTreeSet::new() };
+    for need in needs {
         if let Need::Universe(class) = need {
             let (name, ty) = (writer.universe(class), writer.ty(Type::Set(class)));
             writer.parameters.push(Parameter { is_ghost: true, ..Parameter::new(name.text(), ty) });

@@ -38,7 +38,7 @@ pub fn side_branch(mut lines: Vec<String>, facts: &[Phrase]) -> String {
     block("if *", &lines)
 }
 
-/// Jumps to a state that a side branch has reached.
+/// Jumps to a state that a side branch has reached. The versions made there are undefined here.
 pub fn restart(writer: &mut Writer, facts: &[Phrase]) -> Vec<String> {
     let mut lines = vec!["// Go on from the state just proved.".to_owned()];
     let entries = modified(writer);

@@ -87,7 +87,7 @@ impl Terms {
             // No name of the model has a prime in it.
             let name = format!("{stem}'{}", self.symbols.len() + 1);
             if !matches!(symbol.meaning, Meaning::Function(..)) {
-                let is_ghost = writer.module == Module::Code && symbol.meaning.body().is_some();
+                let is_ghost = writer.has_heap && symbol.meaning.body().is_some();
                 writer.parameters.push(Parameter { is_ghost, ..Parameter::new(&name, ty) });
             }
             Rc::make_mut(&mut self.symbols).insert(symbol.clone(), name);
@@ -124,7 +124,7 @@ impl Terms {
     pub fn old(&self, writer: &mut Writer, term: &Term) -> Phrase {
         let (phrase, reads) = writer.reading(|writer| self.term(writer, term));
         // Dafny 4 warns of an `old` that changes nothing.
-        let may_differ = !reads.is_empty() && writer.frame.has_written_heap();
+        let may_differ = !reads.is_empty() && writer.has_heap && writer.frame.has_written_heap();
         if may_differ { Phrase::call("old", &phrase) } else { phrase }
     }
 

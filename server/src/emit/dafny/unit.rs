@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
+use super::names::FieldName;
 use super::statement::{block, hang, places};
 use crate::core::CompareOp;
 use crate::model::{ClassId, EnumId, FieldId, Type};
@@ -17,11 +18,11 @@ pub enum Need {
     Field(FieldId),
     /// The places of a grounded set.
     Places(FieldId),
-    /// In a method, an end of a list.
+    /// In code, an end of a list.
     End(FieldId, End),
     /// The value of a field after the step.
     Primed(FieldId),
-    /// An intermediate value of an effect that depends on the object, or a filtered set.
+    /// An intermediate value of an effect that depends on the object, a version, or a filtered set.
     Function(String, Vec<ClassId>, Type),
 }
 
@@ -43,8 +44,9 @@ impl End {
         }
     }
 
-    pub fn member(self, list: &str) -> String {
-        format!("{list}'{}", if self == Self::First { "first" } else { "last" })
+    pub fn name(self, list: &FieldName) -> FieldName {
+        let name = |it| format!("{it}'{}", if self == Self::First { "first" } else { "last" });
+        FieldName { member: name(&list.member), function: name(&list.function) }
     }
 }
 

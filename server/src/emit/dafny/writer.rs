@@ -17,6 +17,8 @@ const FUEL: u32 = 400_000;
 pub struct Writer<'a> {
     pub printer: &'a Printer<'a>,
     pub module: Module,
+    /// Whether objects have fields. Code without a heap goes into the module of the lemmas.
+    pub has_heap: bool,
     /// Whether the sets that the printer grounds are written as their places.
     pub grounded: bool,
     /// Whether quantifiers get weights. Those of a goal must not, or unfolding the goal would use up
@@ -43,6 +45,7 @@ impl<'a> Writer<'a> {
             printer,
             weighted: true,
             module,
+            has_heap: module == Module::Code,
             grounded: true,
             frame: Frame::default(),
             filters: Vec::new(),
@@ -133,14 +136,11 @@ impl<'a> Writer<'a> {
     pub fn universe(&mut self, class: ClassId) -> Phrase {
         self.needs.extend([Need::Universe(class), Need::Class(class)]);
         let name = &self.printer.names.universes[class];
-        Phrase::atom(if self.module == Module::Code { name.clone() } else { format!("{name}()") })
+        Phrase::atom(if self.has_heap { name.clone() } else { format!("{name}()") })
     }
 
     fn select(&self, name: &FieldName, object: &Phrase) -> Phrase {
-        match self.module {
-            Module::Code => object.dot(&name.member),
-            Module::Entailment => Phrase::call(&name.function, object),
-        }
+        if self.has_heap { object.dot(&name.member) } else { Phrase::call(&name.function, object) }
     }
 
     /// A field on the heap, or its function.
@@ -155,11 +155,11 @@ impl<'a> Writer<'a> {
             self.reads.insert(field);
         }
         let (name, home) = (&self.printer.names.fields[field], self.printer.home(field));
-        self.read(field, objects, &|objects| match (home, self.module) {
+        self.read(field, objects, &|objects| match (home, self.has_heap) {
             (Home::Member, _) => self.select(name, &objects[0]),
-            (Home::Function, _) | (_, Module::Entailment) => Phrase::apply(&name.function, objects),
-            (Home::Parameter, Module::Code) => Phrase::atom(&name.function),
-            (Home::Map(_), Module::Code) => {
+            (Home::Function, _) | (_, false) => Phrase::apply(&name.function, objects),
+            (Home::Parameter, true) => Phrase::atom(&name.function),
+            (Home::Map(_), true) => {
                 let (map, key) = (self.select(name, &objects[0]), &objects[1]);
                 let value = Phrase::enclosed(&format!("{}[", map.text()), &objects[1..], "]");
                 Phrase::choice(&key.infix(Op::In, &map), &value, &Phrase::atom("0"))
@@ -175,8 +175,8 @@ impl<'a> Writer<'a> {
     /// An end of a list, as a set.
     pub fn end(&mut self, list: FieldId, end: End, owner: &Phrase) -> Phrase {
         self.need_field(Need::End(list, end), list);
-        let member = end.member(&self.printer.names.fields[list].member);
-        link(std::slice::from_ref(owner), &|it| it[0].dot(&member))
+        let name = end.name(&self.printer.names.fields[list]);
+        link(std::slice::from_ref(owner), &|it| self.select(&name, &it[0]))
     }
 
     /// The result that holds a field of `self`.
@@ -184,9 +184,22 @@ impl<'a> Writer<'a> {
         format!("{}'", self.printer.names.fields[field].member)
     }
 
+    /// A field in one of its versions, or else as [`Self::field`] has it.
+    pub fn version(&mut self, field: FieldId, name: Option<&String>, object: &Phrase) -> Phrase {
+        let first = self.field(field, object);
+        let objects = std::slice::from_ref(object);
+        name.map_or(first, |name| self.read(field, objects, &|it| Phrase::apply(name, it)))
+    }
+
+    /// A field on the heap, or in its latest version.
+    pub fn stored(&mut self, field: FieldId, object: &Phrase) -> Phrase {
+        let name = self.frame.versions.get(&field).cloned();
+        self.version(field, name.as_ref(), object)
+    }
+
     /// The value that the code so far has given a field.
     pub fn current(&mut self, field: FieldId, object: &Phrase) -> Phrase {
-        let stored = self.field(field, object);
+        let stored = self.stored(field, object);
         if !self.frame.is_local(field) {
             return stored;
         }
@@ -244,7 +257,8 @@ impl<'a> Writer<'a> {
         if self.fuel == 0 {
             return Err(TooLarge);
         }
-        let Self { module, needs, parameters, results, clauses, .. } = self;
+        let module = if self.has_heap { Module::Code } else { Module::Entailment };
+        let Self { needs, parameters, results, clauses, .. } = self;
         Ok(Unit { module, name: name.into(), comment, needs, parameters, results, clauses, body })
     }
 }
