@@ -20,6 +20,9 @@ use crate::solver::Context;
 /// How often the bounds are raised for lemmas that hold only in small configurations.
 const MOST_GROWTH: usize = 3;
 
+/// A needless lemma about steps can cost Z3 far more than all the others, so a short argument is pruned.
+const MOST_PRUNED: usize = 16;
+
 /// Small systems that together have every class that can have an instance.
 pub(crate) async fn smallest_systems(cx: &Context) -> Vec<System<'_>> {
     sampler::examples(cx).await.into_iter().map(|it| minimal(it, false)).collect()
@@ -208,10 +211,10 @@ impl<'a> Course<'a> {
                 search.set_growth(1);
                 continue;
             }
-            let needed = match self.is_thrifty {
-                true => search.prune(&reached).await?,
-                false => search.lemmas.support(reached.iter().copied()),
-            };
+            let mut needed = search.lemmas.support(reached.iter().copied());
+            if self.is_thrifty || (leg.grain == Grain::Step && needed.len() <= MOST_PRUNED) {
+                needed = search.prune(&reached).await?;
+            }
             let argument = Argument::of(&search.lemmas, leg.grain, &needed);
             if !self.arguments.contains(&argument) && self.prove(argument).await? {
                 on_proof(self);
