@@ -10,7 +10,7 @@ QUICK := language run 'verdicts marked::by_default' cli 'explain contracts::' ar
 SEEDS ?= 0..10000
 RANDOM_SUITES := $(patsubst tests/%/main.rs,%,$(shell grep -l 'mod generator;' tests/*/main.rs))
 
-.PHONY: demo build provers tools quick test test-binaries test-tools test-rust test-install lint fuzz
+.PHONY: demo build provers tools quick test test-all test-binaries test-tools test-rust test-install lint fuzz
 .NOTPARALLEL:
 
 demo: provers
@@ -36,6 +36,9 @@ test:
 	echo test-binaries test-tools | xargs -n 1 -P 2 $(MAKE)
 	$(MAKE) provers
 	scripts/test.sh
+
+test-all:
+	SRA_ALL=1 $(MAKE) test
 
 test-binaries:
 	cargo test --locked --workspace --no-run

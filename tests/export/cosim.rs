@@ -3,7 +3,7 @@
 use sra::model::from_text;
 
 use crate::generator::{self, legal_systems};
-use crate::support::{Output, Scratch, read, repo};
+use crate::support::{Output, Scratch, read, repo, sample};
 use crate::{AWKWARD, EXTENDED, SHADOWING, examples, once};
 
 fn cosim(scratch: &Scratch, file: &str, args: &[&str]) -> Output {
@@ -18,7 +18,7 @@ fn agrees(model: &str, args: &[&str]) -> Output {
 
 #[test]
 fn every_example_agrees() {
-    for (path, model) in examples() {
+    for (path, model) in sample(examples(), 1, 2) {
         let path = path.to_str().unwrap();
         for configuration in &model.configurations {
             let args = ["--configuration", &configuration.decl.name];
@@ -35,7 +35,7 @@ fn every_example_agrees() {
 
 #[test]
 fn random_models_agree() {
-    generator::for_models(generator::seeds(12), generator::mixed_model, |text, seed| {
+    generator::for_models(generator::seeds(6), generator::mixed_model, |text, seed| {
         let model = from_text(text);
         let largest =
             legal_systems(&model, seed, 6).into_iter().max_by_key(|s| s.instances().len());

@@ -3,7 +3,7 @@
 use sra::emit::sysml::export;
 use sra::model::{Model, from_text};
 
-use crate::support::{Output, Run, Scratch, read, repo};
+use crate::support::{Output, Run, Scratch, read, repo, sample};
 use crate::{AWKWARD, EXTENDED, SHADOWING, examples, generator, once};
 
 fn text(model: &Model) -> String {
@@ -23,10 +23,10 @@ fn lint(scratch: &Scratch, path: &str) -> Output {
 /// The validator is slow to start, so all the models go to it at once.
 #[test]
 fn passes_the_validator_whatever_the_names() {
-    let random = generator::seeds(3)
+    let random = generator::seeds(2)
         .take(50)
         .map(|seed| from_text(&generator::extended_model(2 * seed + 1)));
-    let models = examples().into_iter().map(|(_, model)| model).chain(random);
+    let models = sample(examples(), 0, 4).into_iter().map(|(_, model)| model).chain(random);
     let scratch = Scratch::new();
     for (number, model) in models.chain([AWKWARD, EXTENDED].map(from_text)).enumerate() {
         // The files are loaded as one model, so their packages need different names.

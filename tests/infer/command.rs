@@ -103,8 +103,8 @@ fn names_say_what_is_stated() {
     let project = Scratch::with(&[("monitor.sra", MONITOR)]);
     let output = project.sra(&["infer", "monitor.sra"]).exits(0);
     output
-        .says("property monitorWaitPlusHotDurationAtLeastDelayWhenNotCalm :")
-        .says("m.location != Calm ==> m.wait.remaining + duration(m.hot) >= m.delay");
+        .says("property monitorWaitPlusHotDurationAtLeastDelayWhenCounting :")
+        .says("m.location == Counting ==> m.wait.remaining + duration(m.hot) >= m.delay");
 }
 
 #[test]
@@ -118,7 +118,7 @@ fn a_false_invariant_is_not_trusted() {
 
 #[test]
 fn written_invariants_are_used() {
-    let whole = read(repo("examples/interlocking.sra"));
+    let whole = read(repo("tests/released/interlocking.sra"));
     let (start, end) = (
         whole.find("invariant clearedIsVacant").unwrap(),
         whole.find("invariant greenIsCleared").unwrap(),

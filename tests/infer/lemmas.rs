@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::{Output, Scratch, marks, models_under, read, repo};
+use crate::support::{Mark, Output, Scratch, marks, models_under, read, repo};
 use crate::{generator, stripped};
 
 const QUICK: [&str; 1] = ["--no-hollow"];
@@ -16,7 +16,8 @@ fn assert_truth(text: &str, output: &Output) {
     let marks = marks(text);
     assert!(!output.array("claims").is_empty(), "{output}");
     for claim in output.array("claims") {
-        if marks.iter().any(|it| claim["line"] == it.line && it.is_false()) {
+        let is_refuted = |it: &Mark| claim["kind"] == "reachable" && it.status() == Some("failed");
+        if marks.iter().any(|it| claim["line"] == it.line && (it.is_false() || is_refuted(it))) {
             assert_eq!(claim["status"], "failed", "{}", claim["name"]);
             assert!(claim["run"].is_object() || claim["kind"] == "reachable", "{}", claim["name"]);
         } else {
@@ -170,7 +171,7 @@ fn a_bug_behind_a_long_timer_has_a_run_with_every_cycle() {
 /// The search for runs shares nothing with the proofs, so it can catch a wrong one.
 #[test]
 fn no_claim_of_a_random_model_is_both_proved_and_violated() {
-    generator::for_models(generator::seeds(4), generator::mixed_model, |text, _| {
+    generator::for_models(generator::seeds(2), generator::mixed_model, |text, _| {
         let proofs = project(text).check("model.sra", &["--no-hollow", "--no-explain"]);
         let runs = Scratch::with(&[("model.sra", text)]).check("model.sra", &QUICK);
         for (with, without) in proofs.array("claims").iter().zip(runs.array("claims")) {

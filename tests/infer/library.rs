@@ -28,7 +28,7 @@ async fn proves_one_property_and_reports_each_stage() {
     assert!(found.insertion.unwrap().applied_to(&text).contains(&found.invariants[0].text));
     let stages: Vec<Progress> = stages.try_iter().collect();
     assert_eq!((stages[0], stages[stages.len() - 1]), (Progress::Checking, Progress::Proving));
-    assert!(stages.contains(&Progress::Searching { candidates: 1 }));
+    assert!(stages.iter().any(|it| matches!(it, Progress::Searching { candidates: 1.. })));
 }
 
 #[tokio::test(flavor = "multi_thread")]

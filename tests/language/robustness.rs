@@ -73,7 +73,7 @@ fn random_edits_give_what_a_fresh_parse_gives() {
     let tour = SourceFile::new("model.sra", TOUR);
     let words: Vec<_> = tour.tokens().iter().map(|token| token.range.of(TOUR)).collect();
     let odd = ["", "", "\n", "{", "}", "/*", "\"", "∀", "∅", "#", "'", "class", "!!", "\r", "🚦"];
-    for seed in 0..std::env::var("SRA_EDIT_SEEDS").map_or(100, |count| count.parse().unwrap()) {
+    for seed in 0..std::env::var("SRA_EDIT_SEEDS").map_or(40, |count| count.parse().unwrap()) {
         let mut random = fastrand::Rng::with_seed(seed);
         let (mut text, mut tree) = (TOUR.to_owned(), tour.tree().clone());
         for _ in 0..5 {

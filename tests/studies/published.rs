@@ -1,6 +1,6 @@
 //! The four published systems: no simulation violates a claim that is marked as true.
 
-use crate::support::{Scratch, marks, read, repo};
+use crate::support::{Scratch, marks, read, repo, sample};
 
 /// Each with its configuration, and with cycles enough for its longest timer to run out.
 const SYSTEMS: [(&str, &str, usize); 4] = [
@@ -23,7 +23,7 @@ fn simulation_violates_no_true_claim() {
     for (system, configuration, cycles) in SYSTEMS {
         let (scratch, cycles) =
             (Scratch::with(&[("m.sra", &true_claims(system))]), cycles.to_string());
-        for seed in ["0", "1"] {
+        for seed in sample(["0", "1"], 0, 2) {
             let options = ["--configuration", configuration, "--cycles", &cycles, "--seed", seed];
             scratch
                 .sra(&[&["simulate", "m.sra"], &options[..]].concat())

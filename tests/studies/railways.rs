@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::{Scratch, models_under, read, repo};
+use crate::support::{Scratch, models_under, read, repo, sample};
 
 fn proved_by_both(study: &str, properties: usize) {
     let output = Scratch::new()
@@ -15,13 +15,10 @@ fn proved_by_both(study: &str, properties: usize) {
 }
 
 #[test]
-fn worksite_is_proved() {
-    proved_by_both("worksite", 25);
-}
-
-#[test]
-fn signal_is_proved() {
-    proved_by_both("signal", 9);
+fn the_studies_are_proved() {
+    for (study, properties) in sample([("signal", 9), ("worksite", 25)], 0, 2) {
+        proved_by_both(study, properties);
+    }
 }
 
 /// Replaces `sound` by `faulty` in a copy of a study, and expects a run that violates `property`.
@@ -42,36 +39,30 @@ fn caught(study: &str, sound: &str, faulty: &str, property: &str) {
 }
 
 #[test]
-fn authority_kept_without_radio() {
-    caught("worksite", "|| !radioUp ", "", "teamIsReachable");
-}
-
-#[test]
-fn zone_reopened_under_a_team() {
-    caught("worksite", "!warning.active && deserted()", "!warning.active", "zoneStaysClosed");
-}
-
-#[test]
-fn one_signal_at_stop_taken_for_all() {
-    caught("worksite", "(forall g in signals :", "(exists g in signals :", "signalsShowStop");
-}
-
-#[test]
-fn darkness_passed_back_only_once() {
-    caught(
-        "signal",
-        "(Caution, restrict, Dark, { warnRear(); }",
-        "(Caution, restrict, Dark, { }",
-        "neverTowardsADarkSignal",
-    );
-}
-
-#[test]
-fn green_with_a_failed_lamp() {
-    caught(
-        "signal",
-        "green.location == Sound && (exists n in next",
-        "(exists n in next",
-        "darkOnlyWithoutRed",
-    );
+fn each_planted_bug_has_a_run() {
+    let bugs = [
+        // One signal at stop is taken for all.
+        ("worksite", "(forall g in signals :", "(exists g in signals :", "signalsShowStop"),
+        // The authority is kept without radio.
+        ("worksite", "|| !radioUp ", "", "teamIsReachable"),
+        // The zone is reopened under a team.
+        ("worksite", "!warning.active && deserted()", "!warning.active", "zoneStaysClosed"),
+        // Darkness is passed back only once.
+        (
+            "signal",
+            "(Caution, restrict, Dark, { warnRear(); }",
+            "(Caution, restrict, Dark, { }",
+            "neverTowardsADarkSignal",
+        ),
+        // Green is shown with a failed lamp.
+        (
+            "signal",
+            "green.location == Sound && (exists n in next",
+            "(exists n in next",
+            "darkOnlyWithoutRed",
+        ),
+    ];
+    for (study, sound, faulty, property) in sample(bugs, 0, 3) {
+        caught(study, sound, faulty, property);
+    }
 }

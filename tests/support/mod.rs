@@ -46,6 +46,12 @@ pub fn models_under(folder: &str) -> Vec<PathBuf> {
     found
 }
 
+/// Every `step`th item from `first` on, to keep CI within its time. With `SRA_ALL` set, all of them.
+pub fn sample<T>(items: impl IntoIterator<Item = T>, first: usize, step: usize) -> Vec<T> {
+    let (first, step) = if std::env::var_os("SRA_ALL").is_some() { (0, 1) } else { (first, step) };
+    items.into_iter().skip(first).step_by(step).collect()
+}
+
 /// Runs `work` on a stack as large as the binary's, for tests that call the library.
 pub fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     std::thread::scope(|scope| {

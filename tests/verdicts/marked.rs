@@ -1,9 +1,9 @@
 //! Every `//~` mark holds, under every setting.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::PLAIN;
-use crate::support::{Output, Run, Scratch, marks, models_under, read, repo};
+use crate::support::{Output, Run, Scratch, marks, models_under, read, repo, sample};
 
 const CODES: [&str; 4] = ["unsat-constraints", "no-instance", "not-stable", "not-established"];
 
@@ -26,37 +26,44 @@ pub fn assert_marks(path: &Path, output: &Output) {
     assert_eq!(output.code, Some(i32::from(!all_proved)), "{}\n{output}", path.display());
 }
 
-fn marks_hold(check: impl Fn(&Scratch, &Path) -> Output) {
-    for path in [models_under("tests/models"), models_under("tests/verdicts/models")].concat() {
+fn marked_models() -> Vec<PathBuf> {
+    [models_under("tests/models"), models_under("tests/verdicts/models")].concat()
+}
+
+/// Each of the five settings has its own `share` of the models.
+fn marks_hold(share: usize, check: impl Fn(&Scratch, &Path) -> Output) {
+    for path in sample(marked_models(), share, 5) {
         assert_marks(&path, &check(&Scratch::new(), &path));
     }
 }
 
 #[test]
 fn by_default() {
-    marks_hold(|scratch, path| scratch.check(path, &[]));
+    for path in marked_models() {
+        assert_marks(&path, &Scratch::new().check(&path, &[]));
+    }
 }
 
 #[test]
 fn without_slicing() {
-    marks_hold(|scratch, path| scratch.check(path, &[&PLAIN[..], &["--no-slicing"]].concat()));
+    marks_hold(0, |scratch, path| scratch.check(path, &[&PLAIN[..], &["--no-slicing"]].concat()));
 }
 
 #[test]
 fn without_grounding() {
-    marks_hold(|scratch, path| scratch.check(path, &[&PLAIN[..], &["--no-grounding"]].concat()));
+    marks_hold(1, |scratch, path| scratch.check(path, &[&PLAIN[..], &["--no-grounding"]].concat()));
 }
 
 #[test]
 fn transition_by_transition() {
-    marks_hold(|scratch, path| {
+    marks_hold(2, |scratch, path| {
         scratch.check(path, &[&PLAIN[..], &["--strategy", "transition"]].concat())
     });
 }
 
 #[test]
 fn with_every_optimisation_off() {
-    marks_hold(|scratch, path| {
+    marks_hold(3, |scratch, path| {
         scratch.check(
             path,
             &[&PLAIN[..], &["--no-slicing", "--no-grounding", "--no-cache", "--jobs", "1"]]
@@ -97,7 +104,7 @@ fn on_a_small_budget() {
 #[test]
 fn with_the_z3_of_the_system() {
     let z3 = which::which("z3").expect("a z3 on PATH, which comes with Dafny's package");
-    marks_hold(|scratch, path| {
+    marks_hold(4, |scratch, path| {
         scratch
             .command()
             .env("SRA_Z3", &z3)

@@ -44,7 +44,7 @@ enum Command {
     Contracts(contracts::Args),
     /// Run a configuration, checking the claims on the way
     Simulate(simulate::Args),
-    /// Search for invariants that prove the properties
+    /// Write out the lemmas that prove the claims
     Infer(infer::Args),
     /// Write a model as Dafny, SMT-LIB, C, SysML or Mermaid
     Export(export::Args),

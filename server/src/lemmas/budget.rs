@@ -63,6 +63,7 @@ impl Effort {
             (Self::Derived, Cycle, 0, 0, 0),
             (Self::Usual, Cycle, 1, 36, 300),
             (Self::Usual, Step, 0, 400, 500),
+            (Self::Usual, Step, 1, 16, 32),
             (Self::Long, Step, 0, 400, usize::MAX),
             (Self::Long, Cycle, 1, 1_500, usize::MAX),
             (Self::Long, Step, 1, 1_500, usize::MAX),

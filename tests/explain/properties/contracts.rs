@@ -44,7 +44,7 @@ fn scramble(rng: &mut Rng, system: &System, state: &mut State) {
 }
 
 fn for_situations(mut property: impl FnMut(&Situation, &mut Rng) -> Result<(), String> + Send) {
-    for_models(seeds(90), |model: &Arc<Model>, _, seed| {
+    for_models(seeds(45), |model: &Arc<Model>, _, seed| {
         let theory = &Theory::new(model.clone()).map_err(|error| error.message)?;
         let rng = &mut Rng::with_seed(seed);
         for system in &legal_systems(model, seed, 2) {

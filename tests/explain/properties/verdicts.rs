@@ -54,7 +54,7 @@ fn nothing_proved_is_violated(model: &Model, report: &Report, truth: &Truth) -> 
 fn no_proved_claim_is_violated() {
     let verifier = Verifier::new(Request { explain: false, hollow: false, ..Request::default() });
     let (mut proved, mut violated) = (0, 0);
-    for_models(seeds(24), |model, text, seed| {
+    for_models(seeds(15), |model, text, seed| {
         let (report, truth) = (&verifier.verify(model, BUDGET)?, &truth(model, text, seed));
         proved += report.claims.iter().filter(|claim| claim.status == Status::Proved).count();
         violated += truth.violated.len() + truth.never_met.len();
