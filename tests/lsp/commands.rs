@@ -212,7 +212,7 @@ fn inferred_invariants_are_inserted_and_then_proved() {
     editor.act(&uri, "property $once", "Infer invariants");
     editor.edit(&uri, 0..0, "// typed meanwhile\n");
     editor.wait_for("workspace/applyEdit");
-    assert_has(editor.text(&uri), &["// at most\n\ninvariant "]);
+    assert_has(editor.text(&uri), &["// at most\n\nproperty lamp"]);
     assert_eq!(editor.settled(&uri)["ok"], true);
     assert!(editor.received("$/progress").any(|it| it["value"]["title"] == "Inferring invariants"));
     assert!(

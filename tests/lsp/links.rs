@@ -40,7 +40,7 @@ fn the_command_line_looks_beside_the_target_and_then_beside_the_link() {
         "library/main.sra",
         main_file() + "property once : forall l in All_Lamp : l.count <= 1",
     );
-    project.sra(&["infer", "good/main.sra"]).exits(0).says("invariant ");
+    project.sra(&["infer", "good/main.sra"]).exits(0).says("property lamp");
 
     link(&project, "bare/main.sra", "library/main.sra");
     project.check("bare/main.sra", &[]).says("library/parts/lamp.sra").says("bare/parts/lamp.sra");

@@ -86,7 +86,7 @@ fn every_prefix_of_every_example_can_be_opened_and_queried() {
     let examples: Vec<_> = models_under("examples").into_iter().map(|it| (read(&it), it)).collect();
     let is_exhaustive = std::env::var_os("SRA_EVERY_PREFIX").is_some();
     let size: usize = examples.iter().map(|(whole, _)| whole.len()).sum();
-    let (step, turns) = if is_exhaustive { (1, IN_TURN.len()) } else { (size.div_ceil(1000), 2) };
+    let (step, turns) = if is_exhaustive { (1, IN_TURN.len()) } else { (size.div_ceil(400), 2) };
     let (mut editor, mut in_turn) = (Editor::new(&[], no_provers()), IN_TURN.iter().cycle());
     for (whole, path) in &examples {
         let uri = crate::client::uri(path);

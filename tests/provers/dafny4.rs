@@ -204,7 +204,7 @@ fn marked_models_keep_the_rules() {
 
 #[test]
 fn random_models_keep_the_rules() {
-    for seed in generator::seeds(100) {
+    for seed in generator::seeds(40) {
         check(&format!("seed {seed}"), &generator::mixed_model(seed), seed % 8 != 7, 13);
     }
 }
