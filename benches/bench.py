@@ -10,7 +10,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from editor import Editor
-from inference import bugs, lemmas
+from inference import bugs, dafny_lemmas, lemmas
 from measure import ROOT, Bench, percentile_95, row, table
 
 EVERYTHING_OFF = ("--no-slicing", "--no-grounding", "--jobs", "1")
@@ -163,7 +163,17 @@ def configuration(bench: Bench) -> None:
     row("robot with 10,000 instances: `sra check`", f"{bench.cold(model, times=3).seconds:.2f} s")
 
 
-PARTS: list[Callable[[Bench], None]] = [z3, editor, configuration, settings, lemmas, bugs, dafny, dafny_settings]
+PARTS: list[Callable[[Bench], None]] = [
+    z3,
+    editor,
+    configuration,
+    settings,
+    lemmas,
+    bugs,
+    dafny,
+    dafny_settings,
+    dafny_lemmas,
+]
 
 if __name__ == "__main__":
     parts = {part.__name__: part for part in PARTS}

@@ -30,11 +30,14 @@ def check(bench: Bench, model: Path, prover: str, cache: dict[str, str]) -> Run:
     return bench.run(["check", model, "--format", "json", "--prover", prover], cache)
 
 
-def lemmas(bench: Bench) -> None:
-    table("Lemmas", "model", "claims proved", "Z3", "after an edit", "then Dafny")
+def models() -> list[Path]:
     paths = [EXAMPLES / f"{it}.sra" for it in SYSTEMS] + [EXAMPLES / it / f"{it}.sra" for it in EDITS]
-    paths += [EXAMPLES / "robot.sra", EXAMPLES / "interlocking.sra", *sorted(EXAMPLES.glob("protocols/*.sra"))]
-    for path in paths:
+    return [*paths, EXAMPLES / "robot.sra", EXAMPLES / "interlocking.sra", *sorted(EXAMPLES.glob("protocols/*.sra"))]
+
+
+def lemmas(bench: Bench) -> None:
+    table("Lemmas", "model", "claims proved", "cold", "after an edit of a guard")
+    for path in models():
         model, cache = stripped(bench, path), bench.empty_cache()
         cold, again = check(bench, model, "z3", cache), ""
         if path.stem in EDITS:
@@ -42,21 +45,29 @@ def lemmas(bench: Bench) -> None:
             bench.write(name, (path.parent / name).read_text(encoding="utf-8").replace(old, new))
             edited = check(bench, model, "z3", cache)
             again = f"{edited.seconds:.1f} s{edited.shortfall}"
-        both = check(bench, model, "both", cache)
         claims = cold.report["claims"]
         proved = sum(it["status"] == "proved" for it in claims)
-        unconfirmed = sum(it["provers"] == ["z3"] for it in both.report["claims"])
-        dafny = f"{both.seconds:.0f} s" + (f", {unconfirmed} unconfirmed" if unconfirmed else "")
-        row(path.stem, f"{proved} of {len(claims)}", f"{cold.seconds:.1f} s", again, dafny)
+        row(path.stem, f"{proved} of {len(claims)}", f"{cold.seconds:.1f} s", again)
+
+
+def dafny_lemmas(bench: Bench) -> None:
+    table("Lemmas in Dafny", "model", "proofs left unconfirmed", "cold")
+    for path in models():
+        both = check(bench, stripped(bench, path), "both", bench.empty_cache())
+        row(path.stem, sum(it["provers"] == ["z3"] for it in both.report["claims"]), f"{both.seconds:.0f} s")
 
 
 def bugs(bench: Bench) -> None:
-    table("Planted bugs", "model", "cycles of the run", "all of `sra check`")
+    table("Planted bugs", "model", "cycles of the longest run", "all of `sra check`")
     texts = {it: (EXAMPLES / f"{it}.sra").read_text(encoding="utf-8") for it in SYSTEMS}
     for cycles in (5_000, 100_000):
         texts[f"mixer, stirring for {cycles:,}"] = texts["mixer"].replace("StirTime = 600", f"StirTime = {cycles}")
     for name, text in texts.items():
         [(sound, faulty, broken)] = BUG.findall(text)
         run = check(bench, bench.write("bug.sra", text.replace(sound, faulty, 1)), "z3", bench.empty_cache())
-        [found] = [it["run"] for it in run.report["claims"] if it["name"] == broken]
-        row(name, f"{len(found['cycles']):,}" if found else "no run", f"{run.seconds:.1f} s")
+        runs = {
+            it["name"]: len(it["run"]["cycles"])
+            for it in run.report["claims"]
+            if it["status"] == "failed" and it["run"]
+        }
+        row(name, f"{max(runs.values()):,}" if broken in runs else "no run", f"{run.seconds:.1f} s")
