@@ -287,9 +287,13 @@ impl<'m> Explorer<'m> {
         }
         let fields = self.system.model.declared_fields();
         let flags = fields.filter(|(_, it)| (it.kind, it.ty) == (FieldKind::Input, Type::Bool));
-        flags
-            .filter_map(|(id, _)| (is_early || !dice.one_in(4)).then(|| (id, dice.one_in(2))))
-            .collect()
+        let mut held = BTreeMap::new();
+        for (id, _) in flags {
+            if is_early || !dice.one_in(4) {
+                held.insert(id, dice.one_in(2));
+            }
+        }
+        held
     }
 
     /// Each input of a `driven` instance is drawn anew once in `calm` cycles. Then some are set to enable a transition,
