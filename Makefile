@@ -10,7 +10,7 @@ QUICK := language run 'verdicts marked::by_default' cli 'explain contracts::' ar
 SEEDS ?= 0..10000
 RANDOM_SUITES := $(patsubst tests/%/main.rs,%,$(shell grep -l 'mod generator;' tests/*/main.rs))
 
-.PHONY: demo build provers tools quick test test-all test-binaries test-tools test-rust test-install lint fuzz
+.PHONY: demo build provers tools quick test test-all test-binaries test-tools test-rust test-install lint lint-rust fuzz
 .NOTPARALLEL:
 
 demo: provers
@@ -54,7 +54,10 @@ test-rust: tools
 test-install: provers
 	scripts/test-install.sh
 
-lint: lint-editors
+lint:
+	echo lint-rust lint-editors | xargs -n 1 -P 2 $(MAKE)
+
+lint-rust:
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 

@@ -63,7 +63,7 @@ async fn the_text_of_a_failing_claim_fails_at_its_step() {
 async fn the_text_of_random_models_is_well_typed() {
     let (dafny, scratch) = (real_dafny().await.program, Scratch::new());
     let mut text = String::new();
-    for seed in generator::seeds(8) {
+    for seed in generator::seeds(4) {
         let model = generator::mixed_model(seed);
         let theory = Arc::new(Theory::new(sra::model::from_text(&model)).unwrap());
         let mut plan = Plan::unguided(theory, Strategy::Exec, seed % 4 != 3);

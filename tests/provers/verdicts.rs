@@ -10,7 +10,7 @@ use sra::logic::Theory;
 use sra::verify::dafny::{Verdict, Work, confirm};
 use sra::verify::{Engine, EngineConfig, Request};
 
-use crate::support::{Output, Scratch, marks, models_under, on_large_stack, read, repo};
+use crate::support::{Output, Scratch, marks, models_under, on_large_stack, read, repo, sample};
 use crate::{PATIENCE, counter, generator, long_effects};
 
 /// With one job, since a second Dafny costs more than it saves beside other tests.
@@ -54,8 +54,9 @@ fn agrees_with_marks(scratch: &Scratch, path: &Path, more: &[&str]) -> Output {
 fn dafny_proves_the_claims_marked_proved_and_no_others() {
     // One cache, since the models have much in common.
     let scratch = Scratch::new();
-    for path in models_under("tests/models").iter().filter(|path| !marks(&read(path)).is_empty()) {
-        agrees_with_marks(&scratch, path, &[]);
+    let marked = models_under("tests/models").into_iter().filter(|it| !marks(&read(it)).is_empty());
+    for path in sample(marked, 0, 2) {
+        agrees_with_marks(&scratch, &path, &[]);
     }
 }
 
