@@ -62,7 +62,7 @@ lint-rust:
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 
 fuzz: tools
-	SRA_SEEDS=$(SEEDS) cargo test --locked --release --no-fail-fast $(RANDOM_SUITES:%=--test %)
+	SRA_SEEDS=$(SEEDS) cargo test --locked --release --no-fail-fast $(RANDOM_SUITES:%=--test %) -- --include-ignored
 	SRA_EVERY_PREFIX=1 cargo test --locked --release --test lsp every_prefix
 
 include $(wildcard editors/editors.mk benches/bench.mk)

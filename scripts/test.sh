@@ -26,7 +26,7 @@ run() {
   # shellcheck disable=SC2207
   case $1 in
   nvim | vscode) command=(make -o provers -o tools -o vsix "test-$1") ;;
-  *) command=(cargo test --locked --workspace $(selector "$1") -- "${@:2}") ;;
+  *) command=(cargo test --locked --workspace $(selector "$1") -- ${SRA_ALL:+--include-ignored} "${@:2}") ;;
   esac
   if "${command[@]}" >"$log" 2>&1 </dev/null; then
     local counts

@@ -181,6 +181,7 @@ fn a_hopeless_search_ends_with_the_timeout() {
 }
 
 #[test]
+#[ignore = "slow, so left to `make test-all`"]
 fn offers_what_was_proved_on_the_way() {
     // The second half needs the count to be even, which no invariant can say.
     let lamp = LAMP.replace("{ on := true; }", "{ on := true; count := count + 2; }");

@@ -93,6 +93,7 @@ fn dafny_confirms_a_quantified_guard_a_choice_a_deadline_and_a_wait_in_stages() 
 }
 
 #[test]
+#[ignore = "slow, so left to `make test-all`"]
 fn dafny_confirms_lemmas_about_steps() {
     confirmed_by_dafny(&read(repo("examples/interlocking.sra")));
 }

@@ -93,6 +93,7 @@ fn reserved_foreign_and_colliding_names_work() {
 }
 
 #[test]
+#[ignore = "slow, so left to `make test-all`"]
 fn a_ring_of_references_does_not_send_the_solver_round_and_round() {
     agrees_with_marks(&Scratch::new(), &repo("tests/provers/models/ring.sra"), &[]);
 }
@@ -108,6 +109,7 @@ fn models_that_are_hard_for_dafny_4_are_confirmed() {
 }
 
 #[test]
+#[ignore = "slow, so left to `make test-all`"]
 fn the_past_links_and_counts_are_confirmed() {
     let scratch = Scratch::new();
     for name in ["history", "tally"] {
@@ -116,6 +118,7 @@ fn the_past_links_and_counts_are_confirmed() {
 }
 
 #[test]
+#[ignore = "slow, so left to `make test-all`"]
 fn forty_ifs_in_a_row_are_ordinary() {
     let model = long_effects();
     let scratch = Scratch::with(&[("model.sra", &model)]);

@@ -15,6 +15,7 @@ fn proved_by_both(study: &str, properties: usize) {
 }
 
 #[test]
+#[ignore = "slow, so left to `make test-all`"]
 fn the_studies_are_proved() {
     for (study, properties) in sample([("signal", 9), ("worksite", 25)], 0, 2) {
         proved_by_both(study, properties);

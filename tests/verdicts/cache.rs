@@ -129,6 +129,7 @@ fn forged_and_damaged_files_change_no_verdict() {
 }
 
 #[test]
+#[ignore = "slow, so left to `make test-all`"]
 fn processes_share_it_while_others_are_killed() {
     let (scratch, path) = (Scratch::new(), repo("tests/models/robot_no_halt.sra"));
     let cold = verdicts(&scratch.check(&path, &["--no-cache"]));

@@ -104,6 +104,7 @@ fn all_is_explained(model: &Model, report: &Report, truth: &Truth) -> Result<(),
 }
 
 #[test]
+#[ignore = "slow, so left to `make test-all`"]
 fn what_fails_is_explained() {
     let verifier = Verifier::new(Request { hollow: false, ..Request::default() });
     let mut runs = 0;
